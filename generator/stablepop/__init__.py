@@ -1,0 +1,1 @@
+"""Networks of model stable populations, and the demographic methods built on them."""

@@ -1,0 +1,3 @@
+from stablepop.cli.main import main
+
+main(prog_name="stablepop")

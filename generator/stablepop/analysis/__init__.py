@@ -1,0 +1,1 @@
+"""Estimation, inverse problems, projection, growth potential and decompositions."""

@@ -1,0 +1,58 @@
+"""Age groups, given by their starting ages. The last group is open."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stablepop.core.arrays import Array, Index, floats
+from stablepop.errors import StablepopError
+
+SEXES = ("male", "female")
+AGE_SCHEMES = ("abridged", "five-year", "single")
+
+
+def named_ages(scheme: str, open_age: float, first_age: float = 0) -> Array:
+    """The starting ages of one of `AGE_SCHEMES`, from `first_age` up to `open_age` at most."""
+    ages = np.arange(0, open_age + 0.5, 1 if scheme == "single" else 5)
+    if scheme == "abridged":
+        ages = np.append(ages, 1)
+    return floats(np.union1d(ages[(ages > first_age) & (ages <= open_age)], [first_age]))
+
+
+def age_ends(ages: Array) -> Array:
+    """The exclusive end of each group, infinite for the open one."""
+    return np.append(ages[1:], np.inf)
+
+
+def mid_ages(ages: Array) -> Array:
+    """The middle of each group. The open group counts as five years wide, as in the manual."""
+    return (ages + np.append(ages[1:], ages[-1] + 5)) / 2
+
+
+def age_label(start: float, end: float | None) -> str:
+    """`0`, `1-4` or `85+`, from a start and an exclusive end."""
+    if end is None or math.isinf(end):
+        return f"{start:g}+"
+    return f"{start:g}" if end - start == 1 else f"{start:g}-{end - 1:g}"
+
+
+def age_labels(ages: Array) -> list[str]:
+    return [age_label(start, end) for start, end in zip(ages, age_ends(ages), strict=True)]
+
+
+def group_of(ages: Array, breaks: Array) -> Index:
+    """The group of `breaks` in which each age falls, and −1 below the first."""
+    return np.searchsorted(breaks, ages, side="right") - 1
+
+
+def grouping(ages: Array, breaks: ArrayLike) -> Array:
+    """The 0/1 matrix that adds groups up: `counts @ grouping(ages, breaks)`.
+
+    Groups below the first break are left out. Every break must start a group.
+    """
+    starts = floats(breaks)
+    if (inside := np.setdiff1d(starts, ages)).size:
+        group = age_labels(ages)[max(int(group_of(inside, ages)[0]), 0)]
+        raise StablepopError(f"age {inside[0]:g} does not start an age group (the nearest is {group}).")
+    return floats(group_of(ages, starts)[:, None] == np.arange(starts.size))

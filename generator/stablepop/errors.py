@@ -1,0 +1,27 @@
+"""What stablepop raises and warns about."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class StablepopError(ValueError):
+    """A mistake in the input. The message names the file, the place and the cause."""
+
+
+class StablepopWarning(UserWarning):
+    """The result stands, but its input or its assumptions deserve a second look."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, StablepopWarning, stacklevel=3)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists the choices when none is near."""
+    names = list(choices)
+    near = difflib.get_close_matches(word.casefold(), [name.casefold() for name in names], n=1)
+    if near:
+        return f'Did you mean "{next(name for name in names if name.casefold() == near[0])}"?'
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    return f"Choose from {', '.join(names[:12])}{more}."

@@ -1,0 +1,1 @@
+"""Mortality families and fertility patterns, with their data."""

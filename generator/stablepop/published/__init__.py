@@ -1,0 +1,1 @@
+"""The printed tables, their errata and the comparison with them."""
