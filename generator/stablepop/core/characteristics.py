@@ -1,0 +1,105 @@
+"""Characteristics of a population, named by short texts.
+
+grr                        one of `RATES`
+population:0-14            the share of an age range (inclusive, or open as in 60+) in the population
+deaths:60+                 the same in the deaths
+female:0-4/female:15-44    a ratio of two shares; the parts are those of `_PARTS`
+death_rate:10+             the death rate in an age range
+"""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablepop.core.arrays import Array, floats
+from stablepop.core.stable import StablePopulation
+from stablepop.errors import StablepopError, suggest
+
+RATES = ("r", "birth_rate", "death_rate", "grr", "tfr", "nrr", "e0", "e0_female", "e0_male", "mean_age")
+OLDEST_AGE = 150
+_PARTS = ("population", "male", "female", "deaths", "male_deaths", "female_deaths")
+_RANGE = re.compile(r"(\d+(?:\.\d+)?)(?:(\+)|[-–](\d+))?")
+
+
+@dataclass(frozen=True)
+class Share:
+    """The people or the deaths of an age range and sex, as a share of all."""
+
+    part: str
+    start: float
+    end: float
+
+    @property
+    def of_deaths(self) -> bool:
+        return self.part.endswith("deaths")
+
+    @property
+    def sex(self) -> str | None:
+        first_word = self.part.partition("_")[0]
+        return first_word if first_word in ("male", "female") else None
+
+    @property
+    def breaks(self) -> list[float]:
+        return [self.start] if math.isinf(self.end) else [self.start, self.end]
+
+    def pick(self, shares: Array, sexes: tuple[str, ...]) -> Array:
+        """This share from an array (..., sex, group) that is cut at `breaks`."""
+        if self.sex is None:
+            return floats(shares[..., 0].sum(-1))
+        if self.sex not in sexes:
+            raise StablepopError(f'"{self.part}" needs the {self.sex} population, which is not given.')
+        return shares[..., sexes.index(self.sex), 0]
+
+    def of(self, population: StablePopulation) -> Array:
+        shares = population.deaths(self.breaks) if self.of_deaths else population.people(self.breaks)
+        return self.pick(shares, population.model.table.sexes)
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """A rate, a share, a ratio of two shares, or (with all three fields) the death rate of an age range."""
+
+    name: str
+    rate: str | None = None
+    shares: tuple[Share, ...] = ()
+
+    @property
+    def breaks(self) -> list[float]:
+        """The ages at which a `StableModel` must be cut to give this characteristic."""
+        return [age for share in self.shares for age in share.breaks]
+
+    def of(self, population: StablePopulation) -> Array:
+        value = floats(getattr(population, self.rate) if self.rate else 1.0)
+        if self.shares:
+            value = value * self.shares[0].of(population)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return value / self.shares[1].of(population) if len(self.shares) == 2 else value
+
+
+def _share(text: str, whole: str, parts: tuple[str, ...]) -> Share:
+    part, _, ages = text.partition(":")
+    if part not in parts:
+        raise StablepopError(f'"{whole}" is not a characteristic. {suggest(part, (*_PARTS, *RATES))}')
+    match = _RANGE.fullmatch(ages)
+    if match is None:
+        raise StablepopError(f'"{whole}" needs an age range, as in "{part}:0-14" or "{part}:60+".')
+    start = float(match[1])
+    end = math.inf if match[2] else float(match[3] or start) + 1
+    share = Share(part, start, end)
+    if end <= start or max(share.breaks) > OLDEST_AGE:
+        raise StablepopError(f'"{whole}": ages must ascend, and lie between 0 and {OLDEST_AGE}.')
+    return share
+
+
+def characteristic(text: str) -> Characteristic:
+    """Parse the name of a characteristic."""
+    name = "".join(text.lower().split())
+    if name in RATES:
+        return Characteristic(name, name)
+    if name.startswith("death_rate:") and "/" not in name:
+        ages = _share(name, text, ("death_rate",))
+        shares = Share("deaths", ages.start, ages.end), Share("population", ages.start, ages.end)
+        return Characteristic(name, "death_rate", shares)
+    return Characteristic(name, None, tuple(_share(term, text, _PARTS) for term in name.split("/", 1)))

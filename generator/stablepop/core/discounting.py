@@ -1,0 +1,78 @@
+"""Integrals of exp(−r·a) times survivors or deaths over age groups, for many values of r at once.
+
+Around a group's centre c, the integral of exp(−r·a) f(a) is exp(−r·c) Σ (−r)^j m_j / j!, where m_j
+are the moments of f about c. The moments depend on the life table alone, so a block of populations
+costs one matrix product. The mid-age rule of 1968 is the first term of the same series.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablepop.core.ages import mid_ages
+from stablepop.core.arrays import Array, floats
+from stablepop.core.life_table import LifeTable
+from stablepop.core.within_group import central_moments
+
+MAX_GROWTH_RATE = 0.3
+WIDEST_GROUP = 5
+TERMS = 14  # leaves under (0.3 · 5/2)^14 / 14! = 2e-13, and only rounding for |r| below 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The discounted integrals of functions of age. `moments` has shape (..., term, function, group)."""
+
+    centres: Array
+    moments: Array
+
+    def at(self, r: Array) -> Array:
+        """The integrals, with shape (..., function, group)."""
+        *batch, terms, functions, groups = self.moments.shape
+        powers = np.ones((terms, *r.shape))
+        for j in range(1, terms):
+            powers[j] = powers[j - 1] * r / -j
+        weights, matrix = np.moveaxis(powers, 0, -1), self.moments.reshape(*batch, terms, functions * groups)
+        if (
+            r.ndim and math.prod(batch[-1:]) == 1
+        ):  # the last axis of r shares one table: a true matrix product
+            sums = weights @ (matrix[..., 0, :, :] if batch else matrix)
+        else:
+            sums = (weights[..., None, :] @ matrix)[..., 0, :]
+        sums = sums.reshape(*sums.shape[:-1], functions, groups)
+        sums *= np.exp(np.multiply.outer(r, -self.centres))[..., None, :]
+        return floats(sums)
+
+
+def mid_age_series(centres: Array, totals: Array) -> Series:
+    """Each group's total, discounted at one age."""
+    return Series(centres, totals[..., None, :, :])
+
+
+def exact_series(table: LifeTable) -> tuple[Series, Series, Series]:
+    """The series of l(a), of the deaths −l′(a), and of a·l(a), in groups no wider than `WIDEST_GROUP`.
+
+    Survivors' moments come from the deaths' by parts, which makes deaths equal b − r identically.
+    The open group is discounted at its first age only, and the caller finishes it.
+    """
+    power = np.arange(TERMS + 2)
+    widths = table.widths[:, None]
+    deaths = table.ndx[..., :-1, None] * central_moments(table.nax[..., :-1] / table.widths, TERMS + 2)
+    edges = table.lx[..., 1:, None] * 0.5**power - table.lx[..., :-1, None] * (-0.5) ** power
+    people = ((edges + deaths) * widths**power)[..., 1:] / power[1:]
+    centres = np.append(mid_ages(table.ages)[:-1], table.ages[-1])
+    ages = centres[:-1, None] * people[..., :-1] + people[..., 1:]
+
+    def series(closed: Array, open_total: Array) -> Series:
+        moments = np.zeros((*closed.shape[:-3], TERMS, *table.nax.shape[-2:]))
+        moments[..., :-1] = np.moveaxis(closed[..., :TERMS], -1, -3)
+        moments[..., 0, :, -1] = open_total
+        return Series(centres, moments)
+
+    open_years = table.nLx[..., -1]
+    return (
+        series(people, open_years),
+        series(deaths * widths**power, table.lx[..., -1]),
+        series(ages, 0 * open_years),
+    )

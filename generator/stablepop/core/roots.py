@@ -1,0 +1,69 @@
+"""Elementwise root finding. NaN marks an element with no root.
+
+SciPy has the same in `optimize.elementwise`, but importing it takes longer than most commands run.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stablepop.core.arrays import Array, floats
+
+_MAX_STEPS = 100
+
+
+def bracketed_root(
+    function: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, *, tolerance: float = 1e-13
+) -> Array:
+    """A root between `low` and `high` for each element, by the method of Chandrupatla (1997).
+
+    `function` always receives whole arrays, and never a point outside the brackets.
+    """
+    a, b, fa, fb = np.broadcast_arrays(
+        floats(low), floats(high), function(floats(low)), function(floats(high))
+    )
+    found = np.sign(fa) * np.sign(fb) <= 0
+    active = found & (fa != 0) & (fb != 0)
+    fraction = np.full(a.shape, 0.5)
+    for _ in range(_MAX_STEPS):
+        if not active.any():
+            break
+        x = np.where(active, a + fraction * (b - a), a)
+        fx = np.where(active, function(x), fa)
+        kept = np.sign(fx) == np.sign(fa)
+        c, fc = np.where(kept, a, b), np.where(kept, fa, fb)
+        b, fb = np.where(kept, b, a), np.where(kept, fb, fa)
+        a, fa = x, fx
+        with np.errstate(all="ignore"):
+            margin = (tolerance / 2 + 2 * np.spacing(np.abs(a))) / np.abs(b - a)
+            xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+            quadratic = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            trusted = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
+            fraction = np.clip(np.where(trusted, quadratic, 0.5), margin, 1 - margin)
+        found = found & ~np.isnan(fa)
+        active = active & found & (margin < 0.5) & (fa != 0)
+        fraction = np.where(active, fraction, 0.5)
+    return np.where(found, np.where(np.abs(fa) < np.abs(fb), a, b), np.nan)
+
+
+def all_roots(function: Callable[[Array], Array], grid: Array) -> Array:
+    """Every root of one function that a change of sign over an ascending `grid` reveals."""
+    sign = np.sign(function(grid))
+    crossing = sign[:-1] * sign[1:] < 0
+    inside = bracketed_root(function, grid[:-1][crossing], grid[1:][crossing]) if crossing.any() else grid[:0]
+    return np.union1d(grid[sign == 0], inside[~np.isnan(inside)])
+
+
+def newton(step: Callable[[Array], Array], bound: float) -> Array:
+    """The roots within ±`bound` of convex functions, starting from 0. `step(x)` is −f(x) / f′(x).
+
+    Convergence is quadratic, so the error left after a step below 1e-9 is below rounding.
+    """
+    x = floats(0.0)
+    for _ in range(_MAX_STEPS):
+        target = x + step(x)
+        previous, x = x, np.clip(target, -bound, bound)
+        if not (np.abs(x - previous) > 1e-9).any():
+            break
+    return np.where(np.abs(target - previous) <= 1e-9, x, np.nan)

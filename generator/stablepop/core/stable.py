@@ -1,0 +1,196 @@
+"""Stable populations: c(a) = b · exp(−r·a) · l(a) (United Nations 1968, II.3)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stablepop.core.ages import group_of, grouping, mid_ages
+from stablepop.core.arrays import Array, floats
+from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Series, exact_series, mid_age_series
+from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
+from stablepop.core.life_table import LifeTable, birth_shares
+from stablepop.core.maternity import Maternity, Pattern
+from stablepop.core.roots import newton
+
+METHODS = ("continuous", "un1968", "un1968-annex-iv")
+FERTILITY_MEASURES = ("grr", "tfr", "nrr", "r", "birth_rate")
+
+
+def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str) -> tuple[Series, Series, Series]:
+    """The series of people, deaths and ages when every cell is discounted at its own group's mid-age."""
+    centres = mid_ages(table.ages)[group_of(cells.ages, table.ages)]
+    merged = np.where(cells.ages < 5, 2.5, centres) if method == "un1968" and 5 in table.ages else centres
+    return (
+        mid_age_series(merged, cells.nLx),
+        mid_age_series(centres, cells.ndx),
+        mid_age_series(merged, cells.nLx * merged),
+    )
+
+
+class StableModel:
+    """Life tables made ready to give stable populations at any level of fertility.
+
+    The leading axes of the table, the pattern's shares and the sex ratio broadcast against each
+    other and against the fertility. `breaks` lists any ages, beyond the table's own, at which the
+    results will be cut. A table of one sex gives the population of that sex alone.
+    """
+
+    def __init__(
+        self,
+        table: LifeTable,
+        pattern: Pattern,
+        *,
+        method: str = "continuous",
+        sex_ratio_at_birth: ArrayLike = 1.05,
+        breaks: ArrayLike = (),
+    ) -> None:
+        self.table, self.pattern, self.method = table, pattern, method
+        self.sex_ratio_at_birth = floats(sex_ratio_at_birth)
+        cuts = floats(breaks)
+        if method == "continuous":
+            last = max(PLATEAU_AGE, table.ages[-1], cuts.max(initial=0))
+            self.cells = refine(table, np.union1d(cuts, np.arange(0, last + 0.5, WIDEST_GROUP)))
+            series = exact_series(self.cells)
+        else:
+            self.cells = regroup(table, np.union1d(table.ages, cuts))
+            series = _mid_age_rule(table, self.cells, method)
+        births = birth_shares(table.sexes, self.sex_ratio_at_birth)[..., None, :, None]
+        people, deaths, ages = (Series(each.centres, each.moments * births) for each in series)
+        self._people, self._deaths = people, deaths
+        self._ages = Series(ages.centres, ages.moments.sum(-2, keepdims=True))
+
+    @cached_property
+    def maternity(self) -> Maternity:
+        return Maternity(self.table.of_sex("female"), self.pattern, continuous=self.method == "continuous")
+
+    def _open_factor(self, r: Array) -> Array:
+        """μ / (μ + r): the discount inside the last cell. It is NaN where that integral diverges."""
+        if self.method != "continuous":
+            return np.ones(1)
+        growth = 1 + r[..., None] * self.cells.nax[..., -1]
+        return 1 / np.where(growth > 0, growth, np.nan)
+
+    def people_per_birth(self, r: Array) -> Array:
+        """The people in each cell for one birth a year, with shape (..., sex, cell)."""
+        people = self._people.at(r)
+        people[..., -1] *= self._open_factor(r)
+        return people
+
+    def deaths_per_birth(self, r: Array) -> Array:
+        deaths = self._deaths.at(r)
+        deaths[..., -1] *= self._open_factor(r)
+        return deaths
+
+    def age_sum(self, r: Array, people: Array) -> Array:
+        """The sum of the ages of `people_per_birth(r)`."""
+        total = np.einsum("...fc->...", self._ages.at(r))
+        if self.method == "continuous":
+            mean_age = self.cells.ages[-1] + self.cells.nax[..., -1] * self._open_factor(r)
+            total = total + np.einsum("...s,...s->...", people[..., -1], mean_age)
+        return floats(total)
+
+    def _growth_rate_for_births(self, birth_rate: Array) -> Array:
+        def step(r: Array) -> Array:
+            people = self.people_per_birth(r)
+            total = people.sum((-2, -1))
+            return floats(np.log(birth_rate * total) * total / self.age_sum(r, people))
+
+        return newton(step, MAX_GROWTH_RATE)
+
+    def population(self, measure: str, values: ArrayLike) -> "StablePopulation":
+        """The populations in which one of `FERTILITY_MEASURES` takes these values.
+
+        Their r is NaN where it would lie beyond ±`MAX_GROWTH_RATE`.
+        """
+        given = floats(values)
+        if measure == "r":
+            return StablePopulation(self, np.where(np.abs(given) <= MAX_GROWTH_RATE, given, np.nan))
+        if measure == "birth_rate":
+            return StablePopulation(self, self._growth_rate_for_births(given))
+        if measure == "tfr":
+            given = given / (1 + self.sex_ratio_at_birth)
+        elif measure == "nrr":
+            given = self.maternity.grr(floats(0.0), given)
+        return StablePopulation(self, self.maternity.growth_rate(given), given)
+
+
+@dataclass(frozen=True, eq=False)
+class StablePopulation:
+    """Stable populations. Each characteristic is computed when first asked for, and broadcasts against the rest."""
+
+    model: StableModel
+    r: Array
+    given_grr: Array | None = None
+
+    @cached_property
+    def _people(self) -> Array:
+        return self.model.people_per_birth(self.r)
+
+    @cached_property
+    def _deaths(self) -> Array:
+        model = self.model
+        if model.method != "un1968-annex-iv":
+            return model.deaths_per_birth(self.r)
+        # Annex IV multiplies whole people per million by the printed rate, and rounds to whole deaths.
+        table = model.table
+        rates = table.nMx if table.printed_rates is None else table.printed_rates
+        # The margin sends exact halves upward whatever the last bit of the product.
+        deaths = np.floor(np.rint(1e6 * self.people(table.ages)) * rates + 0.5 + 1e-7)
+        own = grouping(model.cells.ages, table.ages)
+        return floats((deaths / np.maximum(table.ndx, 1e-300)) @ own.T * model.cells.ndx)
+
+    def _add_up(self, cells: Array, breaks: ArrayLike, scale: Array) -> Array:
+        groups = cells.reshape(-1, cells.shape[-1]) @ grouping(self.model.cells.ages, breaks)
+        groups = groups.reshape(*cells.shape[:-2], -1)
+        groups *= scale[..., None]
+        return groups.reshape(*cells.shape[:-1], -1)
+
+    def people(self, breaks: ArrayLike) -> Array:
+        """The share of the population in each sex and age group, with shape (..., sex, group)."""
+        return self._add_up(self._people, breaks, self.birth_rate)
+
+    def deaths(self, breaks: ArrayLike) -> Array:
+        """The share of the deaths in each sex and age group."""
+        return self._add_up(self._deaths, breaks, 1 / floats(np.einsum("...sc->...", self._deaths)))
+
+    @cached_property
+    def birth_rate(self) -> Array:
+        return 1 / floats(np.einsum("...sc->...", self._people))
+
+    @property
+    def death_rate(self) -> Array:
+        return self.birth_rate - self.r
+
+    @property
+    def mean_age(self) -> Array:
+        return self.model.age_sum(self.r, self._people) * self.birth_rate
+
+    @cached_property
+    def grr(self) -> Array:
+        return self.model.maternity.grr(self.r) if self.given_grr is None else self.given_grr
+
+    @property
+    def tfr(self) -> Array:
+        return self.grr * (1 + self.model.sex_ratio_at_birth)
+
+    @property
+    def nrr(self) -> Array:
+        return self.model.maternity.nrr(self.grr)
+
+    @property
+    def mean_age_of_childbearing(self) -> Array:
+        return self.model.pattern.mean_age(self.grr)
+
+    @property
+    def e0(self) -> Array:
+        return self.model.table.e0("both", self.model.sex_ratio_at_birth)
+
+    @property
+    def e0_female(self) -> Array:
+        return self.model.table.e0("female")
+
+    @property
+    def e0_male(self) -> Array:
+        return self.model.table.e0("male")

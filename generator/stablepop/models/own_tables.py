@@ -1,0 +1,167 @@
+"""Life tables and families from the user's files."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablepop.core.ages import SEXES, age_labels
+from stablepop.core.arrays import Array, floats
+from stablepop.core.construction import from_hazard, from_rates
+from stablepop.core.graduation import regroup
+from stablepop.core.life_table import LifeTable
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.mortality import MortalityRecord
+from stablepop.models.family import Family
+
+_LAST_HAZARD = 25.0  # stands for q = 1 in a closed group: one in 70 billion survives
+
+
+@dataclass(frozen=True, eq=False)
+class TableSet:
+    """Records that share their ages and sexes, and their life tables along one leading axis."""
+
+    records: Sequence[MortalityRecord]
+    tables: LifeTable
+
+
+def _stated_nax(record: MortalityRecord) -> Array:
+    """The nax that a file states or implies, and NaN elsewhere."""
+    columns, blank = record.columns, np.full((len(record.sexes), record.ages.size), np.nan)
+    nax = columns.get("ax", blank).copy()
+    lx, nLx = columns.get("lx", blank), columns.get("Lx", blank)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        deaths = -np.diff(lx)
+        implied = np.append(
+            (nLx[:, :-1] - np.diff(record.ages) * lx[:, 1:]) / deaths, nLx[:, -1:] / lx[:, -1:], -1
+        )
+    # Whole numbers of survivors fix nax only where there are many deaths.
+    rounded = np.array_equal(lx, np.rint(lx))
+    implied[:, :-1][deaths < (200 if rounded else 1e-6 * lx[:, :-1])] = np.nan
+    implied[:, -1] = columns.get("ex", implied)[:, -1]
+    nax = np.where(np.isnan(nax), implied, nax)
+    return np.where(np.isfinite(nax), nax, np.nan)
+
+
+def _schedule(record: MortalityRecord) -> tuple[bool, Array]:
+    """Whether the record gives rates, and its rates or else its hazards. Both are NaN past the table's end."""
+    if record.ages.size < 2:
+        raise StablepopError(f"{record.name}: a life table needs at least two age groups.")
+    present = [name for name in ("mx", "qx", "lx") if name in record.columns]
+    name = min(present, key=lambda name: np.isnan(record.columns[name][:, :-1]).any())
+    values = record.columns[name]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if name == "qx":
+            values = -np.log1p(-values[:, :-1])
+        elif name == "lx":
+            values = np.log(values[:, :-1] / values[:, 1:])
+    ended = np.zeros(values.shape, bool)
+    ended[:, 1:] = np.isinf(values[:, :-1]).cumsum(-1) > 0
+    blank = np.isnan(values) | ended
+    blank_from_here = blank[:, ::-1].cumprod(-1)[:, ::-1] > 0
+    blank_from_here[:, 0] = False
+    if (holes := blank & ~blank_from_here).any():
+        sex, age = np.argwhere(holes)[0]
+        raise StablepopError(
+            f"{record.name}: {name} has no {record.sexes[sex]} value at age {age_labels(record.ages)[age]}."
+        )
+    return name == "mx", np.where(blank, np.nan, values)
+
+
+def _continued(values: Array) -> Array:
+    """Each trailing NaN replaced by the last value before it."""
+    last = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.shape[-1])), axis=-1)
+    return np.take_along_axis(values, last, axis=-1)
+
+
+def _from_records(records: Sequence[MortalityRecord], has_rates: bool, values: Array) -> LifeTable:
+    ages, sexes = records[0].ages, records[0].sexes
+    nax = np.stack([_stated_nax(record) for record in records])
+    if not has_rates:
+        extinct = np.isinf(values)
+        nax[..., :-1] = np.where(
+            extinct & np.isnan(nax[..., :-1]), np.minimum(np.diff(ages) / 2, 2), nax[..., :-1]
+        )
+        return from_hazard(ages, _continued(np.where(extinct, _LAST_HAZARD, values)), sexes, nax)
+    unknown = ~(values[..., -1] > 0)
+    rates = _continued(values)
+    rates[..., -1][unknown] = 1
+    tables = from_rates(ages, rates, sexes, nax)
+    if unknown.any():
+        first = records[np.argwhere(unknown)[0, 0]]
+        warn(
+            f"{first.name}: the open group has no death rate above zero, so it is extrapolated from the ages before it."
+        )
+        stated = np.concatenate([tables.nax[..., :-1], nax[..., -1:]], axis=-1)
+        tables.nax[..., -1][unknown] = from_hazard(ages, tables.hazard, sexes, stated).nax[..., -1][unknown]
+    return tables
+
+
+def _warn_of_low_open_rates(sets: Iterable[TableSet]) -> None:
+    found = []
+    for each in sets:
+        open_age, rates = each.tables.ages[-1], each.tables.nMx
+        years = 1 / rates[..., -1]
+        doubtful = (years > 4) & ((open_age + years > 105) | (rates[..., -1] < 0.9 * rates[..., -2]))
+        found += [
+            (each.records[i], j, years[i, j])
+            for i, j in np.argwhere(doubtful & (each.tables.lx[..., -1] > 1e-9))
+        ]
+    if found:
+        record, sex, years = max(found, key=lambda item: item[2])
+        others = f" {len(found) - 1} more tables or sexes have such a rate." if len(found) > 1 else ""
+        warn(
+            f"{record.name}: the {record.sexes[sex]} death rate of {1 / years:.3g} in the open group "
+            f"{record.ages[-1]:g}+ is implausibly low: it gives {years:.1f} more years of life. "
+            f"It is used as it stands.{others}"
+        )
+
+
+def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
+    """The life tables of these records, in their order: from mx where there is one, else qx, else lx."""
+    schedules = [(record, *_schedule(record)) for record in records]
+    sets = []
+    for (has_rates, *_), run in itertools.groupby(
+        schedules, lambda item: (item[1], item[0].sexes, *item[0].ages)
+    ):
+        members, _, values = zip(*run, strict=True)
+        sets.append(TableSet(members, _from_records(members, has_rates, np.stack(values))))
+    _warn_of_low_open_rates(sets)
+    return sets
+
+
+def by_sex(tables: LifeTable, name: str) -> LifeTable:
+    """The tables, with one that does not tell the sexes apart applied to each."""
+    if tables.sexes != ("both",):
+        return tables
+    warn(f"{name}: the life table is not given by sex, so it is applied to males and females alike.")
+    return LifeTable(tables.ages, tables.hazard.repeat(2, -2), tables.nax.repeat(2, -2), SEXES)
+
+
+def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
+    """A family through these records, placed by their `level` or else by their e0."""
+    sets, place = own_tables(records), records[0].name
+    if len(records) < 2:
+        raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
+    if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
+        raise StablepopError(
+            f'{place}: the tables of the family "{name}" differ in their sexes or their first age.'
+        )
+    ages = floats(np.unique(np.concatenate([each.tables.ages for each in sets])))
+    aligned = [regroup(each.tables, ages) for each in sets]
+    hazard, nax = np.concatenate([t.hazard for t in aligned]), np.concatenate([t.nax for t in aligned])
+    tables = by_sex(LifeTable(ages, hazard, nax, aligned[0].sexes), place)
+    expectation = tables.e0() if ages[0] == 0 else tables.ex[..., 0].mean(-1)
+    stated = [record.level for record in records if record.level is not None]
+    levels = floats(stated) if len(stated) == len(records) else expectation
+    order = np.argsort(levels, kind="stable")
+    steps = np.diff(expectation[order])
+    wrong = (np.diff(levels[order]) == 0) | (steps * steps.sum() <= 0)
+    if wrong.any():
+        first, second = (records[i] for i in order[wrong.argmax() :][:2])
+        raise StablepopError(
+            f'{first.name}: in the family "{name}", e0 must move one way with the level, but "{first.label}" '
+            f'and "{second.label}" are tied or out of order. Select one series of tables.'
+        )
+    return Family(name, levels[order], tables[order])
