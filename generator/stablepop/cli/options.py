@@ -1,8 +1,12 @@
 """Options that mean the same in every command."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -40,4 +44,33 @@ method_option = click.option(
     default="continuous",
     show_default=True,
     help="Integrate within age groups, or use the mid-ages of 1968.",
+)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Several options as one decorator, listed in this order."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+mortality_option = click.option(
+    "--mortality", type=FILE, multiple=True, help="A file of your own life tables. Repeat it for a file per sex."
+)
+life_table_options = together(
+    click.option("--family", help="intermediate (the default), upward, downward, or a family in --mortality."),
+    click.option("--level", type=float, help="The level of mortality within the family."),
+    click.option("--e0", type=float, help="Expectation of life at birth for both sexes, in years."),
+    click.option("--e0-female", type=float, help="The same for females."),
+    click.option("--e0-male", type=float, help="The same for males."),
+    mortality_option,
+)
+pattern_options = together(
+    click.option("--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."),
+    click.option("--mean-age-of-childbearing", type=float, help="Use a smooth pattern with this mean age."),
+    click.option("--fertility", type=FILE, help="A file of your own fertility rates by age."),
 )

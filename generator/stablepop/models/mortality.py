@@ -27,6 +27,10 @@ def model_family(name: str) -> Family:
     )
 
 
+def _no_files(mortality: Sources) -> bool:
+    return isinstance(mortality, list | tuple) and not mortality
+
+
 def load_families(
     names: str | Sequence[str] | None,
     mortality: Sources | None = None,
@@ -36,7 +40,7 @@ def load_families(
 ) -> list[Family]:
     """Families by name, from Annex II or from `mortality`. No names gives `default`, or all in the file."""
     wanted = [names] if isinstance(names, str) else list(names or ())
-    if mortality is None:
+    if mortality is None or _no_files(mortality):
         return [model_family(name) for name in wanted or default]
     groups: dict[str, list[MortalityRecord]] = {}
     unnamed = Path(mortality).stem if isinstance(mortality, str | Path) else "own"
@@ -76,7 +80,7 @@ def load_table(
     if given:
         chosen = load_family(family, mortality, select=select)
         return chosen.table_for(*given.popitem(), sex_ratio_at_birth=sex_ratio_at_birth)
-    if mortality is None:
+    if mortality is None or _no_files(mortality):
         raise StablepopError("no life table is named. Give a level, an e0 or a file of life tables.")
     records = read_mortality(mortality, select={**(select or {}), **({"family": family} if family else {})})
     if len(records) > 1:
