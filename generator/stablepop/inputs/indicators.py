@@ -1,9 +1,27 @@
 """Series over time with no ages, such as births, e0 or TFR."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from stablepop.core.arrays import Array
+import numpy as np
+
+from stablepop.core.arrays import Array, floats
+from stablepop.errors import StablepopError
+from stablepop.inputs.series import Series
+from stablepop.inputs.sheet import Column
 from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.tables import Table, read_tables
+
+_STANDARD = (
+    "population",
+    "births",
+    "deaths",
+    "migration",
+    "e0",
+    "tfr",
+    "birth_rate",
+    "death_rate",
+    "sex_ratio_at_birth",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,4 +40,59 @@ class IndicatorRecord:
 
 
 def read_indicators(sources: Sources, *, select: Select = None) -> list[IndicatorRecord]:
-    raise NotImplementedError
+    """One record for each place and sex. Columns with no sex of their own are under "both".
+
+    A column is named births, deaths, population, migration, e0, tfr, birth_rate, death_rate or
+    sex_ratio_at_birth where its heading means that, else by its heading in lower case, else "value".
+    """
+    places: dict[tuple[object, ...], list[Table]] = {}
+    for table in read_tables(
+        sources, select, _pick, wanted="figures by year alone, with no ages", by_age=False
+    ):
+        for sex in table.series:
+            places.setdefault((sex, *table.keys.items()), []).append(table)
+    return [_record(tables, str(identity[0])) for identity, tables in places.items()]
+
+
+def _pick(columns: list[Column]) -> list[Column]:
+    if any(column.heading.role in ("age", "age_start") for column in columns):
+        return []
+    picked = []
+    for column in columns:
+        heading = column.heading
+        plain = heading.role == "value" and not heading.qualifier
+        if plain or (heading.role in ("value", "unknown") and heading.text and column.is_numeric()):
+            measure = "e0" if heading.measure == "ex" else heading.measure
+            if not plain or measure not in _STANDARD or (heading.share and not heading.time):
+                measure = "value" if plain and not measure and not heading.share else heading.key
+            picked.append(
+                Column(replace(heading, measure=measure, qualifier="", pair="", age=None), column.cells)
+            )
+    return picked
+
+
+def _record(tables: list[Table], sex: str) -> IndicatorRecord:
+    columns: dict[str, Array] = {}
+    for index, table in enumerate(tables):
+        if table.time is None:
+            raise StablepopError(f"{table.name}: some of the figures have no year.")
+        for measure, series in table.series[sex].items():
+            columns.setdefault(measure, np.full(len(tables), np.nan))[index] = _single_value(series)
+    years = floats([table.year for table in tables])
+    periods = [table.period or (table.year, table.year) for table in tables]
+    dated = floats(periods) if any(table.period for table in tables) else None
+    return IndicatorRecord(tables[0].name, tables[0].keys, sex, years, dated, columns)
+
+
+def _single_value(series: Series) -> float:
+    given = np.flatnonzero(~np.isnan(series.values))
+    value = float(series.values[given[0]])
+    for index in given[1:]:
+        if series.values[index] != value:
+            raise StablepopError(
+                f'{series.place(index)}: "{series.heading.text}" is given twice for one year, as '
+                f"{series.values[index]:.10g} here and {value:.10g} in {series.place(given[0])}."
+            )
+    if value < 0 and series.heading.measure in _STANDARD and series.heading.measure != "migration":
+        raise StablepopError(f'{series.place(given[0])}: "{series.heading.text}" ({value:.10g}) is negative.')
+    return value

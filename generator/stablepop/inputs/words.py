@@ -1,0 +1,48 @@
+"""Text reduced to what matters when it is compared, and the words for the sexes."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−~", "-") | {"’": "'"})
+_SEX_WORDS = {
+    "male": "male males m men man boys masculin masculino homme hommes hombre hombres varones homens "
+    "mannlich manner",
+    "female": "female females f w women woman girls feminin femenino feminino femme femmes mujer mujeres "
+    "mulheres weiblich frauen",
+    "both": "both total totals t b all persons btsx mf ensemble ambos insgesamt",
+}
+SEX_OF_WORD = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
+
+
+def fold(text: str) -> str:
+    """Lower case, with no accents, single spaces, and one kind of dash."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text.translate(_DASHES))
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(text.casefold().split())
+
+
+def words_of(text: str) -> list[str]:
+    """The words and numbers of `PopMale`, `pop_male` or `Pop. (male)`."""
+    return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
+
+
+@lru_cache(maxsize=1024)
+def parse_sex(text: str) -> str | None:
+    """male, female or both, from a word or from the codes 1 and 2 of ISO 5218."""
+    words = [word for word in words_of(text) if word not in ("sex", "sexes", "sexos", "and", "combined")]
+    if len(words) == 1 and words[0] in ("1", "2"):
+        return "male" if words[0] == "1" else "female"
+    sexes = {SEX_OF_WORD.get(word) for word in words}
+    if not sexes or None in sexes:
+        return None
+    named = sexes - {"both"}
+    return named.pop() if len(named) == 1 else "both"
+
+
+def sex_in_title(text: str) -> str | None:
+    """The one sex that a title names, if it names just one."""
+    words = set(words_of(text))
+    named = [sex for sex, other in (("male", "men"), ("female", "women")) if words & {sex, f"{sex}s", other}]
+    return named[0] if len(named) == 1 and "both" not in words else None
