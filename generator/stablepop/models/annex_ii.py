@@ -28,6 +28,7 @@ Cell = tuple[str, str, int, str, str]
 _GROUPS = age_labels(AGES)
 _WIDTHS = np.diff(AGES)
 _NAX = floats([0.25, 1.9] + [2.5] * 16)
+_HALF_A_DIGIT = 0.005 / 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,22 @@ def _survivors_from(rates: Array) -> Array:
     return np.concatenate([np.ones_like(closed[..., :1]), (1 - dying).cumprod(-1)], axis=-1)
 
 
+def _whole_survivors(rates: Array) -> Array:
+    """The mean of all columns of whole survivors whose d / L rounds to these rates (one sex).
+
+    The printed rates came from such a column. Where mortality is high, few columns fit, and their mean
+    is nearer to it than `_survivors_from`, in which the rounding of the rates accumulates.
+    """
+    columns = np.array([[RADIX]])
+    for rate, width, nax in zip(rates, _WIDTHS, _NAX, strict=False):
+        entering = columns[:, -1:]
+        leaving = np.rint(entering * (1 - nax * rate) / (1 + (width - nax) * rate)) + np.arange(-3, 4)
+        implied = (entering - leaving) / np.rint(nax * entering + (width - nax) * leaving)
+        column, choice = np.nonzero(np.abs(implied - rate) <= _HALF_A_DIGIT)
+        columns = np.column_stack([columns[column], leaving[column, choice]])
+    return floats(columns.mean(axis=0) / RADIX)
+
+
 def _person_years(survivors: Array) -> Array:
     """L0 = 0.25 l0 + 0.75 l1, 4L1 = 1.9 l1 + 2.1 l5, 5Lx = 2.5 (lx + lx+5), L85 = l85 log10(l85).
 
@@ -107,6 +124,8 @@ def series(name: str) -> Series:
     table, levels = ("A.II.1", tuple(range(0, 120, 5))) if name == "intermediate" else ("A.II.16", LEVELS)
     rates = _columns(table, name, levels) / 1000
     survivors = _survivors_from(rates)
+    if name == "intermediate":  # Annex III uses level 0, which the book prints only as rates.
+        survivors[0] = [_whole_survivors(column) for column in rates[0]]
     if name != "first-component":
         survivors[np.isin(levels, LEVELS)] = _columns("A.II.18", name, LEVELS) / RADIX
     return Series(*map(_read_only, (floats(levels), rates, survivors, _person_years(survivors))))
