@@ -1,15 +1,17 @@
 """Age groups, given by their starting ages. The last group is open."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, suggest
 
 SEXES = ("male", "female")
 AGE_SCHEMES = ("abridged", "five-year", "single")
+OLDEST_AGE = 150
 
 
 def named_ages(scheme: str, open_age: float, first_age: float = 0) -> Array:
@@ -18,6 +20,20 @@ def named_ages(scheme: str, open_age: float, first_age: float = 0) -> Array:
     if scheme == "abridged":
         ages = np.append(ages, 1)
     return floats(np.union1d(ages[(ages > first_age) & (ages <= open_age)], [first_age]))
+
+
+def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
+    """The groups that a user's `ages` asks of a table whose own groups start at `own`."""
+    if ages is None:
+        return own
+    if isinstance(ages, str):
+        if ages not in AGE_SCHEMES:
+            raise StablepopError(f'ages = "{ages}" is unknown. {suggest(ages, AGE_SCHEMES)}')
+        return named_ages(ages, own[-1], own[0])
+    breaks = list(ages)
+    if not breaks or breaks != sorted(set(breaks)) or breaks[0] != own[0] or breaks[-1] > OLDEST_AGE:
+        raise StablepopError(f"ages = {breaks} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
+    return floats(breaks)
 
 
 def age_ends(ages: Array) -> Array:

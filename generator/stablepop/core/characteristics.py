@@ -10,17 +10,27 @@ death_rate:10+             the death rate in an age range
 import math
 import re
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from stablepop.core.ages import OLDEST_AGE, age_label
 from stablepop.core.arrays import Array, floats
-from stablepop.core.stable import StablePopulation
 from stablepop.errors import StablepopError, suggest
 
 RATES = ("r", "birth_rate", "death_rate", "grr", "tfr", "nrr", "e0", "e0_female", "e0_male", "mean_age")
-OLDEST_AGE = 150
 _PARTS = ("population", "male", "female", "deaths", "male_deaths", "female_deaths")
 _RANGE = re.compile(r"(\d+(?:\.\d+)?)(?:(\+)|[-–](\d+))?")
+
+
+class Population(Protocol):
+    """Shares of shape (..., sex, group), and an attribute for each of `RATES` that will be asked for."""
+
+    @property
+    def sexes(self) -> tuple[str, ...]: ...
+    def people(self, breaks: ArrayLike) -> Array: ...
+    def deaths(self, breaks: ArrayLike) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,10 @@ class Share:
     part: str
     start: float
     end: float
+
+    @property
+    def label(self) -> str:
+        return age_label(self.start, self.end)
 
     @property
     def of_deaths(self) -> bool:
@@ -52,9 +66,9 @@ class Share:
             raise StablepopError(f'"{self.part}" needs the {self.sex} population, which is not given.')
         return shares[..., sexes.index(self.sex), 0]
 
-    def of(self, population: StablePopulation) -> Array:
+    def of(self, population: Population) -> Array:
         shares = population.deaths(self.breaks) if self.of_deaths else population.people(self.breaks)
-        return self.pick(shares, population.model.table.sexes)
+        return self.pick(shares, population.sexes)
 
 
 @dataclass(frozen=True)
@@ -67,10 +81,10 @@ class Characteristic:
 
     @property
     def breaks(self) -> list[float]:
-        """The ages at which a `StableModel` must be cut to give this characteristic."""
+        """The ages at which a model must be cut to give this characteristic."""
         return [age for share in self.shares for age in share.breaks]
 
-    def of(self, population: StablePopulation) -> Array:
+    def of(self, population: Population) -> Array:
         value = floats(getattr(population, self.rate) if self.rate else 1.0)
         if self.shares:
             value = value * self.shares[0].of(population)
@@ -78,19 +92,25 @@ class Characteristic:
             return value / self.shares[1].of(population) if len(self.shares) == 2 else value
 
 
+def age_range(text: str) -> tuple[float, float]:
+    """The start and the exclusive end of `0`, `5-14` or `60+`."""
+    match = _RANGE.fullmatch(text.replace(" ", ""))
+    if match is None:
+        raise StablepopError(f'"{text}" is not an age range such as 0-14 or 60+.')
+    start = float(match[1])
+    end = math.inf if match[2] else float(match[3] or start) + 1
+    if end <= start or (start if match[2] else end) > OLDEST_AGE:
+        raise StablepopError(f'the ages of "{text}" must ascend, and lie between 0 and {OLDEST_AGE}.')
+    return start, end
+
+
 def _share(text: str, whole: str, parts: tuple[str, ...]) -> Share:
     part, _, ages = text.partition(":")
     if part not in parts:
         raise StablepopError(f'"{whole}" is not a characteristic. {suggest(part, (*_PARTS, *RATES))}')
-    match = _RANGE.fullmatch(ages)
-    if match is None:
+    if not ages:
         raise StablepopError(f'"{whole}" needs an age range, as in "{part}:0-14" or "{part}:60+".')
-    start = float(match[1])
-    end = math.inf if match[2] else float(match[3] or start) + 1
-    share = Share(part, start, end)
-    if end <= start or max(share.breaks) > OLDEST_AGE:
-        raise StablepopError(f'"{whole}": ages must ascend, and lie between 0 and {OLDEST_AGE}.')
-    return share
+    return Share(part, *age_range(ages))
 
 
 def characteristic(text: str) -> Characteristic:

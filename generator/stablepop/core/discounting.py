@@ -27,6 +27,9 @@ class Series:
     centres: Array
     moments: Array
 
+    def __getitem__(self, rows: slice) -> "Series":
+        return Series(self.centres, self.moments[rows])
+
     def at(self, r: Array) -> Array:
         """The integrals, with shape (..., function, group)."""
         *batch, terms, functions, groups = self.moments.shape

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 
+RADIX = 100_000
+
 
 def birth_shares(sexes: tuple[str, ...], sex_ratio_at_birth: ArrayLike) -> Array:
     """Each sex's share of the births, on a new last axis. A population of one sex has them all."""
@@ -97,6 +99,12 @@ class LifeTable:
     @property
     def Tx(self) -> Array:
         return self.lx * self.ex
+
+    def columns(self, *, printed_rates: bool = False) -> dict[str, Array]:
+        """The usual columns, with the usual radix."""
+        rates = self.printed_rates if printed_rates and self.printed_rates is not None else self.nMx
+        scaled = {name: RADIX * getattr(self, name) for name in ("lx", "ndx", "nLx", "Tx")}
+        return {"nMx": rates, "nqx": self.nqx, **scaled, "ex": self.ex}
 
     def e0(self, sex: str = "both", sex_ratio_at_birth: ArrayLike = 1.05) -> Array:
         """The expectation of life at birth; for both sexes, their mean weighted by births.

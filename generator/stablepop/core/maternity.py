@@ -1,5 +1,6 @@
 """Age patterns of fertility, and Lotka's equation."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -88,6 +89,11 @@ class Maternity:
         self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[
             :, None
         ]
+
+    def __getitem__(self, rows: slice) -> "Maternity":
+        part = copy.copy(self)
+        part._series = self._series[rows]
+        return part
 
     def _weigh(self, integrals: Array, grr: Array) -> Array:
         return floats(np.einsum("...fg,...g->...f", integrals, self._pattern.shares_at(grr) @ self._density))

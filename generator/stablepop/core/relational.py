@@ -22,7 +22,7 @@ def brass_logit(standard: LifeTable, alpha: ArrayLike, beta: ArrayLike) -> LifeT
     The relation holds inside the groups too, so person-years are integrated, not ruled.
     """
     fine = refine(standard, [PLATEAU_AGE])
-    a, b = floats(alpha)[..., None, None, None], floats(beta)[..., None, None, None]
+    a, b = (each[..., None, None, None] for each in np.broadcast_arrays(floats(alpha), floats(beta)))
     own, tilt = fine.hazard[..., None], tilt_of(fine.nax[..., :-1] / fine.widths)[..., None]
     end = fine.hazard.cumsum(-1)[..., None]
     start = np.concatenate([np.zeros_like(end[..., :1, :]), end[..., :-1, :]], axis=-2)

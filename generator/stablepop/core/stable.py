@@ -1,5 +1,6 @@
 """Stable populations: c(a) = b · exp(−r·a) · l(a) (United Nations 1968, II.3)."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,6 +61,14 @@ class StableModel:
         people, deaths, ages = (Series(each.centres, each.moments * births) for each in series)
         self._people, self._deaths = people, deaths
         self._ages = Series(ages.centres, ages.moments.sum(-2, keepdims=True))
+
+    def __getitem__(self, rows: slice) -> "StableModel":
+        """The model of some of the life tables, without preparing them again. They must share the pattern."""
+        part = copy.copy(self)
+        part.table, part.cells, part.maternity = self.table[rows], self.cells[rows], self.maternity[rows]
+        part._people, part._deaths, part._ages = self._people[rows], self._deaths[rows], self._ages[rows]
+        part.sex_ratio_at_birth = np.broadcast_to(self.sex_ratio_at_birth, self.table.nax.shape[:-2])[rows]
+        return part
 
     @cached_property
     def maternity(self) -> Maternity:
@@ -123,6 +132,10 @@ class StablePopulation:
     model: StableModel
     r: Array
     given_grr: Array | None = None
+
+    @property
+    def sexes(self) -> tuple[str, ...]:
+        return self.model.table.sexes
 
     @cached_property
     def _people(self) -> Array:

@@ -61,7 +61,7 @@ class Family:
         if measure == "level":
             return wanted
         return bracketed_root(
-            lambda level: measured(level) - wanted, self.levels[0], self.levels[-1], tolerance=1e-11
+            lambda level: measured(level) - wanted, self.levels[0], self.levels[-1], tolerance=1e-13
         )
 
     def table_for(

@@ -1,0 +1,155 @@
+"""The tables of a dataset and every column that they can have."""
+
+from dataclasses import dataclass
+
+from stablepop.core.characteristics import Characteristic
+from stablepop.network.plan import Plan
+
+DISTRIBUTIONS = ("age_distributions", "death_distributions")
+TABLES = {
+    "life_tables": "One row for each life table, sex and age group.",
+    "populations": "One row for each population.",
+    "age_distributions": "The share of each sex and age group in each population.",
+    "death_distributions": "The share of each sex and age group in the deaths of each population.",
+}
+KEYS = {
+    "life_tables": ["life_table_id", "sex", "age_start"],
+    "populations": ["population_id"],
+    **{name: ["population_id", "sex", "age_start"] for name in DISTRIBUTIONS},
+}
+_RATE, _RATIO, _SURVIVORS = "per person per year", "ratio", "per 100,000 at the first age"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    """A Frictionless type: integer, number or string."""
+    unit: str
+    description: str
+    nullable: bool = False
+
+
+_COLUMNS = {
+    column.name: column
+    for column in (
+        Column("life_table_id", "integer", "identifier", "The life table, counted from 0."),
+        Column("population_id", "integer", "identifier", "The population, counted from 0."),
+        Column("scenario_id", "integer", "identifier", "The path through time that the population lies on."),
+        Column("label", "string", "text", "The name of the life table."),
+        Column("family", "string", "text", "The family of the life table.", nullable=True),
+        Column("level", "number", "level", "The life table's place in its family.", nullable=True),
+        Column(
+            "deviation", "number", _RATIO, "Weight on the components with none of their own, from −1 to 1."
+        ),
+        *(
+            Column(
+                f"component_{n}",
+                "number",
+                _RATIO,
+                f"Weight on component {n}, from −1 (downward) to 1 (upward).",
+            )
+            for n in range(2, 6)
+        ),
+        Column("alpha", "number", "logit", "Brass's level parameter."),
+        Column("beta", "number", _RATIO, "Brass's slope parameter."),
+        Column("sex_ratio_at_birth", "number", "boys per girl", "Male births for each female birth."),
+        Column("sex", "string", "text", "male or female."),
+        Column("age_start", "integer", "years", "The first age of the group."),
+        Column(
+            "age_end",
+            "integer",
+            "years",
+            "The exclusive end of the group; null if it is open.",
+            nullable=True,
+        ),
+        Column(
+            "nMx", "number", _RATE, "Death rate: ndx / nLx, or under the 1968 methods the rate of Annex II."
+        ),
+        Column("nqx", "number", "probability", "Probability of dying in the group, for those who enter it."),
+        Column("lx", "number", _SURVIVORS, "Survivors to the start of the group."),
+        Column("ndx", "number", _SURVIVORS, "Deaths in the group."),
+        Column("nLx", "number", f"person-years {_SURVIVORS}", "Years lived in the group."),
+        Column("Tx", "number", f"person-years {_SURVIVORS}", "Years lived in the group and above."),
+        Column("ex", "number", "years", "Expectation of life at the start of the group."),
+        Column(
+            "e0", "number", "years", "Expectation of life at birth, with the sexes weighted by their births."
+        ),
+        Column("e0_female", "number", "years", "Female expectation of life at birth."),
+        Column("e0_male", "number", "years", "Male expectation of life at birth.", nullable=True),
+        Column("pattern", "string", "text", "The age pattern of fertility."),
+        Column("mean_age_of_childbearing", "number", "years", "Mean age of the fertility rates."),
+        Column("grr", "number", "daughters per woman", "Gross reproduction rate."),
+        Column("tfr", "number", "children per woman", "Total fertility rate."),
+        Column("nrr", "number", "daughters per newborn girl", "Net reproduction rate."),
+        Column("r", "number", _RATE, "Growth rate: births less deaths, plus any net migration."),
+        Column("birth_rate", "number", _RATE, "Crude birth rate."),
+        Column("death_rate", "number", _RATE, "Crude death rate."),
+        Column("mean_age", "number", "years", "Mean age of the population."),
+        Column("year", "integer", "years", "Time since the rates began to change."),
+        Column("initial_e0", "number", "years", "e0 in year 0."),
+        Column("initial_grr", "number", "daughters per woman", "Gross reproduction rate in year 0."),
+        Column("e0_gain", "number", "years per year", "Pace of the rise in e0."),
+        Column("grr_decline", "number", "per year", "Fraction by which the GRR falls each year."),
+        Column("migration_scale", "number", _RATIO, "Multiplier of the spec's migration rates."),
+        Column("net_migration_rate", "number", _RATE, "Crude rate of net migration."),
+        Column(
+            "intrinsic_r", "number", _RATE, "Growth rate of the closed stable population with these rates."
+        ),
+        Column("share", "number", "proportion", "Adds to 1 over the sexes and ages of a population."),
+    )
+}
+
+
+def _index_column(index: Characteristic) -> Column:
+    above, *below = (f"{share.part.replace('_', ' ')} aged {share.label}" for share in index.shares)
+    if index.rate:
+        return Column(index.name, "number", _RATE, f"Death rate of the {below[0]}.", nullable=True)
+    if below:
+        return Column(index.name, "number", _RATIO, f"Ratio of {above} to {below[0]}.", nullable=True)
+    return Column(index.name, "number", "proportion", f"Share of {above} in the total.", nullable=True)
+
+
+def table_columns(plan: Plan) -> dict[str, list[Column]]:
+    """The tables of a plan's dataset, with their columns in order."""
+    spec = plan.spec
+
+    def given(section: str, *keys: str) -> list[str]:
+        return [key for key in keys if spec.value(f"{section}.{key}") is not None]
+
+    mortality = ["life_table_id", "label", "family", "level"]
+    mortality += given("mortality", "deviation", *(f"component_{n}" for n in range(2, 6)), "alpha", "beta")
+    mortality += given("time", "e0_gain")
+    group = ["sex", "age_start", "age_end"]
+    dated = ["year"] if plan.table_years.size > 1 else []
+    names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex"]}
+    if plan.fertility:
+        populations = [
+            "population_id",
+            *mortality,
+            "e0",
+            "e0_female",
+            "e0_male",
+            "pattern",
+            "grr",
+            "tfr",
+            "nrr",
+            "r",
+        ]
+        populations += [
+            "birth_rate",
+            "death_rate",
+            "mean_age",
+            "mean_age_of_childbearing",
+            "sex_ratio_at_birth",
+        ]
+        if spec.document.time is not None:
+            populations += ["scenario_id", "year", "initial_e0", "initial_grr", *given("time", "grr_decline")]
+        if plan.migration is not None:
+            populations += ["migration_scale", "net_migration_rate"]
+        if plan.single_ages is not None:
+            populations += ["intrinsic_r"]
+        names["populations"] = populations + [index.name for index in plan.indices]
+        names |= {table: ["population_id", *group, "share"] for table in DISTRIBUTIONS}
+    known = _COLUMNS | {index.name: _index_column(index) for index in plan.indices}
+    return {table: [known[name] for name in columns] for table, columns in names.items()}

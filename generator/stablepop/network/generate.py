@@ -1,0 +1,83 @@
+"""A network in memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+
+import polars as pl
+import polars.selectors as cs
+import pyarrow as pa
+
+from stablepop.errors import StablepopError, suggest
+from stablepop.network.batches import Batches
+from stablepop.network.columns import DISTRIBUTIONS, TABLES
+from stablepop.network.plan import compile_plan
+from stablepop.network.spec import SpecLike, read_spec
+
+
+class Network(ABC):
+    """The tables of a network as Polars frames, whether it is in memory or on disk."""
+
+    def __init__(self, name: str, tables: Collection[str]) -> None:
+        self.name, self.tables = name, tuple(tables)
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {', '.join(self.tables)}>"
+
+    @abstractmethod
+    def _scan(self, name: str) -> pl.LazyFrame: ...
+
+    def scan(self, name: str, *, parameters: bool = False) -> pl.LazyFrame:
+        """A table, lazily. `parameters` joins the columns of `populations` onto a distribution."""
+        if name not in self.tables:
+            cause = "Its spec has no [fertility]." if name in TABLES else suggest(name, self.tables)
+            raise StablepopError(f'{self.name} has no table "{name}". {cause}')
+        table = self._scan(name)
+        if parameters and name in DISTRIBUTIONS:
+            return table.join(self._scan("populations"), on="population_id", maintain_order="left")
+        return table
+
+    def table(self, name: str, *, parameters: bool = False) -> pl.DataFrame:
+        """A whole table. `parameters` joins the columns of `populations` onto a distribution."""
+        return self.scan(name, parameters=parameters).collect()
+
+    @property
+    def life_tables(self) -> pl.DataFrame:
+        return self.table("life_tables")
+
+    @property
+    def populations(self) -> pl.DataFrame:
+        return self.table("populations")
+
+    @property
+    def age_distributions(self) -> pl.DataFrame:
+        return self.table("age_distributions")
+
+    @property
+    def death_distributions(self) -> pl.DataFrame:
+        return self.table("death_distributions")
+
+
+class _InMemory(Network):
+    def __init__(self, name: str, frames: Mapping[str, pl.DataFrame]) -> None:
+        super().__init__(name, frames)
+        self._frames = frames
+
+    def _scan(self, name: str) -> pl.LazyFrame:
+        return self._frames[name].lazy()
+
+
+def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
+    """Compute a spec's network in memory, with the same tables that `build` writes.
+
+    `spec` is a TOML file, the name of a bundled spec, or a mapping shaped like the TOML.
+    """
+    plan = compile_plan(read_spec(spec))
+    plan.check_size(max_populations)
+    batches = Batches(plan)
+    rows: dict[str, list[pa.RecordBatch]] = {name: [] for name in batches.schemas}
+    for block in plan.blocks():
+        for name, batch in batches.of(block):
+            rows[name].append(batch)
+    frames = {name: pl.DataFrame(pa.Table.from_batches(each)) for name, each in rows.items()}
+    text = cs.categorical().cast(pl.String)
+    return _InMemory(plan.spec.name, {name: frame.with_columns(text) for name, frame in frames.items()})

@@ -1,0 +1,186 @@
+"""A spec compiled to a plan: its size, known without allocating anything, and its independent blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from stablepop.core.ages import output_ages
+from stablepop.core.arrays import Array, floats
+from stablepop.core.characteristics import Characteristic, characteristic
+from stablepop.core.graduation import PLATEAU_AGE
+from stablepop.core.projection import projection_ages
+from stablepop.core.stable import METHODS
+from stablepop.errors import suggest
+from stablepop.network.fertility_axes import FertilitySeries, fertility_series, migration_rates
+from stablepop.network.mortality_axes import MortalitySeries, mortality_series
+from stablepop.network.spec import Spec
+
+MAX_YEARS = 500
+BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
+PIECE_ROWS = 160_000  # what is held in memory at once
+_BLOCK_CELLS = 6_000  # age groups of the life tables that are prepared at once
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A series of life tables with the ages that it is written on, and its place in the numbering."""
+
+    mortality: MortalitySeries
+    first_row: int
+    ages: Array
+    people_ages: Array
+
+    @property
+    def groups(self) -> int:
+        return self.ages.size * len(self.mortality.template.sexes)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some rows of a segment, crossed with all the fertility columns or, for a single row, with some."""
+
+    segment: Segment
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    spec: Spec
+    segments: list[Segment]
+    fertility: list[FertilitySeries]
+    indices: list[Characteristic]
+    years: Array
+    """The years at which populations are written: 0 alone where there is no time axis."""
+    single_ages: Array | None
+    """The ages of the projection, where time or migration calls for one."""
+    migration: dict[str, Array] | None
+
+    @cached_property
+    def width(self) -> int:
+        """How many fertility columns each life table is crossed with."""
+        return sum(series.grid.size for series in self.fertility)
+
+    @property
+    def table_years(self) -> Array:
+        return self.years if self.spec.value("time.e0_gain") is not None else self.years[:1]
+
+    @property
+    def life_tables(self) -> int:
+        return sum(segment.mortality.grid.size for segment in self.segments) * self.table_years.size
+
+    @property
+    def populations(self) -> int:
+        return self.life_tables // self.table_years.size * self.width * self.years.size
+
+    @property
+    def life_table_rows(self) -> int:
+        return sum(each.mortality.grid.size * each.groups for each in self.segments) * self.table_years.size
+
+    @property
+    def distribution_rows(self) -> int:
+        return self.life_table_rows // self.table_years.size * self.width * self.years.size
+
+    def rows_in(self, block: Block) -> int:
+        return len(block.rows) * max(len(block.columns), 1) * self.years.size * block.segment.groups
+
+    def piece_size(self, segment: Segment) -> int:
+        """How many populations, or paths through time, are computed at once."""
+        cells = 2 * max(segment.mortality.template.ages.size, segment.ages.size)
+        projected = 0 if self.single_ages is None else 2 * self.single_ages.size
+        return max(1, PIECE_ROWS // max(cells * self.years.size, projected))
+
+    def blocks(self) -> Iterator[Block]:
+        """The blocks in the order of their populations. They depend on the spec alone."""
+        width = max(self.width, 1)
+        for segment in self.segments:
+            size, piece = segment.mortality.grid.size, self.piece_size(segment)
+            if self.single_ages is None:
+                cells = 25 + max(segment.mortality.template.ages.size, segment.ages.size)
+                most = min(piece * BLOCK_ROWS // PIECE_ROWS // width, _BLOCK_CELLS // cells)
+            else:
+                most = min(piece // width, _BLOCK_CELLS // (150 + 6 * int(self.years[-1])))
+            tall = max(most, 1) if width <= piece else 1
+            for row in range(0, size, tall):
+                for column in range(0, width, piece):
+                    rows, columns = (
+                        range(row, min(row + tall, size)),
+                        range(column, min(column + piece, self.width)),
+                    )
+                    yield Block(segment, rows, columns)
+
+    def corners(self) -> "Plan":
+        """The plan of the extremes of every axis. If they can be computed, so as a rule can the rest."""
+        segments = [replace(each, mortality=each.mortality.corners()) for each in self.segments]
+        return replace(self, segments=segments, fertility=[each.corners() for each in self.fertility])
+
+    def check_size(self, max_populations: int) -> None:
+        count, kind = (
+            (self.populations, "populations") if self.fertility else (self.life_tables, "life tables")
+        )
+        if count > max_populations:
+            figure = f"{count:,}" if count < 1e18 else f"over 1e{len(str(count)) - 1}"
+            raise self.spec.error(
+                f"the axes give {figure} {kind}, past the limit of {max_populations:,}. "
+                "Use fewer values, or raise the limit with --max-populations (max_populations in Python)."
+            )
+
+
+def _segments(spec: Spec) -> Iterator[Segment]:
+    row = 0
+    for series in mortality_series(spec):
+        template = series.template
+        if spec.document.fertility is not None and (template.ages[0] > 0 or "female" not in template.sexes):
+            lack = f"start at age {template.ages[0]:g}" if template.ages[0] > 0 else "have no female rates"
+            raise spec.error(
+                f"mortality.file: [fertility] needs female survival from birth, but the tables {lack}."
+            )
+        with spec.blaming(""):
+            ages = people_ages = output_ages(spec.document.ages, template.ages)
+        if (ages % 1).any():
+            raise spec.error("ages is needed, as the life tables are not on whole ages.")
+        if spec.document.method == "un1968" and spec.document.ages in (None, "abridged") and 5 in ages:
+            people_ages = ages[(ages == 0) | (ages >= 5)]
+        yield Segment(series, row, ages, people_ages)
+        row += series.grid.size
+
+
+def _years(spec: Spec) -> Array:
+    time = spec.document.time
+    if time is None:
+        return np.zeros(1)
+    if not 0 < time.years <= MAX_YEARS:
+        raise spec.error(f"time.years = {time.years} is outside 1 to {MAX_YEARS}.")
+    if time.step < 1 or time.years % time.step:
+        raise spec.error(f"time.step = {time.step} must be above zero and divide time.years = {time.years}.")
+    for final, pace in (("final_e0", "e0_gain"), ("final_grr", "grr_decline")):
+        if getattr(time, final) is not None:
+            spec.check_number(f"time.{final}", getattr(time, final))
+            if getattr(time, pace) is None:
+                raise spec.error(f"time.{final} needs time.{pace}, the pace at which it is approached.")
+    return floats(np.arange(0, time.years + 1, time.step))
+
+
+def compile_plan(spec: Spec) -> Plan:
+    document = spec.document
+    if document.method not in METHODS:
+        raise spec.error(f'method = "{document.method}" is unknown. {suggest(document.method, METHODS)}')
+    moving = [key for key in ("time", "migration") if spec.value(key) is not None]
+    for key in [*moving, *(["indices"] if document.indices else [])]:
+        if document.fertility is None:
+            raise spec.error(f"{key} needs a [fertility] table.")
+    if moving and document.method != "continuous":
+        raise spec.error(f'method = "{document.method}" has no [{moving[0]}]. Use "continuous".')
+    with spec.blaming("indices: "):
+        indices = [each for each in dict.fromkeys(map(characteristic, document.indices)) if each.shares]
+    segments = list(_segments(spec))
+    single_ages = None
+    if moving:
+        cuts = [age for index in indices for age in index.breaks]
+        if any(age % 1 for age in cuts):
+            raise spec.error(f"indices must be on whole ages in a spec with [{moving[0]}].")
+        single_ages = projection_ages(1, max(PLATEAU_AGE, *cuts, *(each.ages[-1] for each in segments)))
+    migration = None if single_ages is None else migration_rates(spec, single_ages)
+    return Plan(spec, segments, fertility_series(spec), indices, _years(spec), single_ages, migration)
