@@ -1,0 +1,55 @@
+"""`stablepop lifetable`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stablepop.cli.options import (
+    FILE,
+    json_option,
+    life_table_options,
+    out_option,
+    select_option,
+    sex_ratio_option,
+)
+from stablepop.cli.printing import print_json, save, text_table
+
+_FORMATS = {"nMx": ".6f", "nqx": ".6f", "lx": ".0f", "ndx": ".0f", "nLx": ".0f", "Tx": ".0f", "ex": ".2f"}
+
+
+def _ages(ctx: click.Context, param: click.Parameter, text: str | None) -> str | list[int] | None:
+    if text is None or not text[:1].isdigit():
+        return text
+    try:
+        return [int(age) for age in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f'"{text}" is not a list of whole ages such as 0,15,60.') from None
+
+
+@click.command("lifetable")
+@click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1)
+@life_table_options
+@select_option
+@click.option("--sex", type=click.Choice(["male", "female"]), help="Only this sex.")
+@click.option("--ages", callback=_ages, help="abridged, five-year, single, or breaks such as 0,15,60.")
+@sex_ratio_option
+@json_option
+@out_option
+def command(
+    files: tuple[Path, ...], mortality: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any
+) -> None:
+    """Print one life table: a model's, or one from a FILE of mx, qx or lx.
+
+    \b
+    Example:
+      stablepop lifetable --family upward --e0 55 --sex female
+    """
+    from stablepop.release.tables import life_table
+
+    table = life_table([*files, *mortality], **options)
+    save(table, out)
+    if as_json:
+        print_json(table)
+    else:
+        click.echo(text_table(table, _FORMATS))

@@ -1,0 +1,161 @@
+"""Writing a plan's tables as Parquet, in parallel parts."""
+
+import hashlib
+import itertools
+import os
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from threadpoolctl import threadpool_limits
+
+from stablepop.network.batches import Batches
+from stablepop.network.columns import TABLES
+from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Block, Plan
+
+MAX_THREADS = 8  # each takes about 50 MiB, and a build promises to stay under 600
+_MAX_PARTS = 256
+_REPEATING = {"age_start", "age_end", "level", "e0", "e0_female", "e0_male", "sex_ratio_at_birth", "year"}
+
+
+@dataclass(frozen=True)
+class Written:
+    """A finished Parquet file, by its path within the dataset."""
+
+    table: str
+    path: str
+    rows: int
+    size: int
+    sha256: str
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def estimated_bytes(plan: Plan) -> int:
+    """The size of a plan's dataset. Nearly all of it is floats, which are stored as they are."""
+    per_population = 72 + 8 * len(plan.indices) + (0 if plan.single_ages is None else 56)
+    tables = 33 * plan.distribution_rows // 2 + per_population * plan.populations + 58 * plan.life_table_rows
+    return tables + 25_000
+
+
+class _TableWriter:
+    """One Parquet file, whose row groups hold whole batches and are seldom tiny."""
+
+    def __init__(self, path: Path, schema: pa.Schema, provenance: Mapping[str, str]) -> None:
+        ids = [name for name in schema.names if name.endswith("_id")]
+        # Ages repeat with a short period. Zstandard on their plain values takes a quarter of the
+        # time of a dictionary, and a hundredth of the space. Other floats would not compress.
+        self._writer = pq.ParquetWriter(
+            path,
+            schema,
+            use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
+            column_encoding=dict.fromkeys(ids, "DELTA_BINARY_PACKED"),
+            compression={name: "zstd" if name in _REPEATING else "none" for name in schema.names},
+            write_statistics=ids,
+            write_batch_size=65_536,
+            store_schema=False,  # readers then see plain strings, not categories
+        )
+        self._writer.add_key_value_metadata(provenance)
+        self._waiting: list[pa.RecordBatch] = []
+        self._waiting_rows = self.rows = 0
+
+    def add(self, batch: pa.RecordBatch) -> None:
+        self._waiting.append(batch)
+        self._waiting_rows += batch.num_rows
+        self.rows += batch.num_rows
+        if self._waiting_rows * batch.num_columns >= 3 * PIECE_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._waiting:
+            self._writer.write_table(
+                pa.Table.from_batches(self._waiting).combine_chunks(), self._waiting_rows
+            )
+        self._waiting, self._waiting_rows = [], 0
+
+    def close(self) -> None:
+        self._writer.close()
+
+
+def _parts(plan: Plan) -> Iterator[list[Block]]:
+    """Consecutive blocks, in parts of about equal size."""
+    target = max(BLOCK_ROWS, max(plan.distribution_rows, plan.life_table_rows) // _MAX_PARTS)
+    part: list[Block] = []
+    rows = 0
+    for block in plan.blocks():
+        if part and rows + plan.rows_in(block) > target:
+            yield part
+            part, rows = [], 0
+        part.append(block)
+        rows += plan.rows_in(block)
+    yield part
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def write_tables(
+    plan: Plan,
+    folder: Path,
+    provenance: Mapping[str, str],
+    *,
+    threads: int | None,
+    advance: Callable[[int], object],
+) -> list[Written]:
+    """Write every table. `advance` hears how many populations (or life tables, if there are none) are done."""
+    batches, written = Batches(plan), list[Written]()
+    parts = _parts(plan)
+    first = list(itertools.islice(parts, 2))
+    queue = enumerate(itertools.chain(first, parts))
+    lock, stop = threading.Lock(), threading.Event()
+
+    def write_part(number: int, blocks: list[Block]) -> None:
+        suffix = "" if len(first) == 1 else f"/part-{number:04}.parquet"
+        writers: dict[str, _TableWriter] = {}
+        with ExitStack() as stack:
+            for block in blocks:
+                for table, batch in batches.of(block):
+                    if stop.is_set():
+                        return
+                    if table not in writers:
+                        path = folder / f"{table}.parquet{suffix}"
+                        path.parent.mkdir(exist_ok=True)
+                        writers[table] = _TableWriter(path, batch.schema, provenance)
+                        stack.callback(writers[table].close)
+                    writers[table].add(batch)
+                with lock:
+                    advance(plan.rows_in(block) // block.segment.groups)
+            for writer in writers.values():
+                writer.flush()
+        for table, writer in writers.items():
+            name = f"{table}.parquet{suffix}"
+            written.append(
+                Written(table, name, writer.rows, (folder / name).stat().st_size, sha256_of(folder / name))
+            )
+
+    def work() -> None:
+        while not stop.is_set():
+            with lock:
+                part = next(queue, None)
+            if part is None:
+                return
+            write_part(*part)
+
+    count = 1 if len(first) == 1 else threads or min(_available_cores(), MAX_THREADS)
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as pool:
+        try:
+            done, _ = wait([pool.submit(work) for _ in range(count)], return_when=FIRST_EXCEPTION)
+        finally:
+            stop.set()
+    for worker in done:
+        worker.result()
+    return sorted(written, key=lambda file: (list(TABLES).index(file.table), file.path))
