@@ -34,7 +34,10 @@ def _blocks(table: BookTable) -> Iterator[tuple[str, pl.DataFrame]]:
 def _markdown(frame: pl.DataFrame, formats: Mapping[str, str]) -> str:
     rule = ["---:" if kind.is_numeric() else "---" for kind in frame.dtypes]
     rows = [
-        ["" if value is None else format(value, formats.get(name, "")) for name, value in row.items()]
+        [
+            "" if value is None else format(value, formats.get(name, "g" if isinstance(value, float) else ""))
+            for name, value in row.items()
+        ]
         for row in frame.iter_rows(named=True)
     ]
     return "\n".join(f"| {' | '.join(row)} |" for row in [frame.columns, rule, *rows])

@@ -116,7 +116,7 @@ def series(name: str) -> Series:
     """One of `SERIES`.
 
     The survivors are those of A.II.18 where it prints them, and elsewhere follow from the rates by
-    m = d / L. For the first component that rule gives the printed e0 to within 0.7 of a year, whereas
+    m = d / L. For the first component that rule gives the printed e0 to about 0.7 of a year, whereas
     the Reed–Merrell formulae, which turn over at high rates, miss it by up to 2.3.
     """
     if name not in SERIES:

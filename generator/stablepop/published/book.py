@@ -44,6 +44,11 @@ def _narrow(cells: pl.DataFrame, number: str, option: str, value: str | float) -
     return cells.filter(pl.col(column) == choices[choices.index(value)])
 
 
+def _rounded(values: pl.Expr, places: int) -> pl.Expr:
+    """Halves go to the even digit, as in the book, whatever the error in their last bits."""
+    return (values.round(places + 6).round(places) + 0.0).cast(pl.Float64 if places else pl.Int64)
+
+
 def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.DataFrame, dict[str, int]]:
     rows = [*layout.blocks, *layout.down]
     frame = cells.select(rows).unique(maintain_order=True)
@@ -54,14 +59,11 @@ def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.
             .sort(pl.col("row").min().over(layout.blocks), "row")
             .drop("row")
         )
-    decimals = {}
+    decimals: dict[str, int] = {}
     for (key, places), column in cells.group_by(layout.across, "decimals", maintain_order=True):
         heading = key if isinstance(key, str) else f"{layout.across} {key:g}"
         names = {"computed": heading} | ({"printed": f"{heading} printed"} if printed else {})
-        values = [
-            (pl.col(source).round(places) + 0.0).cast(pl.Float64 if places else pl.Int64).alias(name)
-            for source, name in names.items()
-        ]
+        values = [_rounded(pl.col(source), places).alias(name) for source, name in names.items()]
         frame = frame.join(column.select(*rows, *values), on=rows, how="left", maintain_order="left")
         decimals |= dict.fromkeys(names.values(), places)
     return frame.cast({"level": pl.Int64} if "level" in rows else {}), decimals

@@ -19,6 +19,9 @@ _TABLES = {
     "A.II.18": ("Survivors to the start of each age group, of 100,000 born", "lx", 1, 0),
     "A.II.19": ("Person-years lived in each age group by 100,000 born", "nLx", 1, 0),
 }
+_NOTES = {
+    "A.II.17": "These follow from the whole survivors of A.II.18, so the last digits can differ from print."
+}
 
 
 def book_cells(number: str, cells: Mapping[annex_ii.Cell, float]) -> pl.DataFrame:
@@ -63,6 +66,7 @@ LAYOUTS = {
         blocks=("sex", "family"),
         down=("age_group",),
         across="level",
+        note=_NOTES.get(number, ""),
     )
     for number, (title, *_) in _TABLES.items()
 }

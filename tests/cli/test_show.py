@@ -1,0 +1,49 @@
+import csv
+
+import pytest
+
+NARROW = "show", "A.III.1", "--grr", 3, "--level", 40, "--sex", "female", "--page", "summary", "--printed"
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_text_has_a_heading_over_each_block(cli, tmp_path):
+    title, _, heading, columns, *rows = cli(*NARROW).stdout.splitlines()
+    assert title.startswith("Table A.III.1. Population by sex and age")
+    assert heading == "Summary page, GRR 3, females"
+    assert columns == "age_group  level 40  level 40 printed"
+    assert [row.split()[::2] for row in rows[:2]] == [["all", "494,376"], ["0-4", "84,445"]]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_csv_is_one_plain_table_whose_ages_stay_text(cli):
+    rows = list(csv.DictReader(cli(*NARROW, "--format", "csv").stdout.splitlines()))
+    assert [row["age_group"] for row in rows[:3]] == ["all", "0 to 4", "5 to 14"]
+    for row in rows:
+        assert int(row["level 40"]) == pytest.approx(int(row["level 40 printed"]), abs=15)
+
+
+def test_markdown_keeps_the_books_decimals(cli):
+    lines = cli("show", "viii.12", "--format", "markdown").stdout.splitlines()
+    assert lines[0].startswith("# Table VIII.12.")
+    assert lines[2:6] == [
+        "## GRR 3",
+        "",
+        "| e0 | intermediate | upward | downward |",
+        "| ---: | ---: | ---: | ---: |",
+    ]
+    assert "| 50 | 0.216 | 0.221 | 0.221 |" in lines
+
+
+def test_a_negative_growth_rate_is_a_choice(cli):
+    lines = cli("show", "VII.3", "--growth-rate", -0.01, "--level", 40).stdout.splitlines()
+    assert lines[3].split() == ["40", "40", "-0.01", "21.2", "62.6", "16.2", "17.9", "27.9", "1.22"]
+
+
+def test_a_level_that_the_book_lacks_gets_one_message(cli):
+    result = cli("show", "A.III.1", "--level", 45)
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.stderr == "Error: table A.III.1 has no level 45. Choose from 0, 20, 40, 60, 80, 100.\n"
