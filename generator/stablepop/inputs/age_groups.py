@@ -42,7 +42,7 @@ def age_groups(series: Series) -> AgeGroups:
         groups = _arrange(series.labels)
     except _BrokenRunError as error:
         index, cause = error.args
-        raise StablepopError(f"{series.place(index)}: {cause}") from None
+        raise StablepopError(f"{series.place(index)}: {cause}{series.whose}") from None
     for again, first in groups.repeats:
         new, old = series.values[again], series.values[first]
         if abs(new - old) > 1e-9 * abs(old):
@@ -84,8 +84,16 @@ def _arrange(texts: tuple[str, ...]) -> AgeGroups:
     if not ages:
         raise _BrokenRunError(0, "this table has a total but no ages.")
     spans = _spans(ages)
+    oldest = max(end for _, end in spans.values())
+    for n, kind in enumerate(kinds):
+        if kind == "rest" and math.isfinite(oldest):
+            ages[n], spans[n] = AgeLabel("exact", oldest, math.inf), (oldest, math.inf)
     first: dict[Span, int] = {}
     repeats = [(n, first[span]) for n, span in spans.items() if first.setdefault(span, n) != n]
+    unstated: dict[str, int] = {}
+    for n, kind in enumerate(kinds):
+        if kind == "unstated" and unstated.setdefault(texts[n], n) != n:
+            repeats.append((n, unstated[texts[n]]))
     run = _finest_run(first, texts)
     edges = {age: n for n, age in enumerate([span[0] for span in run] + [run[-1][1]])}
     others = {span: n for span, n in first.items() if span not in run}
@@ -98,7 +106,7 @@ def _arrange(texts: tuple[str, ...]) -> AgeGroups:
         wider=[(n, slice(edges[a], edges[b])) for (a, b), n in others.items() if a in edges and b in edges],
         astray=[n for (a, b), n in others.items() if a not in edges or b not in edges],
         totals=[n for n, kind in enumerate(kinds) if kind == "total"],
-        unstated=[n for n, kind in enumerate(kinds) if kind == "unstated"],
+        unstated=list(unstated.values()),
         skip=_skip(run, chosen, ages),
     )
 

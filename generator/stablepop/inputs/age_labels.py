@@ -14,7 +14,7 @@ OLDEST = 150
 class AgeLabel(NamedTuple):
     """A `bare` age has no end of its own, and the `end` of a `range` may or may not be included."""
 
-    kind: Literal["bare", "range", "exact", "total", "unstated", "summary"]
+    kind: Literal["bare", "range", "exact", "rest", "total", "unstated", "summary"]
     start: float = math.nan
     end: float = math.nan
 
@@ -34,7 +34,8 @@ _HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:to under|bis unter|- 
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|all|sum|tot|t|ensemble|insgesamt|todas)(?: \D*)?")
 _UNSTATED = re.compile(
     r"(?:not (?:stated|known|specified|reported|given)|un(?:known|k|stated|specified)|n\.?/?s\.?|missing|\?"
-    r"|dk|don't know|inconnu|non declare|no (?:especificad|declarad)[oa]|desconocid[oa]|ignorad[oa]|unbekannt)"
+    r"|dk|don't know|inconnu|non declare|no (?:especificad|declarad)[oa]"
+    r"|desconocid[oa]|ignorad[oa]|unbekannt)"
 )
 _SUMMARY = re.compile(r"(?:median|mean|average|sub-? ?total|tfr|grr|gfr|cbr|total fertility)\b.*")
 # The groups that a spreadsheet takes for a day and a month, or for a month and a year.
@@ -51,6 +52,8 @@ def parse_age(text: str) -> AgeLabel | None:
     label = _ages(plain) or _date(folded)
     if label is not None:
         return label if label.start <= OLDEST and not label.end < label.start else None
+    if plain == "open":  # Eurostat's Y_OPEN: everyone older than the other groups
+        return AgeLabel("rest")
     if _SUMMARY.fullmatch(plain):
         return AgeLabel("summary")
     if _TOTAL.fullmatch(plain):
@@ -63,8 +66,8 @@ def _numbers(match: re.Match[str]) -> list[float]:
 
 
 def _ages(text: str) -> AgeLabel | None:
-    if match := re.fullmatch(_AGE, text):
-        return AgeLabel("bare", *_numbers(match))
+    if re.fullmatch(rf"{_AGE}(?:e[-+]?\d\d?)?", text):
+        return AgeLabel("bare", float(text.replace(",", ".")))
     if match := _RANGE.fullmatch(text):
         start, end = _numbers(match)
         return AgeLabel("exact", start, math.inf) if end > OLDEST else AgeLabel("range", start, end)

@@ -164,7 +164,8 @@ def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Arr
     for stated in series.values[groups.totals]:
         if min(abs(stated - total), abs(stated - total - unstated)) > _SLACK * abs(stated):
             notes.append(
-                f"the ages add up to {total + unstated:,.10g}, but the total is given as {stated:,.10g}. Check for lost rows."
+                f"the ages add up to {total + unstated:,.10g}, but the total is given as {stated:,.10g}. "
+                "Check for lost rows."
             )
     if unstated:
         if not (weight := np.abs(values)).any():
@@ -185,12 +186,10 @@ def _check_ends(series: Series, groups: AgeGroups, quantity: str, notes: list[st
     if groups.starts[0] > 0:
         lost = f'{missing_ages(0, groups.starts[0])} before "{series.labels[first]}"'
         if quantity == "population":
-            raise StablepopError(f"{series.place(first)}: {lost}.")
+            raise StablepopError(f"{series.place(first)}: {lost}.{series.whose}")
         notes.append(f"{lost}, so the table starts there.")
     if math.isfinite(groups.end):
-        notes.append(
-            f'the last group, "{series.labels[last]}", was read as {groups.starts[-1]:g}+, with no upper limit.'
-        )
+        notes.append(f'"{series.labels[last]}" was read as {groups.starts[-1]:g}+, as it is the last group.')
 
 
 def _check_overlaps(series: Series, groups: AgeGroups, values: Array, notes: list[str]) -> None:

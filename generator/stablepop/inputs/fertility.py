@@ -41,6 +41,7 @@ def _pick(columns: list[Column]) -> list[Column]:
         [column for column in named if not column.heading.share],
         named,
         [column for column in columns if column.heading.measure == "rate"],
+        [column for column in columns if column.heading.measure == "births" and column.heading.per > 1],
         unnamed(columns),
         [column for column in columns if column.heading.share and column.heading.measure in ("", "births")],
     )
@@ -57,6 +58,8 @@ def _record(table: Table) -> FertilityRecord:
     refuse_first(series, groups.chosen, rates < 0, "is negative.")
     if not (rates > 0).any():
         raise StablepopError(f"{table.name}: no fertility rate is above zero.")
+    if (lost := np.isnan(rates) & (groups.starts >= 15) & (groups.starts < 45)).any():
+        table.notes.append(f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank, so it has no births.')
     first, last = np.flatnonzero(~np.isnan(rates))[[0, -1]]
     chosen, rates = groups.chosen[first : last + 1], rates[first : last + 1]
     refuse_first(series, chosen, np.isnan(rates), "is blank.")
@@ -68,9 +71,7 @@ def _record(table: Table) -> FertilityRecord:
     edges = np.append(groups.starts, _last_edge(groups, table))[first : last + 2]
     if edges[0] == 0 and rates[0] > 0 and edges[1] >= 15:
         edges[0] = edges[1] - 5
-        table.notes.append(
-            f'"{series.labels[chosen[0]]}" was read as starting at {edges[0]:g}, five years before it ends.'
-        )
+        table.notes.append(f'"{series.labels[chosen[0]]}" was read as the five years below its limit.')
     return FertilityRecord(
         table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
     )

@@ -55,11 +55,10 @@ _MEASURES = {
 _GENERIC = frozenset(
     ("value", "values", "count", "counts", "number", "numbers", "n", "frequency", "effectif")
 )
-_FILLER = frozenset(
-    "of the in by age specific sex sexes sexos per obs census year mid live de facto jure no x estimate".split()  # noqa: SIM905
-)
+_FILLER = "of|the|in|by|age|specific|sex|sexes|sexos|per|obs|census|year|mid|live|de|facto|jure|no|x"
 _PER = re.compile(
-    r"(?:per|/|pour|por|x) ?(1[ ,.]?000|thousand|mille?|100[ ,.]?000)(?: ?(?:wom[ae]n|population|persons))?|‰|^1000 ?(?=[nmq])"
+    r"(?:per|/|pour|por|x) ?(1[ ,.]?000|thousand|mille?|100[ ,.]?000)"
+    r"(?: ?(?:wom[ae]n|population|persons))?|‰|^1000 ?(?=[nmq])"
 )
 _THOUSANDS = re.compile(r"thousands?|(?<![\d,.])'?1?,?000s?(?!\d)")
 _SHARE = re.compile(
@@ -102,6 +101,8 @@ def parse_heading(text: str) -> Heading:
     for key, pattern in _KEYS.items():
         if re.fullmatch(pattern, joined):
             return Heading(text, "key", key)
+    if words[-1:] in (["id"], ["code"]):
+        return Heading(text, "unknown", slug)
     if time := parse_time(text):
         return Heading(text, "value", slug, time=time)
     if (label := parse_age(text)) and label.kind not in ("total", "summary"):
@@ -122,7 +123,9 @@ def _value_heading(text: str, slug: str) -> Heading:
     sexes = {SEX_OF_WORD[word] for word in words if word in SEX_OF_WORD}
     named = sexes - {"both"}
     pair = words.pop() if measure and words and words[-1] in ("1", "2", "3") else ""
-    unknown = [word for word in words if word not in SEX_OF_WORD and word not in _GENERIC | _FILLER]
+    unknown = [
+        word for word in words if not (word in SEX_OF_WORD or word in _GENERIC or re.fullmatch(_FILLER, word))
+    ]
     understood = measure or sexes or dated or share or thousands or _GENERIC.intersection(words)
     return Heading(
         text,

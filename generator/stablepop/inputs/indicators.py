@@ -73,13 +73,14 @@ def _pick(columns: list[Column]) -> list[Column]:
 
 def _record(tables: list[Table], sex: str) -> IndicatorRecord:
     columns: dict[str, Array] = {}
+    times = [table.time for table in tables if table.time]
+    if len(times) < len(tables):
+        raise StablepopError(f"{tables[0].name}: some of the figures have no year.")
     for index, table in enumerate(tables):
-        if table.time is None:
-            raise StablepopError(f"{table.name}: some of the figures have no year.")
         for measure, series in table.series[sex].items():
             columns.setdefault(measure, np.full(len(tables), np.nan))[index] = _single_value(series)
-    years = floats([table.year for table in tables])
-    periods = [table.period or (table.year, table.year) for table in tables]
+    years = floats([time.year for time in times])
+    periods = [time.period or (time.year, time.year) for time in times]
     dated = floats(periods) if any(table.period for table in tables) else None
     return IndicatorRecord(tables[0].name, tables[0].keys, sex, years, dated, columns)
 

@@ -27,9 +27,9 @@ def key_columns(
         and _may_identify(column, rows, by_age=ages is not None)
     ]
     texts = {column: chosen(column) for column in (*sheet.with_role("key", "time", "sex"), *spare)}
-    keys = sheet.with_role("key")
+    keys = [column for column in sheet.with_role("key") if not (ages and _codes_ages(texts[column], ages))]
     if spare:
-        tables = _combined(len(rows), *(texts[column] for column in sheet.with_role("key", "time")))
+        tables = _combined(len(rows), *(texts[column] for column in (*keys, *sheet.with_role("time"))))
         within = _combined(len(rows), ages or tables, *(texts[column] for column in sheet.with_role("sex")))
         distinct = len(set(zip(tables, within, strict=True)))
         for column in sorted(spare, key=lambda column: len(set(texts[column]))):
@@ -48,11 +48,16 @@ def key_columns(
     return found
 
 
+def _codes_ages(texts: list[str], ages: Sequence[str]) -> bool:
+    """Whether a column such as "code" merely numbers the age groups."""
+    return len(set(zip(texts, ages, strict=True))) == len(set(texts)) > 1
+
+
 def _may_identify(column: Column, rows: list[int], *, by_age: bool) -> bool:
     heading = column.heading
     if heading.role == "value" and heading.measure != "e0" and not heading.qualifier:
         return False
-    if heading.role not in ("unknown", "value", "measure"):
+    if heading.role not in ("unknown", "value", "measure") or heading.sex or heading.time:
         return False
     return len({column.cells[row] for row in rows}) * 2 <= len(rows) if by_age else not column.is_numeric()
 

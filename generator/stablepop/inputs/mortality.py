@@ -104,8 +104,11 @@ def _one_sex(given: dict[str, Series], table: Table) -> tuple[Array, dict[str, A
     if not complete:
         refuse_first(lead, run.chosen, np.isnan(columns[defining[0]]), "is blank.")
     if size < 2:
-        raise StablepopError(f"{lead.place(0)}: a life table needs at least two age groups.")
+        raise StablepopError(f"{lead.place(0)}: a life table needs at least two age groups.{lead.whose}")
     table.notes += _notes(lead, run, size)
+    table.notes += [
+        f"{m} has blanks, so the table rests on {complete[0]}." for m in defining if m not in complete
+    ]
     if "mx" in complete:
         _check_unit(lead, columns["mx"][:size], table)
     kept = [measure for measure in columns if measure in complete or measure not in _DEFINING]

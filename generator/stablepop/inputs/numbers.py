@@ -118,8 +118,9 @@ class NumberReader:
                 self.notes.append(f'"{example}" and the like were read as {example.replace(seen, "")}.')
                 return other
         raise StablepopError(
-            f'{self.place(marked[0])}: "{example}" may mean {example.replace(seen, "")} or have three decimals, '
-            f"and the file does not show which. Remove the thousands separators, or write {example}0."
+            f'{self.place(marked[0])}: "{example}" may mean {example.replace(seen, "")} or have three '
+            f"decimals, and the file does not show which. Remove the thousands separators, "
+            f"or write {example}0."
         )
 
 

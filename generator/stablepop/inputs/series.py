@@ -46,6 +46,13 @@ class Series:
     def place(self, index: int) -> str:
         return "{}, row {}".format(*self.places[index])
 
+    @property
+    def whose(self) -> str:
+        """A sentence that names the series, since a mistyped key strands a row in a table of its own."""
+        words = [text for _, text in self.keys] + ([self.time.text] if self.time else [])
+        words += [self.sex] * (self.sex != "both")
+        return f" This is in the rows for {', '.join(words)}." if words else ""
+
     def only(self, indices: list[int]) -> "Series":
         return replace(
             self,

@@ -125,7 +125,11 @@ def _row_test(headings: list[Heading], anchor: int | None) -> Callable[[list[Cel
     if anchor is None:
         numeric = [n for n, heading in enumerate(headings) if heading.role in ("value", "unknown")]
         titles = [heading.text for heading in headings]
-        return lambda row: any(is_number(row[n]) for n in numeric) and list(map(text_of, row)) != titles
+        dated = [n for n, heading in enumerate(headings) if heading.role == "time"]
+        return lambda row: (
+            (any(is_number(row[n]) for n in numeric) or any(parse_time(text_of(row[n])) for n in dated))
+            and list(map(text_of, row)) != titles
+        )
     known: dict[Cell, bool] = {}
 
     def has_age(row: list[Cell]) -> bool:
@@ -156,7 +160,9 @@ def _check_not_data(texts: list[str], anchor: int, headings: list[Heading], plac
     numbers = [text for text, role in others if role in ("value", "unknown") and is_number(text)]
     if not numbers or parse_age(age) or parse_heading(age).role == "age":
         return
-    if re.match(r"(?i)\W*(?:source|note|table|downloaded|printed|generated|exported)s?\b|[#*©]", texts[0]):
+    if re.match(
+        r"(?i)\W*(?:source|note|table|downloaded|printed|generated|exported)s?\b|#(?![A-Z])|[*©]", texts[0]
+    ):
         return
     if len(age.split()) > 3 and all(parse_time(text) for text in numbers):  # "Census of the north, 1961"
         return

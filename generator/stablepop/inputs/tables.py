@@ -124,22 +124,15 @@ def _chosen_series(picked: list[tuple[Sheet, list[Column]]], selection: Selectio
     return _of_sex(_in_new_borders(series), selection.sex, name)
 
 
+def _column_key(series: Series) -> str:
+    return f"{series.heading.qualifier} {'' if series.time else series.heading.pair}".strip()
+
+
 def _with_column_keys(series: list[Series], chosen: str | None, name: str) -> list[Series]:
     """Columns such as "urban" and "rural" are tables of their own, under the key "column"."""
-    names = dict.fromkeys(
-        f"{one.heading.qualifier} {'' if one.time else one.heading.pair}".strip() for one in series
-    )
+    names = dict.fromkeys(map(_column_key, series))
     if len(names) > 1 or chosen is not None:
-        series = [
-            replace(
-                one,
-                keys=(
-                    *one.keys,
-                    ("column", f"{one.heading.qualifier} {'' if one.time else one.heading.pair}".strip()),
-                ),
-            )
-            for one in series
-        ]
+        series = [replace(one, keys=(*one.keys, ("column", _column_key(one)))) for one in series]
     if chosen is None:
         return series
     if chosen.casefold() not in names:

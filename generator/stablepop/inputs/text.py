@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import statistics
 from collections.abc import Iterator
 
 from stablepop.errors import StablepopError
@@ -27,8 +28,11 @@ def decode(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
     except UnicodeDecodeError:
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
-        if word := re.search(r"\w{0,20}[^\W\x00-\x7f]\w{0,20}", text[:_SAMPLE]):
-            notes = (f'the file is not UTF-8 and was read as {encoding}, which gives "{word[0]}".',)
+        if letter := re.search(r"[^\W\x00-\x7f]", text):
+            word = re.findall(rf"\w*{letter[0]}\w*", text[max(letter.start() - 20, 0) : letter.end() + 20])[0]
+            notes = (
+                f'the file was read as {encoding}, which gives "{word}". If that is wrong, save it as UTF-8.',
+            )
     text = text.rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.search(r"[\x00-\x08]", text[:_SAMPLE]):
         raise StablepopError(f"{name}: this is not a text table, an .xlsx workbook or a Parquet file.")
@@ -67,9 +71,11 @@ def splittings(text: str, name: str) -> Iterator[tuple[str, list[list[str]]]]:
             yield delimiter, _unpack_eurostat(_split(text, delimiter, name))
     check_size(name, cells=sum(1 for _ in re.finditer(r"\S+|\n\n", text)))
     lines = text.split("\n")
-    # Wide gaps go first, so that "Under 1" and "12 345" stay whole in aligned columns.
-    yield " ", [re.split(r" {2,}", line.strip()) for line in lines]
-    yield " ", [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in lines]
+    words = [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in lines]
+    # Wide gaps keep "Under 1" and "12 345" whole in aligned columns.
+    aligned = [re.split(r" {2,}", line.strip()) for line in lines]
+    width = statistics.mode([len(row) for row in aligned + words if len(row) > 1] or [1])
+    yield " ", [wide if len(wide) == width else row for row, wide in zip(words, aligned, strict=True)]
 
 
 def _split(text: str, delimiter: str, name: str) -> list[list[str]]:

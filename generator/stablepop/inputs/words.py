@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−~", "-") | {"’": "'"})
+_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012–—―−~", "-") | {"’": "'"})
 _SEX_WORDS = {
     "male": "male males m men man boys masculin masculino homme hommes hombre hombres varones homens "
     "mannlich manner",
