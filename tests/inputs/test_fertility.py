@@ -14,7 +14,7 @@ from stablepop.inputs.fertility import read_fertility
         "age,population,fx / 10,9, / 15,8,.1 / 20,7,.25 / 25,6,.05 / 30,5,",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*five years")
+@pytest.mark.filterwarnings("ignore:.*(five years|left out)")
 def test_layouts_of_one_schedule(table, text):
     (record,) = read_fertility(table(text))
     assert (record.edges.tolist(), record.rates.tolist()) == ([15, 20, 25, 30], [0.1, 0.25, 0.05])

@@ -21,7 +21,7 @@ def assert_is_data(census):
     assert census.total.tolist() == DATA["population"]
 
 
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@pytest.mark.filterwarnings("ignore:.*save it as UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings(table, encoding):
     census = read_census(table("country,âge,pop\r\nCôte,0–4,3\r\nCôte,5+,2", encoding=encoding))

@@ -59,7 +59,7 @@ def _record(table: Table) -> FertilityRecord:
     if not (rates > 0).any():
         raise StablepopError(f"{table.name}: no fertility rate is above zero.")
     if (lost := np.isnan(rates) & (groups.starts >= 15) & (groups.starts < 45)).any():
-        table.notes.append(f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank, so it has no births.')
+        table.notes.append(f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank and was left out.')
     first, last = np.flatnonzero(~np.isnan(rates))[[0, -1]]
     chosen, rates = groups.chosen[first : last + 1], rates[first : last + 1]
     refuse_first(series, chosen, np.isnan(rates), "is blank.")
@@ -71,7 +71,7 @@ def _record(table: Table) -> FertilityRecord:
     edges = np.append(groups.starts, _last_edge(groups, table))[first : last + 2]
     if edges[0] == 0 and rates[0] > 0 and edges[1] >= 15:
         edges[0] = edges[1] - 5
-        table.notes.append(f'"{series.labels[chosen[0]]}" was read as the five years below its limit.')
+        table.notes.append(f'"{series.labels[chosen[0]]}" was read as a group of five years.')
     return FertilityRecord(
         table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
     )
