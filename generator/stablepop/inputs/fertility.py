@@ -78,7 +78,7 @@ def _record(table: Table) -> FertilityRecord:
 
 
 def _last_edge(groups: AgeGroups, table: Table) -> float:
-    """Where the file does not close the last group, it is as wide as the one before, or five years if open."""
+    """A bare last age spans as much as the group before it, and an open one five years."""
     starts = groups.starts
     if math.isinf(groups.end):
         table.notes.append(f"the open group {starts[-1]:g}+ was closed after five years.")
