@@ -29,7 +29,7 @@ def projection_ages(width: float, open_age: float = PLATEAU_AGE) -> Array:
 
 def fertility_rates(pattern: Pattern, grr: ArrayLike, ages: Array) -> Array:
     """Daughters per woman per year in each group."""
-    return floats(grr)[..., None] * pattern.shares_by_age(grr, ages) / (ages[1] - ages[0])
+    return floats(floats(grr)[..., None] * pattern.shares_by_age(grr, ages) / (ages[1] - ages[0]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +38,18 @@ class Rates:
 
     width: float
     survival: Array
-    """(..., sex, age): the share of each group alive a step later, L(x+n)/L(x); T(x+n)/T(x) in the open one."""
+    """(..., sex, age): the share alive a step later, L(x+n)/L(x), or T(x+n)/T(x) in the open group."""
     early_deaths: Array
     """(..., sex, age): the share that dies before reaching the next group."""
     birth_survival: Array
     """(..., sex): the share of a step's births alive at its end, L(0)/n."""
     births_per_daughter: Array
     """(..., sex): the sex ratio at birth, and 1."""
+
+    def __getitem__(self, index: int) -> "Rates":
+        """One step of the rates of life tables whose first axis is time, for one sex ratio."""
+        tables = self.survival[index], self.early_deaths[index], self.birth_survival[index]
+        return Rates(self.width, *tables, self.births_per_daughter)
 
 
 def step_rates(table: LifeTable, ages: Array, sex_ratio_at_birth: ArrayLike = 1.05) -> Rates:
@@ -78,7 +83,7 @@ class Migration:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The people at the end of a step, and the events of the whole step, which account for the change in each sex."""
+    """The people at the end of a step, and its events, which account for the change in each sex."""
 
     people: Array
     births: Array

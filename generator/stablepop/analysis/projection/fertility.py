@@ -1,0 +1,91 @@
+"""Fertility over a projection: constant, moving to a target, or from a table for each period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablepop.analysis.projection.sources import Clock, chosen, of_one_place, series_name, spans_of
+from stablepop.core.arrays import Array, floats
+from stablepop.core.graduation import regroup
+from stablepop.core.life_table import LifeTable
+from stablepop.core.maternity import Pattern
+from stablepop.core.projection import fertility_rates
+from stablepop.errors import StablepopError
+from stablepop.inputs.fertility import FertilityRecord, read_fertility
+from stablepop.inputs.indicators import read_indicators
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.fertility import load_pattern, own_pattern, own_tfr
+
+
+def named_fertility(
+    pattern: str | None, mean_age: float | None, fertility: Sources | None, select: Select
+) -> Pattern | list[FertilityRecord]:
+    """A model pattern, or else the user's schedules."""
+    if fertility is None or pattern is not None or mean_age is not None:
+        return load_pattern(pattern, mean_age_of_childbearing=mean_age, fertility=fertility)
+    return chosen(lambda part: read_fertility(fertility, select=part), select)
+
+
+@dataclass(frozen=True)
+class TotalFertility:
+    """The TFR of one year or period."""
+
+    name: str
+    keys: dict[str, str]
+    year: float
+    period: tuple[float, float] | None
+    tfr: float
+
+
+def named_tfr(source: Sources, select: Select) -> list[TotalFertility]:
+    records = chosen(lambda part: read_indicators(source, select=part), select)
+    of_one_place(records)
+    record = records[0]
+    if (values := record.columns.get("tfr", record.columns.get("value"))) is None:
+        raise StablepopError(f'{record.name}: there is no column "tfr".')
+    series = []
+    for i in np.flatnonzero(~np.isnan(values)):
+        year, tfr = record.years[i], values[i]
+        start, end = (year, year) if record.periods is None else record.periods[i]
+        if not 0.02 <= tfr <= 20:
+            raise StablepopError(f"{record.name}: the TFR of {start:g} is {tfr:g}, outside 0.02 to 20.")
+        series.append(TotalFertility(record.name, {}, year, (start, end) if end > start else None, tfr))
+    return series
+
+
+def tfr_path(series: Sequence[TotalFertility], clock: Clock) -> Array:
+    return clock.weights(spans_of(series), series[0].name) @ floats([each.tfr for each in series])
+
+
+class Schedules:
+    """The age pattern of each value of a path: a model's, or the user's own by period."""
+
+    def __init__(self, source: Pattern | Sequence[FertilityRecord], clock: Clock, ages: Array) -> None:
+        self._ages = ages
+        if isinstance(source, Pattern):
+            self._records: Sequence[FertilityRecord] = ()
+            self._patterns, self._weights = [source], np.ones((clock.steps + 2, 1))
+        else:
+            self._records, self._patterns = source, [own_pattern(record) for record in source]
+            self._weights = clock.weights(spans_of(source), series_name(source[0]))
+
+    def own_tfr(self) -> Array:
+        if not self._records:
+            raise StablepopError(
+                "no fertility is named. Give a grr, tfr or nrr, a file of fertility rates, "
+                "or a birth_rate, death_rate or growth_rate to hold."
+            )
+        return self._weights @ floats([own_tfr(record) for record in self._records])
+
+    def rates(self, grr: Array) -> Array:
+        """Daughters per woman per year (path, age)."""
+        each = np.stack([fertility_rates(pattern, grr, self._ages) for pattern in self._patterns], axis=1)
+        return floats(np.einsum("tp,tpa->ta", self._weights, each))
+
+    def grr_for(self, nrr: float, tables: LifeTable) -> Array:
+        """The GRR that gives this net reproduction rate with each life table."""
+        women, grr = regroup(tables.of_sex("female"), self._ages).nLx[:, 0], np.full(len(self._weights), nrr)
+        for _ in range(30):  # a pattern that shifts with fertility depends on the answer
+            grr = grr * nrr / (self.rates(grr) * women).sum(-1)
+        return floats(grr)

@@ -1,0 +1,53 @@
+"""Net migration over a projection, from the user's counts or rates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stablepop.analysis.projection.sources import Clock, chosen, overlap, series_name, spans_of
+from stablepop.core.ages import age_ends
+from stablepop.core.arrays import Array, floats
+from stablepop.core.projection import Migration
+from stablepop.errors import StablepopError
+from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.source import Select, Sources
+
+_HIGHEST_RATE = 0.5
+
+
+def _of_sexes(table: Counts, sexes: tuple[str, ...], *, proportional: bool) -> Array:
+    """Figures with no sex apply to each sex if they are rates, and are shared equally if they are counts."""
+    if table.sexes == ("both",):
+        return table.values.repeat(len(sexes), 0) / (1 if proportional else len(sexes))
+    if missing := [sex for sex in sexes if sex not in table.sexes]:
+        raise StablepopError(f"{table.name}: there are no {missing[0]} migrants. Write 0 if there are none.")
+    return table.values[[table.sexes.index(sex) for sex in sexes]]
+
+
+def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional: bool) -> Array:
+    """The table on these ages. Counts in its open group fall in the first five years of it."""
+    values = _of_sexes(table, sexes, proportional=proportional)
+    own = np.stack([table.ages, age_ends(table.ages)], axis=-1)
+    if proportional:
+        if (largest := np.abs(values).max()) > _HIGHEST_RATE:
+            raise StablepopError(
+                f"{table.name}: {largest:g} is too large for a rate of net migration. "
+                "Rates are per person per year: 20 per 1,000 is 0.02."
+            )
+        return floats(values @ overlap(own, np.stack([ages, ages + ages[1]], axis=-1)) / ages[1])
+    own[-1, 1] = own[-1, 0] + 5
+    years = table.period[1] - table.period[0] if table.period else 1
+    return floats(values @ (overlap(own, np.stack([ages, age_ends(ages)], axis=-1)) / np.diff(own)) / years)
+
+
+def named_migration(source: Sources, select: Select) -> list[Counts]:
+    return chosen(lambda part: read_counts(source, quantity="migration", select=part), select)
+
+
+def migration_path(
+    tables: Sequence[Counts], clock: Clock, sexes: tuple[str, ...], ages: Array, *, proportional: bool
+) -> list[Migration]:
+    """Counts are of one year, or of the whole period where the table names one."""
+    weights = clock.weights(spans_of(tables), series_name(tables[0]))
+    values = np.stack([_yearly(table, sexes, ages, proportional=proportional) for table in tables])
+    return [Migration(each, proportional) for each in np.tensordot(weights, values, 1)]

@@ -1,0 +1,48 @@
+"""Checks on the numbers that `project` and `potential` take."""
+
+from numbers import Real
+
+from stablepop.core.discounting import MAX_GROWTH_RATE
+from stablepop.errors import StablepopError
+from stablepop.inputs.source import Sources
+
+_RANGES = {
+    "years": (1, 1000),
+    "mortality_years": (0, 1000),
+    "fertility_years": (0, 1000),
+    "start_year": (-9999, 9999),
+    "rates_year": (1500, 2499),
+    "open_age": (5, 115),
+    "population": (1e-6, 1e12),
+    "sex_ratio_at_birth": (0.5, 2),
+    "target_e0": (10, 110),
+    "grr": (0.01, 10),
+    "nrr": (0.01, 10),
+    "tfr": (0.02, 20),
+    "target_grr": (0.01, 10),
+    "target_tfr": (0.02, 20),
+    "growth_rate": (-MAX_GROWTH_RATE, MAX_GROWTH_RATE),
+    "birth_rate": (0, 1),
+    "death_rate": (0, 1),
+}
+
+
+def check_numbers(**values: float | None) -> None:
+    for name, value in values.items():
+        low, high = _RANGES[name]
+        if value is not None and not (isinstance(value, Real) and low <= value <= high):
+            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if name.endswith("_rate") else ""
+            raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
+
+
+def one_of(what: str, **values: object) -> str | None:
+    """The name of the only value that is given, if any is."""
+    given = [name for name, value in values.items() if value is not None]
+    if len(given) > 1:
+        raise StablepopError(f"{' and '.join(given)} each fix {what}. Give one of them.")
+    return given[0] if given else None
+
+
+def unless_empty(sources: Sources | None) -> Sources | None:
+    """None in place of an empty list of files."""
+    return None if isinstance(sources, list | tuple) and not sources else sources

@@ -1,0 +1,94 @@
+"""`stablepop potential`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stablepop.cli import options
+from stablepop.cli.printing import print_json, save, text_table
+
+_FIGURES = {
+    "growth_potential": ("Growth potential", ".3f"),
+    "population": ("Population ({sex})", ",.0f"),
+    "gross_stationary_population": ("Gross stationary population", ",.0f"),
+    "gross_stationary_time": ("Gross stationary time, years", ".1f"),
+    "net_stationary_population": ("Net stationary population", ",.0f"),
+    "net_stationary_time": ("Net stationary time, years", ".1f"),
+    "momentum": ("Momentum", ".3f"),
+    "r": ("Intrinsic growth rate", "z.5f"),
+}
+_FORMATS = {
+    **dict.fromkeys(("adopted", "exact", "r"), ".4f"),
+    **dict.fromkeys(("mean_age", "reduced_mean_age", "contact_time"), ".2f"),
+}
+_NEEDS = {
+    "envelope": "a life table, such as --e0 60",
+    "limit": "a life table and a fertility, such as --e0 60 --grr 2",
+}
+
+
+def _summary(values: dict[str, Any]) -> str:
+    lines = []
+    for name, (label, style) in _FIGURES.items():
+        if (value := values[name]) is not None:
+            # Censuses in shares or in millions keep their digits.
+            shown = format(value, ".6g" if style == ",.0f" and value < 1000 else style)
+            lines.append(f"{label.format(sex=values['sex']):<30}{shown:>14}")
+    return "\n".join(lines)
+
+
+@click.command()
+@click.argument("census", type=options.FILE, nargs=-1, required=True)
+@options.select_option
+@options.life_table_options
+@click.option("--grr", type=float, help="Gross reproduction rate.")
+@click.option("--tfr", type=float, help="Total fertility rate.")
+@click.option("--nrr", type=float, help="Net reproduction rate.")
+@click.option("--growth-rate", type=float, help="Intrinsic growth rate, per person per year.")
+@options.pattern_options
+@click.option(
+    "--method",
+    type=click.Choice(["continuous", "un1968"]),
+    default="continuous",
+    show_default=True,
+    help="The exact G(a), or the manual's adopted G(a) and mid-ages.",
+)
+@options.sex_ratio_option
+@click.option(
+    "--table",
+    type=click.Choice(["summary", "weights", "envelope", "limit"]),
+    default="summary",
+    show_default=True,
+    help="What to print and write. The weights are G(a).",
+)
+@options.json_option
+@options.out_option
+def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, **given: Any) -> None:
+    """Measure the growth that an age structure holds in store.
+
+    CENSUS is a table of people by age, or one file for each sex. It is enough for the growth
+    potential, where 1 is none. A life table adds the momentum, the net stationary population and
+    the envelope. A fertility adds the limit population.
+
+    \b
+    Example:
+      stablepop potential specs/examples/eastern-germany-1957.csv
+      stablepop potential specs/examples/eastern-germany-1957.csv --level 80 --grr 1.5
+    """
+    from stablepop.analysis.potential import potential
+
+    result = potential(census, **given)
+    if (frame := getattr(result, table)) is None:
+        raise click.UsageError(f"--table {table} needs {_NEEDS[table]}.")
+    save(frame, out)
+    if as_json:
+        print_json(vars(result))
+    elif table != "summary":
+        click.echo(text_table(frame, _FORMATS))
+    else:
+        click.echo(_summary(vars(result)))
+        if result.limit is not None:
+            click.echo(
+                f"\nThe limit population at time 0, and its yearly events:\n{text_table(result.limit)}"
+            )
