@@ -1,0 +1,173 @@
+"""The three straight-line tests: can two of ages, deaths and a life table belong to one stable population?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.solve.known import Ages, Distribution, check_options, read_distribution, table_of_sex
+from stablepop.core.ages import age_ends, age_labels, grouping, mid_ages
+from stablepop.core.arrays import Array, floats
+from stablepop.core.characteristics import age_range
+from stablepop.core.graduation import regroup
+from stablepop.core.life_table import LifeTable, birth_shares
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.mortality import load_table
+from stablepop.models.own_tables import by_sex
+
+_FEWEST_POINTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Compatibility:
+    """One line for each pair of inputs: `ages-mortality`, `deaths-mortality` and `ages-deaths`."""
+
+    lines: pl.DataFrame
+    """r, birth_rate and death_rate from each line, with its intercept, slope and fit."""
+    points: pl.DataFrame
+    """x, y and the line's value for each test and closed age group, and whether the fit used it."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Points:
+    test: str
+    name: str
+    ages: Array
+    x: Array
+    y: Array
+
+
+def _against_table(test: str, known: Distribution, table: LifeTable, sex_ratio_at_birth: float) -> _Points:
+    """ln(L / C) = r·a − ln b (II.24), or ln(d(a) / ndx) = ln(b / d) − r·a (II.26), at mid-ages."""
+    table = regroup(table, known.ages)
+    births = birth_shares(table.sexes, sex_ratio_at_birth)
+    ratio = (
+        births @ table.nLx / known.shares if test == "ages-mortality" else known.shares / (births @ table.ndx)
+    )
+    return _Points(test, known.name, known.ages, mid_ages(known.ages), np.log(ratio))
+
+
+def _ages_against_deaths(people: Distribution, deaths: Distribution) -> _Points:
+    """−C'(a) / d(a) = d + r · C(a) / d(a) (IV.6). C' is the mean of the slopes to the two neighbours."""
+    ages = floats(np.intersect1d(people.ages, deaths.ages))
+    widths = 2 * (mid_ages(ages) - ages)
+    density, dying = (each.shares @ grouping(each.ages, ages) / widths for each in (people, deaths))
+    falls = -np.diff(density) / np.diff(mid_ages(ages))
+    falls[-1:] = np.nan  # the open group has no width, so it has no density
+    fall = np.concatenate([[np.nan], (falls[:-1] + falls[1:]) / 2, [np.nan]])[: ages.size]
+    return _Points("ages-deaths", people.name, ages, density / dying, fall / dying)
+
+
+def _rates(points: _Points, intercept: float, slope: float, error: float) -> tuple[float, float | None]:
+    """r and b, given the standard error of the slope."""
+    start = f"{points.name}: the {points.test} line"
+    if points.test == "ages-mortality":
+        r, births = slope, float(np.exp(-intercept))
+    elif points.test == "ages-deaths":
+        r, births = slope, slope + intercept
+    elif abs(slope) > max(2 * error, 1e-6):
+        r, births = -slope, float(slope / np.expm1(-intercept))
+    else:  # b = r / (1 − d / b) is then 0 / 0
+        warn(f"{start} is level within its error, so it gives no birth or death rate.")
+        return -slope, None
+    if births <= max(r, 0):
+        warn(f"{start} gives a birth or death rate below zero, so no stable population fits.")
+    return r, births
+
+
+def _fit(points: _Points, start: float, end: float) -> tuple[dict[str, object], pl.DataFrame]:
+    ages, x, y = points.ages, points.x, points.y
+    wanted = (ages >= start) & (age_ends(ages) <= end) & np.isfinite(age_ends(ages))
+    used = wanted & np.isfinite(x) & np.isfinite(y)
+    if (empty := np.flatnonzero(wanted & (np.isinf(x) | np.isinf(y)))).size:
+        groups = ", ".join(age_labels(ages)[i] for i in empty)
+        warn(f"{points.name}: the {points.test} line leaves out ages {groups}, where a count is zero.")
+    if used.sum() < _FEWEST_POINTS or np.ptp(x[used]) <= 1e-9 * np.abs(x[used]).max():
+        raise StablepopError(
+            f"{points.name}: the {points.test} line needs {_FEWEST_POINTS} distinct points within fit_ages."
+        )
+    slope, intercept = (float(each) for each in np.polyfit(x[used], y[used], 1))
+    fitted, spread = intercept + slope * x, np.var(y[used])
+    unexplained = np.mean((y - fitted)[used] ** 2)
+    error = float(np.sqrt(unexplained / (used.sum() - 2) / np.var(x[used])))
+    r, births = _rates(points, intercept, slope, error)
+    line = {
+        "test": points.test,
+        "r": r,
+        "birth_rate": births,
+        "death_rate": None if births is None else births - r,
+        "r_standard_error": error,
+        "r_squared": float(1 - unexplained / spread) if spread > 1e-20 else None,
+        "intercept": intercept,
+        "slope": slope,
+        "points": int(used.sum()),
+    }
+    columns = {"age_start": ages, "age_end": age_ends(ages), "x": x, "y": y, "fitted": fitted, "used": used}
+    frame = pl.DataFrame({"test": [points.test] * ages.size, **columns})
+    frame = frame.filter(pl.col("age_end").is_finite(), pl.col("x").is_finite(), pl.col("y").is_finite())
+    return line, frame.with_columns(pl.col("age_start", "age_end").cast(pl.Int64))
+
+
+def _common_sex(known: list[Distribution]) -> str:
+    first, last = known[0], known[-1]
+    if first.sex != last.sex:
+        raise StablepopError(
+            f"{first.name} is of sex {first.sex}, but {last.name} of sex {last.sex}. Name the sex to compare."
+        )
+    return first.sex
+
+
+def check_compatibility(
+    *,
+    census: Sources | None = None,
+    deaths: Sources | None = None,
+    select: Select = None,
+    family: str | None = None,
+    level: float | None = None,
+    e0: float | None = None,
+    e0_female: float | None = None,
+    e0_male: float | None = None,
+    mortality: Sources | None = None,
+    select_mortality: Select = None,
+    sex: str | None = None,
+    ages: Ages = None,
+    fit_ages: str = "5-79",
+    sex_ratio_at_birth: float = 1.05,
+) -> Compatibility:
+    """Fit, by least squares over `fit_ages`, the line of each pair among a census, deaths and a life table.
+
+    In a stable population the points of each line are straight, and the lines agree on r, b and d.
+    `select` chooses within the census and the deaths, and `ages` groups them.
+    """
+    check_options("continuous", sex, sex_ratio_at_birth)
+    start, end = age_range(str(fit_ages))
+    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    mortality = None if isinstance(mortality, list | tuple) and not mortality else mortality
+    has_table = any(each is not None for each in (family, mortality, *position.values()))
+    sources = {"ages-mortality": (census, "population"), "deaths-mortality": (deaths, "deaths")}
+    known = {
+        test: read_distribution(source, quantity, select=select, sex=sex, ages=ages)
+        for test, (source, quantity) in sources.items()
+        if source is not None
+    }
+    if len(known) + has_table < 2:
+        raise StablepopError("a test of compatibility needs two of: a census, deaths and a life table.")
+    sex, tests = _common_sex(list(known.values())), []
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if has_table:
+            table = load_table(
+                family=family,
+                mortality=mortality,
+                select=select_mortality,
+                sex_ratio_at_birth=sex_ratio_at_birth,
+                **position,
+            )
+            table = table_of_sex(table if sex == "both" else by_sex(table, "mortality"), sex)
+            tests = [_against_table(test, each, table, sex_ratio_at_birth) for test, each in known.items()]
+        if len(known) == 2:
+            tests.append(_ages_against_deaths(*known.values()))
+        lines, points = zip(*(_fit(each, start, end) for each in tests), strict=True)
+    return Compatibility(
+        pl.DataFrame(lines).with_columns(pl.exclude("test", "points").cast(pl.Float64)), pl.concat(points)
+    )

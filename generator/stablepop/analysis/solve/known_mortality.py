@@ -1,0 +1,124 @@
+"""Known mortality: the sub-sets H(r) of chapter II."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.solve.conditions import Condition, optional_condition, required
+from stablepop.analysis.solve.known import (
+    Ages,
+    check_options,
+    condition_or_fertility,
+    starting_ages,
+    table_of_sex,
+)
+from stablepop.analysis.solve.lotka import lotka_frame
+from stablepop.analysis.solve.problem import Problem, Solutions
+from stablepop.core.arrays import Array, floats
+from stablepop.core.discounting import MAX_GROWTH_RATE
+from stablepop.core.inverse.grouped import GroupedPopulation
+from stablepop.core.maternity import Maternity
+from stablepop.core.stable import StableModel
+from stablepop.errors import StablepopError
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.fertility import load_pattern
+from stablepop.models.mortality import load_table
+from stablepop.models.own_tables import by_sex
+
+
+@dataclass(frozen=True, eq=False)
+class MortalitySolutions(Solutions):
+    lotka: pl.DataFrame | None
+    """Lotka's approximations and the three lengths of a generation. None without a female table."""
+
+
+def _grouped(model: StableModel, ages: Array, r: Array) -> GroupedPopulation:
+    stable = model.population("r", r)
+    deaths = stable.deaths(ages) * stable.death_rate[:, None, None]
+    return GroupedPopulation(
+        r, stable.birth_rate, ages, stable.people(ages), deaths, model.table, stable.mean_age
+    )
+
+
+def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
+    if method == "un1968-annex-iv" and any(share.of_deaths for share in condition.characteristic.shares):
+        raise StablepopError(
+            f"{method} rounds to whole deaths, so {condition.name} has no exact root. Use un1968."
+        )
+
+
+def solve_mortality(
+    *,
+    family: str | None = None,
+    level: float | None = None,
+    e0: float | None = None,
+    e0_female: float | None = None,
+    e0_male: float | None = None,
+    mortality: Sources | None = None,
+    select: Select = None,
+    growth_rate: float | None = None,
+    grr: float | None = None,
+    tfr: float | None = None,
+    birth_rate: float | None = None,
+    death_rate: float | None = None,
+    given: Mapping[str, float] | None = None,
+    pattern: str | None = None,
+    mean_age_of_childbearing: float | None = None,
+    fertility: Sources | None = None,
+    select_fertility: Select = None,
+    sex: str | None = None,
+    ages: Ages = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+) -> MortalitySolutions:
+    """Every stable population with one life table and one more condition, for r within ±0.3.
+
+    The life table is a family's at a `level` or an `e0`, or the user's `mortality`. The condition is a
+    rate, `given` (as in `{"population:25-29": 0.073}`), or else the level of the user's `fertility`.
+    With a `sex`, shares and crude rates are those of that sex alone. `ages` groups the result.
+
+    Raises StablepopError, with the range that can be reached, where there is no solution.
+    """
+    check_options(method, sex, sex_ratio_at_birth)
+    stated = optional_condition(
+        given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate
+    )
+    condition = required(condition_or_fertility(stated, fertility, select_fertility))
+    _refuse_rounded_deaths(condition, method)
+    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    whole = load_table(
+        family=family, mortality=mortality, select=select, sex_ratio_at_birth=sex_ratio_at_birth, **position
+    )
+    whole = by_sex(whole, "mortality")
+    table = table_of_sex(whole, sex)
+    schedule = load_pattern(
+        pattern,
+        method=method,
+        mean_age_of_childbearing=mean_age_of_childbearing,
+        fertility=fertility,
+        select=select_fertility,
+    )
+    shown = starting_ages(ages, table.ages)
+    cuts = floats(np.unique([*table.ages, *shown, *condition.characteristic.breaks]))
+    model = StableModel(table, schedule, method=method, sex_ratio_at_birth=sex_ratio_at_birth, breaks=cuts)
+    continuous = method == "continuous"
+    females = whole.of_sex("female") if "female" in whole.sexes else None
+    maternity = None if females is None else Maternity(females, schedule, continuous=continuous)
+    problem = Problem(
+        "this life table",
+        partial(_grouped, model, cuts),
+        None if maternity is None else lambda _: maternity,
+        sex_ratio_at_birth,
+        (-MAX_GROWTH_RATE, MAX_GROWTH_RATE),
+    )
+    found = problem.solutions(problem.growth_rates(condition), shown)
+    lotka = None
+    if females is not None:
+        mean_age = float(model.population("r", 0).mean_age)
+        lotka = lotka_frame(
+            found.populations, females, schedule, continuous=continuous, stationary_age=mean_age
+        )
+    return MortalitySolutions(found.populations, found.by_age, lotka)

@@ -1,0 +1,57 @@
+"""Lotka's approximations and the three lengths of a generation (United Nations 1968, II.16–II.21)."""
+
+import numpy as np
+import polars as pl
+
+from stablepop.core.arrays import floats
+from stablepop.core.life_table import LifeTable
+from stablepop.core.maternity import Maternity, Pattern
+
+_STEP = 5e-4
+_STENCIL = _STEP * np.arange(-2, 3)
+_FIRST, _SECOND = floats([1, -8, 0, 8, -1]) / (12 * _STEP), floats([-1, 16, -30, 16, -1]) / (12 * _STEP**2)
+
+
+def _mothers_ages(maternity: Maternity, r: float) -> tuple[float, float]:
+    """The mean and the variance of the ages of mothers at growth rate r.
+
+    −ln GRR(r) generates the cumulants of those ages, so they are its first two derivatives.
+    """
+    logs = np.log(maternity.grr(floats(r + _STENCIL)))
+    return float(logs @ _FIRST), max(-float(logs @ _SECOND), 0)
+
+
+def _row(maternity: Maternity, r: float, e0: float, stationary_age: float) -> dict[str, float | None]:
+    nrr = float(maternity.nrr(maternity.grr(floats(r))))
+    (mean, variance), log_nrr = _mothers_ages(maternity, 0), float(np.log(nrr))
+    discriminant = mean**2 - 2 * variance * log_nrr
+    correction = (1 - r * mean, 1 - r * stationary_age)
+    return {
+        "r_first_order": log_nrr / mean,
+        "r_second_order": 2 * log_nrr / (mean + discriminant**0.5) if discriminant >= 0 else None,
+        "birth_rate_first_order": nrr / e0,
+        "birth_rate_second_order": nrr / e0 * correction[0] / correction[1] if min(correction) > 0 else None,
+        "mean_age_of_mothers": _mothers_ages(maternity, r)[0],
+        "cohort_generation_length": mean,
+        "generation_length": log_nrr / r if abs(r) > 1e-6 else mean - variance * r / 2,
+    }
+
+
+def lotka_frame(
+    populations: pl.DataFrame,
+    females: LifeTable,
+    pattern: Pattern,
+    *,
+    continuous: bool,
+    stationary_age: float,
+) -> pl.DataFrame:
+    """One row for each population. `stationary_age` is λ1, their mean age at r = 0.
+
+    An approximation is null where its formula breaks down.
+    """
+    rows = []
+    for solution, r, grr, e0 in populations.select("solution", "r", "grr", "e0").iter_rows():
+        fixed = Pattern(pattern.name, pattern.edges, pattern.shares_at(grr))
+        maternity = Maternity(females, fixed, continuous=continuous)
+        rows.append({"solution": solution, **_row(maternity, r, e0, stationary_age)})
+    return pl.DataFrame(rows).with_columns(pl.exclude("solution").cast(pl.Float64))

@@ -1,0 +1,237 @@
+"""`stablepop solve`: the inverse problems of chapters II and IV–VI."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from stablepop.cli import options
+from stablepop.cli.printing import print_json, save, text_table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from stablepop.analysis.solve import Solutions
+
+_Option = Callable[[Callable[..., None]], Callable[..., None]]
+
+_YEARS = ("e0", "e0_female", "e0_male", "mean_age", "ex")
+_FORMATS = {
+    **dict.fromkeys(("r", "birth_rate", "death_rate", "r_standard_error", "nMx", "nqx"), ".5f"),
+    **dict.fromkeys(("lx", "nLx"), ".0f"),
+    **dict.fromkeys(("population_share", "death_share"), ".6f"),
+    **dict.fromkeys(("grr", "tfr", "nrr", "r_squared", "infant_mortality"), ".3f"),
+    **dict.fromkeys(("x", "y", "fitted", "intercept"), ".4f"),
+    **dict.fromkeys(_YEARS, ".2f"),
+}
+_LOTKA = {
+    "r_first_order": ("r, first approximation", ".5f"),
+    "r_second_order": ("r, second approximation", ".5f"),
+    "birth_rate_first_order": ("birth rate, first approximation", ".5f"),
+    "birth_rate_second_order": ("birth rate, second approximation", ".5f"),
+    "mean_age_of_mothers": ("generation: mean age of mothers, A(r)", ".3f"),
+    "cohort_generation_length": ("generation: within a cohort, A(0)", ".3f"),
+    "generation_length": ("generation: time to grow by the NRR, T", ".3f"),
+}
+
+
+def _given(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
+    if len(values) > 1:
+        raise click.BadParameter("one condition fixes the population, so give one.")
+    try:
+        return {name: float(value) for name, value in (text.split("=") for text in values)}
+    except ValueError:
+        raise click.BadParameter(f'"{values[0]}" is not NAME=NUMBER, such as deaths:60+=0.17.') from None
+
+
+def _number(flag: str, text: str) -> _Option:
+    return click.option(flag, type=float, help=text)
+
+
+def _given_option(examples: str) -> _Option:
+    return click.option(
+        "--given",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_given,
+        help=f"Another condition: {examples}.",
+    )
+
+
+def _select_option(flag: str) -> _Option:
+    return click.option(
+        f"--select-{flag}",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        callback=options._pairs,
+        help=f"Choose from the file of --{flag}.",
+    )
+
+
+_growth_rate = _number("--growth-rate", "r, per person per year.")
+_death_rate = _number("--death-rate", "The crude death rate, per person per year.")
+_conditions = options.together(
+    _growth_rate,
+    _number("--grr", "The gross reproduction rate."),
+    _number("--tfr", "The total fertility rate."),
+    _number("--birth-rate", "The crude birth rate, per person per year."),
+    _death_rate,
+    _given_option("population:25-29=0.073, deaths:60+=0.17, population:0-14/population:15-59=0.8, nrr=1.2"),
+)
+_fertility = options.together(options.pattern_options, _select_option("fertility"), options.method_option)
+_common = options.together(
+    options.select_option,
+    click.option("--sex", type=click.Choice(["male", "female", "both"]), help="Solve for one sex alone."),
+    click.option("--ages", help="Age groups: abridged, five-year, single, or first ages such as 0,5,15,25."),
+    options.sex_ratio_option,
+    options.json_option,
+    options.out_option,
+)
+
+
+def _table(frame: pl.DataFrame) -> str:
+    """The frame as text, with each age group under one label."""
+    import polars as pl
+
+    from stablepop.core.ages import age_label
+
+    if "age_start" in frame.columns:
+        labels = [age_label(*row) for row in frame.select("age_start", "age_end").iter_rows()]
+        frame = frame.with_columns(age_start=pl.Series(labels)).drop("age_end").rename({"age_start": "age"})
+    return text_table(frame, _FORMATS)
+
+
+def _lotka_text(lotka: pl.DataFrame | None) -> list[str]:
+    if lotka is None:
+        return []
+    lines = [f"{'solution':<40}" + "".join(f"{number:>10}" for number in lotka["solution"])]
+    for column, (title, style) in _LOTKA.items():
+        cells = ("-" if value is None else format(value, style) for value in lotka[column])
+        lines.append(f"{title:<40}" + "".join(f"{cell:>10}" for cell in cells))
+    return ["\n".join(lines)]
+
+
+def _solutions_text(result: Solutions, *notes: str) -> list[str]:
+    count = result.populations.height
+    if not count:
+        return list(notes)
+    summary = f"{count} solution{'s' if count > 1 else ''}\n{_table(result.populations)}"
+    by_age = [
+        f"Solution {number}, r = {r:.5f}\n{_table(part.drop('solution', 'r', 'ndx', 'Tx'))}"
+        for (number, r), part in result.by_age.group_by("solution", "r", maintain_order=True)
+    ]
+    return [summary, *notes, *by_age]
+
+
+def _report(result: object, text: list[str], table: pl.DataFrame, as_json: bool, out: Path | None) -> None:
+    save(table, out)
+    if as_json:
+        print_json(vars(result))
+    else:
+        click.echo("\n\n".join(text))
+
+
+@click.group()
+def command() -> None:
+    """Find every stable population that has what you know.
+
+    \b
+    Example:
+      stablepop solve mortality --level 80 --sex female --death-rate 0.01309
+    """
+
+
+@command.command("mortality")
+@options.life_table_options
+@_conditions
+@_fertility
+@_common
+def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
+    """A known life table, and one more condition: H(r).
+
+    \b
+    Example:
+      stablepop solve mortality --level 80 --sex female --given population:25-29=0.073242
+    """
+    from stablepop.analysis.solve import solve_mortality
+
+    result = solve_mortality(**arguments)
+    _report(result, _solutions_text(result, *_lotka_text(result.lotka)), result.by_age, as_json, out)
+
+
+@command.command("ages")
+@click.argument("census", type=options.FILE, nargs=-1, required=True)
+@_growth_rate
+@_death_rate
+@_given_option("survivors:21=0.7, deaths:20-24=0.03, death_rate:20-24=0.005, mean_death_rate:5-34=0.005")
+@_number("--birth-rate", "Fixes the births, which grouped ages leave open.")
+@_number("--infant-mortality", "Fixes them by the probability of dying before age 1.")
+@_fertility
+@_common
+def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
+    """A known age distribution, and one more condition: F(r).
+
+    With no condition, gives the largest possible r and the compatible birth rates.
+
+    \b
+    Example:
+      stablepop solve ages specs/examples/brazil-adjusted-females.csv --growth-rate 0.025 --birth-rate 0.045
+    """
+    from stablepop.analysis.solve import solve_ages
+
+    result = solve_ages(**arguments)
+    younger, older = result.limiting_ages
+    notes = [
+        f"The largest possible r is {result.largest_growth_rate:.5f}, set by ages {younger} and {older}."
+    ]
+    if result.birth_rates.is_empty():
+        notes.append("No birth rate is compatible with the youngest ages.")
+    else:
+        notes.append(f"Birth rates compatible with the youngest ages\n{_table(result.birth_rates)}")
+    table = result.birth_rates if result.by_age.is_empty() else result.by_age
+    _report(result, _solutions_text(result, *notes), table, as_json, out)
+
+
+@command.command("deaths")
+@click.argument("deaths", type=options.FILE, nargs=-1, required=True)
+@_conditions
+@_fertility
+@_common
+def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
+    """Known deaths by age, and one more condition: G(r).
+
+    \b
+    Example:
+      stablepop solve deaths specs/examples/stable-females-level-60.csv --birth-rate 0.044
+    """
+    from stablepop.analysis.solve import solve_deaths
+
+    result = solve_deaths(**arguments)
+    _report(result, _solutions_text(result), result.by_age, as_json, out)
+
+
+@command.command("compatibility")
+@click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
+@click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
+@options.life_table_options
+@_select_option("mortality")
+@click.option("--fit-ages", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
+@_common
+def compatibility_command(
+    census: tuple[Path, ...], deaths: tuple[Path, ...], as_json: bool, out: Path | None, **arguments: Any
+) -> None:
+    """Straight-line tests of a census, deaths and a life table.
+
+    Each pair that you give has its own line, and its own r, birth rate and death rate.
+
+    \b
+    Example:
+      stablepop solve compatibility --census specs/examples/mexico-1940-females.csv --level 40
+    """
+    from stablepop.analysis.solve import check_compatibility
+
+    result = check_compatibility(census=census or None, deaths=deaths or None, **arguments)
+    _report(result, [_table(result.lines), _table(result.points)], result.points, as_json, out)
