@@ -1,0 +1,152 @@
+"""The change in an age group, split into births, mortality and migration (Horiuchi 1991, annex I)."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.decompose.arguments import (
+    YEARS,
+    age_span,
+    check_range,
+    group_index,
+    listed,
+    rising_ages,
+)
+from stablepop.analysis.decompose.migrants import read_migrants
+from stablepop.analysis.decompose.series import AgeSeries, read_cohort_series
+from stablepop.core.ages import age_label
+from stablepop.core.arrays import Array
+from stablepop.core.cohorts import cohort_ratio_steps
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.source import Select, Sources
+
+
+@dataclass(frozen=True, eq=False)
+class AgeingDecomposition:
+    """How the age group `ages` changed between two dates, and why."""
+
+    ages: str
+    dates: pl.DataFrame
+    """The two dates: year, number, total, share."""
+    parts: pl.DataFrame
+    """factor, kind, number_change, share_change. Each change adds up to the difference in `dates`.
+
+    `kind` is births, mortality, migration, before_series or open_group.
+    """
+
+
+def decompose_ageing(
+    population: Sources,
+    *,
+    ages: str = "60+",
+    cuts: Sequence[float] = (30, 60),
+    start: float | None = None,
+    end: float | None = None,
+    since: float | None = None,
+    step: int | None = None,
+    sex: str | None = None,
+    migration: Sources | None = None,
+    select: Select = None,
+) -> AgeingDecomposition:
+    """Split the change in the number and the share of an age group (Horiuchi 1991, annex I).
+
+    The two cohorts that have the same age at `start` and at `end` are followed back through the
+    series. A change in the ratio of their sizes between two ages is the effect of mortality there.
+    Part i of the change in share is E = (ΔGᵢ − P₁·ΔSᵢ) / S₂, where G is the group, S the total
+    and P their ratio.
+
+    Args:
+        population: Age distributions at evenly spaced dates.
+        ages: The group, such as "60+" or "15-64".
+        cuts: The ages that divide mortality into ranges. Mortality before the first goes with births.
+        start: The first year of the change; by default the last but one.
+        end: The last year of the change; by default the last of the series.
+        since: The first year of the series to use.
+        step: Use only every so many years, counting back from `end`.
+        sex: One sex, in place of all that the table holds.
+        migration: Net migrants by age, for periods or years. Without it, they count as mortality.
+        select: The place, in files that hold several.
+    """
+    check_range(*YEARS, start=start, end=end, since=since)
+    span, cut_ages = age_span(ages), rising_ages("cuts", cuts)
+    if start is not None and end is not None and start >= end:
+        raise StablepopError(f"start = {start:g} must come before end = {end:g}.")
+    series = read_cohort_series(population, select=select, sex=sex, first=since, last=end, step=step)
+    last = series.years.size - 1
+    first = last - 1 if start is None else series.date_index(start)
+    if first == last:
+        raise StablepopError(f"{series.name}: start = {start:g} is the last year. Choose an earlier one.")
+    group = slice(*(group_index(series.ages, age, f'ages = "{ages}"') for age in span))
+    migrants = (
+        read_migrants(migration, series, select) if migration is not None and listed(migration) else None
+    )
+    parts = _parts_by_age(series, first, cut_ages, migrants)
+
+    people = series.people.sum(1)[[first, last]]
+    number, total = people[:, group].sum(1), people.sum(1)
+    if not total.all():
+        raise StablepopError(
+            f"{series.name}: there is nobody in {series.years[[first, last]][total == 0][0]:g}."
+        )
+    factors, kinds, changes = zip(*parts, strict=True)
+    in_group, in_total = np.stack(changes)[:, group].sum(1), np.stack(changes).sum(1)
+    return AgeingDecomposition(
+        age_label(*span),
+        pl.DataFrame(
+            {"year": series.years[[first, last]], "number": number, "total": total, "share": number / total}
+        ),
+        pl.DataFrame(
+            {
+                "factor": factors,
+                "kind": kinds,
+                "number_change": in_group,
+                "share_change": (in_group - number[0] / total[0] * in_total) / total[1] + 0.0,
+            }
+        ),
+    )
+
+
+def _parts_by_age(
+    series: AgeSeries, first: int, cuts: Array, migrants: Array | None
+) -> list[tuple[str, str, Array]]:
+    """Each part's name, its kind, and the change that it made at every age."""
+    people, ages = series.people.sum(1), series.ages
+    edges = [group_index(ages, cut, f"the cut at {cut:g}") for cut in cuts]
+    moved = np.zeros_like(people) if migrants is None else migrants
+    initial, mortality, migration = cohort_ratio_steps(people, moved, first, people.shape[0] - 1)
+
+    # Mortality on the way into group x belongs to the range that starts before x.
+    early, *ranges = (
+        mortality[:, low + 1 : high + 1].sum(1) for low, high in itertools.pairwise([-1, *edges, ages.size])
+    )
+    unseen = np.arange(ages.size) - first > edges[0]
+    births = "births" if cuts[0] == 0 else f"births and mortality under {cuts[0]:g}"
+    parts = [(births, "births", np.where(unseen, 0, initial + early))]
+    parts += [
+        (f"mortality {age_label(low, high)}", "mortality", change)
+        for low, high, change in zip(cuts, [*cuts[1:], None], ranges, strict=True)
+    ]
+    if migrants is not None:
+        parts.append(("migration", "migration", migration.sum(1)))
+    if unseen[:-1].any():
+        parts.append(
+            (f"births and mortality before {int(series.years[0])}", "before_series", initial * unseen)
+        )
+        _warn_of_old_cohorts(series, first, ages[unseen][0])
+
+    # The open group mixes cohorts, so it has no ratio to follow.
+    is_open = ages == ages[-1]
+    parts = [(factor, kind, change * ~is_open) for factor, kind, change in parts]
+    return [*parts, (f"open group {ages[-1]:g}+", "open_group", (people[-1] - people[first]) * is_open)]
+
+
+def _warn_of_old_cohorts(series: AgeSeries, first: int, youngest: float) -> None:
+    warn(
+        f"{series.name}: those aged {youngest:g} and over in {int(series.years[first])} were past the first "
+        f"cut when the series began in {int(series.years[0])}. Their births and their mortality until then "
+        "stand together in a row of their own, and are missing from the other rows. "
+        f"A first cut of {series.ages[-2 - first]:g} avoids this."
+    )

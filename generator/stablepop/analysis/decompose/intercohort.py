@@ -1,0 +1,120 @@
+"""How much larger each cohort is than the one before (Keyfitz 1989)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.decompose.arguments import YEARS, age_span, check_range, group_index
+from stablepop.analysis.decompose.series import read_cohort_series
+from stablepop.core.arrays import Array
+from stablepop.core.cohorts import cohort_numbers, rebuilt_table
+from stablepop.errors import StablepopError
+from stablepop.inputs.source import Select, Sources
+
+_OLD_AGE = 75  # Keyfitz's limit: beyond it, numbers are small and badly counted
+
+
+@dataclass(frozen=True, eq=False)
+class IntercohortDecomposition:
+    """A cohort is named by the first of the `step` years in which it was born."""
+
+    step: int
+    differences: pl.DataFrame
+    """cohort, age_start, age_end, difference: the cohort's excess over the one before, at the same age."""
+    profile: pl.DataFrame
+    """cohort, cases, low, mean, high: the differences of each cohort over its ages."""
+    onset: int | None
+    """The cohort whose mean most exceeds zero and every earlier mean, if any does."""
+    reconstruction: pl.DataFrame
+    """year, age_start, age_end, observed, rebuilt, error: the table again, from the means and one cohort."""
+    mean_error: float
+    """The sum of the absolute errors over the sum of the counts, in the cells that were not copied."""
+    largest_error: float
+    """The largest error of one cell, as a fraction of its count."""
+
+
+def decompose_intercohort(
+    population: Sources,
+    *,
+    ages: str | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    step: int | None = None,
+    sex: str | None = None,
+    select: Select = None,
+) -> IntercohortDecomposition:
+    """The profile of intercohort increase, Δp(a, t) = p(a, t + 1) − p(a, t) (Keyfitz 1989).
+
+    Args:
+        population: Age distributions at evenly spaced dates.
+        ages: The ages at which cohorts are compared; by default those under 75. The open group mixes
+            cohorts, and is never used.
+        start: The first year of the series to use.
+        end: The last year of the series to use.
+        step: Use only every so many years, counting back from `end`.
+        sex: One sex, in place of all that the table holds.
+        select: The place, in files that hold several.
+    """
+    check_range(*YEARS, start=start, end=end)
+    series = read_cohort_series(
+        population, select=select, sex=sex, first=start, last=end, step=step, extract=True
+    )
+    used, width = _closed_groups(series.ages, ages), series.step
+    people, starts = series.people.sum(1)[:, used], series.ages[used].astype(np.int64)
+    if not people.any():
+        raise StablepopError(f"{series.name}: there is nobody at the ages to compare.")
+
+    changes = np.diff(people, axis=0)
+    cohorts = int(series.years[0]) - starts[-1] + width * cohort_numbers(*changes.shape)
+    differences = (
+        pl.DataFrame({"cohort": cohorts.ravel()})
+        .with_columns(**_age_columns(starts, width, len(changes)), difference=changes.ravel())
+        .sort("cohort", "age_start")
+    )
+    value = pl.col("difference")
+    profile = differences.group_by("cohort", maintain_order=True).agg(
+        cases=pl.len().cast(pl.Int64), low=value.min(), mean=value.mean(), high=value.max()
+    )
+
+    rebuilt, anchors = rebuilt_table(people, profile["mean"].to_numpy())
+    errors, estimated = rebuilt - people, np.arange(len(people))[:, None] != anchors
+    reconstruction = pl.DataFrame({"year": series.years.repeat(starts.size)}).with_columns(
+        **_age_columns(starts, width, len(people)),
+        observed=people.ravel(),
+        rebuilt=rebuilt.ravel(),
+        error=errors.ravel(),
+    )
+    counted = people > 0
+    return IntercohortDecomposition(
+        width,
+        differences,
+        profile,
+        _onset(profile),
+        reconstruction,
+        float(np.abs(errors).sum() / (people[estimated].sum() or np.nan)),
+        float(np.abs(errors[counted] / people[counted]).max()),
+    )
+
+
+def _closed_groups(starts: Array, ages: str | None) -> slice:
+    if ages is None:
+        return slice(0, min(int(np.searchsorted(starts, _OLD_AGE)), starts.size - 1))
+    low, high = (group_index(starts, age, f'ages = "{ages}"') for age in age_span(ages))
+    if low >= min(high, starts.size - 1):
+        raise StablepopError(f'ages = "{ages}" holds no closed age group. Start below {starts[-1]:g}.')
+    return slice(low, min(high, starts.size - 1))
+
+
+def _age_columns(starts: np.typing.NDArray[np.int64], width: int, dates: int) -> dict[str, pl.Series]:
+    tiled = pl.Series(np.tile(starts, dates))
+    return {"age_start": tiled, "age_end": tiled + width}
+
+
+def _onset(profile: pl.DataFrame) -> int | None:
+    """A recovery from a hollow cohort is no onset, so each mean is set against the highest before it."""
+    means = profile["mean"].to_numpy()
+    jumps = means[1:] - np.maximum.accumulate(means.clip(0))[:-1]
+    if not (jumps > 1e-9 * np.abs(means).max()).any():
+        return None
+    return int(profile["cohort"][int(jumps.argmax()) + 1])

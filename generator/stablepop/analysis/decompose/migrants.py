@@ -1,0 +1,73 @@
+"""Net migrants, placed on the dates and ages of a series."""
+
+import numpy as np
+
+from stablepop.analysis.decompose.arguments import applicable
+from stablepop.analysis.decompose.series import AgeSeries, listing, one_place, sex_index
+from stablepop.core.ages import age_labels
+from stablepop.core.arrays import Array, floats
+from stablepop.core.cohorts import surviving_migrants
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.source import Select, Sources
+
+
+def read_migrants(migration: Sources, series: AgeSeries, select: Select) -> Array:
+    """The net migrants of the last step among the people of each date, with shape (date, age)."""
+    tables = read_counts(migration, quantity="migration", select=applicable(select, migration))
+    name, people, dates = one_place(tables), series.people.sum(1), series.years // 1
+    sex = series.sexes[0] if len(series.sexes) == 1 else "both"
+    moves, covered = np.zeros_like(people[1:]), np.zeros(dates.size - 1)
+    for table in tables:
+        start, end = _period(table, dates)
+        if end <= dates[0] or start >= dates[-1]:
+            continue
+        step = int(np.searchsorted(dates, start, side="right")) - 1
+        if step < 0 or end > dates[step + 1]:
+            raise StablepopError(
+                f"{table.name}: the period runs across a date of the series ({listing(dates)}). "
+                "Give migrants for each step, or for single years."
+            )
+        moves[step] += _by_age(table, sex, series.ages)
+        covered[step] += end - start
+    _check_coverage(name, dates, covered)
+    migrants = surviving_migrants(people, moves)
+    if (too_many := ~(migrants <= people * (1 + 1e-9))[:, :-1]).any():
+        date, age = np.argwhere(too_many)[0]
+        raise StablepopError(
+            f"{name}: the migrants who are {age_labels(series.ages)[age]} in {dates[date]:g} outnumber their "
+            "cohort. Give them in the unit of the population."
+        )
+    return migrants
+
+
+def _period(table: Counts, dates: Array) -> tuple[float, float]:
+    if table.year is None:
+        raise StablepopError(
+            f'{table.name}: migrants need a column "year", with years or periods such as '
+            f"{dates[0]:g}-{dates[1]:g}."
+        )
+    return table.period or (table.year // 1, table.year // 1 + 1)
+
+
+def _check_coverage(name: str, dates: Array, covered: Array) -> None:
+    lengths = np.diff(dates)
+    if not covered.any():
+        raise StablepopError(f"{name}: no period lies within the series ({listing(dates)}).")
+    if (twice := covered > lengths).any():
+        raise StablepopError(f"{name}: periods overlap in the step from {dates[twice.argmax()]:g}.")
+    if (short := covered < lengths).any():
+        warn(
+            f"{name}: the steps from {listing(dates[:-1][short])} have years with no figures, taken as zero."
+        )
+
+
+def _by_age(table: Counts, sex: str, ages: Array) -> Array:
+    """The migrants in the groups of the series. Their open group falls in the group in which it starts."""
+    if table.ages[0] not in ages:
+        raise StablepopError(
+            f"{table.name}: the first age, {table.ages[0]:g}, starts no group of the series."
+        )
+    inside, migrants = (ages >= table.ages[0]) & (ages <= table.ages[-1]), np.zeros(ages.size)
+    migrants[inside] = table.regroup(ages[inside]).values[sex_index(table.sexes, sex, table.name)].sum(0)
+    return floats(migrants)

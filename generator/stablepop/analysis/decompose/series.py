@@ -1,0 +1,205 @@
+"""A series of age distributions, and what following cohorts through it needs."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Protocol
+
+import numpy as np
+
+from stablepop.analysis.decompose.arguments import age_span, check_range, check_sex
+from stablepop.core.ages import age_labels, grouping
+from stablepop.core.arrays import Array, floats
+from stablepop.errors import StablepopError, StablepopWarning, warn
+from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.source import Select, Sources
+
+DATE_SLACK = 0.05  # of a step: censuses ten years apart may fall in different months
+_CLOSED_LAST = r'"([^"]+)" was read as \d+\+'
+
+
+class Record(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def keys(self) -> dict[str, str]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class AgeSeries:
+    """One place at rising dates. `people` is (date, sex, age), and the last age group is open."""
+
+    name: str
+    years: Array
+    ages: Array
+    sexes: tuple[str, ...]
+    people: Array
+
+    @property
+    def step(self) -> int:
+        return max(round(float(np.diff(self.years).min())), 1)
+
+    def date_index(self, year: float) -> int:
+        """The date that falls in this year."""
+        found = np.flatnonzero(self.years // 1 == year // 1)
+        if not found.size:
+            raise StablepopError(
+                f"{self.name}: there is no count for {year:g}. The series has {listing(self.years)}."
+            )
+        return int(found[0])
+
+
+def listing(years: Array | Sequence[float]) -> str:
+    texts = [f"{round(year, 2):g}" for year in years]
+    return ", ".join(texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]])
+
+
+def one_place(records: Sequence[Record]) -> str:
+    """The name that the records share, once it is certain that they differ in their dates alone."""
+    name = records[0].name.rpartition(" (")[0] or records[0].name
+    keys = dict.fromkeys(key for record in records for key in record.keys if key != "year")
+    for key in sorted(keys, key=lambda key: key != "country"):
+        values = list(dict.fromkeys(record.keys.get(key, "") for record in records))
+        if len(values) > 1:
+            raise StablepopError(
+                f"{name}: there are {len(values):,} series, by {key}. "
+                f'Select one, as in --select "{key}={values[0]}".'
+            )
+    return f"{name} ({records[0].keys['country']})" if "country" in records[0].keys else name
+
+
+def sex_index(sexes: tuple[str, ...], sex: str | None, name: str) -> slice:
+    """The part of the sex axis that holds `sex`. None takes whatever there is."""
+    if sex in sexes:
+        return slice(sexes.index(sex), sexes.index(sex) + 1)
+    if sex is None or (sex == "both" and len(sexes) == 2):
+        return slice(None)
+    held = "is not given by sex" if sexes == ("both",) else f"has {sexes[0]}s only"
+    raise StablepopError(f"{name} {held}, but {'both sexes are' if sex == 'both' else sex + 's are'} needed.")
+
+
+def read_series(population: Sources, select: Select, *, extract: bool = False) -> AgeSeries:
+    """The counts of one place at two dates or more, in the age groups that they share.
+
+    An `extract` may stop short of old age, so a last group such as 25-29 means what it says.
+    """
+    with warnings.catch_warnings():
+        if extract:
+            warnings.filterwarnings("ignore", f".*{_CLOSED_LAST}", StablepopWarning)
+        counts = [_closed(each) if extract else each for each in read_counts(population, select=select)]
+    name = one_place(counts)
+    years = [each.year for each in counts if each.year is not None]
+    if len(years) < max(len(counts), 2):
+        raise StablepopError(
+            f"{name}: counts for two years or more are needed. "
+            'Give a column "year", or one column for each year, and do not select a year.'
+        )
+    if len({int(year) for year in years}) < len(years):
+        twice = years[int(np.argmin(np.diff(floats(years) // 1)))]
+        raise StablepopError(f"{name}: there are two counts for {int(twice)}. Keep one of them.")
+    sexes = counts[0].sexes if len({each.sexes for each in counts}) == 1 else ("both",)
+    ages = reduce(np.intersect1d, (each.ages for each in counts))
+    people = np.stack([_in_sexes(each.regroup(ages), sexes) for each in counts])
+    return AgeSeries(name, floats(years), floats(ages), sexes, people)
+
+
+def _closed(counts: Counts) -> Counts:
+    """The counts with an empty open group after a last group that the reader had to open."""
+    for note in counts.notes:
+        if found := re.search(_CLOSED_LAST, note):
+            ages = np.append(counts.ages, age_span(found[1])[1])
+            return replace(counts, ages=ages, values=np.pad(counts.values, ((0, 0), (0, 1))))
+    return counts
+
+
+def _in_sexes(counts: Counts, sexes: tuple[str, ...]) -> Array:
+    if counts.sexes == sexes:
+        return counts.values
+    return floats(counts.values[sex_index(counts.sexes, "both", counts.name)].sum(0, keepdims=True))
+
+
+def read_cohort_series(
+    population: Sources,
+    *,
+    select: Select,
+    sex: str | None,
+    first: float | None,
+    last: float | None,
+    step: int | None,
+    extract: bool = False,
+) -> AgeSeries:
+    """Evenly spaced counts in age groups as wide as their step, so that each diagonal is a cohort.
+
+    `step` takes every so many years, counting back from the last one.
+    """
+    check_sex(sex)
+    check_range(1, 50, step=step)
+    if step is not None and step % 1:
+        raise StablepopError(f"step = {step} must be a whole number of years.")
+    series = read_series(population, select, extract=extract)
+    chosen = sex_index(series.sexes, sex, series.name)
+    dates = np.arange(
+        0 if first is None else series.date_index(first),
+        series.years.size if last is None else series.date_index(last) + 1,
+    )
+    if step is not None and dates.size:
+        dates = dates[_on_grid(series.years[dates] - series.years[dates[-1]], step)]
+    if dates.size < 2:
+        raise StablepopError(
+            f"{series.name}: two dates or more are needed, and the years and the step that were asked for "
+            f"leave {dates.size}. The series has {listing(series.years)}."
+        )
+    series = replace(
+        series, years=series.years[dates], sexes=series.sexes[chosen], people=series.people[dates, chosen]
+    )
+    _check_spacing(series, step or series.step)
+    return _in_cohorts(series, asked=step is not None)
+
+
+def _on_grid(offsets: Array, step: float) -> np.typing.NDArray[np.bool_]:
+    return np.abs(offsets / step - np.rint(offsets / step)) <= DATE_SLACK
+
+
+def _check_spacing(series: AgeSeries, step: int) -> None:
+    offsets = series.years - series.years[0]
+    if not _on_grid(offsets, step).all():
+        raise StablepopError(
+            f"{series.name}: the dates {listing(series.years)} are unevenly spaced. Following cohorts needs "
+            "counts a fixed, whole number of years apart. Move the counts to such dates, "
+            "or use a stretch of years that is even."
+        )
+    places = np.rint(offsets / step)
+    if (missing := np.setdiff1d(np.arange(places[-1]), places)).size:
+        raise StablepopError(
+            f"{series.name}: a count is needed every {_years(step)}, and there is none for "
+            f"{listing(series.years[0] + missing * step)}. Add what is missing, use a stretch of years "
+            "that has no gap, or take a longer --step."
+        )
+
+
+def _in_cohorts(series: AgeSeries, *, asked: bool) -> AgeSeries:
+    step, widths = series.step, np.diff(series.ages)
+    ages = np.arange(0, series.ages[-1] + 0.5, step)
+    if (inside := np.setdiff1d(ages, series.ages)).size:
+        group = age_labels(series.ages)[np.searchsorted(series.ages, inside[0]) - 1]
+        wider = int(np.lcm(step, max(round(widths.max()), 1)))
+        fits = wider <= np.ptp(series.years) + 0.5
+        raise StablepopError(
+            f"{series.name}: the counts are {_years(step)} apart, so a cohort cannot be followed through the "
+            f"age group {group}. Give groups that start at 0, {step}, {2 * step} and so on"
+            + (f", or use the counts {wider} years apart with --step {wider}." if fits else ".")
+        )
+    if ages.size < 3:
+        raise StablepopError(
+            f"{series.name}: with counts {_years(step)} apart, age groups must go on to {2 * step}+."
+        )
+    if widths.max() < step and not asked:
+        warn(f"{series.name}: the counts are {step} years apart, so ages were added into groups as wide.")
+    return replace(series, ages=ages, people=series.people @ grouping(series.ages, ages))
+
+
+def _years(count: int) -> str:
+    return "1 year" if count == 1 else f"{count} years"

@@ -1,0 +1,224 @@
+"""What a change in survival does to numbers and age shares over time (Stolnitz 1956)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.decompose.arguments import (
+    YEARS,
+    applicable,
+    check_range,
+    check_sex,
+    group_index,
+    listed,
+    rising_ages,
+)
+from stablepop.analysis.decompose.baseline import Baseline, read_baseline, read_table
+from stablepop.analysis.decompose.series import sex_index
+from stablepop.analysis.projection.start import table_for
+from stablepop.core.ages import age_ends, grouping
+from stablepop.core.arrays import Array
+from stablepop.core.life_table import LifeTable
+from stablepop.core.projection import step_rates
+from stablepop.core.survival_gains import (
+    OLD_AGE,
+    PARTS,
+    YOUNG_AGE,
+    middle_gain,
+    staged_projections,
+    with_gains,
+)
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.source import Select, Sources
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalDecomposition:
+    """The projection with a change in survival against the one without it.
+
+    `time` counts years since the change. An effect is a fraction of the figure without the change,
+    and is the sum of its parts: uniform, young, old and middle.
+    """
+
+    effects: pl.DataFrame
+    """time, age_start, age_end; then for number and for share: _without, _with, _effect and the parts."""
+    totals: pl.DataFrame
+    """time and the number columns, for all ages."""
+
+
+def decompose_survival(
+    population: Sources | None = None,
+    *,
+    family: str | None = None,
+    level: float | None = None,
+    e0: float | None = None,
+    e0_female: float | None = None,
+    e0_male: float | None = None,
+    mortality: Sources | None = None,
+    grr: float | None = None,
+    tfr: float | None = None,
+    pattern: str | None = None,
+    mean_age_of_childbearing: float | None = None,
+    fertility: Sources | None = None,
+    young_gain: float | None = None,
+    old_gain: float | None = None,
+    uniform_gain: float | None = None,
+    new_level: float | None = None,
+    new_e0: float | None = None,
+    new_mortality: Sources | None = None,
+    new_year: float | None = None,
+    years: int = 90,
+    every: int = 15,
+    ages: Sequence[float] = (0, 15, 30, 45, 60, 75, 90),
+    sex: str | None = None,
+    sex_ratio_at_birth: float = 1.05,
+    select: Select = None,
+) -> SurvivalDecomposition:
+    """Project a population with and without one lasting change in survival (Stolnitz 1956).
+
+    Fertility is constant, and there is no migration. The change is either a set of gains or a new
+    life table. It is added in stages: its mean from age 5 to 45, at every age; its excess under 5;
+    its excess from 45; and what remains between.
+
+    Args:
+        population: A census. Without one, the stable population of the rates before the change.
+        family: With one of `level`, `e0`, `e0_female` and `e0_male`, the life table before the change.
+        mortality: The user's life tables: one, or a family.
+        grr: Or `tfr`: the level of fertility, unless the rates in `fertility` give it.
+        pattern: Or `mean_age_of_childbearing` or `fertility`: the age pattern of fertility.
+        young_gain: The rise in survivors to age 5, such as 0.06.
+        old_gain: The rise in one-year survival at 88, climbing in a line from age 44, such as 0.03.
+        uniform_gain: A rise in one-year survival at every age.
+        new_level: Or `new_e0`: the life table after the change, in the same family.
+        new_mortality: The life table after the change, from the user's table.
+        new_year: The year of that life table, in `new_mortality` or else in `mortality`.
+        years: How far to project.
+        every: The years between the dates that are reported.
+        ages: The starting ages of the groups that are reported.
+        sex: One sex, in place of all that is projected.
+        sex_ratio_at_birth: Boys born per girl.
+        select: The place and the year, in files that hold several.
+    """
+    check_sex(sex)
+    check_range(1, 500, years=years, every=every)
+    check_range(0.5, 2, sex_ratio_at_birth=sex_ratio_at_birth)
+    check_range(-0.5, 2, young_gain=young_gain)
+    check_range(-0.2, 0.2, old_gain=old_gain, uniform_gain=uniform_gain)
+    check_range(*YEARS, new_year=new_year)
+    breaks = rising_ages("ages", ages)
+    has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
+    if has_gains == (
+        bool(listed(new_mortality)) or any(x is not None for x in (new_level, new_e0, new_year))
+    ):
+        raise StablepopError(
+            "give the change in survival in one way: as gains (young_gain, old_gain, uniform_gain), "
+            "or as a new life table (new_level, new_e0, new_mortality, new_year)."
+        )
+    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    table = read_table(family, position, mortality, applicable(select, listed(mortality)), sex_ratio_at_birth)
+    baseline = read_baseline(
+        population,
+        table,
+        grr=grr,
+        tfr=tfr,
+        pattern=pattern,
+        mean_age_of_childbearing=mean_age_of_childbearing,
+        fertility=fertility,
+        sex=sex,
+        sex_ratio_at_birth=sex_ratio_at_birth,
+        select=select,
+    )
+    if has_gains:
+        new, gain = _with_gains(baseline.table, young_gain or 0, old_gain or 0, uniform_gain or 0), 0.0
+    else:
+        source = new_mortality if listed(new_mortality) else mortality
+        position = {"level": new_level, "e0": new_e0}
+        new = _new_table(baseline, family, position, source, new_year, select, sex_ratio_at_birth)
+        gain = float(middle_gain(baseline.table, new))
+
+    dates = _dates(years, every, baseline.rates.width)
+    stages = staged_projections(
+        baseline.people,
+        baseline.rates,
+        step_rates(new, baseline.ages, sex_ratio_at_birth),
+        baseline.fertility,
+        dates[-1],
+        level=gain,
+        extra=float(np.log1p(uniform_gain or 0)),
+        old_age=YOUNG_AGE if has_gains else OLD_AGE,  # the old gain already touches age 44
+    )
+    people = stages[:, dates, sex_index(baseline.table.sexes, sex, "the projection")].sum(-2)
+    return _result(people, baseline.ages, breaks, [round(date * baseline.rates.width) for date in dates])
+
+
+def _with_gains(table: LifeTable, young: float, old: float, uniform: float) -> LifeTable:
+    new = with_gains(table, young, old)
+    if (new.hazard[..., :YOUNG_AGE] < -1e-12).any():
+        most = np.expm1(with_gains(table, 0, 0).hazard[..., :YOUNG_AGE].sum(-1).min())
+        raise StablepopError(
+            f"young_gain = {young:g} leaves more survivors at age 5 than births. "
+            f"The most that this life table allows is {np.floor(most * 1e4) / 1e4:g}."
+        )
+    if (impossible := (new.hazard < -1e-12).any(0)).any():
+        raise StablepopError(
+            f"old_gain = {old:g} takes survival above 1 at age {impossible.argmax()}. "
+            "Give a smaller gain, or a life table with higher mortality."
+        )
+    if (impossible := (new.hazard < np.log1p(uniform) - 1e-12).any(0)).any():
+        warn(f"uniform_gain = {uniform:g} takes survival above 1 at age {impossible.argmax()}.")
+    return new
+
+
+def _new_table(
+    baseline: Baseline,
+    family: str | None,
+    position: Mapping[str, float | None],
+    mortality: Sources | None,
+    year: float | None,
+    select: Select,
+    sex_ratio_at_birth: float,
+) -> LifeTable:
+    if year is not None and not listed(mortality):
+        raise StablepopError("new_year picks a life table from a file. Give mortality or new_mortality.")
+    try:
+        chosen = applicable(select, listed(mortality)) | ({} if year is None else {"year": f"{year:g}"})
+        table = read_table(family, position, mortality, chosen, sex_ratio_at_birth)
+        return table_for(baseline.table.sexes, table, "mortality")
+    except StablepopError as error:
+        raise StablepopError(f"the life table after the change: {error}") from None
+
+
+def _dates(years: float, every: float, width: float) -> list[int]:
+    """The steps at which to report, the last one always among them."""
+    for name, value in (("years", years), ("every", every)):
+        if value % width:
+            raise StablepopError(
+                f"{name} = {value:g} must be a multiple of the projection's step, {width:g}."
+            )
+    last, gap = round(years / width), round(every / width)
+    return [*range(gap, last, gap), last]
+
+
+def _result(people: Array, ages: Array, breaks: Array, times: list[int]) -> SurvivalDecomposition:
+    """`people` has the shape (stage, date, age)."""
+    for age in breaks:
+        group_index(ages, age, f"the age {age:g}")
+    numbers, totals = people @ grouping(ages, breaks), people.sum(-1, keepdims=True)
+    groups = pl.DataFrame({"age_start": breaks, "age_end": age_ends(breaks)}).cast(pl.Int64, strict=False)
+    dates = pl.DataFrame({"time": times})
+    with np.errstate(divide="ignore", invalid="ignore"):
+        effects = dates.join(groups, how="cross", maintain_order="left_right").with_columns(
+            **_columns("number", numbers), **_columns("share", numbers / totals)
+        )
+        return SurvivalDecomposition(
+            effects.fill_nan(None), dates.with_columns(**_columns("number", totals)).fill_nan(None)
+        )
+
+
+def _columns(name: str, stages: Array) -> dict[str, Array]:
+    flat = stages.reshape(len(stages), -1)
+    columns = {"without": flat[0], "with": flat[-1], "effect": flat[-1] / flat[0] - 1}
+    columns |= dict(zip(PARTS, np.diff(flat, axis=0) / flat[0], strict=True))
+    return {f"{name}_{suffix}": values for suffix, values in columns.items()}

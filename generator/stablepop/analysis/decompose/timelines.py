@@ -1,0 +1,118 @@
+"""Totals and life tables over time, whether given at dates or for periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stablepop.analysis.decompose.arguments import applicable
+from stablepop.analysis.decompose.series import listing, one_place, sex_index
+from stablepop.core.ages import SEXES
+from stablepop.core.arrays import Array, floats
+from stablepop.core.graduation import regroup
+from stablepop.core.life_table import LifeTable, birth_shares
+from stablepop.errors import StablepopError
+from stablepop.inputs.indicators import read_indicators
+from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.own_tables import own_tables
+
+Period = tuple[float, float]
+
+
+class MissingYear(StablepopError):
+    """A series does not reach a date."""
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Values at dates or over periods, along their first axis. A date is a period of no length."""
+
+    name: str
+    what: str
+    periods: Array
+    values: Array
+
+    def at(self, year: float) -> Array:
+        """The value of that calendar year, or the line between the middles of two periods with no gap."""
+        start, end = self.periods.T
+        middle = (start + end) / 2
+        if (own := np.flatnonzero((end - start <= 1) & (start // 1 == year // 1) | (middle == year))).size:
+            return floats(self.values[own[0]])
+        later = int(np.searchsorted(middle, year))
+        if 0 < later < middle.size and end[later - 1] >= start[later]:
+            weight = (year - middle[later - 1]) / (middle[later] - middle[later - 1])
+            return floats((1 - weight) * self.values[later - 1] + weight * self.values[later])
+        raise MissingYear(
+            f"{self.name}: {self.what} is needed for {year:g}, or for the periods on both sides of it. "
+            f"The figures are centred on {listing(middle) or 'no year'}."
+        )
+
+
+def dated(name: str, what: str, years: Array, values: Array) -> Timeline:
+    return Timeline(name, what, np.stack([years, years], axis=-1), values)
+
+
+def periods_of(name: str, times: Sequence[tuple[float | None, Period | None]]) -> Array:
+    periods = [period or (year, year) for year, period in times if year is not None]
+    if len(periods) < len(times):
+        raise StablepopError(f'{name}: a series over time is needed. Give a column "year".')
+    return floats(periods)
+
+
+def read_totals(sources: Sources, select: Select) -> dict[tuple[str, str], Timeline]:
+    """The series with no ages, by measure and sex."""
+    records = read_indicators(sources, select=applicable(select, sources, by_age=False))
+    name, found = one_place(records), {}
+    for record in records:
+        periods = np.stack([record.years] * 2, -1) if record.periods is None else record.periods
+        for measure, values in record.columns.items():
+            given = ~np.isnan(values)
+            found[measure, record.sex] = Timeline(name, measure, periods[given], values[given])
+    return found
+
+
+def total_of(
+    totals: dict[tuple[str, str], Timeline], measure: str, sex: str, weights: Sequence[float] = (1, 1)
+) -> Timeline | None:
+    """A measure for one sex or both; failing a series for both, the weighted sum of the two."""
+    if (measure, sex) in totals or sex != "both":
+        return totals.get((measure, sex))
+    male, female = (totals.get((measure, each)) for each in SEXES)
+    if male is None or female is None:
+        return None
+    if not np.array_equal(male.periods, female.periods):
+        raise StablepopError(f"{male.name}: {measure} has different years for males and females.")
+    return replace(male, values=weights[0] * male.values + weights[1] * female.values)
+
+
+@dataclass(frozen=True, eq=False)
+class TableSeries:
+    """Life tables along a leading axis of time, and each sex's share of the births."""
+
+    name: str
+    periods: Array
+    tables: LifeTable
+    weights: Array
+
+    def timeline(self, values: Array) -> Timeline:
+        return Timeline(self.name, "a life table", self.periods, values)
+
+    def person_years(self, ages: Array) -> Timeline:
+        """nLx per birth in these groups."""
+        return self.timeline(self.weights @ regroup(self.tables, ages).nLx)
+
+
+def read_table_series(mortality: Sources, select: Select, sex: str, sex_ratio_at_birth: float) -> TableSeries:
+    records = read_mortality(mortality, select=applicable(select, mortality))
+    name = one_place(records)
+    periods = periods_of(name, [(record.year, record.period) for record in records])
+    sets = [each.tables for each in own_tables(records)]
+    if any(each.ages[0] > 0 or each.sexes != sets[0].sexes for each in sets):
+        raise StablepopError(f"{name}: every life table must start at age 0 and cover the same sexes.")
+    ages = floats(np.unique(np.concatenate([each.ages for each in sets])))
+    chosen = sex_index(sets[0].sexes, sex, name)
+    aligned = [regroup(each, ages)[:, chosen] for each in sets]
+    hazard, nax = np.concatenate([each.hazard for each in aligned]), np.concatenate([t.nax for t in aligned])
+    tables = LifeTable(ages, hazard, nax, sets[0].sexes[chosen])
+    return TableSeries(name, periods, tables, birth_shares(tables.sexes, sex_ratio_at_birth))
