@@ -4,8 +4,15 @@ import polars as pl
 import pytest
 
 from stablepop.published import comparison
-from stablepop.published.comparison import DATASETS, compare
+from stablepop.published.comparison import DATASETS
 from tests.published.audit import read
+
+
+def compare(folder):
+    """The comparison alone, without the hashes that would stop `verify` first."""
+    return comparison.compare(
+        {path.name: path for path in (folder, *folder.iterdir()) if path.name in DATASETS}
+    )
 
 
 @pytest.fixture(scope="module")

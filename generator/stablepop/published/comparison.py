@@ -1,7 +1,7 @@
 """The comparison of a built release with the printed Annexes II–IV and their errata."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -52,12 +52,6 @@ class Comparison:
     """Each cell that does not agree: its place, `printed`, `computed`, `cause` and `note`."""
     problems: tuple[str, ...]
     """What the errata do not account for. It is empty for a sound release."""
-
-
-def _present(folder: Path) -> dict[str, Path]:
-    if folder.resolve().name in DATASETS and (folder / "life_tables.parquet").exists():
-        return {folder.resolve().name: folder}
-    return {name: folder / name for name in DATASETS if (folder / name).is_dir()}
 
 
 def _judged(number: str, dataset: Path) -> pl.DataFrame:
@@ -140,14 +134,13 @@ def _life_table_problems(dataset: Path) -> list[str]:
     return list(dict.fromkeys(problems))
 
 
-def compare(folder: str | PathLike[str]) -> Comparison:
-    """Compare with print whichever of `DATASETS` are in a folder, or the folder itself if it is one.
+def compare(present: Mapping[str, Path]) -> Comparison:
+    """Compare with print the datasets in these folders, given by their names in `DATASETS`.
 
     A cell agrees when it is within 5 units of its last digit, or 15 if it is a sum (both sexes, a broad
     group or all ages). Any other needs an erratum that records the very value computed; without one it
     counts as unexplained and is a problem. The counts cover Annexes III and IV.
     """
-    present = _present(Path(folder))
     problems = _life_table_problems(present["annex-ii"]) if "annex-ii" in present else []
     counts, differences = [], [pl.DataFrame(schema=_DIFFERENCES)]
     for number, annex in ANNEXES.items():
