@@ -13,7 +13,7 @@ from stablepop.cli.options import (
     select_option,
     sex_ratio_option,
 )
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.printing import print_table
 
 _FORMATS = {"nMx": ".6f", "nqx": ".6f", "lx": ".0f", "ndx": ".0f", "nLx": ".0f", "Tx": ".0f", "ex": ".2f"}
 
@@ -47,9 +47,4 @@ def command(
     """
     from stablepop.release.tables import life_table
 
-    table = life_table([*files, *mortality], **options)
-    save(table, out)
-    if as_json:
-        print_json(table)
-    else:
-        click.echo(text_table(table, _FORMATS))
+    print_table(life_table([*files, *mortality], **options), as_json, out, _FORMATS)

@@ -1,6 +1,9 @@
 """The `stablepop` command: finds subcommands, and turns errors and warnings into plain messages."""
 
 import importlib
+import io
+import os
+import sys
 import warnings
 from typing import Any
 
@@ -41,6 +44,12 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"stablepop.cli.{cmd_name}").command
         return command
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not end a command
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("default", StablepopWarning)
@@ -66,3 +75,5 @@ def main() -> None:
       stablepop build
       stablepop show A.III.1 --level 40
     """
+    # The matrices are small, so BLAS threads would only delay the start and compete with ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -59,3 +59,12 @@ def save(frame: pl.DataFrame, out: Path | None) -> None:
 
         write_frame(frame, out)
         click.echo(f"Wrote {out}", err=True)
+
+
+def print_table(frame: pl.DataFrame, as_json: bool, out: Path | None, formats: Mapping[str, str]) -> None:
+    """The whole output of a command whose result is one table."""
+    save(frame, out)
+    if as_json:
+        print_json(frame)
+    elif out is None:
+        click.echo(text_table(frame, formats))

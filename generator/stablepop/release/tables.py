@@ -1,11 +1,11 @@
-"""One life table as a frame."""
+"""Life tables and other arrays by sex and age as frames."""
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import polars as pl
 
 from stablepop.core.ages import output_ages
+from stablepop.core.arrays import Array
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError
@@ -13,18 +13,22 @@ from stablepop.inputs.source import Sources
 from stablepop.models.mortality import load_table
 
 
-def life_table_frame(table: LifeTable) -> pl.DataFrame:
-    """One table, with the columns that a dataset's `life_tables` has for a sex and age group."""
-    count = len(table.sexes)
-    ages = table.ages.astype(int) if (table.ages % 1 == 0).all() else table.ages
+def age_frame(sexes: Sequence[str], ages: Array, **columns: Array) -> pl.DataFrame:
+    """Arrays of shape (sex, age) as a frame with a row for each sex and age group."""
+    starts = (ages.astype(int) if (ages % 1 == 0).all() else ages).tolist()
     return pl.DataFrame(
         {
-            "sex": [sex for sex in table.sexes for _ in ages],
-            "age_start": np.tile(ages, count),
-            "age_end": [*ages[1:].tolist(), None] * count,
-            **{name: values.ravel() for name, values in table.columns().items()},
+            "sex": [sex for sex in sexes for _ in starts],
+            "age_start": starts * len(sexes),
+            "age_end": [*starts[1:], None] * len(sexes),
+            **{name: values.ravel() for name, values in columns.items()},
         }
     )
+
+
+def life_table_frame(table: LifeTable) -> pl.DataFrame:
+    """One table, with the columns that a dataset's `life_tables` has for a sex and age group."""
+    return age_frame(table.sexes, table.ages, **table.columns())
 
 
 def life_table(

@@ -1,0 +1,106 @@
+"""Mortality from the ages of registered deaths (VII.G), and from the survivors between two censuses (VII.H)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.estimate.assumptions import Assumptions, FamilyNames, assume, check_range
+from stablepop.core.arrays import Array, floats
+from stablepop.core.characteristics import characteristic
+from stablepop.core.interpolation import MonotoneCubic
+from stablepop.core.roots import bracketed_root
+from stablepop.errors import StablepopError, warn
+from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.source import Sources
+from stablepop.models.family import Family
+from stablepop.models.fertility import load_pattern
+
+_BETWEEN = pl.Schema(dict.fromkeys(("age", "death_rate", "e0"), pl.Float64()))
+
+
+def _e0_where(assumptions: Assumptions, family: Family, name: str, values: Array, grr: Array) -> Array:
+    """The e0 of the stable populations with this GRR and these values of a characteristic; NaN if there is none."""
+    index = characteristic(name)
+
+    def gap(level: Array) -> Array:
+        return index.of(assumptions.model(family, level, index.breaks).population("grr", grr)) - values
+
+    level = bracketed_root(gap, family.levels[0], family.levels[-1], tolerance=1e-6)
+    e0 = family.at(np.nan_to_num(level)).e0("both", assumptions.sex_ratio_at_birth)
+    return np.where(np.isnan(level), np.nan, e0)
+
+
+def _one_sex(counts: Counts) -> str:
+    return "" if len(counts.sexes) == 2 or counts.sexes == ("both",) else counts.sexes[0]
+
+
+def between_censuses(
+    assumptions: Assumptions, family: Family, censuses: tuple[Counts, ...], grr: float
+) -> pl.DataFrame:
+    """Those aged 5 and over at the first census, less their survivors at the second, per person-year."""
+    first, last = censuses[0], censuses[-1]
+    years = (last.year or 0) - (first.year or 0)
+    if years <= 0 or 5 not in first.ages or 5 + years > last.ages[-1]:
+        return pl.DataFrame(schema=_BETWEEN)
+    start = first.total[first.ages >= 5].sum()
+    survivors = float(MonotoneCubic(last.ages, last.total[::-1].cumsum()[::-1])(5 + years))
+    rate, age = (start - survivors) / years / ((start + survivors) / 2), round(5 + years / 2, 2)
+    e0 = _e0_where(assumptions, family, f"death_rate:{age:g}+", floats(rate), floats(grr))
+    return pl.DataFrame([(age, rate, float(e0))], _BETWEEN, orient="row").fill_nan(None)
+
+
+def estimate_e0_change(
+    deaths: Sources,
+    *,
+    grr: float,
+    age: int = 60,
+    select: Mapping[str, str] | None = None,
+    family: FamilyNames = None,
+    mortality: Sources | None = None,
+    pattern: str | None = None,
+    mean_age_of_childbearing: float | None = None,
+    fertility: Sources | None = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+) -> pl.DataFrame:
+    """The change in e0 since the first year, from the share aged `age` and over among deaths at 5 and over.
+
+    Misreported ages bias the level of e0 much more than its change. `change` is read in the first
+    family; `change_low` and `change_high` span all the families and a GRR higher or lower by a sixth.
+    """
+    check_range("grr", grr, 0.3, 10)
+    check_range("age", age, 10, 100)
+    shape = load_pattern(
+        pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
+    )
+    assumptions = assume(family, mortality, shape, method, sex_ratio_at_birth)
+    series = read_counts(deaths, quantity="deaths", select=select)
+    years = [each.year for each in series]
+    if len(years) < 2 or None in years or len(set(years)) < len(years):
+        raise StablepopError(
+            f"{series[0].name}: a change needs the deaths of one place in two or more years."
+        )
+    totals = floats([each.regroup([5, age]).total for each in series])
+    if (empty := totals.sum(-1) == 0).any():
+        raise StablepopError(f"{series[int(empty.argmax())].name}: there are no deaths at 5 and over.")
+    ratio, part = totals[:, 1] / totals.sum(-1), f"{_one_sex(series[0])}_deaths".lstrip("_")
+    fertilities = grr * np.array([[1], [5 / 6], [7 / 6]])
+    name = f"{part}:{age}+/{part}:5+"
+    e0 = np.concatenate(
+        [_e0_where(assumptions, each, name, ratio, fertilities) for each in assumptions.families]
+    )
+    if np.isnan(e0[0]).any():
+        first = int(np.isnan(e0[0]).argmax())
+        message = (
+            f"{series[first].name}: {name} = {ratio[first]:.4f} is out of reach "
+            f"of the {assumptions.families[0].name} family at GRR {grr:g}."
+        )
+        if first == 0:
+            raise StablepopError(message)
+        warn(message)
+    change = e0 - e0[:, :1]
+    span = {"change_low": np.fmin.reduce(change), "change_high": np.fmax.reduce(change)}
+    return pl.DataFrame(
+        {"year": floats(years), "ratio": ratio, "e0": e0[0], "change": change[0], **span}
+    ).fill_nan(None)

@@ -1,0 +1,212 @@
+"""An estimate and its range: the same reading, repeated with each assumption changed in turn."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablepop.analysis.estimate.assumptions import GROWTH_RATES, Assumptions
+from stablepop.analysis.estimate.reading import (
+    AGES,
+    COHORTS,
+    Censuses,
+    Curves,
+    Ladder,
+    Reading,
+    at_root,
+    in_census_groups,
+)
+from stablepop.core.arrays import Array, Index, floats
+from stablepop.core.roots import bracketed_root
+from stablepop.models.mortality import NETWORK_FAMILIES
+
+QUANTITIES = ("grr", "e0", "birth_rate", "death_rate")
+USUAL_E0_GAIN = 0.5  # the pace between the world wars in Europe, by which the manual judges others (VII.G)
+_LEAST_MISFIT = 0.005  # 15 years at that pace leave a misfit of 0.7 to 1.8 per cent
+_FOUR_IN_FIVE = 1.28  # standard deviations
+_PREFERENCE = 4  # how many times better a family must fit to displace the first
+_GENERATION = 28.0
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Half-widths of the ranges that hold each input about four times in five."""
+
+    growth_rate: float
+    children: float
+    mean_age_of_childbearing: float
+    e0_gain: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ranged:
+    """Arrays along the censuses. `value` is NaN where no level of any family fits."""
+
+    family: Index
+    value: Curves
+    errors: dict[str, Curves]
+    """For each source of error, the half-width that it gives the logarithm of each quantity."""
+    spans: Curves
+    """(2, census): the least and greatest value at any level of any family. `gap` tells what is out of reach."""
+
+
+def _nearest(curves: Curves) -> Curves:
+    """The root or, for a variant that has none, the nearest approach, so that it still widens the range."""
+    closest = np.nan_to_num(np.abs(curves["gap"]), nan=np.inf).argmin(0), np.arange(curves["gap"].shape[1])
+    root = at_root(curves)
+    return {
+        name: np.where(np.isnan(root["gap"]), values[closest], root[name]) for name, values in curves.items()
+    }
+
+
+def _best_fit(curves: Curves) -> Curves:
+    """With no growth rate: the mean over the levels, weighted steeply by how well each fits the census."""
+    weights = np.nan_to_num((curves["misfit"] + 1e-5) ** -3.0)
+    with np.errstate(invalid="ignore"):
+        weights /= weights.sum(0)
+    mean = {name: (np.nan_to_num(values) * weights).sum(0) for name, values in curves.items()}
+    return mean | {"misfit": np.nan_to_num(curves["misfit"], nan=np.inf).min(0)}
+
+
+def _half_span(variants: Sequence[Curves]) -> Curves:
+    logs = {name: np.log(np.maximum([each[name] for each in variants], 1e-9)) for name in QUANTITIES}
+    return {name: (np.fmax.reduce(each) - np.fmin.reduce(each)) / 2 for name, each in logs.items()}
+
+
+def _borrowed(own: Curves, other: Curves, e0: Array) -> Curves:
+    """`own`, shifted by what another family's age pattern changes at the nearest e0 that both have.
+
+    Solving in the other family itself would fail beyond its ends, and run wild where its curves fold.
+    """
+    low, high = max(own["e0"].min(), other["e0"].min()), min(own["e0"].max(), other["e0"].max())
+    ours, theirs = (
+        at_root(each | {"gap": each["e0"] - e0.clip(low, high), "excess": each["gap"]})
+        for each in (own, other)
+    )
+    scaled = {name: own[name] * theirs[name] / ours[name] for name in QUANTITIES}
+    return own | scaled | {"gap": own["gap"] + theirs["excess"] - ours["excess"]}
+
+
+def _implied_growth(ladder: Ladder, censuses: Censuses) -> Array:
+    """At each level, the r that gives the census's share of children among those aged 5 and over."""
+    first, last = int(censuses.ages[1] == 5), max(int(np.searchsorted(censuses.ages, 15)), 1)
+
+    def young(shares: Array) -> Array:
+        return floats(shares[..., first:last].sum((-2, -1)) / shares[..., first:].sum((-2, -1)))
+
+    def gap(r: Array) -> Array:
+        stable = ladder.model.population("r", r)
+        return young(in_census_groups(stable.people(AGES), stable.sexes, censuses)) - young(censuses.shares)
+
+    return bracketed_root(
+        gap, np.full((1, 1), GROWTH_RATES[0]), np.full((1, 1), GROWTH_RATES[1]), tolerance=1e-5
+    )
+
+
+class Estimator:
+    def __init__(self, assumptions: Assumptions, e0_gain: float | None, uncertainty: Uncertainty) -> None:
+        self.assumptions, self.e0_gain, self.uncertainty = assumptions, e0_gain, uncertainty
+        self.ladders = [Ladder(assumptions, family) for family in assumptions.families]
+        self.by_hand = assumptions.method == "un1968"
+
+    def _read(
+        self, reading: Reading, *, gain: float | None = None, choice: int | None = None, children: float = 1.0
+    ) -> Curves:
+        """`choice` picks one of `COHORTS` other sets of ages in place of the usual one."""
+        if self.by_hand:
+            ages = reading.censuses.ages[1:]
+            wanted = 15 if choice is None else 10 + 5 * choice
+            return reading.by_share(ages[np.abs(ages - wanted).argmin()], children=children)
+        usual = USUAL_E0_GAIN if self.e0_gain is None else self.e0_gain
+        return reading.by_reverse_survival(usual if gain is None else gain, cohort=choice, children=children)
+
+    def _central(self, reading: Reading, settle: Callable[[Curves], Curves]) -> Curves:
+        """Unless the pace is given, a census that is all but stable gets only part of the correction for it."""
+        moving = settle(self._read(reading))
+        if self.by_hand or self.e0_gain is not None:
+            return moving | {"e0_gain": np.full_like(moving["gap"], self.e0_gain or 0.0)}
+        still = settle(self._read(reading, gain=0.0))
+        part = np.nan_to_num(still["misfit"] / _LEAST_MISFIT, nan=1.0).clip(max=1)
+        edge = _nearest(self._read(reading))
+        blend = {name: still[name] + part * (edge[name] - still[name]) for name in still}
+        return {name: np.where(part < 1, blend[name], moving[name]) for name in still} | {
+            "e0_gain": part * USUAL_E0_GAIN
+        }
+
+    def _family_error(self, curves: Sequence[Curves], own: int, centre: Curves, r: Array | None) -> Curves:
+        """The mean distance to the readings in the other families' age patterns."""
+        settle = _best_fit if r is None else _nearest
+        base = settle(curves[own])
+        others = [
+            settle(_borrowed(curves[own], each, centre["e0"])) for i, each in enumerate(curves) if i != own
+        ] or [base]
+        # The manual's deviating families are extremes, taken as two standard deviations. Others are typical.
+        weight = _FOUR_IN_FIVE / (2 if self.assumptions.families[0].name in NETWORK_FAMILIES else 1)
+        return {
+            name: weight * np.abs(np.log([each[name] / base[name] for each in others])).mean(0)
+            for name in QUANTITIES
+        }
+
+    def _errors(self, reading: Reading, centre: Curves, r: Array | None) -> dict[str, Curves]:
+        settle, known = _best_fit if r is None else _nearest, self.uncertainty
+        errors = {
+            "ages": _half_span([settle(self._read(reading, choice=choice)) for choice in range(COHORTS)]),
+            "children": _half_span(
+                [settle(self._read(reading, children=1 + sign * known.children)) for sign in (-1, 1)]
+            ),
+        }
+        if not self.by_hand:
+            pace = USUAL_E0_GAIN if self.e0_gain is None else self.e0_gain
+            errors["e0_gain"] = _half_span(
+                [settle(self._read(reading, gain=pace + sign * known.e0_gain)) for sign in (-1, 1)]
+            )
+        if r is None:
+            curves = self._read(reading)
+            tenth = curves["grr"].shape[0] // 10
+            inner = ({name: curves[name][i] for name in QUANTITIES} for i in (tenth, -1 - tenth))
+            errors["mortality"] = _half_span(list(inner))
+        else:
+            shifted = (
+                Reading(reading.ladder, reading.censuses, r + sign * known.growth_rate) for sign in (-1, 1)
+            )
+            errors["growth_rate"] = _half_span([settle(self._read(each)) for each in shifted])
+        # Mothers a year older are fewer by ln(GRR) / generation, from Lotka's equation. Only fertility feels it.
+        slope = np.abs(np.log(centre["grr"])) / _GENERATION
+        errors["mean_age_of_childbearing"] = dict.fromkeys(QUANTITIES, 0 * slope) | {
+            "grr": slope * known.mean_age_of_childbearing
+        }
+        return errors
+
+    def estimate(self, censuses: Censuses, r: Array | None) -> Ranged:
+        """Estimates for censuses with these growth rates, or with none."""
+        settle = _best_fit if r is None else at_root
+        readings = [
+            Reading(each, censuses, _implied_growth(each, censuses) if r is None else r)
+            for each in self.ladders
+        ]
+        centres = [self._central(reading, settle) for reading in readings]
+        misfit = np.nan_to_num([each["misfit"] + 0 * each["grr"] for each in centres], nan=np.inf)
+        handicap = np.where(np.arange(len(centres)) > 0, _PREFERENCE if self.assumptions.ranked else 1, 1)
+        chosen = (misfit * handicap[:, None]).argmin(0)
+
+        def pick(options: dict[int, Curves]) -> Curves:
+            names = next(iter(options.values()))
+            return {
+                name: np.select([chosen == i for i in options], [each[name] for each in options.values()])
+                for name in names
+            }
+
+        curves = [self._read(reading) for reading in readings]
+        by_family = {
+            int(i): {"family": self._family_error(curves, i, centres[i], r)}
+            | self._errors(readings[i], centres[i], r)
+            for i in np.unique(chosen)
+        }
+        errors = {}
+        for source in next(iter(by_family.values())):
+            errors[source] = pick({i: each[source] for i, each in by_family.items()})
+        levels = {name: np.concatenate([each[name] for each in curves]) for name in ("gap", *QUANTITIES)}
+        spans = {
+            name: np.stack([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in levels.items()
+        }
+        return Ranged(chosen, pick(dict(enumerate(centres))), errors, spans)

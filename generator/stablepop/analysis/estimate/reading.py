@@ -1,0 +1,180 @@
+"""Fertility and mortality from censuses, at every level of a family at once.
+
+A census is held as the ratio of each of its age groups to the stable population with its growth
+rate. The model then only converts units: it supplies survival, and the shape inside wide groups.
+Arrays have the leading axes (level, census).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stablepop.analysis.estimate.assumptions import Assumptions, level_grid
+from stablepop.core.ages import group_of, grouping
+from stablepop.core.arrays import Array, floats
+from stablepop.core.projection import step_rates
+from stablepop.core.stable import StablePopulation
+from stablepop.models.family import Family
+
+AGES = np.arange(0.0, 86, 5)
+COHORTS = 3  # the children aged 0–4, 5–9 and 10–14
+_LEVELS = 47
+
+Curves = dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Censuses:
+    """Censuses that share their sexes, and age groups that start at some of `AGES`."""
+
+    ages: Array
+    sexes: tuple[str, ...]
+    shares: Array
+    """(census, sex, age)."""
+
+
+class Ladder:
+    """A family's stable model at closely spaced levels."""
+
+    def __init__(self, assumptions: Assumptions, family: Family) -> None:
+        self.family, self.sex_ratio = family, assumptions.sex_ratio_at_birth
+        self.model = assumptions.model(family, level_grid(family, _LEVELS)[:, None], AGES)
+        self.e0 = self.model.table.e0("both", self.sex_ratio)
+        self._survival: dict[float, Array] = {}
+
+    def past_survival(self, e0_gain: float) -> Array:
+        """Survival into each age group in each past five years, over today's: (period, level, 1, sex, age).
+
+        A path that would leave the family rests at its end.
+        """
+        if e0_gain not in self._survival:
+            e0, levels = self.e0[:, 0], level_grid(self.family, _LEVELS)
+            past = e0 - e0_gain * np.append(0, np.arange(COHORTS) * 5 + 2.5)[:, None]
+            order = np.argsort(e0)
+            rates = step_rates(self.family.at(np.interp(past, e0[order], levels[order])[..., None]), AGES)
+            entering = np.concatenate([rates.birth_survival[..., None], rates.survival[..., :-1]], axis=-1)
+            self._survival[e0_gain] = entering[1:] / np.maximum(entering[0], 1e-300)
+        return self._survival[e0_gain]
+
+
+def in_census_groups(people: Array, sexes: tuple[str, ...], censuses: Censuses) -> Array:
+    """Model shares on `AGES` as the censuses would count them, adding to 1."""
+    groups = people @ grouping(AGES, censuses.ages)
+    if censuses.sexes == ("both",):
+        groups = groups.sum(-2, keepdims=True)
+    elif censuses.sexes != sexes:
+        groups = groups[..., [sexes.index(censuses.sexes[0])], :]
+    return floats(groups / groups.sum((-2, -1), keepdims=True))
+
+
+def dissimilarity(model: Array, censuses: Censuses) -> Array:
+    """The share of those aged 5 and over who would have to change age group for the two to agree."""
+    first = int(censuses.ages[1] == 5)
+    fitted, counted = (each.sum(-2)[..., first:] for each in (model, censuses.shares))
+    gaps = fitted / fitted.sum(-1, keepdims=True) - counted / counted.sum(-1, keepdims=True)
+    return floats(np.abs(gaps).sum(-1) / 2)
+
+
+class Reading:
+    """Censuses against one family's stable populations with the growth rates `r`."""
+
+    def __init__(self, ladder: Ladder, censuses: Censuses, r: Array) -> None:
+        self.ladder, self.censuses = ladder, censuses
+        self.stable: StablePopulation = ladder.model.population("r", r)
+        self.people = self.stable.people(AGES)
+        self.fitted = in_census_groups(self.people, self.stable.sexes, censuses)
+        self.ratio = (censuses.shares / np.maximum(self.fitted, 1e-300))[..., group_of(AGES, censuses.ages)]
+        self.counted = (self.ratio * self.people).sum(-2)
+        self.misfit = dissimilarity(self.fitted, censuses)
+        self._cohorts: dict[float, Array] = {}
+
+    @cached_property
+    def _deaths(self) -> Array:
+        return floats((self.ratio * self.stable.deaths(AGES)).sum(-2) * self.stable.death_rate[..., None])
+
+    @cached_property
+    def _births(self) -> Array:
+        """The model's births by age of mother, adding to 1."""
+        births = self.people[..., -1, :] * self.stable.model.pattern.shares_by_age(self.stable.grr, AGES)
+        return floats(births / births.sum(-1, keepdims=True))
+
+    def _cohort_fertility(self, e0_gain: float) -> Array:
+        """The GRR that each cohort of children implies, relative to the model's, by reverse survival."""
+        before, cohorts = np.broadcast_to(self.ratio, self.people.shape), []
+        for cohort, survival in enumerate(self.ladder.past_survival(e0_gain)):
+            after, entered = before, before / survival
+            before = np.concatenate([entered[..., 1:], entered[..., -1:]], axis=-1)
+            children = self.people[..., cohort]
+            born = (entered[..., 0] * children).sum(-1) / children.sum(-1)
+            mothers = np.einsum("...a,...a->...", before[..., -1, :] + after[..., -1, :], self._births) / 2
+            cohorts.append(born / np.maximum(mothers, 1e-300))
+        return np.stack(cohorts)
+
+    def _curves(
+        self, gap: Array, grr: Array, birth_rate: Array, death_rate: Array, completeness: Array
+    ) -> Curves:
+        e0 = np.broadcast_to(self.ladder.e0, gap.shape)
+        level = np.broadcast_to(level_grid(self.ladder.family, _LEVELS)[:, None], gap.shape)
+        rates = {"grr": grr, "e0": e0, "birth_rate": birth_rate, "death_rate": death_rate}
+        return {
+            "gap": gap,
+            **rates,
+            "level": level,
+            "r": np.broadcast_to(self.stable.r, gap.shape),
+            "completeness": completeness,
+            "misfit": self.misfit,
+        }
+
+    def by_reverse_survival(
+        self, e0_gain: float, *, cohort: int | None = None, children: float = 1.0
+    ) -> Curves:
+        """The rates at each level; `gap` is the growth rate that they give, less the given one.
+
+        Fertility comes from the children under 10 and the census's own women. Those under 5 are
+        first raised, if they fall short, to what ages 5–14 imply. `cohort` uses one age group
+        instead, and `children` multiplies the count of children.
+        """
+        if e0_gain not in self._cohorts:
+            self._cohorts[e0_gain] = np.maximum(self._cohort_fertility(e0_gain), 1e-300)
+        cohorts = self._cohorts[e0_gain]
+        youngest = cohorts[0] if self.censuses.ages[1] > 5 else np.maximum(cohorts[0], cohorts[1:].mean(0))
+        fertility = children * (
+            (youngest + cohorts[1]) / 2 if cohort is None else [youngest, *cohorts[1:]][cohort]
+        )
+        completeness = cohorts[0] / youngest
+        # The children under 5 are those of the estimated fertility, whatever was counted.
+        missing = (fertility / cohorts[0] - 1).clip(max=1e6)
+        total = self.counted.sum(-1) + missing * self.counted[..., 0]
+        mothers = np.einsum("...a,...a->...", self.ratio[..., -1, :], self._births)
+        birth_rate = self.stable.birth_rate * fertility * mothers / total
+        death_rate = (self._deaths.sum(-1) + missing * self._deaths[..., 0]) / total
+        gap = birth_rate - death_rate - self.stable.r
+        return self._curves(gap, self.stable.grr * fertility, birth_rate, death_rate, completeness)
+
+    def by_share(self, age: float, *, children: float = 1.0) -> Curves:
+        """The manual's reading: `gap` is 0 at the stable population with the census's share under `age`.
+
+        Children under 5 are first raised to the model's ratio to those aged 5 and over (VII.E).
+        """
+        counted, model = self.counted.copy(), self.people.sum(-2)
+        expected = model[..., 0] * counted[..., 1:].sum(-1) / model[..., 1:].sum(-1)
+        completeness = np.minimum(counted[..., 0] / expected, 1)
+        if self.censuses.ages[1] == 5:
+            counted[..., 0] = np.maximum(counted[..., 0], expected)
+        gap = children * counted[..., age > AGES].sum(-1) / counted.sum(-1) - model[..., age > AGES].sum(-1)
+        stable = self.stable
+        return self._curves(gap, stable.grr, stable.birth_rate, stable.death_rate, completeness)
+
+
+def at_root(curves: Curves) -> Curves:
+    """Each census's rates where `gap` crosses 0, and NaN where it does not. Of several, the highest level's."""
+    gap = curves["gap"]
+    crossing = (gap[:-1] * gap[1:] <= 0) & (gap[:-1] != gap[1:])
+    below, census = crossing.shape[0] - 1 - crossing[::-1].argmax(0), np.arange(gap.shape[1])
+    low, high = gap[below, census], gap[below + 1, census]
+    fraction = np.where(crossing.any(0), low, np.nan) / np.where(low == high, 1, low - high)
+    return {
+        name: values[below, census] + fraction * (values[below + 1, census] - values[below, census])
+        for name, values in curves.items()
+    }
