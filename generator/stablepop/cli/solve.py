@@ -217,6 +217,7 @@ def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
 @click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
 @options.life_table_options
+@_select_option("deaths")
 @_select_option("mortality")
 @click.option("--fit-ages", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
 @_common

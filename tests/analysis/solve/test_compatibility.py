@@ -120,3 +120,13 @@ def test_a_group_without_deaths_is_left_out_aloud():
 def test_mistakes_are_named(examples, arguments, message):
     with pytest.raises(StablepopError, match=message):
         check_compatibility(census=examples / "mexico-1940-females.csv", **arguments)
+
+
+def test_the_deaths_may_be_of_another_year_than_the_census():
+    years = pl.concat(
+        [stable_counts(r)[0].with_columns(year=year) for year, r in [(1960, 0.01), (1970, 0.03)]]
+    )
+    lines = check_compatibility(
+        census=years, deaths=years, level=60, select={"year": "1960"}, select_deaths={"year": "1970"}
+    ).lines
+    assert lines["r"][:2].to_list() == approx([0.01, 0.03], abs=2e-4)

@@ -123,6 +123,7 @@ def check_compatibility(
     census: Sources | None = None,
     deaths: Sources | None = None,
     select: Select = None,
+    select_deaths: Select = None,
     family: str | None = None,
     level: float | None = None,
     e0: float | None = None,
@@ -138,17 +139,20 @@ def check_compatibility(
     """Fit, by least squares over `fit_ages`, the line of each pair among a census, deaths and a life table.
 
     In a stable population the points of each line are straight, and the lines agree on r, b and d.
-    `select` chooses within the census and the deaths, and `ages` groups them.
+    `select` chooses within the census and, unless `select_deaths` does, the deaths. `ages` groups them.
     """
     check_options("continuous", sex, sex_ratio_at_birth)
     start, end = age_range(str(fit_ages))
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     mortality = None if isinstance(mortality, list | tuple) and not mortality else mortality
     has_table = any(each is not None for each in (family, mortality, *position.values()))
-    sources = {"ages-mortality": (census, "population"), "deaths-mortality": (deaths, "deaths")}
+    sources = {
+        "ages-mortality": (census, "population", select),
+        "deaths-mortality": (deaths, "deaths", select_deaths or select),
+    }
     known = {
-        test: read_distribution(source, quantity, select=select, sex=sex, ages=ages)
-        for test, (source, quantity) in sources.items()
+        test: read_distribution(source, quantity, select=chosen, sex=sex, ages=ages)
+        for test, (source, quantity, chosen) in sources.items()
         if source is not None
     }
     if len(known) + has_table < 2:
