@@ -25,3 +25,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f'Did you mean "{next(name for name in names if name.casefold() == near[0])}"?'
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
     return f"Choose from {', '.join(names[:12])}{more}."
+
+
+def one_of(what: str, **values: object) -> str | None:
+    """The name of the only value that is given, if any is."""
+    given = [name for name, value in values.items() if value is not None]
+    if len(given) > 1:
+        raise StablepopError(f"{' and '.join(given)} each fix {what}. Give one of them.")
+    return given[0] if given else None

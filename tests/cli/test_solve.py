@@ -41,8 +41,8 @@ def test_ages_alone_give_the_limits(cli):
     ("arguments", "message"),
     [
         ("--death-rate 0.005", "it runs from"),
-        ("--given population:0-4", "is not NAME=NUMBER"),
-        ("--given nrr=1 --given grr=2", "give one"),
+        ("--given population:0-4", "is not NAME=VALUE"),
+        ("--given nrr=1 --given grr=2", "Give one"),
         ("--growth-rate inf", "not a finite number"),
     ],
 )

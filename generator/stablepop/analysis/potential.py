@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.projection.fertility import named_fertility
 from stablepop.analysis.projection.mortality import named_mortality
-from stablepop.analysis.projection.options import check_numbers, one_of, unless_empty
 from stablepop.analysis.projection.sources import only, place_of, year_of
 from stablepop.analysis.projection.start import in_groups, load_census, starting_people, table_for
 from stablepop.core.ages import grouping
@@ -24,9 +24,9 @@ from stablepop.core.potential import (
 )
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import StableModel, StablePopulation
-from stablepop.errors import StablepopError, suggest, warn
+from stablepop.errors import StablepopError, one_of, suggest, warn
 from stablepop.inputs.counts import Counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed
 from stablepop.models.fertility import own_pattern, own_tfr
 from stablepop.models.own_tables import own_tables
 
@@ -183,7 +183,7 @@ def potential(
     check_numbers(sex_ratio_at_birth=sex_ratio_at_birth, **levels)
     if method not in _METHODS:
         raise StablepopError(f'method "{method}" is unknown. {suggest(str(method), _METHODS)}')
-    measure, mortality = one_of("fertility", **levels), unless_empty(mortality)
+    measure, mortality = one_of("fertility", **levels), listed(mortality) or None
     counts = load_census(census, select)
     gross = _gross(counts)
     further = (family, mortality, measure, pattern, mean_age_of_childbearing, fertility, *position.values())

@@ -7,6 +7,7 @@ import click
 
 from stablepop.cli.options import (
     FILE,
+    ages_option,
     json_option,
     life_table_options,
     out_option,
@@ -18,21 +19,12 @@ from stablepop.cli.printing import print_table
 _FORMATS = {"nMx": ".6f", "nqx": ".6f", "lx": ".0f", "ndx": ".0f", "nLx": ".0f", "Tx": ".0f", "ex": ".2f"}
 
 
-def _ages(ctx: click.Context, param: click.Parameter, text: str | None) -> str | list[int] | None:
-    if text is None or not text[:1].isdigit():
-        return text
-    try:
-        return [int(age) for age in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" is not a list of whole ages such as 0,15,60.') from None
-
-
 @click.command("lifetable")
 @click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1)
 @life_table_options
 @select_option
 @click.option("--sex", type=click.Choice(["male", "female"]), help="Only this sex.")
-@click.option("--ages", callback=_ages, help="abridged, five-year, single, or breaks such as 0,15,60.")
+@ages_option
 @sex_ratio_option
 @json_option
 @out_option

@@ -17,19 +17,33 @@ def _pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) 
     for text in values:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise click.BadParameter(f'"{text}" is not COLUMN=VALUE, such as year=1965.')
+            raise click.BadParameter(f'"{text}" is not {param.metavar}.')
         if key in pairs:
             raise click.BadParameter(f'"{key}" is given twice.')
         pairs[key] = value
     return pairs
 
 
-select_option = click.option(
-    "--select",
-    multiple=True,
-    metavar="COLUMN=VALUE",
-    callback=_pairs,
-    help="Choose from a file that holds many countries or years. May be repeated.",
+def _numbers(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
+    try:
+        return {name: float(text) for name, text in _pairs(ctx, param, values).items()}
+    except ValueError:
+        raise click.BadParameter("write NAME=NUMBER, such as population:0-14=0.425.") from None
+
+
+def selecting(flag: str, text: str) -> Callable[[Command], Command]:
+    return click.option(flag, multiple=True, metavar="COLUMN=VALUE", callback=_pairs, help=text)
+
+
+def given_option(text: str) -> Callable[[Command], Command]:
+    return click.option("--given", multiple=True, metavar="NAME=VALUE", callback=_numbers, help=text)
+
+
+select_option: Callable[[Any], Any] = selecting(
+    "--select", "Choose from files that hold many countries or years. May be repeated."
+)
+ages_option = click.option(
+    "--ages", help="Age groups: abridged, five-year, single, or breaks such as 0,15,60."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 out_option = click.option(
@@ -59,10 +73,15 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 mortality_option = click.option(
-    "--mortality", type=FILE, multiple=True, help="A file of your own life tables. Repeat it for a file per sex."
+    "--mortality",
+    type=FILE,
+    multiple=True,
+    help="A file of your own life tables. Repeat it for a file per sex.",
 )
 life_table_options = together(
-    click.option("--family", help="intermediate (the default), upward, downward, or a family in --mortality."),
+    click.option(
+        "--family", help="intermediate (the default), upward, downward, or a family in --mortality."
+    ),
     click.option("--level", type=float, help="The level of mortality within the family."),
     click.option("--e0", type=float, help="Expectation of life at birth for both sexes, in years."),
     click.option("--e0-female", type=float, help="The same for females."),
@@ -70,7 +89,9 @@ life_table_options = together(
     mortality_option,
 )
 pattern_options = together(
-    click.option("--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."),
+    click.option(
+        "--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."
+    ),
     click.option("--mean-age-of-childbearing", type=float, help="Use a smooth pattern with this mean age."),
     click.option("--fertility", type=FILE, help="A file of your own fertility rates by age."),
 )

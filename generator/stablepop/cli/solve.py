@@ -38,37 +38,8 @@ _LOTKA = {
 }
 
 
-def _given(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
-    if len(values) > 1:
-        raise click.BadParameter("one condition fixes the population, so give one.")
-    try:
-        return {name: float(value) for name, value in (text.split("=") for text in values)}
-    except ValueError:
-        raise click.BadParameter(f'"{values[0]}" is not NAME=NUMBER, such as deaths:60+=0.17.') from None
-
-
 def _number(flag: str, text: str) -> _Option:
     return click.option(flag, type=float, help=text)
-
-
-def _given_option(examples: str) -> _Option:
-    return click.option(
-        "--given",
-        multiple=True,
-        metavar="NAME=VALUE",
-        callback=_given,
-        help=f"Another condition: {examples}.",
-    )
-
-
-def _select_option(flag: str) -> _Option:
-    return click.option(
-        f"--select-{flag}",
-        multiple=True,
-        metavar="COLUMN=VALUE",
-        callback=options._pairs,
-        help=f"Choose from the file of --{flag}.",
-    )
 
 
 _growth_rate = _number("--growth-rate", "r, per person per year.")
@@ -79,13 +50,15 @@ _conditions = options.together(
     _number("--tfr", "The total fertility rate."),
     _number("--birth-rate", "The crude birth rate, per person per year."),
     _death_rate,
-    _given_option("population:25-29=0.073, deaths:60+=0.17, population:0-14/population:15-59=0.8, nrr=1.2"),
+    options.given_option(
+        "Another condition: population:25-29=0.073, deaths:60+=0.17, population:0-14/population:15-59=0.8, nrr=1.2"
+    ),
 )
-_fertility = options.together(options.pattern_options, _select_option("fertility"), options.method_option)
+_fertility = options.together(options.pattern_options, options.method_option)
 _common = options.together(
     options.select_option,
     click.option("--sex", type=click.Choice(["male", "female", "both"]), help="Solve for one sex alone."),
-    click.option("--ages", help="Age groups: abridged, five-year, single, or first ages such as 0,5,15,25."),
+    options.ages_option,
     options.sex_ratio_option,
     options.json_option,
     options.out_option,
@@ -166,7 +139,9 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
 @click.argument("census", type=options.FILE, nargs=-1, required=True)
 @_growth_rate
 @_death_rate
-@_given_option("survivors:21=0.7, deaths:20-24=0.03, death_rate:20-24=0.005, mean_death_rate:5-34=0.005")
+@options.given_option(
+    "Another condition: survivors:21=0.7, deaths:20-24=0.03, death_rate:20-24=0.005, mean_death_rate:5-34=0.005"
+)
 @_number("--birth-rate", "Fixes the births, which grouped ages leave open.")
 @_number("--infant-mortality", "Fixes them by the probability of dying before age 1.")
 @_fertility
@@ -217,9 +192,8 @@ def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
 @click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
 @options.life_table_options
-@_select_option("deaths")
-@_select_option("mortality")
-@click.option("--fit-ages", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
+@options.selecting("--select-deaths", "Choose from the file of --deaths, where it differs from the census.")
+@click.option("--age-range", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
 @_common
 def compatibility_command(
     census: tuple[Path, ...], deaths: tuple[Path, ...], as_json: bool, out: Path | None, **arguments: Any

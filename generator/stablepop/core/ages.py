@@ -26,11 +26,14 @@ def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
     """The groups that a user's `ages` asks of a table whose own groups start at `own`."""
     if ages is None:
         return own
-    if isinstance(ages, str):
+    if isinstance(ages, str) and not ages[:1].isdigit():
         if ages not in AGE_SCHEMES:
             raise StablepopError(f'ages = "{ages}" is unknown. {suggest(ages, AGE_SCHEMES)}')
         return named_ages(ages, own[-1], own[0])
-    breaks = list(ages)
+    try:
+        breaks = [int(str(age)) for age in (ages.split(",") if isinstance(ages, str) else ages)]
+    except (TypeError, ValueError):
+        raise StablepopError(f"ages = {ages!r} must be whole ages, such as 0,15,60.") from None
     if not breaks or breaks != sorted(set(breaks)) or breaks[0] != own[0] or breaks[-1] > OLDEST_AGE:
         raise StablepopError(f"ages = {breaks} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
     return floats(breaks)
@@ -38,12 +41,12 @@ def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
 
 def age_ends(ages: Array) -> Array:
     """The exclusive end of each group, infinite for the open one."""
-    return np.append(ages[1:], np.inf)
+    return floats(np.append(ages[1:], np.inf))
 
 
 def mid_ages(ages: Array) -> Array:
     """The middle of each group. The open group counts as five years wide, as in the manual."""
-    return (ages + np.append(ages[1:], ages[-1] + 5)) / 2
+    return floats((ages + np.append(ages[1:], ages[-1] + 5)) / 2)
 
 
 def age_label(start: float, end: float | None) -> str:

@@ -92,9 +92,9 @@ class Characteristic:
             return value / self.shares[1].of(population) if len(self.shares) == 2 else value
 
 
-def age_range(text: str) -> tuple[float, float]:
+def age_span(text: str) -> tuple[float, float]:
     """The start and the exclusive end of `0`, `5-14` or `60+`."""
-    match = _RANGE.fullmatch(text.replace(" ", ""))
+    match = _RANGE.fullmatch(str(text).replace(" ", ""))
     if match is None:
         raise StablepopError(f'"{text}" is not an age range such as 0-14 or 60+.')
     start = float(match[1])
@@ -110,7 +110,7 @@ def _share(text: str, whole: str, parts: tuple[str, ...]) -> Share:
         raise StablepopError(f'"{whole}" is not a characteristic. {suggest(part, (*_PARTS, *RATES))}')
     if not ages:
         raise StablepopError(f'"{whole}" needs an age range, as in "{part}:0-14" or "{part}:60+".')
-    return Share(part, *age_range(ages))
+    return Share(part, *age_span(ages))
 
 
 def characteristic(text: str) -> Characteristic:

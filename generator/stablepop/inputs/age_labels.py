@@ -5,10 +5,9 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from stablepop.core.ages import OLDEST_AGE
 from stablepop.inputs.times import date_parts, serial_date
 from stablepop.inputs.words import fold
-
-OLDEST = 150
 
 
 class AgeLabel(NamedTuple):
@@ -51,7 +50,7 @@ def parse_age(text: str) -> AgeLabel | None:
     plain = " ".join(_UNITS.sub(" ", folded.replace("_", " ")).split()).rstrip(":")
     label = _ages(plain) or _date(folded)
     if label is not None:
-        return label if label.start <= OLDEST and not label.end < label.start else None
+        return label if label.start <= OLDEST_AGE and not label.end < label.start else None
     if plain == "open":  # Eurostat's Y_OPEN: everyone older than the other groups
         return AgeLabel("rest")
     if _SUMMARY.fullmatch(plain):
@@ -70,7 +69,7 @@ def _ages(text: str) -> AgeLabel | None:
         return AgeLabel("bare", float(text.replace(",", ".")))
     if match := _RANGE.fullmatch(text):
         start, end = _numbers(match)
-        return AgeLabel("exact", start, math.inf) if end > OLDEST else AgeLabel("range", start, end)
+        return AgeLabel("exact", start, math.inf) if end > OLDEST_AGE else AgeLabel("range", start, end)
     if match := _HALF_OPEN.fullmatch(text):
         return AgeLabel("exact", *_numbers(match))
     if match := _UNDER.fullmatch(text.replace("one", "1")):

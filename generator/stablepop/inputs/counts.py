@@ -39,6 +39,8 @@ class Counts:
     values: Array
     notes: tuple[str, ...] = ()
     period: tuple[float, float] | None = field(default=None, kw_only=True)
+    written_end: float | None = field(default=None, kw_only=True)
+    """Where the last group ends, if it was written as closed."""
 
     @property
     def total(self) -> Array:
@@ -113,10 +115,10 @@ def _to_counts(tables: list[Table], quantity: str, select: Select) -> list[Count
 def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     sexes = table.sexes
     parts = [_by_age(table.series[sex][quantity], quantity, table.notes) for sex in sexes]
-    ages, rows = parts[0][0], [values for _, values in parts]
+    ages, rows = parts[0][0], [values for _, values, _ in parts]
     if not np.array_equal(ages, parts[-1][0]):
         ages = _shared_ages(table, ages, parts[-1][0])
-        rows = [values @ grouping(own, ages) for own, values in parts]
+        rows = [values @ grouping(own, ages) for own, values, _ in parts]
     values = floats(rows)
     if quantity != "migration" and not values.any():
         raise StablepopError(f"{table.name}: every count is zero.")
@@ -125,7 +127,18 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     if together:
         sexes, values = ("both",), values.sum(axis=0, keepdims=True)
     notes = tuple(dict.fromkeys(table.notes))
-    return Counts(table.name, table.keys, table.year, ages.copy(), sexes, values, notes, period=table.period)
+    end = parts[0][2] if math.isfinite(parts[0][2]) else None
+    return Counts(
+        table.name,
+        table.keys,
+        table.year,
+        ages.copy(),
+        sexes,
+        values,
+        notes,
+        period=table.period,
+        written_end=end,
+    )
 
 
 def _shared_ages(table: Table, male: Array, female: Array) -> Array:
@@ -147,8 +160,8 @@ def _compare_with_both(table: Table, quantity: str, total: float) -> None:
         )
 
 
-def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Array]:
-    """The starting ages and the counts of one sex, with those of unknown age shared out."""
+def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Array, float]:
+    """One sex's starting ages, its counts with those of unknown age shared out, and the end of its last group."""
     series = without_blank_repeats(series)
     groups = age_groups(series)
     if groups.skip:
@@ -178,7 +191,7 @@ def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Arr
         notes.append(
             f"{unstated:,.10g}{who} ({share:.1%}) with age not stated were shared out in proportion."
         )
-    return groups.starts, values
+    return groups.starts, values, groups.end
 
 
 def _check_ends(series: Series, groups: AgeGroups, quantity: str, notes: list[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError
+from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import Heading
 from stablepop.inputs.keys import key_columns
 from stablepop.inputs.numbers import NumberReader, is_blank
@@ -75,7 +76,7 @@ def read_series(sheet: Sheet, rows: list[int], values: list[Column], notes: list
     ages = _age_labels(sheet, rows)
     keys = key_columns(sheet, rows, values, ages)
     times = {column.heading.pair: _times(sheet, column, rows) for column in sheet.with_role("time")[::-1]}
-    sexes = _sexes(sheet, rows)
+    sexes = _sexes(sheet, rows, ages)
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, identity in enumerate(zip(sexes, *keys.values(), *times.values(), strict=True)):
         groups[identity].append(index)
@@ -150,11 +151,16 @@ def _age_labels(sheet: Sheet, rows: list[int]) -> list[str] | None:
     ]
 
 
-def _sexes(sheet: Sheet, rows: list[int]) -> list[str | None]:
+def _sexes(sheet: Sheet, rows: list[int], ages: list[str] | None) -> list[str | None]:
     if not sheet.with_role("sex"):
         return [None] * len(rows)
     texts = sheet.with_role("sex")[0].texts()
-    sexes = [parse_sex(texts[row]) for row in rows]
+    # A row for all ages with no sex is the grand total.
+    totals = [
+        not texts[row] and (label := parse_age(age)) is not None and label.kind == "total"
+        for row, age in zip(rows, ages or [""] * len(rows), strict=True)
+    ]
+    sexes = ["both" if total else parse_sex(texts[row]) for row, total in zip(rows, totals, strict=True)]
     if None in sexes:
         row = rows[sexes.index(None)]
         raise StablepopError(

@@ -25,6 +25,13 @@ Sources = Source | Sequence[Source]
 Select = Mapping[str, str] | None
 
 
+def listed(sources: Sources | None) -> list[Source]:
+    """The sources one by one, and none for an option that was left out."""
+    if isinstance(sources, Sequence) and not isinstance(sources, str):
+        return list(sources)
+    return [] if sources is None else [sources]
+
+
 def check_size(name: str, *, size: int = 0, cells: int = 0) -> None:
     if size > MAX_BYTES or cells > MAX_CELLS:
         raise StablepopError(

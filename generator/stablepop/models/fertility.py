@@ -15,6 +15,7 @@ from stablepop.inputs.fertility import FertilityRecord, read_fertility
 from stablepop.inputs.source import Sources
 
 MEAN_AGES = (22.0, 38.0)
+_CONCENTRATION = 5.6
 
 
 @cache
@@ -41,7 +42,7 @@ def _tabulated() -> dict[str, Pattern]:
 def smooth_pattern(mean_age_of_childbearing: ArrayLike) -> Pattern:
     """A beta-binomial schedule over the single ages 15 to 49, with exactly this mean age.
 
-    Its parameters add to 6.5, which gives the spread of the manual's intermediate pattern
+    Its parameters add to 5.6, which gives the spread of the manual's intermediate pattern
     (a standard deviation of 6.9 years) at that pattern's mean age.
     """
     mean = floats(mean_age_of_childbearing)
@@ -50,8 +51,8 @@ def smooth_pattern(mean_age_of_childbearing: ArrayLike) -> Pattern:
             f"mean_age_of_childbearing = {mean[outside][0]:g} is outside the smooth pattern "
             f"({MEAN_AGES[0]:g} to {MEAN_AGES[1]:g})."
         )
-    k, early = np.arange(34), 6.5 * (mean[..., None] - 15.5) / 34
-    ratios = (34 - k) * (k + early) / ((k + 1) * (33 - k + 6.5 - early))
+    k, early = np.arange(34), _CONCENTRATION * (mean[..., None] - 15.5) / 34
+    ratios = (34 - k) * (k + early) / ((k + 1) * (33 - k + _CONCENTRATION - early))
     shares = np.concatenate([np.ones_like(early), ratios.cumprod(-1)], axis=-1)
     return Pattern("smooth", np.arange(15.0, 51), shares / shares.sum(-1, keepdims=True))
 

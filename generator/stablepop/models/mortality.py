@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, suggest
+from stablepop.errors import StablepopError, one_of, suggest
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
-from stablepop.inputs.source import Sources
+from stablepop.inputs.source import Sources, listed
 from stablepop.models import annex_ii
 from stablepop.models.family import Family
 from stablepop.models.own_tables import own_family, own_tables
@@ -27,10 +27,6 @@ def model_family(name: str) -> Family:
     )
 
 
-def _no_files(mortality: Sources) -> bool:
-    return isinstance(mortality, list | tuple) and not mortality
-
-
 def load_families(
     names: str | Sequence[str] | None,
     mortality: Sources | None = None,
@@ -40,11 +36,11 @@ def load_families(
 ) -> list[Family]:
     """Families by name, from Annex II or from `mortality`. No names gives `default`, or all in the file."""
     wanted = [names] if isinstance(names, str) else list(names or ())
-    if mortality is None or _no_files(mortality):
+    if not (sources := listed(mortality)):
         return [model_family(name) for name in wanted or default]
     groups: dict[str, list[MortalityRecord]] = {}
-    unnamed = Path(mortality).stem if isinstance(mortality, str | Path) else "own"
-    for record in read_mortality(mortality, select=select):
+    unnamed = Path(sources[0]).stem if isinstance(sources[0], str | Path) else "own"
+    for record in read_mortality(sources, select=select):
         groups.setdefault(record.family or unnamed, []).append(record)
     for name in wanted:
         if name not in groups:
@@ -74,15 +70,12 @@ def load_table(
     **position: float | None,
 ) -> LifeTable:
     """One life table: a family's at one of `MORTALITY_MEASURES`, or else the only one in `mortality`."""
-    given = {measure: value for measure, value in position.items() if value is not None}
-    if len(given) > 1:
-        raise StablepopError(f"{' and '.join(given)} each fix the life table. Give one of them.")
-    if given:
+    if measure := one_of("the life table", **position):
         chosen = load_family(family, mortality, select=select)
-        return chosen.table_for(*given.popitem(), sex_ratio_at_birth=sex_ratio_at_birth)
-    if mortality is None or _no_files(mortality):
+        return chosen.table_for(measure, position[measure] or 0, sex_ratio_at_birth=sex_ratio_at_birth)
+    if not (sources := listed(mortality)):
         raise StablepopError("no life table is named. Give a level, an e0 or a file of life tables.")
-    records = read_mortality(mortality, select={**(select or {}), **({"family": family} if family else {})})
+    records = read_mortality(sources, select={**(select or {}), **({"family": family} if family else {})})
     if len(records) > 1:
         keys = [key for key in records[0].keys if len({record.keys.get(key) for record in records}) > 1]
         example = " and ".join(f"{key}={records[0].keys[key]}" for key in keys)

@@ -6,7 +6,7 @@ import numpy as np
 
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array
-from stablepop.core.characteristics import age_range
+from stablepop.core.characteristics import age_span
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import FERTILITY_MEASURES
 from stablepop.inputs.fertility import read_fertility
@@ -74,7 +74,7 @@ def migration_rates(spec: Spec, ages: Array) -> dict[str, Array] | None:
         rates[sex], covered = np.zeros(ages.size), np.zeros(ages.size, bool)
         for label, rate in spec.value(key).items():
             with spec.blaming(f"{key}: "):
-                start, end = age_range(label)
+                start, end = age_span(label)
             inside = (ages >= start) & (ages < end)
             if covered[inside].any():
                 raise spec.error(f'{key}: "{label}" overlaps another age range.')

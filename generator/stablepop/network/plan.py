@@ -153,14 +153,16 @@ def _years(spec: Spec) -> Array:
         return np.zeros(1)
     if not 0 < time.years <= MAX_YEARS:
         raise spec.error(f"time.years = {time.years} is outside 1 to {MAX_YEARS}.")
-    if time.step < 1 or time.years % time.step:
-        raise spec.error(f"time.step = {time.step} must be above zero and divide time.years = {time.years}.")
+    if time.every < 1 or time.years % time.every:
+        raise spec.error(
+            f"time.every = {time.every} must be above zero and divide time.years = {time.years}."
+        )
     for final, pace in (("final_e0", "e0_gain"), ("final_grr", "grr_decline")):
         if getattr(time, final) is not None:
             spec.check_number(f"time.{final}", getattr(time, final))
             if getattr(time, pace) is None:
                 raise spec.error(f"time.{final} needs time.{pace}, the pace at which it is approached.")
-    return floats(np.arange(0, time.years + 1, time.step))
+    return floats(np.arange(0, time.years + 1, time.every))
 
 
 def compile_plan(spec: Spec) -> Plan:

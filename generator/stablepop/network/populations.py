@@ -129,7 +129,7 @@ class _Run:
             rows,
             f"fertility.{self.series.measure}" if migration is None else "migration.scale",
         )
-        written = itertools.islice(paths(people, steps, migration), 0, None, plan.spec.value("time.step"))
+        written = itertools.islice(paths(people, steps, migration), 0, None, plan.spec.value("time.every"))
         pieces = []
         for i, (year, shares) in enumerate(zip(plan.years, written, strict=True)):
             model = self._model(self.batch.tables[i :: self.step]) if i and self.step > 1 else self.start

@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +67,10 @@ class Spec:
 
     def value(self, key: str) -> Any:
         """The value at a dotted key, or None."""
-        return reduce(lambda table, name: getattr(table, name, None), key.split("."), self.document)
+        found: Any = self.document
+        for name in key.split("."):
+            found = getattr(found, name, None)
+        return found
 
     def names(self, key: str) -> list[str]:
         """A key that takes a text or a list of them."""
@@ -171,7 +173,7 @@ def _explain(error: msgspec.ValidationError) -> str:
     if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
         key, own = unknown[1], TABLES.get(re.sub(r"\[\d+\]", "", place), Range)
         homes = [name for name, table in TABLES.items() if key in table.__struct_encode_fields__]
-        if homes and own is not Range and key not in ("name", "step"):
+        if homes and own is not Range and key != "name":
             advice = f"It belongs under [{homes[0]}]." if homes[0] else "It belongs above the first [table]."
         else:
             longer = [name for name in own.__struct_encode_fields__ if len(key) > 4 and name.startswith(key)]

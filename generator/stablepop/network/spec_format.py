@@ -50,7 +50,7 @@ class Fertility(_Table, frozen=True):
 
 class Time(_Table, frozen=True):
     years: int
-    step: int = 5
+    every: int = 5
     e0_gain: Values = None
     final_e0: float | None = None
     grr_decline: Values = None

@@ -93,7 +93,17 @@ def provenance(package: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
-    fields = [{"name": c.name, "type": c.type, "description": c.description, "unit": c.unit} for c in columns]
+    # The Frictionless validator reads Parquet through pandas: it sees a null integer as NaN, which
+    # only a number may be, and it cannot check a size in bytes, so none is given.
+    fields = [
+        {
+            "name": c.name,
+            "type": "number" if c.nullable and c.type == "integer" else c.type,
+            "description": c.description,
+            "unit": c.unit,
+        }
+        for c in columns
+    ]
     schema: dict[str, Any] = {"fields": fields, "primaryKey": KEYS[file.table]}
     part = Path(file.path).stem.removeprefix("part") if "/" in file.path else ""
     if "distributions" in file.table:
@@ -110,7 +120,6 @@ def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
         "hash": f"sha256:{file.sha256}",
-        "bytes": file.size,
         "rows": file.rows,
         "schema": schema,
     }

@@ -78,7 +78,7 @@ def _targets(
     datasets: Sequence[Dataset], out: Path, format: str, tables: Sequence[str]
 ) -> dict[Path, tuple[Dataset, list[str]]]:
     """Each file to write, and the tables that go in it."""
-    targets = {}
+    targets: dict[Path, tuple[Dataset, list[str]]] = {}
     for dataset in datasets:
         chosen = [name for name in dataset.tables if not tables or name in tables]
         if format == "csv":

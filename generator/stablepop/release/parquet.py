@@ -30,7 +30,6 @@ class Written:
     table: str
     path: str
     rows: int
-    size: int
     sha256: str
 
 
@@ -138,9 +137,7 @@ def write_tables(
                 writer.flush()
         for table, writer in writers.items():
             name = f"{table}.parquet{suffix}"
-            written.append(
-                Written(table, name, writer.rows, (folder / name).stat().st_size, sha256_of(folder / name))
-            )
+            written.append(Written(table, name, writer.rows, sha256_of(folder / name)))
 
     def work() -> None:
         while not stop.is_set():

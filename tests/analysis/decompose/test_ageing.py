@@ -124,7 +124,7 @@ def test_migrants_must_fit_the_series(series_frame, period, count, message):
     [
         ({"ages": "62+"}, "divides the group 60-64"),
         ({"ages": "90+"}, r"divides the group 85\+"),
-        ({"ages": "old"}, "not an age group"),
+        ({"ages": "old"}, "not an age range"),
         ({"cuts": [60, 30]}, "must rise"),
         ({"cuts": [np.nan]}, "must be a number"),
         ({"cuts": []}, "list of ages"),

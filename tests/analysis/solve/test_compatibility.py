@@ -92,7 +92,7 @@ def stable_counts(r):
 @pytest.mark.parametrize("r", [-0.01, 0.01, 0.03])
 def test_the_three_lines_agree_in_a_stable_population(r):
     counts, birth_rate = stable_counts(r)
-    lines = check_compatibility(census=counts, deaths=counts, level=60, fit_ages="10-79").lines
+    lines = check_compatibility(census=counts, deaths=counts, level=60, age_range="10-79").lines
     assert lines["r"].to_numpy() == approx(r, abs=1e-3)
     assert lines["birth_rate"].to_numpy() == approx(birth_rate, abs=1e-3)
 
@@ -113,8 +113,8 @@ def test_a_group_without_deaths_is_left_out_aloud():
     ("arguments", "message"),
     [
         ({}, "needs two of"),
-        ({"level": 40, "fit_ages": "5-14"}, "3 distinct points"),
-        ({"level": 40, "fit_ages": "adults"}, "not an age range"),
+        ({"level": 40, "age_range": "5-14"}, "3 distinct points"),
+        ({"level": 40, "age_range": "adults"}, "not an age range"),
     ],
 )
 def test_mistakes_are_named(examples, arguments, message):

@@ -7,21 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.decompose.arguments import (
-    YEARS,
-    age_span,
-    check_range,
-    group_index,
-    listed,
-    rising_ages,
-)
+from stablepop.analysis.arguments import check_range
+from stablepop.analysis.decompose.arguments import YEARS, group_index, rising_ages
 from stablepop.analysis.decompose.migrants import read_migrants
 from stablepop.analysis.decompose.series import AgeSeries, read_cohort_series
 from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array
+from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed
 
 
 @dataclass(frozen=True, eq=False)

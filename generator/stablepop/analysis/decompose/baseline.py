@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import applicable, check_range, listed
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.decompose.series import sex_index
 from stablepop.analysis.projection.start import (
     in_groups,
@@ -19,7 +19,8 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 from stablepop.core.projection import Rates, fertility_rates, fixed_point, projection_ages, step_rates
 from stablepop.errors import StablepopError
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.companions import applicable
+from stablepop.inputs.source import Select, Sources, listed
 from stablepop.models.fertility import load_fertility, load_pattern, own_tfr
 from stablepop.models.mortality import load_table
 
@@ -104,8 +105,7 @@ def _fertility(
     select: Select,
     sex_ratio_at_birth: float,
 ) -> tuple[Pattern, float]:
-    check_range(0.05, 10, grr=grr)
-    check_range(0.1, 20, tfr=tfr)
+    check_numbers(grr=grr, tfr=tfr)
     source = listed(fertility) or None
     chosen = applicable(select, listed(fertility))
     if grr is None and tfr is None and source is not None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.decompose.arguments import YEARS, check_range, check_sex, listed
+from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.decompose.arguments import YEARS, check_sex
 from stablepop.analysis.decompose.history import History, read_history
 from stablepop.analysis.decompose.series import listing
 from stablepop.analysis.decompose.timelines import MissingYear, TableSeries, Timeline
@@ -15,7 +16,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.entropy import entropy, gompertz_entropy, gompertz_fit
 from stablepop.core.projection import person_years
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed
 
 _NRR_PER_BIRTH = 0.48  # equation 50, where nearly all girls live to be mothers
 _COLUMNS = (
@@ -92,7 +93,7 @@ def decompose_growth(
         raise StablepopError("give a population over time or, for a stylised case, tfr, e0 and improvement.")
     check_sex(sex)
     check_range(1, 200, span=span)
-    check_range(0.5, 2, sex_ratio_at_birth=sex_ratio_at_birth)
+    check_numbers(sex_ratio_at_birth=sex_ratio_at_birth)
     for year in years:
         check_range(*YEARS, year=year)
     history = read_history(population, mortality, fertility, indicators, select, sex, sex_ratio_at_birth)

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import applicable, listed
-from stablepop.analysis.decompose.series import AgeSeries, one_place, read_series, sex_index
+from stablepop.analysis.decompose.series import AgeSeries, read_series, sex_index
 from stablepop.analysis.decompose.timelines import (
     MissingYear,
     TableSeries,
@@ -20,10 +19,11 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.fertility import read_fertility
 from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.sheet import read_sheets
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed
 from stablepop.models.fertility import own_pattern, own_tfr
 
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.decompose.arguments import YEARS, age_span, check_range, group_index
+from stablepop.analysis.arguments import check_range
+from stablepop.analysis.decompose.arguments import YEARS, group_index
 from stablepop.analysis.decompose.series import read_cohort_series
 from stablepop.core.arrays import Array
+from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_numbers, rebuilt_table
 from stablepop.errors import StablepopError
 from stablepop.inputs.source import Select, Sources

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import applicable
-from stablepop.analysis.decompose.series import AgeSeries, listing, one_place, sex_index
+from stablepop.analysis.decompose.series import AgeSeries, listing, sex_index
 from stablepop.core.ages import age_labels
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Select, Sources
 

@@ -1,31 +1,22 @@
 """A series of age distributions, and what following cohorts through it needs."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Protocol
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import age_span, check_range, check_sex
+from stablepop.analysis.arguments import check_range
+from stablepop.analysis.decompose.arguments import check_sex
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, StablepopWarning, warn
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Select, Sources
 
 DATE_SLACK = 0.05  # of a step: censuses ten years apart may fall in different months
-_CLOSED_LAST = r'"([^"]+)" was read as \d+\+'
-
-
-class Record(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def keys(self) -> dict[str, str]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,20 +48,6 @@ def listing(years: Array | Sequence[float]) -> str:
     return ", ".join(texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]])
 
 
-def one_place(records: Sequence[Record]) -> str:
-    """The name that the records share, once it is certain that they differ in their dates alone."""
-    name = records[0].name.rpartition(" (")[0] or records[0].name
-    keys = dict.fromkeys(key for record in records for key in record.keys if key != "year")
-    for key in sorted(keys, key=lambda key: key != "country"):
-        values = list(dict.fromkeys(record.keys.get(key, "") for record in records))
-        if len(values) > 1:
-            raise StablepopError(
-                f"{name}: there are {len(values):,} series, by {key}. "
-                f'Select one, as in --select "{key}={values[0]}".'
-            )
-    return f"{name} ({records[0].keys['country']})" if "country" in records[0].keys else name
-
-
 def sex_index(sexes: tuple[str, ...], sex: str | None, name: str) -> slice:
     """The part of the sex axis that holds `sex`. None takes whatever there is."""
     if sex in sexes:
@@ -88,7 +65,7 @@ def read_series(population: Sources, select: Select, *, extract: bool = False) -
     """
     with warnings.catch_warnings():
         if extract:
-            warnings.filterwarnings("ignore", f".*{_CLOSED_LAST}", StablepopWarning)
+            warnings.filterwarnings("ignore", r".*was read as \d+\+", StablepopWarning)
         counts = [_closed(each) if extract else each for each in read_counts(population, select=select)]
     name = one_place(counts)
     years = [each.year for each in counts if each.year is not None]
@@ -108,11 +85,13 @@ def read_series(population: Sources, select: Select, *, extract: bool = False) -
 
 def _closed(counts: Counts) -> Counts:
     """The counts with an empty open group after a last group that the reader had to open."""
-    for note in counts.notes:
-        if found := re.search(_CLOSED_LAST, note):
-            ages = np.append(counts.ages, age_span(found[1])[1])
-            return replace(counts, ages=ages, values=np.pad(counts.values, ((0, 0), (0, 1))))
-    return counts
+    if counts.written_end is None:
+        return counts
+    return replace(
+        counts,
+        ages=np.append(counts.ages, counts.written_end),
+        values=np.pad(counts.values, ((0, 0), (0, 1))),
+    )
 
 
 def _in_sexes(counts: Counts, sexes: tuple[str, ...]) -> Array:

@@ -6,15 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.decompose.arguments import (
-    YEARS,
-    applicable,
-    check_range,
-    check_sex,
-    group_index,
-    listed,
-    rising_ages,
-)
+from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.decompose.arguments import YEARS, check_sex, group_index, rising_ages
 from stablepop.analysis.decompose.baseline import Baseline, read_baseline, read_table
 from stablepop.analysis.decompose.series import sex_index
 from stablepop.analysis.projection.start import table_for
@@ -31,7 +24,8 @@ from stablepop.core.survival_gains import (
     with_gains,
 )
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.companions import applicable
+from stablepop.inputs.source import Select, Sources, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +97,7 @@ def decompose_survival(
     """
     check_sex(sex)
     check_range(1, 500, years=years, every=every)
-    check_range(0.5, 2, sex_ratio_at_birth=sex_ratio_at_birth)
+    check_numbers(sex_ratio_at_birth=sex_ratio_at_birth)
     check_range(-0.5, 2, young_gain=young_gain)
     check_range(-0.2, 0.2, old_gain=old_gain, uniform_gain=uniform_gain)
     check_range(*YEARS, new_year=new_year)

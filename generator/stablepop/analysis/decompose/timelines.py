@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import applicable
-from stablepop.analysis.decompose.series import listing, one_place, sex_index
+from stablepop.analysis.decompose.series import listing, sex_index
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.indicators import read_indicators
 from stablepop.inputs.mortality import read_mortality
 from stablepop.inputs.source import Select, Sources

@@ -1,6 +1,5 @@
 """What an estimate takes as known."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stablepop.analysis.arguments import check_numbers
 from stablepop.core.arrays import Array
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel
@@ -20,12 +20,6 @@ FamilyNames = str | Sequence[str] | None
 GROWTH_RATES = (-0.1, 0.12)  # the part of a network that is searched: GRR from under 0.1 to over 25
 
 
-def check_range(name: str, value: float | None, low: float, high: float) -> None:
-    if value is not None and not (math.isfinite(value) and low <= value <= high):
-        unit = " Rates are per person per year: 0.025 is 2.5 per cent." if "rate" in name else ""
-        raise StablepopError(f"{name} = {value:g} is outside {low:g} to {high:g}.{unit}")
-
-
 @dataclass(frozen=True, eq=False)
 class Assumptions:
     families: Sequence[Family]
@@ -36,7 +30,7 @@ class Assumptions:
     sex_ratio_at_birth: float
 
     def __post_init__(self) -> None:
-        check_range("sex_ratio_at_birth", self.sex_ratio_at_birth, 0.1, 10)
+        check_numbers(sex_ratio_at_birth=self.sex_ratio_at_birth)
         if self.method not in ("continuous", "un1968"):
             raise StablepopError(
                 f'method = "{self.method}" cannot be read backwards. Use "continuous" or "un1968", '

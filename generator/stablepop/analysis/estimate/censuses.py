@@ -7,7 +7,8 @@ from functools import reduce
 
 import numpy as np
 
-from stablepop.analysis.estimate.assumptions import GROWTH_RATES, check_range
+from stablepop.analysis.arguments import check_range
+from stablepop.analysis.estimate.assumptions import GROWTH_RATES
 from stablepop.analysis.estimate.reading import AGES
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
@@ -77,7 +78,7 @@ def _stated_growth(census: Counts) -> float | None:
         raise StablepopError(
             f'{census.name}: the growth rate "{text}" is not a number such as 0.025.'
         ) from None
-    check_range(f"{census.name}: growth_rate", rate, *GROWTH_RATES)
+    check_range(*GROWTH_RATES, **{f"{census.name}: growth_rate": rate})
     return rate
 
 
@@ -111,7 +112,7 @@ def all_cases(
 
 
 def _singly(tables: Sequence[Counts], years: Sequence[float], growth_rate: float | None) -> list[Case]:
-    check_range("growth_rate", growth_rate, *GROWTH_RATES)
+    check_range(*GROWTH_RATES, growth_rate=growth_rate)
     places: dict[object, list[Counts]] = {}
     for table in tables:
         places.setdefault(_place(table), []).append(table)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.estimate.assumptions import Assumptions, FamilyNames, assume, check_range
+from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.estimate.assumptions import Assumptions, FamilyNames, assume
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import characteristic
 from stablepop.core.interpolation import MonotoneCubic
@@ -69,8 +70,8 @@ def estimate_e0_change(
     Misreported ages bias the level of e0 much more than its change. `change` is read in the first
     family; `change_low` and `change_high` span all the families and a GRR higher or lower by a sixth.
     """
-    check_range("grr", grr, 0.3, 10)
-    check_range("age", age, 10, 100)
+    check_numbers(grr=grr)
+    check_range(10, 100, age=age)
     shape = load_pattern(
         pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
     )
@@ -101,6 +102,6 @@ def estimate_e0_change(
         warn(message)
     change = e0 - e0[:, :1]
     span = {"change_low": np.fmin.reduce(change), "change_high": np.fmax.reduce(change)}
-    return pl.DataFrame(
-        {"year": floats(years), "ratio": ratio, "e0": e0[0], "change": change[0], **span}
-    ).fill_nan(None)
+    return pl.DataFrame({"year": years, "ratio": ratio, "e0": e0[0], "change": change[0], **span}).fill_nan(
+        None
+    )

@@ -6,7 +6,8 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.estimate.assumptions import GROWTH_RATES, FamilyNames, assume, check_range
+from stablepop.analysis.arguments import check_range
+from stablepop.analysis.estimate.assumptions import GROWTH_RATES, FamilyNames, assume
 from stablepop.analysis.estimate.censuses import Case, all_cases, one_case
 from stablepop.analysis.estimate.deaths import between_censuses
 from stablepop.analysis.estimate.ranges import QUANTITIES, Estimator, Ranged, Uncertainty
@@ -68,9 +69,9 @@ def _estimator(options: Options) -> Estimator:
         mean_age_of_childbearing=0.5 if own_pattern else 1.25,
         e0_gain=0.25 if e0_gain is None else 0.1,
     )
-    check_range("e0_gain", e0_gain, -2, 2)
-    check_range("growth_rate_uncertainty", uncertainty.growth_rate, 0, 0.02)
-    check_range("children_uncertainty", uncertainty.children, 0, 0.5)
+    check_range(-2, 2, e0_gain=e0_gain)
+    check_range(0, 0.02, growth_rate_uncertainty=uncertainty.growth_rate)
+    check_range(0, 0.5, children_uncertainty=uncertainty.children)
     pattern = load_pattern(name, method=method, mean_age_of_childbearing=mean_age, fertility=fertility)
     ratio = options.get("sex_ratio_at_birth", 1.05)
     return Estimator(
@@ -174,7 +175,7 @@ def _under_five(estimator: Estimator, case: Case, row: Row) -> pl.DataFrame:
 def _years(year: float | Sequence[float] | None) -> list[float]:
     years = [] if year is None else floats(year).ravel().tolist()
     for each in years:
-        check_range("year", each, 0, 3000)
+        check_range(0, 3000, year=each)
     return years
 
 

@@ -48,7 +48,7 @@ class _Network:
 
     def is_degenerate(self) -> bool:
         """Whether the curves of the two characteristics run parallel everywhere."""
-        along, across = np.gradient(self.grid, axis=(0, 1))
+        along, across = floats(np.gradient(self.grid, axis=(0, 1)))
         first, second = along[..., 0] * across[..., 1], along[..., 1] * across[..., 0]
         size = np.prod(np.hypot(along, across), axis=-1)
         return not (np.abs(first - second) > 1e-3 * size).mean() > 0.2
@@ -58,7 +58,7 @@ class _Network:
         gap = self.grid - target
         corners = np.stack([gap[:-1, :-1], gap[1:, :-1], gap[:-1, 1:], gap[1:, 1:]])
         slack = 1e-9 * (np.abs(target) + 1e-3)
-        point = np.argwhere(((corners.min(0) <= slack) & (corners.max(0) >= -slack)).all(-1)) + 0.5
+        point = floats(np.argwhere(((corners.min(0) <= slack) & (corners.max(0) >= -slack)).all(-1)) + 0.5)
         if not point.size:
             return point
         last = np.array([_LEVELS - 1, _RATES - 1])

@@ -13,8 +13,10 @@ from stablepop.analysis.estimate.reading import (
     Curves,
     Ladder,
     Reading,
-    at_root,
+    between_levels,
     in_census_groups,
+    misfit,
+    root_position,
 )
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.roots import bracketed_root
@@ -50,22 +52,22 @@ class Ranged:
     """(2, census): the least and greatest value at any level of any family. `gap` tells what is out of reach."""
 
 
+def _at_root(curves: Curves) -> Curves:
+    return between_levels(curves, root_position(curves["gap"]))
+
+
 def _nearest(curves: Curves) -> Curves:
     """The root or, for a variant that has none, the nearest approach, so that it still widens the range."""
-    closest = np.nan_to_num(np.abs(curves["gap"]), nan=np.inf).argmin(0), np.arange(curves["gap"].shape[1])
-    root = at_root(curves)
-    return {
-        name: np.where(np.isnan(root["gap"]), values[closest], root[name]) for name, values in curves.items()
-    }
+    root, closest = root_position(curves["gap"]), np.nan_to_num(np.abs(curves["gap"]), nan=np.inf).argmin(0)
+    return between_levels(curves, np.where(np.isnan(root), closest, root))
 
 
 def _best_fit(curves: Curves) -> Curves:
-    """With no growth rate: the mean over the levels, weighted steeply by how well each fits the census."""
-    weights = np.nan_to_num((curves["misfit"] + 1e-5) ** -3.0)
-    with np.errstate(invalid="ignore"):
-        weights /= weights.sum(0)
-    mean = {name: (np.nan_to_num(values) * weights).sum(0) for name, values in curves.items()}
-    return mean | {"misfit": np.nan_to_num(curves["misfit"], nan=np.inf).min(0)}
+    """With no growth rate: at the mean of the levels, weighted steeply by how well each fits the census."""
+    misfits = np.nan_to_num(misfit(curves), nan=np.inf)
+    weights = (misfits + 1e-5) ** -3.0
+    values = between_levels(curves, np.arange(len(weights)) @ weights / weights.sum(0))
+    return values | {"misfit": np.fmin(values["misfit"], misfits.min(0))}
 
 
 def _half_span(variants: Sequence[Curves]) -> Curves:
@@ -80,11 +82,10 @@ def _borrowed(own: Curves, other: Curves, e0: Array) -> Curves:
     """
     low, high = max(own["e0"].min(), other["e0"].min()), min(own["e0"].max(), other["e0"].max())
     ours, theirs = (
-        at_root(each | {"gap": each["e0"] - e0.clip(low, high), "excess": each["gap"]})
-        for each in (own, other)
+        between_levels(each, root_position(each["e0"] - e0.clip(low, high))) for each in (own, other)
     )
     scaled = {name: own[name] * theirs[name] / ours[name] for name in QUANTITIES}
-    return own | scaled | {"gap": own["gap"] + theirs["excess"] - ours["excess"]}
+    return own | scaled | {"gap": own["gap"] + theirs["gap"] - ours["gap"]}
 
 
 def _implied_growth(ladder: Ladder, censuses: Censuses) -> Array:
@@ -179,15 +180,17 @@ class Estimator:
 
     def estimate(self, censuses: Censuses, r: Array | None) -> Ranged:
         """Estimates for censuses with these growth rates, or with none."""
-        settle = _best_fit if r is None else at_root
+        settle = _best_fit if r is None else _at_root
         readings = [
             Reading(each, censuses, _implied_growth(each, censuses) if r is None else r)
             for each in self.ladders
         ]
         centres = [self._central(reading, settle) for reading in readings]
-        misfit = np.nan_to_num([each["misfit"] + 0 * each["grr"] for each in centres], nan=np.inf)
-        handicap = np.where(np.arange(len(centres)) > 0, _PREFERENCE if self.assumptions.ranked else 1, 1)
-        chosen = (misfit * handicap[:, None]).argmin(0)
+        misfits = np.nan_to_num([each["misfit"] + 0 * each["grr"] for each in centres], nan=np.inf)
+        # With few age groups, another family could fit better by chance.
+        preference = (_PREFERENCE if censuses.ages.size >= 8 else 1e12) if self.assumptions.ranked else 1
+        handicap = np.where(np.arange(len(centres)) > 0, preference, 1)
+        chosen = ((misfits + 1e-6) * handicap[:, None]).argmin(0)
 
         def pick(options: dict[int, Curves]) -> Curves:
             names = next(iter(options.values()))

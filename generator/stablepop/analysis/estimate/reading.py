@@ -68,12 +68,16 @@ def in_census_groups(people: Array, sexes: tuple[str, ...], censuses: Censuses) 
     return floats(groups / groups.sum((-2, -1), keepdims=True))
 
 
-def dissimilarity(model: Array, censuses: Censuses) -> Array:
-    """The share of those aged 5 and over who would have to change age group for the two to agree."""
+def _residuals(model: Array, censuses: Censuses) -> Array:
+    """The model's shares less the census's, among those aged 5 and over."""
     first = int(censuses.ages[1] == 5)
     fitted, counted = (each.sum(-2)[..., first:] for each in (model, censuses.shares))
-    gaps = fitted / fitted.sum(-1, keepdims=True) - counted / counted.sum(-1, keepdims=True)
-    return floats(np.abs(gaps).sum(-1) / 2)
+    return floats(fitted / fitted.sum(-1, keepdims=True) - counted / counted.sum(-1, keepdims=True))
+
+
+def misfit(curves: Curves) -> Array:
+    """The share of those aged 5 and over who would have to change age group for model and census to agree."""
+    return floats(np.abs(curves["residuals"]).sum(-1) / 2)
 
 
 class Reading:
@@ -86,7 +90,7 @@ class Reading:
         self.fitted = in_census_groups(self.people, self.stable.sexes, censuses)
         self.ratio = (censuses.shares / np.maximum(self.fitted, 1e-300))[..., group_of(AGES, censuses.ages)]
         self.counted = (self.ratio * self.people).sum(-2)
-        self.misfit = dissimilarity(self.fitted, censuses)
+        self.residuals = _residuals(self.fitted, censuses)
         self._cohorts: dict[float, Array] = {}
 
     @cached_property
@@ -123,7 +127,7 @@ class Reading:
             "level": level,
             "r": np.broadcast_to(self.stable.r, gap.shape),
             "completeness": completeness,
-            "misfit": self.misfit,
+            "residuals": self.residuals,
         }
 
     def by_reverse_survival(
@@ -167,14 +171,22 @@ class Reading:
         return self._curves(gap, stable.grr, stable.birth_rate, stable.death_rate, completeness)
 
 
-def at_root(curves: Curves) -> Curves:
-    """Each census's rates where `gap` crosses 0, and NaN where it does not. Of several, the highest level's."""
-    gap = curves["gap"]
-    crossing = (gap[:-1] * gap[1:] <= 0) & (gap[:-1] != gap[1:])
-    below, census = crossing.shape[0] - 1 - crossing[::-1].argmax(0), np.arange(gap.shape[1])
-    low, high = gap[below, census], gap[below + 1, census]
-    fraction = np.where(crossing.any(0), low, np.nan) / np.where(low == high, 1, low - high)
-    return {
-        name: values[below, census] + fraction * (values[below + 1, census] - values[below, census])
-        for name, values in curves.items()
+def between_levels(curves: Curves, position: Array) -> Curves:
+    """Each census's values at a fractional position among the levels, with its `misfit` for its `residuals`."""
+    below = np.nan_to_num(position).astype(int).clip(0, _LEVELS - 2)
+    census, fraction = np.arange(position.size), position - below
+    values = {
+        name: each[below, census] + (fraction * (each[below + 1, census] - each[below, census]).T).T
+        for name, each in curves.items()
     }
+    values["misfit"] = misfit(values)
+    del values["residuals"]
+    return values
+
+
+def root_position(gap: Array) -> Array:
+    """Where `gap` crosses 0 among the levels, and NaN where it does not. Of several, the highest."""
+    crossing = (gap[:-1] * gap[1:] <= 0) & (gap[:-1] != gap[1:])
+    below, census = _LEVELS - 2 - crossing[::-1].argmax(0), np.arange(gap.shape[1])
+    low, high = gap[below, census], gap[below + 1, census]
+    return floats(below + np.where(crossing.any(0), low, np.nan) / np.where(low == high, 1, low - high))

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablepop.analysis.projection.sources import Clock, chosen, of_one_place, series_name, spans_of
+from stablepop.analysis.projection.sources import Clock, spans_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 from stablepop.core.projection import fertility_rates
 from stablepop.errors import StablepopError
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.fertility import FertilityRecord, read_fertility
 from stablepop.inputs.indicators import read_indicators
 from stablepop.inputs.source import Select, Sources
@@ -24,7 +25,7 @@ def named_fertility(
     """A model pattern, or else the user's schedules."""
     if fertility is None or pattern is not None or mean_age is not None:
         return load_pattern(pattern, mean_age_of_childbearing=mean_age, fertility=fertility)
-    return chosen(lambda part: read_fertility(fertility, select=part), select)
+    return read_fertility(fertility, select=applicable(select, fertility, with_sex=True))
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ class TotalFertility:
 
 
 def named_tfr(source: Sources, select: Select) -> list[TotalFertility]:
-    records = chosen(lambda part: read_indicators(source, select=part), select)
-    of_one_place(records)
+    records = read_indicators(source, select=applicable(select, source, by_age=False, with_sex=True))
+    one_place(records)
     record = records[0]
     if (values := record.columns.get("tfr", record.columns.get("value"))) is None:
         raise StablepopError(f'{record.name}: there is no column "tfr".')
@@ -68,7 +69,7 @@ class Schedules:
             self._patterns, self._weights = [source], np.ones((clock.steps + 2, 1))
         else:
             self._records, self._patterns = source, [own_pattern(record) for record in source]
-            self._weights = clock.weights(spans_of(source), series_name(source[0]))
+            self._weights = clock.weights(spans_of(source), one_place(source))
 
     def own_tfr(self) -> Array:
         if not self._records:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablepop.analysis.projection.sources import Clock, chosen, overlap, series_name, spans_of
+from stablepop.analysis.projection.sources import Clock, overlap, spans_of
 from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
 from stablepop.errors import StablepopError
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Select, Sources
 
@@ -41,13 +42,13 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
 
 
 def named_migration(source: Sources, select: Select) -> list[Counts]:
-    return chosen(lambda part: read_counts(source, quantity="migration", select=part), select)
+    return read_counts(source, quantity="migration", select=applicable(select, source, with_sex=True))
 
 
 def migration_path(
     tables: Sequence[Counts], clock: Clock, sexes: tuple[str, ...], ages: Array, *, proportional: bool
 ) -> list[Migration]:
     """Counts are of one year, or of the whole period where the table names one."""
-    weights = clock.weights(spans_of(tables), series_name(tables[0]))
+    weights = clock.weights(spans_of(tables), one_place(tables))
     values = np.stack([_yearly(table, sexes, ages, proportional=proportional) for table in tables])
     return [Migration(each, proportional) for each in np.tensordot(weights, values, 1)]

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablepop.analysis.projection.options import one_of
-from stablepop.analysis.projection.sources import Clock, chosen, series_name, spans_of
+from stablepop.analysis.projection.sources import Clock, spans_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
 from stablepop.core.roots import bracketed_root
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, one_of
+from stablepop.inputs.companions import applicable, one_place
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.family import Family
@@ -29,7 +29,7 @@ def named_mortality(
     if mortality is None:
         raise StablepopError("no life table is named. Give a level, an e0 or a file of life tables.")
     wanted = {**(select or {}), **({"family": family} if family else {})}
-    records = chosen(lambda part: read_mortality(mortality, select=part), wanted)
+    records = read_mortality(mortality, select=applicable(wanted, mortality, with_sex=True))
     check_from_birth(records)
     return records
 
@@ -46,7 +46,7 @@ def check_from_birth(records: Sequence[MortalityRecord]) -> None:
 
 def _by_period(records: Sequence[MortalityRecord], clock: Clock) -> LifeTable:
     """A step that spans several periods takes the mean of their death rates."""
-    weights = clock.weights(spans_of(records), series_name(records[0]))
+    weights = clock.weights(spans_of(records), one_place(records))
     used = np.flatnonzero(weights.any(0))
     sets = own_tables([records[i] for i in used.tolist()])
     ages = floats(np.unique(np.concatenate([each.tables.ages for each in sets])))
@@ -82,7 +82,7 @@ def mortality_path(
     else:
         if target_e0 is not None and len(named) > 1 and clock.rates_year is None:
             raise StablepopError(
-                f"{series_name(named[0])}: target_e0 needs one life table to start from. Give rates_year."
+                f"{one_place(named)}: target_e0 needs one life table to start from. Give rates_year."
             )
         tables = _by_period(named, clock)
     if target_e0 is None:

@@ -10,6 +10,7 @@ from stablepop.analysis.projection.process import crude_rates
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array
 from stablepop.core.projection import Step
+from stablepop.release.tables import age_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,6 @@ class Projection:
     limit: pl.DataFrame
     """`sex, age_start, age_end, share`. It has no rows where there is no limit population."""
     limit_growth_rate: float | None
-
-
-def _groups(sexes: tuple[str, ...], ages: Array) -> pl.DataFrame:
-    starts = pl.Series("age_start", ages).cast(pl.Int64)
-    groups = pl.DataFrame([starts, starts.shift(-1).alias("age_end")])
-    return pl.DataFrame({"sex": sexes}).join(groups, how="cross", maintain_order="left_right")
 
 
 def _yearly_figures(people: Array, steps: Sequence[Step], width: float) -> dict[str, Array]:
@@ -79,7 +74,7 @@ def tabulate(
             **{name: np.append(values, np.nan) for name, values in figures.items()},
         }
     )
-    groups = _groups(sexes, shown)
+    groups = age_frame(sexes, shown)
     by_age = years.to_frame().join(groups, how="cross", maintain_order="left_right")
     return Projection(
         by_year.fill_nan(None),

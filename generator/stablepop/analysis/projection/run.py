@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.projection.fertility import Schedules, named_fertility, named_tfr, tfr_path
 from stablepop.analysis.projection.migration import migration_path, named_migration
 from stablepop.analysis.projection.mortality import mortality_path, named_mortality
-from stablepop.analysis.projection.options import check_numbers, one_of, unless_empty
 from stablepop.analysis.projection.process import Process
 from stablepop.analysis.projection.result import Projection, tabulate
 from stablepop.analysis.projection.sources import Clock, first_year, place_of, year_of
@@ -20,8 +20,8 @@ from stablepop.analysis.projection.start import (
 )
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
-from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.errors import StablepopError, one_of, warn
+from stablepop.inputs.source import Select, Sources, listed
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record
 _ADVICE = {
@@ -85,7 +85,7 @@ def project(
         sex_ratio_at_birth=sex_ratio_at_birth,
     )
     _check_steps(step, years=years, open_age=open_age)
-    census, mortality = unless_empty(census), unless_empty(mortality)
+    census, mortality = listed(census) or None, listed(mortality) or None
     one_of("fertility", tfr_series=tfr_series, **levels)
     target = target_tfr / (1 + sex_ratio_at_birth) if target_tfr else target_grr
     one_of("the target", target_grr=target_grr, target_tfr=target_tfr)

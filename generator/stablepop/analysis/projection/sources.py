@@ -1,6 +1,6 @@
-"""One selection for several files, and tables by period as values by step."""
+"""Tables by period as values by step."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -8,16 +8,9 @@ import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.companions import Keyed, one_place
 from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Select
-
-
-class Keyed(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def keys(self) -> dict[str, str]: ...
 
 
 class Dated(Keyed, Protocol):
@@ -28,7 +21,6 @@ class Dated(Keyed, Protocol):
     def period(self) -> tuple[float, float] | None: ...
 
 
-Record = TypeVar("Record", bound=Keyed)
 DatedRecord = TypeVar("DatedRecord", bound=Dated)
 
 
@@ -37,39 +29,9 @@ def place_of(select: Select) -> dict[str, str]:
     return parse_selection(select, "select").keys
 
 
-def chosen(read: Callable[[Select], list[Record]], select: Select) -> list[Record]:
-    """What `read` gives for as much of the selection as applies: a file may name no place, or no year."""
-    try:
-        return read(select)
-    except StablepopError as error:
-        if not select or not isinstance(select, Mapping):
-            raise
-        try:
-            named = {key for record in read(None) for key in record.keys}
-        except StablepopError:
-            raise error from None
-        selection = parse_selection(select, "select")
-        applies = dict(selection.keys) if named - {"year"} else {}
-    if selection.year and "year" in named:
-        applies["year"] = selection.year.text
-    if selection.sex:
-        applies["sex"] = selection.sex
-    return read(applies)
-
-
-def of_one_place(records: Sequence[Keyed]) -> None:
-    first = records[0]
-    for other in records[1:]:
-        if keys := [key for key in first.keys if key != "year" and first.keys[key] != other.keys.get(key)]:
-            raise StablepopError(
-                f"{first.name} is one of several series. Select one, as in "
-                f'--select "{keys[-1]}={first.keys[keys[-1]]}".'
-            )
-
-
 def spans_of(records: Sequence[Dated]) -> Array:
     """The first and last moment (n, 2) of each table of one place. A year is a period of one year."""
-    of_one_place(records)
+    one_place(records)
     if len(records) > 1 and any(record.year is None for record in records):
         raise StablepopError(
             f"{records[0].name}: there are several tables, so each needs a year or a period."
@@ -102,7 +64,7 @@ def _holding(spans: Array, year: float, name: str) -> int:
 
 def only(records: Sequence[DatedRecord], year: float | None) -> DatedRecord:
     """The one table, or the one of this year."""
-    spans, name = spans_of(records), series_name(records[0])
+    spans, name = spans_of(records), one_place(records)
     if len(records) == 1:
         return records[0]
     if year is None:
@@ -162,9 +124,3 @@ def _check_coverage(spans: Array, start: float, end: float, name: str) -> None:
             )
     if spans.max() < end:
         warn(f"{name}: the tables end in {spans.max():g}, so the last one is kept to the end.")
-
-
-def series_name(record: Keyed) -> str:
-    """The name of a table, without its year."""
-    year = record.keys.get("year", "")
-    return record.name.replace(f", {year})", ")").replace(f" ({year})", "")

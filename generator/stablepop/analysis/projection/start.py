@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stablepop.analysis.projection.sources import chosen
 from stablepop.core.ages import SEXES, age_labels, group_of, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.roots import bracketed_root
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.counts import Counts, read_census, read_counts
 from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Select, Sources
@@ -22,7 +22,7 @@ def load_census(census: Sources, select: Select) -> Counts:
     """The one census that the selection leaves."""
     if not select:
         return read_census(census)
-    first, *others = chosen(lambda part: read_counts(census, select=part), select)
+    first, *others = read_counts(census, select=applicable(select, census, with_sex=True))
     return read_census(census, select=select) if others else first
 
 

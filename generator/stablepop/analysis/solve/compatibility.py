@@ -8,10 +8,11 @@ import polars as pl
 from stablepop.analysis.solve.known import Ages, Distribution, check_options, read_distribution, table_of_sex
 from stablepop.core.ages import age_ends, age_labels, grouping, mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.characteristics import age_range
+from stablepop.core.characteristics import age_span
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.mortality import load_table
 from stablepop.models.own_tables import by_sex
@@ -85,7 +86,7 @@ def _fit(points: _Points, start: float, end: float) -> tuple[dict[str, object], 
         warn(f"{points.name}: the {points.test} line leaves out ages {groups}, where a count is zero.")
     if used.sum() < _FEWEST_POINTS or np.ptp(x[used]) <= 1e-9 * np.abs(x[used]).max():
         raise StablepopError(
-            f"{points.name}: the {points.test} line needs {_FEWEST_POINTS} distinct points within fit_ages."
+            f"{points.name}: the {points.test} line needs {_FEWEST_POINTS} distinct points within age_range."
         )
     slope, intercept = (float(each) for each in np.polyfit(x[used], y[used], 1))
     fitted, spread = intercept + slope * x, np.var(y[used])
@@ -130,19 +131,18 @@ def check_compatibility(
     e0_female: float | None = None,
     e0_male: float | None = None,
     mortality: Sources | None = None,
-    select_mortality: Select = None,
     sex: str | None = None,
     ages: Ages = None,
-    fit_ages: str = "5-79",
+    age_range: str = "5-79",
     sex_ratio_at_birth: float = 1.05,
 ) -> Compatibility:
-    """Fit, by least squares over `fit_ages`, the line of each pair among a census, deaths and a life table.
+    """Fit, by least squares over `age_range`, the line of each pair among a census, deaths and a life table.
 
     In a stable population the points of each line are straight, and the lines agree on r, b and d.
     `select` chooses within the census and, unless `select_deaths` does, the deaths. `ages` groups them.
     """
     check_options("continuous", sex, sex_ratio_at_birth)
-    start, end = age_range(str(fit_ages))
+    start, end = age_span(age_range)
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     mortality = None if isinstance(mortality, list | tuple) and not mortality else mortality
     has_table = any(each is not None for each in (family, mortality, *position.values()))
@@ -163,7 +163,7 @@ def check_compatibility(
             table = load_table(
                 family=family,
                 mortality=mortality,
-                select=select_mortality,
+                select=applicable(select, mortality),
                 sex_ratio_at_birth=sex_ratio_at_birth,
                 **position,
             )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablepop.analysis.solve.conditions import Condition, checked, optional_condition
-from stablepop.core.ages import AGE_SCHEMES, SEXES, named_ages, output_ages
+from stablepop.core.ages import SEXES, named_ages, output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.core.stable import METHODS
@@ -38,19 +38,6 @@ def condition_or_fertility(
     if condition is not None or fertility is None:
         return condition
     return optional_condition(None, tfr=own_tfr(load_fertility(fertility, select)))
-
-
-def starting_ages(ages: Ages, own: Array) -> Array:
-    """The breaks that a scheme's name, a list, or a text such as `0,5,15` stands for."""
-    if ages is None or (isinstance(ages, str) and ages in AGE_SCHEMES):
-        return output_ages(ages, own)
-    try:
-        breaks = [int(str(age)) for age in (ages.split(",") if isinstance(ages, str) else ages)]
-    except (TypeError, ValueError):
-        raise StablepopError(
-            f"ages = {ages!r} must be {', '.join(AGE_SCHEMES)}, or whole ages such as 0,5,15,25."
-        ) from None
-    return output_ages(breaks, own)
 
 
 def table_of_sex(table: LifeTable, sex: str | None) -> LifeTable:
@@ -87,7 +74,7 @@ def read_distribution(
     if counts.ages[0] > 0:
         raise StablepopError(f"{counts.name}: the {quantity} start at age {counts.ages[0]:g}, not at birth.")
     counts = counts.regroup(
-        _default_ages(counts.ages, manual=manual) if ages is None else starting_ages(ages, counts.ages)
+        _default_ages(counts.ages, manual=manual) if ages is None else output_ages(ages, counts.ages)
     )
     sex = sex or ("both" if len(counts.sexes) == 2 else counts.sexes[0])
     if sex in counts.sexes:

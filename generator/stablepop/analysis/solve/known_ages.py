@@ -23,6 +23,7 @@ from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.fertility import load_pattern
 
@@ -173,7 +174,6 @@ def solve_ages(
     pattern: str | None = None,
     mean_age_of_childbearing: float | None = None,
     fertility: Sources | None = None,
-    select_fertility: Select = None,
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
@@ -207,7 +207,7 @@ def solve_ages(
         method=method,
         mean_age_of_childbearing=mean_age_of_childbearing,
         fertility=fertility,
-        select=select_fertility,
+        select=applicable(select, fertility),
     )
     problem = Problem(
         f"the ages of {known.name}",

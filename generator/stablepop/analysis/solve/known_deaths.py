@@ -14,6 +14,7 @@ from stablepop.analysis.solve.problem import Problem, Solutions
 from stablepop.core.inverse.known_deaths import known_deaths
 from stablepop.core.maternity import Maternity
 from stablepop.errors import warn
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.fertility import load_pattern
 
@@ -31,7 +32,6 @@ def solve_deaths(
     pattern: str | None = None,
     mean_age_of_childbearing: float | None = None,
     fertility: Sources | None = None,
-    select_fertility: Select = None,
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
@@ -48,7 +48,7 @@ def solve_deaths(
     stated = optional_condition(
         given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate
     )
-    condition = required(condition_or_fertility(stated, fertility, select_fertility))
+    condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
     continuous = method == "continuous"
     known = read_distribution(deaths, "deaths", select=select, sex=sex, ages=ages, manual=not continuous)
     if not continuous:
@@ -58,7 +58,7 @@ def solve_deaths(
         method=method,
         mean_age_of_childbearing=mean_age_of_childbearing,
         fertility=fertility,
-        select=select_fertility,
+        select=applicable(select, fertility),
     )
     has_mothers = known.sex == "female"
     if known.sex == "both" and condition.name in FERTILITY_RATES:

@@ -8,21 +8,17 @@ import numpy as np
 import polars as pl
 
 from stablepop.analysis.solve.conditions import Condition, optional_condition, required
-from stablepop.analysis.solve.known import (
-    Ages,
-    check_options,
-    condition_or_fertility,
-    starting_ages,
-    table_of_sex,
-)
+from stablepop.analysis.solve.known import Ages, check_options, condition_or_fertility, table_of_sex
 from stablepop.analysis.solve.lotka import lotka_frame
 from stablepop.analysis.solve.problem import Problem, Solutions
+from stablepop.core.ages import output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.fertility import load_pattern
 from stablepop.models.mortality import load_table
@@ -68,7 +64,6 @@ def solve_mortality(
     pattern: str | None = None,
     mean_age_of_childbearing: float | None = None,
     fertility: Sources | None = None,
-    select_fertility: Select = None,
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
@@ -86,7 +81,7 @@ def solve_mortality(
     stated = optional_condition(
         given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate
     )
-    condition = required(condition_or_fertility(stated, fertility, select_fertility))
+    condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
     _refuse_rounded_deaths(condition, method)
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     whole = load_table(
@@ -99,9 +94,9 @@ def solve_mortality(
         method=method,
         mean_age_of_childbearing=mean_age_of_childbearing,
         fertility=fertility,
-        select=select_fertility,
+        select=applicable(select, fertility),
     )
-    shown = starting_ages(ages, table.ages)
+    shown = output_ages(ages, table.ages)
     cuts = floats(np.unique([*table.ages, *shown, *condition.characteristic.breaks]))
     model = StableModel(table, schedule, method=method, sex_ratio_at_birth=sex_ratio_at_birth, breaks=cuts)
     continuous = method == "continuous"

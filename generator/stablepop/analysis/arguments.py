@@ -1,12 +1,11 @@
-"""Checks on the numbers that `project` and `potential` take."""
+"""Checks on the arguments that the analyses share."""
 
 from numbers import Real
 
 from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.errors import StablepopError
-from stablepop.inputs.source import Sources
 
-_RANGES = {
+_USUAL_RANGES = {
     "years": (1, 1000),
     "mortality_years": (0, 1000),
     "fertility_years": (0, 1000),
@@ -27,22 +26,15 @@ _RANGES = {
 }
 
 
-def check_numbers(**values: float | None) -> None:
+def check_range(low: float, high: float, /, **values: float | None) -> None:
+    """Every value that is given must be a number from `low` to `high`."""
     for name, value in values.items():
-        low, high = _RANGES[name]
         if value is not None and not (isinstance(value, Real) and low <= value <= high):
-            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if name.endswith("_rate") else ""
+            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
             raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
 
 
-def one_of(what: str, **values: object) -> str | None:
-    """The name of the only value that is given, if any is."""
-    given = [name for name, value in values.items() if value is not None]
-    if len(given) > 1:
-        raise StablepopError(f"{' and '.join(given)} each fix {what}. Give one of them.")
-    return given[0] if given else None
-
-
-def unless_empty(sources: Sources | None) -> Sources | None:
-    """None in place of an empty list of files."""
-    return None if isinstance(sources, list | tuple) and not sources else sources
+def check_numbers(**values: float | None) -> None:
+    """`check_range`, with the range that each name has in every analysis."""
+    for name, value in values.items():
+        check_range(*_USUAL_RANGES[name], **{name: value})
