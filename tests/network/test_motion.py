@@ -1,0 +1,63 @@
+import numpy as np
+import polars as pl
+import pytest
+
+import stablepop
+
+START = {"ages": "five-year", "mortality": {"e0": 40}, "fertility": {"grr": 3}}
+RATES = ["r", "birth_rate", "death_rate", "mean_age"]
+
+
+def test_with_no_change_a_population_stays_the_stable_one():
+    stable, moving = (
+        stablepop.generate(START),
+        stablepop.generate(START | {"time": {"years": 50, "every": 25}}),
+    )
+    assert moving.populations["year"].to_list() == [0, 25, 50]
+    np.testing.assert_allclose(
+        moving.populations[RATES], stable.populations[RATES].to_numpy().repeat(3, 0), rtol=1e-3
+    )
+    for name in ("age_distributions", "death_distributions"):
+        np.testing.assert_allclose(
+            moving.table(name)["share"], np.tile(stable.table(name)["share"], 3), atol=2e-4
+        )
+
+
+def test_the_rates_follow_their_paths_and_stop():
+    time = {"years": 40, "every": 20, "e0_gain": 0.5, "final_e0": 55, "grr_decline": 0.02, "final_grr": 1.5}
+    populations = stablepop.generate(START | {"time": time}).populations
+    assert populations["e0"].to_list() == [40, 50, 55]
+    np.testing.assert_allclose(populations["grr"], [3, 3 * 0.98**20, 1.5])
+
+
+def test_it_ends_as_the_stable_population_of_its_last_rates():
+    time = {"years": 400, "every": 400, "e0_gain": 1, "final_e0": 60, "grr_decline": 0.03, "final_grr": 2}
+    last = stablepop.generate(START | {"time": time}).populations.tail(1)
+    limit = stablepop.generate({"mortality": {"e0": 60}, "fertility": {"grr": 2}}).populations
+    np.testing.assert_allclose(last[RATES], limit[RATES], rtol=1e-3)
+    assert last["intrinsic_r"][0] == pytest.approx(limit["r"][0], abs=1e-12)
+
+
+def test_a_quasi_stable_population_is_the_projection():
+    network = stablepop.generate(START | {"time": {"years": 30, "every": 30, "e0_gain": 0.5}})
+    projected = stablepop.project(e0=40, grr=3, target_e0=55, years=30, step=1, open_age=115).by_age.filter(
+        year=30
+    )
+    ours = network.age_distributions.filter(pl.col("population_id") == 1, pl.col("age_start") < 15)
+    assert ours["share"].sum() == pytest.approx(
+        projected.filter(pl.col("age_start") < 15)["share"].sum(), abs=1e-5
+    )
+
+
+def test_migration_at_one_rate_for_all_ages_changes_only_the_growth():
+    migration = {"rates": {"0+": 0.01}, "scale": [-1, 0, 2]}
+    populations = stablepop.generate(START | {"migration": migration}).populations
+    np.testing.assert_allclose(populations["r"] - populations["r"][1], [-0.01, 0, 0.02], atol=1e-5)
+    np.testing.assert_allclose(populations["mean_age"], populations["mean_age"][1], rtol=1e-4)
+
+
+def test_the_growth_with_migration_solves_lotkas_equation_with_it():
+    """Losing 2 per cent a year at 5–14 leaves exp(−0.2) of the mothers, as a GRR smaller by that would."""
+    moving = stablepop.generate(START | {"migration": {"rates": {"5-14": -0.02}}, "time": {"years": 10}})
+    closed = stablepop.generate(START | {"fertility": {"grr": 3 * np.exp(-0.2)}})
+    np.testing.assert_allclose(moving.populations["r"], closed.populations["r"][0], atol=5e-5)
