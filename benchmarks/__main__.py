@@ -34,9 +34,7 @@ def grid(scratch, tables, fertilities, extra=""):
         return f"{{ from = {low}, to = {high}, count = {count} }}" if count > 1 else low
 
     path = scratch / f"grid-{tables}-{fertilities}-{len(extra)}.toml"
-    path.write_text(
-        f"[mortality]\ne0 = {axis(25, 73, tables)}\n[fertility]\ngrr = {axis(1, 4, fertilities)}\n{extra}"
-    )
+    path.write_text(f"[mortality]\ne0 = {axis(25, 73, tables)}\n[fertility]\ngrr = {axis(1, 4, fertilities)}\n{extra}")
     return [*STABLEPOP, "build", path, "--out", scratch / "out"]
 
 
@@ -65,8 +63,7 @@ def run(scratch, runs):
     print("| Whole process | Seconds | Peak MiB |\n|---|---:|---:|")
     for kind in ("tuned", "default"):
         floors[kind] = median(
-            float(each[2])
-            for each in measure([sys.executable, "-m", "benchmarks.floor", scratch / "out", kind])
+            float(each[2]) for each in measure([sys.executable, "-m", "benchmarks.floor", scratch / "out", kind])
         )
         print(f"| PyArrow's write alone, {kind} | {floors[kind]:.2f} | |", flush=True)
     estimate = [*STABLEPOP, "estimate"]
@@ -76,9 +73,7 @@ def run(scratch, runs):
         "1 e0 × 1,000,000 GRR": grid(scratch, 1, 1_000_000),
         "100,000 e0 × 1 GRR": grid(scratch, 100_000, 1),
         "1,000,000 e0 × 1 GRR": grid(scratch, 1_000_000, 1),
-        "100 e0 × 1,000 GRR × 11 dates": grid(
-            scratch, 100, 1000, "[time]\nyears = 50\ne0_gain = 0.5\nfinal_e0 = 73"
-        ),
+        "100 e0 × 1,000 GRR × 11 dates": grid(scratch, 100, 1000, "[time]\nyears = 50\ne0_gain = 0.5\nfinal_e0 = 73"),
         "Reference job on 8 threads": [*grid(scratch, 1000, 1000), "--threads", "8"],
         "The bundled specs": [*STABLEPOP, "build", "--out", scratch / "out"],
         "`--help`": [*STABLEPOP, "--help"],
@@ -91,9 +86,7 @@ def run(scratch, runs):
         seconds.append(median(each[0] for each in results))
         print(f"| {name} | {seconds[-1]:.2f} | {max(each[1] for each in results):.0f} |", flush=True)
     print(f"\nThe reference job takes {seconds[0] / floors['tuned']:.2f} times the tuned write.")
-    print(
-        f"Ten times the grid takes {seconds[1] / seconds[0]:.1f} and {seconds[4] / seconds[3]:.1f} times as long.\n"
-    )
+    print(f"Ten times the grid takes {seconds[1] / seconds[0]:.1f} and {seconds[4] / seconds[3]:.1f} times as long.\n")
 
     from benchmarks import kernels  # late: a child's peak memory counts what its parent held at the fork
 

@@ -20,8 +20,8 @@ def vectorised():
     """The reference job, from e0 and GRR to r, b and both distributions."""
     for first in range(0, E0.size, 100):
         model = StableModel(FAMILY.table_for("e0", E0[first : first + 100, None]), PATTERN)
-        for row in range(0, 100, 2):
-            population = model[row : row + 2].population("grr", GRR)
+        for row in range(0, 100, 4):
+            population = model[row : row + 4].population("grr", GRR)
             population.people(model.table.ages)
             population.deaths(model.table.ages)
     return E0.size * GRR.size

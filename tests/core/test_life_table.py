@@ -55,9 +55,7 @@ def test_rates_and_probabilities_give_the_same_table():
 
 
 def test_the_first_years_follow_coale_and_demeny():
-    table = from_rates(
-        np.array([0.0, 1, 5]), np.array([[0.05, 0.01, 0.02], [0.2, 0.01, 0.02]]), ("male", "female")
-    )
+    table = from_rates(np.array([0.0, 1, 5]), np.array([[0.05, 0.01, 0.02], [0.2, 0.01, 0.02]]), ("male", "female"))
     expected = [[0.045 + 2.684 * 0.05, 1.651 - 2.816 * 0.05], [0.350, 1.361]]
     np.testing.assert_allclose(table.nax[:, :2], expected, atol=0.0011)
 

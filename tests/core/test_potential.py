@@ -10,9 +10,7 @@ FEMALES, AGES = load_table(level=80).of_sex("female"), np.arange(0.0, 51, 5)
 
 
 def weights(r, *, pattern="intermediate", continuous=False):
-    return exact_weights(
-        FEMALES, load_pattern(pattern), np.array(r), np.array(2.0), AGES, continuous=continuous
-    )
+    return exact_weights(FEMALES, load_pattern(pattern), np.array(r), np.array(2.0), AGES, continuous=continuous)
 
 
 def test_table_a_i_2():
@@ -41,9 +39,7 @@ def test_table_a_i_3(r, printed):
 
 def test_continuous_weights_are_the_double_integral():
     fine = np.arange(0, 50.001, 0.02)
-    births = (
-        regroup(FEMALES, fine).nLx[0] * load_pattern().shares_by_age(2, fine) * np.exp(-0.03 * (fine + 0.01))
-    )
+    births = regroup(FEMALES, fine).nLx[0] * load_pattern().shares_by_age(2, fine) * np.exp(-0.03 * (fine + 0.01))
     g = (births[::-1].cumsum()[::-1] - births / 2)[:-1].reshape(10, -1).sum(-1)
     assert weights(0.03, continuous=True)[:10] == pytest.approx(g / g.sum(), abs=1e-7)
 

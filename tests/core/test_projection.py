@@ -61,9 +61,7 @@ def test_the_fixed_point_only_grows(rates, open_age):
     survival = step_rates(model_family("intermediate").at([[20], [100]]), ages)
     fertility = fertility_rates(PATTERN, [0.8, 2, 4], ages)
     r, shares = fixed_point(survival, fertility, rates)
-    step = advance(
-        shares, survival, fertility, None if rates is None else Migration(rates, proportional=True)
-    )
+    step = advance(shares, survival, fertility, None if rates is None else Migration(rates, proportional=True))
     assert shares.shape == (2, 3, 2, ages.size)
     assert step.people == pytest.approx(shares * np.exp(5 * r)[..., None, None], rel=1e-12)
 
@@ -71,9 +69,7 @@ def test_the_fixed_point_only_grows(rates, open_age):
 def test_the_same_migration_rate_at_all_ages_adds_to_the_growth_rate():
     ages = projection_ages(1)
     rates, fertility = step_rates(TABLE, ages), fertility_rates(PATTERN, 2, ages)
-    (closed, shares), (r, moved) = (
-        fixed_point(rates, fertility, m) for m in (None, np.full(ages.size, 0.01))
-    )
+    (closed, shares), (r, moved) = (fixed_point(rates, fertility, m) for m in (None, np.full(ages.size, 0.01)))
     assert r - closed == pytest.approx(0.01, abs=1e-5)
     assert moved == pytest.approx(shares, rel=1e-3)
 

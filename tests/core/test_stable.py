@@ -6,6 +6,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from stablepop.core.characteristics import characteristic
+from stablepop.core.discounting import Discount
 from stablepop.core.life_table import LifeTable
 from stablepop.core.stable import FERTILITY_MEASURES, StableModel
 from stablepop.errors import StablepopError
@@ -33,7 +34,7 @@ def by_hand(level, r, method="un1968", sex=None):
 def test_the_deaths_distributed_are_births_less_growth(table, r):
     model = StableModel(table, PATTERN)
     population = model.population("r", r)
-    deaths = model.deaths_per_birth(population.r).sum() * population.birth_rate
+    deaths = model.deaths_per_birth(Discount(r)).sum() * population.birth_rate
     assert deaths == pytest.approx(population.birth_rate - r, abs=1e-12)
 
 
@@ -67,9 +68,7 @@ def errors(method, r):
 @pytest.mark.parametrize("method", ["un1968", "un1968-annex-iv"])
 def test_integration_has_under_a_fifth_of_the_mid_age_error(method):
     """The mid-age rule's error in b passes through zero near r = −0.02, so b is compared at its worst."""
-    ours, theirs = (
-        np.array([errors(each, r) for r in (-0.02, 0.01, 0.03, 0.05)]) for each in ("continuous", method)
-    )
+    ours, theirs = (np.array([errors(each, r) for r in (-0.02, 0.01, 0.03, 0.05)]) for each in ("continuous", method))
     assert (ours[:, :2] <= theirs[:, :2] / 5).all()
     assert ours[:, 2].max() <= theirs[:, 2].max() / 5
 
@@ -91,27 +90,18 @@ def test_lotkas_equation_agrees_with_quadrature():
     def surplus(r):
         groups = zip(PATTERN.shares, PATTERN.edges, strict=False)
         return (
-            sum(
-                3 * share / 5 * quad(lambda a: np.exp(-r * a) * laws.survivors(a), x, x + 5)[0]
-                for share, x in groups
-            )
+            sum(3 * share / 5 * quad(lambda a: np.exp(-r * a) * laws.survivors(a), x, x + 5)[0] for share, x in groups)
             - 1
         )
 
-    assert StableModel(laws.table(), PATTERN).population("grr", 3).r == pytest.approx(
-        brentq(surplus, 0, 0.1), abs=1e-8
-    )
+    assert StableModel(laws.table(), PATTERN).population("grr", 3).r == pytest.approx(brentq(surplus, 0, 0.1), abs=1e-8)
 
 
-@pytest.mark.parametrize(
-    "pattern", [PATTERN, model_pattern("point"), model_pattern("late"), smooth_pattern(31)]
-)
+@pytest.mark.parametrize("pattern", [PATTERN, model_pattern("point"), model_pattern("late"), smooth_pattern(31)])
 @pytest.mark.parametrize("method", ["continuous", "un1968"])
 @pytest.mark.parametrize("measure", FERTILITY_MEASURES)
 def test_every_measure_of_fertility_names_the_same_population(pattern, method, measure):
-    model = StableModel(
-        model_family("upward").at([[25], [70.5]]), pattern, method=method, sex_ratio_at_birth=1.1
-    )
+    model = StableModel(model_family("upward").at([[25], [70.5]]), pattern, method=method, sex_ratio_at_birth=1.1)
     first = model.population("grr", [0.3, 1, 2.9, 7])
     again = model.population(measure, getattr(first, measure))
     np.testing.assert_allclose(again.r, first.r, atol=1e-14)
@@ -223,9 +213,7 @@ def test_tables_ii_11_to_13(sex, printed, births, birth_rate):
 def test_the_growth_rates_of_the_worked_example():
     """The book's 0.0087 for GRR 1.5 comes from a wrong cumulant in II.8."""
     model = StableModel(model_family("intermediate").at(80), PATTERN, method="un1968")
-    np.testing.assert_allclose(
-        model.population("grr", [0.75, 1.5, 4]).r, [-0.01585, 0.00881, 0.04543], atol=5e-6
-    )
+    np.testing.assert_allclose(model.population("grr", [0.75, 1.5, 4]).r, [-0.01585, 0.00881, 0.04543], atol=5e-6)
 
 
 def test_characteristics_are_shares_ratios_and_rates():

@@ -1,5 +1,6 @@
 """Age groups, given by their starting ages. The last group is open."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -65,13 +66,31 @@ def group_of(ages: Array, breaks: Array) -> Index:
     return np.searchsorted(breaks, ages, side="right") - 1
 
 
+def _checked_breaks(ages: Array, breaks: ArrayLike) -> Array:
+    starts = floats(breaks)
+    if inside := sorted(set(starts.tolist()) - set(ages.tolist())):
+        group = age_labels(ages)[max(int(group_of(floats(inside), ages)[0]), 0)]
+        raise StablepopError(f"age {inside[0]:g} does not start an age group (the nearest is {group}).")
+    return starts
+
+
 def grouping(ages: Array, breaks: ArrayLike) -> Array:
     """The 0/1 matrix that adds groups up: `counts @ grouping(ages, breaks)`.
 
     Groups below the first break are left out. Every break must start a group.
     """
-    starts = floats(breaks)
-    if (inside := np.setdiff1d(starts, ages)).size:
-        group = age_labels(ages)[max(int(group_of(inside, ages)[0]), 0)]
-        raise StablepopError(f"age {inside[0]:g} does not start an age group (the nearest is {group}).")
+    starts = _checked_breaks(ages, breaks)
     return floats(group_of(ages, starts)[:, None] == np.arange(starts.size))
+
+
+def add_up(counts: Array, ages: Array, breaks: ArrayLike, scale: Array) -> Array:
+    """`counts @ grouping(ages, breaks) * scale` in one pass, for large arrays in any order in memory."""
+    bounds = [*np.searchsorted(ages, _checked_breaks(ages, breaks)).tolist(), ages.size]
+    groups, done = np.empty_like(counts[..., : len(bounds) - 1]), 0
+    for width, run in itertools.groupby(end - start for start, end in itertools.pairwise(bounds)):
+        count = len(list(run))
+        cells = counts[..., bounds[done] : bounds[done + count]]
+        sums = cells if width == 1 else cells.reshape(*cells.shape[:-1], count, width).sum(-1)
+        np.multiply(sums, scale, out=groups[..., done : done + count])
+        done += count
+    return groups

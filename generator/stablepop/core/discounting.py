@@ -5,10 +5,12 @@ are the moments of f about c. The moments depend on the life table alone, so a b
 costs one matrix product. The mid-age rule of 1968 is the first term of the same series.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
@@ -18,11 +20,39 @@ from stablepop.core.within_group import central_moments
 MAX_GROWTH_RATE = 0.3
 WIDEST_GROUP = 5
 TERMS = 14  # leaves under (0.3 · 5/2)^14 / 14! = 2e-13, and only rounding for |r| below 0.15
+_TAYLOR = floats([(-1) ** j / math.factorial(j) for j in range(TERMS)])
+
+
+class Discount:
+    """Growth rates, with the powers and exponentials that every series at those rates shares."""
+
+    def __init__(self, r: ArrayLike) -> None:
+        self.r = floats(r)
+        powers = np.empty((TERMS, *self.r.shape))
+        powers[0], powers[1] = 1, self.r
+        for top in (1, 2, 4, 8):  # r^(top + j) = r^j · r^top doubles what is known
+            count = min(top, TERMS - 1 - top)
+            np.multiply(powers[1 : count + 1], powers[top], out=powers[top + 1 : top + count + 1])
+        self.powers = np.moveaxis(powers, 0, -1)
+        self._factors: dict[bytes, Array] = {}
+
+    def at(self, ages: Array) -> Array:
+        """exp(−r · age) on a new last axis. Ages are mostly evenly spaced, so most come by multiplication."""
+        if (key := ages.tobytes()) not in self._factors:
+            gaps = [age - before for before, age in itertools.pairwise([0, *ages.tolist()])]
+            steps, factors = {gap: np.exp(self.r * -gap) for gap in set(gaps)}, np.empty((ages.size, *self.r.shape))
+            for i, gap in enumerate(gaps):
+                np.multiply(factors[i - 1] if i else 1, steps[gap], out=factors[i, ...])
+            self._factors[key] = np.moveaxis(factors, 0, -1)
+        return self._factors[key]
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The discounted integrals of functions of age. `moments` has shape (..., term, function, group)."""
+    """The discounted integrals of functions of age.
+
+    `moments` holds (−1)^j m_j / j!, with shape (..., term, function, group).
+    """
 
     centres: Array
     moments: Array
@@ -30,21 +60,19 @@ class Series:
     def __getitem__(self, rows: slice) -> "Series":
         return Series(self.centres, self.moments[rows])
 
-    def at(self, r: Array) -> Array:
-        """The integrals, with shape (..., function, group)."""
+    def at(self, discount: Discount) -> Array:
+        """The integrals, with shape (..., function, group).
+
+        In memory the last axis of r varies fastest, so that NumPy's inner loops are long.
+        """
         *batch, terms, functions, groups = self.moments.shape
-        powers = np.ones((terms, *r.shape))
-        for j in range(1, terms):
-            powers[j] = powers[j - 1] * r / -j
-        weights, matrix = np.moveaxis(powers, 0, -1), self.moments.reshape(*batch, terms, functions * groups)
-        if (
-            r.ndim and math.prod(batch[-1:]) == 1
-        ):  # the last axis of r shares one table: a true matrix product
-            sums = weights @ (matrix[..., 0, :, :] if batch else matrix)
+        matrix, powers = self.moments.reshape(*batch, terms, functions * groups), discount.powers[..., :terms]
+        if discount.r.ndim and math.prod(batch[-1:]) == 1:  # many rates share a table: a true matrix product
+            sums = ((matrix[..., 0, :, :] if batch else matrix).mT @ powers.mT).mT
         else:
-            sums = (weights[..., None, :] @ matrix)[..., 0, :]
+            sums = (powers[..., None, :] @ matrix)[..., 0, :]
         sums = sums.reshape(*sums.shape[:-1], functions, groups)
-        sums *= np.exp(np.multiply.outer(r, -self.centres))[..., None, :]
+        sums *= discount.at(self.centres)[..., None, :]
         return floats(sums)
 
 
@@ -69,7 +97,7 @@ def exact_series(table: LifeTable) -> tuple[Series, Series, Series]:
 
     def series(closed: Array, open_total: Array) -> Series:
         moments = np.zeros((*closed.shape[:-3], TERMS, *table.nax.shape[-2:]))
-        moments[..., :-1] = np.moveaxis(closed[..., :TERMS], -1, -3)
+        moments[..., :-1] = np.moveaxis(closed[..., :TERMS] * _TAYLOR, -1, -3)
         moments[..., 0, :, -1] = open_total
         return Series(centres, moments)
 

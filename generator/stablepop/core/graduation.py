@@ -68,9 +68,7 @@ def _with_plateau(table: LifeTable, age: float) -> LifeTable:
     width, expectation = age - table.ages[-1], table.nax[..., -1:]
     hazard = width / expectation
     nax = np.concatenate([table.nax[..., :-1], width * mean_fraction(-hazard), expectation], axis=-1)
-    return LifeTable(
-        np.append(table.ages, age), np.concatenate([table.hazard, hazard], axis=-1), nax, table.sexes
-    )
+    return LifeTable(np.append(table.ages, age), np.concatenate([table.hazard, hazard], axis=-1), nax, table.sexes)
 
 
 def refine(table: LifeTable, breaks: ArrayLike) -> LifeTable:

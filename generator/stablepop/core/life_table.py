@@ -39,9 +39,7 @@ class LifeTable:
     """Death rates that were published with the table, which need not equal ndx / nLx."""
 
     @classmethod
-    def from_person_years(
-        cls, ages: Array, lx: Array, nLx: Array, sexes: tuple[str, ...] = SEXES
-    ) -> "LifeTable":
+    def from_person_years(cls, ages: Array, lx: Array, nLx: Array, sexes: tuple[str, ...] = SEXES) -> "LifeTable":
         """The table with these positive, falling survivors and these person-years."""
         widths, deaths = np.diff(ages), -np.diff(lx)
         lived = (nLx[..., :-1] - widths * lx[..., 1:]) / np.where(deaths > 0, deaths, 1)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import group_of, mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Series, exact_series, mid_age_series
+from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Discount, Series, exact_series, mid_age_series
 from stablepop.core.graduation import regroup
 from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.life_table import LifeTable
@@ -66,9 +66,7 @@ class Maternity:
         edges = pattern.edges
         if pattern.is_point and continuous:
             survivors = regroup(females, np.array([0, edges[0]])).lx[..., 1:]
-            self._series = mid_age_series(
-                edges[:1], np.concatenate([survivors, survivors * edges[0]], axis=-2)
-            )
+            self._series = mid_age_series(edges[:1], np.concatenate([survivors, survivors * edges[0]], axis=-2))
             self._density = np.ones((1, 1))
             return
         if pattern.is_point:  # the manual takes l(27.5) as L(25–29) / 5
@@ -83,17 +81,18 @@ class Maternity:
         else:
             years = mid_age_series(mid_ages(table.ages), table.nLx)
             ages = mid_age_series(years.centres, table.nLx * years.centres)
-        self._series = Series(
-            years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1]
-        )
-        self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[
-            :, None
-        ]
+        self._series = Series(years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1])
+        self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[:, None]
 
     def __getitem__(self, rows: slice) -> "Maternity":
         part = copy.copy(self)
         part._series = self._series[rows]
         return part
+
+    @property
+    def _at_rest(self) -> Array:
+        """The integrals at r = 0."""
+        return self._series.moments[..., 0, :, :]
 
     def _weigh(self, integrals: Array, grr: Array) -> Array:
         return floats(np.einsum("...fg,...g->...f", integrals, self._pattern.shares_at(grr) @ self._density))
@@ -102,24 +101,32 @@ class Maternity:
         """r for each GRR, by Newton's method on the logarithm of the equation, which is convex."""
 
         def step(r: Array) -> Array:
-            daughters, ages = np.moveaxis(self._weigh(self._series.at(r), grr), -1, 0)
+            daughters, ages = np.moveaxis(self._weigh(self._series.at(Discount(r)), grr), -1, 0)
             with np.errstate(divide="ignore", invalid="ignore"):
                 return floats(np.log(grr * daughters) * daughters / ages)
 
-        return newton(step, MAX_GROWTH_RATE)
+        # Lotka's second approximation (II.8) is a start that saves a step.
+        cohort, centres = (
+            self._at_rest[..., 0, :] * (self._pattern.shares_at(grr) @ self._density),
+            self._series.centres,
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            daughters = cohort.sum(-1)
+            mean, square = cohort @ centres / daughters, cohort @ centres**2 / daughters
+            first = np.log(grr * daughters) / mean
+            start = first * (1 + first * (square / mean - mean) / 2)
+        return newton(step, MAX_GROWTH_RATE, np.nan_to_num(start))
 
     def grr(self, r: Array, daughters: ArrayLike = 1.0) -> Array:
         """The GRR at which daughters, discounted at r, number `daughters`: 1 for Lotka's equation, NRR at r = 0."""
-        integrals, grr = self._series.at(r), floats(3.0)
+        integrals, grr = self._series.at(Discount(r)), floats(3.0)
         for _ in range(1 if self._pattern.grr is None else 60):  # a shifting pattern depends on the answer
             with np.errstate(divide="ignore", over="ignore"):
                 previous, grr = grr, floats(daughters) / self._weigh(integrals, grr)[..., 0]
-            if self._pattern.grr is not None and np.allclose(
-                grr, previous, rtol=1e-15, atol=0, equal_nan=True
-            ):
+            if self._pattern.grr is not None and np.allclose(grr, previous, rtol=1e-15, atol=0, equal_nan=True):
                 break
         return grr
 
     def nrr(self, grr: Array) -> Array:
         """Daughters per newborn girl."""
-        return grr * self._weigh(self._series.at(floats(0.0)), grr)[..., 0]
+        return grr * self._weigh(self._at_rest, grr)[..., 0]

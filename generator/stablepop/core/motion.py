@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +19,7 @@ def by_year(rates: Rates) -> list[Rates]:
     return [replace(rates, survival=a, early_deaths=b, birth_survival=c) for a, b, c in columns]
 
 
-def paths(
-    people: Array, steps: Iterable[tuple[Rates, Array]], migration_rates: Array | None = None
-) -> Iterator[Array]:
+def paths(people: Array, steps: Iterable[tuple[Rates, Array]], migration_rates: Array | None = None) -> Iterator[Array]:
     """The age shares at the start, and after each step of survival rates and fertility."""
     migration = None if migration_rates is None else Migration(migration_rates, proportional=True)
     yield people
@@ -46,6 +45,7 @@ class MovingPopulation:
     def sexes(self) -> tuple[str, ...]:
         return self.limit.sexes
 
+    @cached_property
     def _deaths(self) -> Array:
         limit = self.limit
         rates = limit.deaths(self.ages) / np.maximum(limit.people(self.ages), 1e-300)
@@ -55,24 +55,22 @@ class MovingPopulation:
         return self.shares @ grouping(self.ages, breaks)
 
     def deaths(self, breaks: ArrayLike) -> Array:
-        return floats(self._deaths() @ grouping(self.ages, breaks) / self.death_rate[..., None, None])
+        return floats(self._deaths @ grouping(self.ages, breaks) / self.death_rate[..., None, None])
 
-    @property
+    @cached_property
     def birth_rate(self) -> Array:
         limit = self.limit
         births = limit.tfr if len(self.sexes) == 2 else limit.grr
         pattern = fertility_rates(limit.model.pattern, limit.grr, self.ages) / limit.grr[..., None]
         return floats(births * (self.shares[..., -1, :] * pattern).sum(-1))
 
-    @property
+    @cached_property
     def death_rate(self) -> Array:
-        return floats(self._deaths().sum((-2, -1)))
+        return floats(self._deaths.sum((-2, -1)))
 
     @property
     def net_migration_rate(self) -> Array:
-        return floats(
-            (self.shares * (0 if self.migration_rates is None else self.migration_rates)).sum((-2, -1))
-        )
+        return floats((self.shares * (0 if self.migration_rates is None else self.migration_rates)).sum((-2, -1)))
 
     @property
     def r(self) -> Array:

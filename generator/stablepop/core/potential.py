@@ -8,7 +8,7 @@ import numpy as np
 
 from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import exact_series, mid_age_series
+from stablepop.core.discounting import Discount, exact_series, mid_age_series
 from stablepop.core.graduation import refine, regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
@@ -49,7 +49,7 @@ def _mothers(
     else:
         years = mid_age_series(mid_ages(cells.ages), cells.nLx)
         age_sums = mid_age_series(years.centres, cells.nLx * years.centres)
-    women, total_age = years.at(r)[..., 0, :-1], age_sums.at(r)[..., 0, :-1]
+    women, total_age = years.at(Discount(r))[..., 0, :-1], age_sums.at(Discount(r))[..., 0, :-1]
     rates = pattern.shares_by_age(grr, cells.ages)[..., :-1] / cells.widths
     return women * rates, total_age / np.maximum(women, 1e-300)
 

@@ -106,9 +106,7 @@ def advance(people: Array, rates: Rates, fertility: Array, migration: Migration 
     """One step. Births come from the mean of the women at its start and at its end."""
     width, moving = rates.width, () if migration is None else migration.values.shape
     leading = (*fertility.shape[:-1], 1, 1), (*rates.births_per_daughter.shape, 1)
-    people = np.broadcast_to(
-        people, np.broadcast_shapes(people.shape, rates.survival.shape, moving, *leading)
-    )
+    people = np.broadcast_to(people, np.broadcast_shapes(people.shape, rates.survival.shape, moving, *leading))
     migrants = np.zeros(people.shape) if migration is None else migration.half_step(people, width)
     exposed = people if migration is None else people + migrants
 
@@ -119,9 +117,7 @@ def advance(people: Array, rates: Rates, fertility: Array, migration: Migration 
     women = people[..., -1, :] + after[..., -1, :]
     if migration is not None:
         women += migration.half_step(after, width)[..., -1, :]
-    births = (
-        np.einsum("...a,...a->...", women, fertility)[..., None] * (width / 2) * rates.births_per_daughter
-    )
+    births = np.einsum("...a,...a->...", women, fertility)[..., None] * (width / 2) * rates.births_per_daughter
     after[..., 0] = births * rates.birth_survival
     deaths[..., 0] += births - after[..., 0]
 

@@ -31,7 +31,5 @@ def brass_logit(standard: LifeTable, alpha: ArrayLike, beta: ArrayLike) -> LifeT
     so_far = np.clip(_related(start + hazard_up_to(NODES, own, tilt), a, b) - entry, 0, hazard)
     still_to_die = 1 - np.expm1(-so_far) / np.expm1(-np.maximum(hazard, 1e-300))
     fraction = np.where(hazard[..., 0] > 1e-12, still_to_die @ WEIGHTS, 0.5)
-    nax = np.concatenate(
-        [fine.widths * fraction.clip(1e-6, 1 - 1e-6), fine.nax[..., -1:] / b[..., 0]], axis=-1
-    )
+    nax = np.concatenate([fine.widths * fraction.clip(1e-6, 1 - 1e-6), fine.nax[..., -1:] / b[..., 0]], axis=-1)
     return regroup(LifeTable(fine.ages, hazard[..., 0], nax, fine.sexes), standard.ages)

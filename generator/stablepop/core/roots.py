@@ -20,9 +20,7 @@ def bracketed_root(
 
     `function` always receives whole arrays, and never a point outside the brackets.
     """
-    a, b, fa, fb = np.broadcast_arrays(
-        floats(low), floats(high), function(floats(low)), function(floats(high))
-    )
+    a, b, fa, fb = np.broadcast_arrays(floats(low), floats(high), function(floats(low)), function(floats(high)))
     found = np.sign(fa) * np.sign(fb) <= 0
     active = found & (fa != 0) & (fb != 0)
     fraction = np.full(a.shape, 0.5)
@@ -55,15 +53,15 @@ def all_roots(function: Callable[[Array], Array], grid: Array) -> Array:
     return np.union1d(grid[sign == 0], inside[~np.isnan(inside)])
 
 
-def newton(step: Callable[[Array], Array], bound: float) -> Array:
-    """The roots within ±`bound` of convex functions, starting from 0. `step(x)` is −f(x) / f′(x).
+def newton(step: Callable[[Array], Array], bound: float, start: ArrayLike = 0.0) -> Array:
+    """The roots within ±`bound` of convex functions. `step(x)` is −f(x) / f′(x).
 
-    Convergence is quadratic, so the error left after a step below 1e-9 is below rounding.
+    Convergence is quadratic, so the error left after a step below 3e-8 is about 1e-15.
     """
-    x = floats(0.0)
+    x = np.clip(floats(start), -bound, bound)
     for _ in range(_MAX_STEPS):
         target = x + step(x)
         previous, x = x, np.clip(target, -bound, bound)
-        if not (np.abs(x - previous) > 1e-9).any():
+        if not (np.abs(x - previous) > 3e-8).any():
             break
-    return np.where(np.abs(target - previous) <= 1e-9, x, np.nan)
+    return np.where(np.abs(target - previous) <= 3e-8, x, np.nan)

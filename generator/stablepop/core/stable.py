@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablepop.core.ages import group_of, grouping, mid_ages
+from stablepop.core.ages import add_up, group_of, grouping, mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Series, exact_series, mid_age_series
+from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Discount, Series, exact_series, mid_age_series
 from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.maternity import Maternity, Pattern
@@ -74,37 +74,38 @@ class StableModel:
     def maternity(self) -> Maternity:
         return Maternity(self.table.of_sex("female"), self.pattern, continuous=self.method == "continuous")
 
-    def _open_factor(self, r: Array) -> Array:
+    def _open_factor(self, discount: Discount) -> Array:
         """μ / (μ + r): the discount inside the last cell. It is NaN where that integral diverges."""
         if self.method != "continuous":
             return np.ones(1)
-        growth = 1 + r[..., None] * self.cells.nax[..., -1]
-        return 1 / np.where(growth > 0, growth, np.nan)
+        growth = np.stack([1 + discount.r * years for years in np.moveaxis(self.cells.nax[..., -1], -1, 0)])
+        return np.moveaxis(1 / np.where(growth > 0, growth, np.nan), 0, -1)
 
-    def people_per_birth(self, r: Array) -> Array:
+    def people_per_birth(self, discount: Discount) -> Array:
         """The people in each cell for one birth a year, with shape (..., sex, cell)."""
-        people = self._people.at(r)
-        people[..., -1] *= self._open_factor(r)
+        people = self._people.at(discount)
+        people[..., -1] *= self._open_factor(discount)
         return people
 
-    def deaths_per_birth(self, r: Array) -> Array:
-        deaths = self._deaths.at(r)
-        deaths[..., -1] *= self._open_factor(r)
+    def deaths_per_birth(self, discount: Discount) -> Array:
+        deaths = self._deaths.at(discount)
+        deaths[..., -1] *= self._open_factor(discount)
         return deaths
 
-    def age_sum(self, r: Array, people: Array) -> Array:
-        """The sum of the ages of `people_per_birth(r)`."""
-        total = np.einsum("...fc->...", self._ages.at(r))
+    def age_sum(self, discount: Discount, people: Array) -> Array:
+        """The sum of the ages of `people_per_birth(discount)`."""
+        total = self._ages.at(discount).sum((-2, -1))
         if self.method == "continuous":
-            mean_age = self.cells.ages[-1] + self.cells.nax[..., -1] * self._open_factor(r)
-            total = total + np.einsum("...s,...s->...", people[..., -1], mean_age)
+            last = people[..., -1]
+            total += (last * self.cells.ages[-1] + last * self._open_factor(discount) * self.cells.nax[..., -1]).sum(-1)
         return floats(total)
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
         def step(r: Array) -> Array:
-            people = self.people_per_birth(r)
+            discount = Discount(r)
+            people = self.people_per_birth(discount)
             total = people.sum((-2, -1))
-            return floats(np.log(birth_rate * total) * total / self.age_sum(r, people))
+            return floats(np.log(birth_rate * total) * total / self.age_sum(discount, people))
 
         return newton(step, MAX_GROWTH_RATE)
 
@@ -138,14 +139,18 @@ class StablePopulation:
         return self.model.table.sexes
 
     @cached_property
+    def _discount(self) -> Discount:
+        return Discount(self.r)
+
+    @cached_property
     def _people(self) -> Array:
-        return self.model.people_per_birth(self.r)
+        return self.model.people_per_birth(self._discount)
 
     @cached_property
     def _deaths(self) -> Array:
         model = self.model
         if model.method != "un1968-annex-iv":
-            return model.deaths_per_birth(self.r)
+            return model.deaths_per_birth(self._discount)
         # Annex IV multiplies whole people per million by the printed rate, and rounds to whole deaths.
         table = model.table
         rates = table.nMx if table.printed_rates is None else table.printed_rates
@@ -154,23 +159,17 @@ class StablePopulation:
         own = grouping(model.cells.ages, table.ages)
         return floats((deaths / np.maximum(table.ndx, 1e-300)) @ own.T * model.cells.ndx)
 
-    def _add_up(self, cells: Array, breaks: ArrayLike, scale: Array) -> Array:
-        groups = cells.reshape(-1, cells.shape[-1]) @ grouping(self.model.cells.ages, breaks)
-        groups = groups.reshape(*cells.shape[:-2], -1)
-        groups *= scale[..., None]
-        return groups.reshape(*cells.shape[:-1], -1)
-
     def people(self, breaks: ArrayLike) -> Array:
         """The share of the population in each sex and age group, with shape (..., sex, group)."""
-        return self._add_up(self._people, breaks, self.birth_rate)
+        return add_up(self._people, self.model.cells.ages, breaks, self.birth_rate[..., None, None])
 
     def deaths(self, breaks: ArrayLike) -> Array:
         """The share of the deaths in each sex and age group."""
-        return self._add_up(self._deaths, breaks, 1 / floats(np.einsum("...sc->...", self._deaths)))
+        return add_up(self._deaths, self.model.cells.ages, breaks, 1 / self._deaths.sum((-2, -1), keepdims=True))
 
     @cached_property
     def birth_rate(self) -> Array:
-        return 1 / floats(np.einsum("...sc->...", self._people))
+        return 1 / floats(self._people.sum((-2, -1)))
 
     @property
     def death_rate(self) -> Array:
@@ -178,7 +177,7 @@ class StablePopulation:
 
     @property
     def mean_age(self) -> Array:
-        return self.model.age_sum(self.r, self._people) * self.birth_rate
+        return self.model.age_sum(self._discount, self._people) * self.birth_rate
 
     @cached_property
     def grr(self) -> Array:

@@ -12,9 +12,7 @@ def test_discounts_under_a_constant_death_rate_have_a_closed_form(r):
     ndx = -np.expm1(-5 * rate)
     nax = np.array([1 / rate - 5 * (1 - ndx) / ndx])
     people = np.exp(-10 * r) * -np.expm1(-5 * (rate + r)) / (rate + r)
-    assert (discount.weight * (1 - ndx + discount.fraction(nax) * ndx)).item() == pytest.approx(
-        people, rel=2e-5
-    )
+    assert (discount.weight * (1 - ndx + discount.fraction(nax) * ndx)).item() == pytest.approx(people, rel=2e-5)
     assert (ndx * discount.of_deaths(nax)).item() == pytest.approx(rate * people, rel=2e-5)
     assert discount.nax(discount.fraction(nax)).item() == pytest.approx(nax.item(), rel=1e-9)
 

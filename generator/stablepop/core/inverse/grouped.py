@@ -98,6 +98,4 @@ def gompertz_years(rate: Array, slope: Array, r: Array, limit: float = np.inf) -
 def gompertz_rate(years: Array, slope: Array, r: Array, limit: float = np.inf) -> Array:
     """The `rate` at which `gompertz_years` is `years`."""
     low = np.full(years.shape, -25.0)
-    return np.exp(
-        bracketed_root(lambda x: np.log(gompertz_years(np.exp(x), slope, r, limit) / years), low, low + 35)
-    )
+    return np.exp(bracketed_root(lambda x: np.log(gompertz_years(np.exp(x), slope, r, limit) / years), low, low + 35))

@@ -152,9 +152,7 @@ class KnownAges:
         youngest = [birth_rate]
         if self.has_infants:
             fraction = self._fraction(0, 1, INFANT_NAX)
-            youngest.append(
-                self._allowed_at_one((self.levels[:, 0] - fraction * birth_rate) / (1 - fraction))
-            )
+            youngest.append(self._allowed_at_one((self.levels[:, 0] - fraction * birth_rate) / (1 - fraction)))
         return np.column_stack([*youngest, self._from_five, last]), years
 
     def rising(self, birth_rate: Array) -> Array:
