@@ -18,6 +18,7 @@ from stablepop.cli.options import (
     sex_ratio_option,
     together,
 )
+from stablepop.cli.plot import draw, number_list, plot_option
 from stablepop.cli.printing import print_json, save, text_table
 
 if TYPE_CHECKING:
@@ -26,24 +27,19 @@ if TYPE_CHECKING:
     from stablepop.analysis.decompose import AgeingDecomposition
 
 
-def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
-    try:
-        return [] if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" is not a list of numbers with commas between them.') from None
-
-
 _common = together(
     click.option("--sex", type=click.Choice(["both", "male", "female"]), help="Report one sex alone."),
     select_option,
     json_option,
     out_option,
+    plot_option,
 )
 _step = click.option("--step", type=int, help="Use only every so many years, counting back from the last.")
 
 
-def _served(result: object, table: pl.DataFrame, as_json: bool, out: Path | None) -> bool:
-    """Serve `--out` and `--json`, and say whether that leaves nothing to print."""
+def _served(result: object, table: pl.DataFrame, as_json: bool, out: Path | None, plot: Path | None) -> bool:
+    """Serve `--plot`, `--out` and `--json`, and say whether that leaves nothing to print."""
+    draw(result, plot)
     save(table, out)
     if as_json:
         print_json(vars(result))
@@ -73,7 +69,7 @@ def command() -> None:
     "--cuts",
     default="30,60",
     show_default=True,
-    callback=_numbers,
+    callback=number_list,
     help="Ages that divide mortality into ranges. Start with 0 to have births apart.",
 )
 @click.option("--start", type=float, help="The first year of the change. [default: the last but one]")
@@ -82,7 +78,7 @@ def command() -> None:
 @_step
 @click.option("--migration", type=FILE, multiple=True, help="Net migrants by age, for periods or years.")
 @_common
-def ageing(as_json: bool, out: Path | None, **options: Any) -> None:
+def ageing(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
     """Split the change in an age group into births, mortality and migration.
 
     POPULATION holds age distributions at evenly spaced dates. The method is Horiuchi's (1991).
@@ -94,7 +90,7 @@ def ageing(as_json: bool, out: Path | None, **options: Any) -> None:
     from stablepop.analysis.decompose import decompose_ageing
 
     result = decompose_ageing(**options)
-    if not _served(result, result.parts, as_json, out):
+    if not _served(result, result.parts, as_json, out, plot):
         _print_ageing(result)
 
 
@@ -121,10 +117,8 @@ def _print_ageing(result: AgeingDecomposition) -> None:
 @click.argument("population", type=FILE, nargs=-1)
 @mortality_option
 @click.option("--fertility", type=FILE, help="Fertility rates by age over time, to give the births.")
-@click.option(
-    "--indicators", type=FILE, multiple=True, help="A table by year of births, birth_rate, e0 or tfr."
-)
-@click.option("--years", callback=_numbers, help="The years to report, such as 1960,1990. [default: all]")
+@click.option("--indicators", type=FILE, multiple=True, help="A table by year of births, birth_rate, e0 or tfr.")
+@click.option("--years", callback=number_list, help="The years to report, such as 1960,1990. [default: all]")
 @click.option("--span", type=float, default=10, show_default=True, help="The years that each rate covers.")
 @sex_ratio_option
 @click.option("--tfr", type=float, help="Stylised case: the total fertility rate.")
@@ -133,7 +127,7 @@ def _print_ageing(result: AgeingDecomposition) -> None:
 @click.option("--gompertz-slope", type=float, help="Stylised case: their rise with age. [default: 0.1]")
 @click.option("--mean-age-of-childbearing", type=float, help="Stylised case. [default: 30]")
 @_common
-def growth(as_json: bool, out: Path | None, **options: Any) -> None:
+def growth(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
     """Split the growth rate into change in births, change in e0 and a residual.
 
     POPULATION holds age distributions over time, or the columns year, population, births and e0.
@@ -148,7 +142,7 @@ def growth(as_json: bool, out: Path | None, **options: Any) -> None:
     from stablepop.analysis.decompose import decompose_growth
 
     result = decompose_growth(**options)
-    if _served(result, result.rates, as_json, out):
+    if _served(result, result.rates, as_json, out, plot):
         return
     click.echo(f"Rates a year. Births are from {result.births_from}.")
     for title, needed, columns in _GROWTH_TABLES:
@@ -191,7 +185,7 @@ _GROWTH_FORMATS = {"year": "g", "e0": ".2f"} | dict.fromkeys(
     help="The table to print, and to write with --out.",
 )
 @_common
-def intercohort(table: str, as_json: bool, out: Path | None, **options: Any) -> None:
+def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
     """Show how much larger each cohort is than the last, and where the rise begins.
 
     POPULATION holds age distributions at evenly spaced dates. The method is Keyfitz's (1989).
@@ -203,7 +197,7 @@ def intercohort(table: str, as_json: bool, out: Path | None, **options: Any) -> 
     from stablepop.analysis.decompose import decompose_intercohort
 
     result = decompose_intercohort(**options)
-    if _served(result, getattr(result, table), as_json, out):
+    if _served(result, getattr(result, table), as_json, out, plot):
         return
     count = _count_format(result.reconstruction, "observed")
     if table == "profile":
@@ -220,9 +214,7 @@ def intercohort(table: str, as_json: bool, out: Path | None, **options: Any) -> 
     else:
         click.echo(f"\nThe rise begins with the cohort born {result.onset}-{result.onset + result.step}.")
     if result.profile["cases"].max() != 1:  # one case for each cohort rebuilds any table
-        click.echo(
-            f"The rebuilt table is off by {result.mean_error:.1%}, at worst {result.largest_error:.1%}."
-        )
+        click.echo(f"The rebuilt table is off by {result.mean_error:.1%}, at worst {result.largest_error:.1%}.")
 
 
 def _across(frame: pl.DataFrame, down: str, across: str, value: str, number_format: str) -> str:
@@ -259,12 +251,12 @@ def _across(frame: pl.DataFrame, down: str, across: str, value: str, number_form
     "--ages",
     default="0,15,30,45,60,75,90",
     show_default=True,
-    callback=_numbers,
+    callback=number_list,
     help="The starting ages of the reported groups.",
 )
 @sex_ratio_option
 @_common
-def survival(as_json: bool, out: Path | None, **options: Any) -> None:
+def survival(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
     """Follow the effect of a change in survival on numbers and age shares.
 
     POPULATION is a census; without one, the stable population is projected. The method is Stolnitz's (1956).
@@ -276,13 +268,11 @@ def survival(as_json: bool, out: Path | None, **options: Any) -> None:
     from stablepop.analysis.decompose import decompose_survival
 
     result = decompose_survival(**options)
-    if _served(result, result.effects, as_json, out):
+    if _served(result, result.effects, as_json, out, plot):
         return
     click.echo("Effects against the projection without the change, by years since it was made.")
     parts = {"effect": "all gains"} | {
-        part: title
-        for part, title in _SURVIVAL_PARTS.items()
-        if (result.effects[f"number_{part}"].abs() > 1e-9).any()
+        part: title for part, title in _SURVIVAL_PARTS.items() if (result.effects[f"number_{part}"].abs() > 1e-9).any()
     }
     for measure in ("number", "share"):
         for part, title in parts.items() if len(parts) > 2 else [("effect", "all gains")]:

@@ -11,6 +11,7 @@ from click.core import ParameterSource
 
 from stablepop.cli.options import (
     FILE,
+    given_option,
     json_option,
     mortality_option,
     out_option,
@@ -18,6 +19,7 @@ from stablepop.cli.options import (
     select_option,
     sex_ratio_option,
 )
+from stablepop.cli.plot import draw, plot_option
 from stablepop.cli.printing import print_json, print_table, save, text_table
 
 if TYPE_CHECKING:
@@ -35,17 +37,6 @@ _MODEL = [
 _CENSUS = ["growth_rate", "year", "select", "e0_gain", "growth_rate_uncertainty", "children_uncertainty"]
 _FORMATS = {"grr": ".2f", "tfr": ".2f", "e0": ".1f", "birth_rate": ".4f", "death_rate": ".4f"}
 _ALL_FORMATS = {f"{name}{end}": form for name, form in _FORMATS.items() for end in ("", "_low", "_high")}
-
-
-def _given(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
-    given = {}
-    for text in texts:
-        name, _, value = text.partition("=")
-        try:
-            given[name] = float(value)
-        except ValueError:
-            raise click.BadParameter(f'"{text}" is not NAME=VALUE, such as population:0-14=0.425.') from None
-    return given
 
 
 def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
@@ -73,37 +64,25 @@ def _describe(result: Estimate) -> str:
     lines.append(f"Misfit at ages 5 and over: {result.misfit:.1%} ({verdict}).")
     for year, counted, corrected, completeness in result.under_five.drop_nulls("corrected").iter_rows():
         when = "" if year is None else f" in {year:g}"
-        shortfall = (
-            f"{completeness:.1%} complete, unless fertility fell" if completeness < 0.9995 else "complete"
-        )
+        shortfall = f"{completeness:.1%} complete, unless fertility fell" if completeness < 0.9995 else "complete"
         lines.append(f"Under 5{when}: {counted:,.0f} counted, {corrected:,.0f} corrected ({shortfall}).")
     for age, rate, e0 in result.between_censuses.iter_rows():
         reading = "is out of the family's reach" if e0 is None else f"gives e0 {e0:.1f}"
-        lines.append(
-            f"Between the censuses, the death rate at {age:g} and over was {rate:.4f}, which {reading}."
-        )
+        lines.append(f"Between the censuses, the death rate at {age:g} and over was {rate:.4f}, which {reading}.")
     return "\n".join(lines)
 
 
 @click.command("estimate")
 @click.argument("census", metavar="[CENSUS]...", type=FILE, nargs=-1)
 @click.option("--growth-rate", type=float, help="The rate of natural increase, such as 0.025.")
-@click.option(
-    "--year", type=float, multiple=True, help="Date two files, or pick one or two censuses of a series."
-)
+@click.option("--year", type=float, multiple=True, help="Date two files, or pick one or two censuses of a series.")
 @select_option
 @click.option("--all", "everything", is_flag=True, help="Give a row for every census in the file.")
-@click.option(
-    "--family", multiple=True, help="By default the manual's three, or all in --mortality. May be repeated."
-)
+@click.option("--family", multiple=True, help="By default the manual's three, or all in --mortality. May be repeated.")
 @mortality_option
 @pattern_options
-@click.option(
-    "--e0-gain", type=float, help="The yearly rise in e0 of late. By default 0.5; 0 is a stable population."
-)
-@click.option(
-    "--growth-rate-uncertainty", type=float, default=0.002, show_default=True, help="Plus or minus."
-)
+@click.option("--e0-gain", type=float, help="The yearly rise in e0 of late. By default 0.5; 0 is a stable population.")
+@click.option("--growth-rate-uncertainty", type=float, default=0.002, show_default=True, help="Plus or minus.")
 @click.option(
     "--children-uncertainty",
     type=float,
@@ -119,12 +98,8 @@ def _describe(result: Estimate) -> str:
     help="un1968 is the manual's own reading: a stable population and the share under 15.",
 )
 @sex_ratio_option
-@click.option(
-    "--given",
-    multiple=True,
-    metavar="NAME=VALUE",
-    callback=_given,
-    help="In place of a census, two characteristics: r, birth_rate, death_rate, grr, e0, population:0-14, "
+@given_option(
+    "In place of a census, two characteristics: r, birth_rate, death_rate, grr, e0, population:0-14, "
     "deaths:60+/deaths:5+, female:15-44/female:45+, death_rate:10+ and the like.",
 )
 @click.option("--deaths", type=FILE, multiple=True, help="In place of a census, deaths by age and year.")
@@ -133,6 +108,7 @@ def _describe(result: Estimate) -> str:
 @click.option("--details", is_flag=True, help="Also show the fit by age and the sources of the ranges.")
 @json_option
 @out_option
+@plot_option
 def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any) -> None:
     """Estimate fertility and mortality from a census.
 
@@ -170,8 +146,9 @@ def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options
     else:
         from stablepop.analysis.estimate.everyday import estimate
 
-        details = options.pop("details")
+        details, picture = options.pop("details"), options.pop("plot")
         result = estimate(census, **_take(options, "a census", *_CENSUS, *_MODEL))
+        draw(result, picture)
         save(result.summary, out)
         if as_json:
             print_json(asdict(result))

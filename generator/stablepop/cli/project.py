@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from stablepop.cli import options
+from stablepop.cli.plot import draw, plot_option
 from stablepop.cli.printing import print_json, save, text_table
 
 _RATE = ".5f"
@@ -26,9 +27,7 @@ _TABLES = {"years": "by_year", "ages": "by_age", "limit": "limit"}
 @click.command()
 @click.argument("census", type=options.FILE, nargs=-1)
 @click.option("--years", type=int, default=100, show_default=True, help="How far to project.")
-@click.option(
-    "--step", type=int, default=5, show_default=True, help="Years in a step and an age group: 5 or 1."
-)
+@click.option("--step", type=int, default=5, show_default=True, help="Years in a step and an age group: 5 or 1.")
 @options.select_option
 @click.option("--start-year", type=float, help="The year of the start, if the files give none.")
 @click.option("--population", type=float, help="The size at the start: the census's, or else 1,000,000.")
@@ -60,7 +59,10 @@ _TABLES = {"years": "by_year", "ages": "by_age", "limit": "limit"}
 )
 @options.json_option
 @options.out_option
-def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, **given: Any) -> None:
+@plot_option
+def command(
+    census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, plot: Path | None, **given: Any
+) -> None:
     """Project a population, and follow it to its limit.
 
     CENSUS is a table of people by age, or one file for each sex. Without it, the projection starts
@@ -75,6 +77,7 @@ def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | Non
 
     result = project(census, **given)
     frame = getattr(result, _TABLES[table])
+    draw(result, plot)
     save(frame, out)
     if as_json:
         print_json(vars(result))

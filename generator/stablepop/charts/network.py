@@ -1,0 +1,196 @@
+"""The network chart: curves of constant mortality and fertility between any two characteristics."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.estimate.assumptions import Assumptions
+from stablepop.charts.curves import GRAPHS, Chart, Curve, Observed, Pair, curve_label, in_units, network_chart
+from stablepop.charts.figures import Out, picture, plain
+from stablepop.charts.panels import draw_charts
+from stablepop.charts.scales import round_values
+from stablepop.core.arrays import Array, floats
+from stablepop.core.characteristics import Characteristic, Share, characteristic
+from stablepop.errors import StablepopError, one_of, suggest, warn
+from stablepop.inputs.counts import read_census
+from stablepop.inputs.source import Select, Sources, listed
+from stablepop.models.family import Family
+from stablepop.models.fertility import load_pattern
+from stablepop.models.mortality import NETWORK_FAMILIES, load_families
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ALL_THREE = {"VIII.3": "VII.3"}  # graphs of chapter VIII that repeat one of chapter VII for each family
+_GRR = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
+_MOST_CURVES, _MOST_FAMILIES, _POINTS = 30, 12, 60
+
+Values = float | Sequence[float] | None
+
+
+def _axes(graph: str | None, x: str | None, y: str | None) -> tuple[Pair, Sequence[str]]:
+    """The two characteristics, and the families that are drawn when none is named."""
+    if (x is None) != (y is None) or (graph is not None and x is not None):
+        raise StablepopError("give either a graph, such as VII.8, or both x and y.")
+    number = (graph or "VII.8").upper()
+    if number not in (known := [*GRAPHS, *_ALL_THREE]):
+        raise StablepopError(f'graph "{graph}" is not a preset. {suggest(number, known)}')
+    across, up = GRAPHS[_ALL_THREE.get(number, number)] if x is None or y is None else (x, y)
+    pair = characteristic(across), characteristic(up)
+    if pair[0].name == pair[1].name:
+        raise StablepopError(f"x and y are both {pair[0].name}. Give two characteristics.")
+    return pair, NETWORK_FAMILIES if number in _ALL_THREE else NETWORK_FAMILIES[:1]
+
+
+def _levels(name: str, values: float | Sequence[float], low: float, high: float) -> Array:
+    levels = np.unique(floats(values))
+    for value in levels:
+        check_range(low, high, **{name: float(value)})
+    if not 2 <= levels.size <= _MOST_CURVES:
+        raise StablepopError(f"{name} needs 2 to {_MOST_CURVES} different values, one for each curve.")
+    return levels
+
+
+def _usual_e0(family: Family, sex_ratio_at_birth: float) -> Array:
+    """The tens of years that a family spans. Its own end stands for a ten that it just misses."""
+    span = family.tables.e0("both", sex_ratio_at_birth)
+    low, high = span.min(), span.max()
+    tens = np.arange(20.0, 81, 10)
+    tens = tens[(tens > low - 2) & (tens < high + 2)]
+    return floats(tens.clip(low, high)) if tens.size > 2 else round_values(low, high, 7)
+
+
+def _family_chart(assumptions: Assumptions, family: Family, pair: Pair, e0: Values, grr: Array) -> Chart:
+    ratio = assumptions.sex_ratio_at_birth
+    lives = _usual_e0(family, ratio) if e0 is None else _levels("e0", e0, 1, 150)
+    levels = family.level_for("e0", lives, sex_ratio_at_birth=ratio)
+
+    def points(levels: Array, grr: Array) -> Array:
+        model = assumptions.model(family, levels[:, None], [age for each in pair for age in each.breaks])
+        population = model.population("grr", np.broadcast_to(grr, (levels.size, grr.size)))
+        return in_units(pair, [each.of(population) + 0 * population.r for each in pair])
+
+    along_fertility = points(levels, np.geomspace(grr[0], grr[-1], _POINTS))
+    along_mortality = points(np.linspace(levels[0], levels[-1], _POINTS), grr).swapaxes(0, 1)
+    curves = [
+        Curve(kind, curve_label(name, value), line)
+        for kind, name, values, lines in (
+            ("mortality", "e0", lives, along_fertility),
+            ("fertility", "grr", grr, along_mortality),
+        )
+        for value, line in zip(values, lines, strict=True)
+    ]
+    return network_chart(f"{plain(family.name)} family", pair, curves)
+
+
+def _given(given: Mapping[str, float], growth_rate: float | None) -> dict[str, float]:
+    """The figures by their standard names. Two of the birth, death and growth rates give the third."""
+    known = {characteristic(name).name: value for name, value in given.items()}
+    one_of("the growth rate", growth_rate=growth_rate, r=known.get("r"))
+    known |= {} if growth_rate is None else {"r": growth_rate}
+    for name, value in known.items():
+        if name == "r":
+            check_numbers(growth_rate=value)
+        else:
+            check_range(0, 1 if len(characteristic(name).shares) == 1 or "rate" in name else 150, **{name: value})
+    births, deaths, r = (known.get(name, math.nan) for name in ("birth_rate", "death_rate", "r"))
+    return {"birth_rate": deaths + r, "death_rate": births - r, "r": births - deaths} | known
+
+
+def _among_those_counted(each: Characteristic, observed: Observed) -> Characteristic:
+    """A share in a count of one sex is a share of that sex, so the curves must be too."""
+    counted = [observed.counts(share) for share in each.shares]
+    sexes = {counts.sexes for counts in counted if counts is not None}
+    if sexes not in ({("male",)}, {("female",)}) or any(share.sex for share in each.shares):
+        return each
+    sex = sexes.pop()[0]
+    if len({share.of_deaths for share in each.shares}) > 1:
+        raise StablepopError(f"{each.name} is of both sexes, and the counts are of {sex}s alone.")
+    shares = [replace(share, part=f"{sex}_deaths" if share.of_deaths else sex) for share in each.shares]
+    return replace(each, shares=(*shares, Share(shares[0].part, 0, math.inf))[:2])
+
+
+def _check_sexes(families: Sequence[Family], pair: Pair, observed: Observed) -> None:
+    counted = [observed.counts(share) for each in pair for share in each.shares if share.sex is None]
+    for family in families:
+        if len(family.tables.sexes) == 1 and any(counted):
+            raise StablepopError(f"the {family.name} family has females alone. Select the females of the census.")
+
+
+def _mark(charts: Sequence[Chart], pair: Pair, observed: Observed, label: str) -> Curve:
+    """The user's population: a point, or a line if only one of its characteristics is known."""
+    place = in_units(pair, [observed.value(each) for each in pair])
+    unknown = np.isnan(place)
+    names = " or ".join(each.name for each, lacking in zip(pair, unknown, strict=True) if lacking)
+    if unknown.all():
+        raise StablepopError(f"nothing that is given tells {names}. Add a census, deaths or given figures.")
+    if not unknown.any():
+        return Curve("mark", label, place[None])
+    warn(f"nothing that is given tells {names}, so {label} is marked as a line.")
+    points = np.concatenate([chart.points for chart in charts])
+    return Curve("mark", label, np.where(unknown, [points.min(0), points.max(0)], place))
+
+
+def plot_network(
+    graph: str | None = None,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    family: str | Sequence[str] | None = None,
+    mortality: Sources | None = None,
+    e0: Values = None,
+    grr: Values = None,
+    census: Sources | None = None,
+    deaths: Sources | None = None,
+    growth_rate: float | None = None,
+    given: Mapping[str, float] | None = None,
+    select: Select = None,
+    label: str | None = None,
+    pattern: str | None = None,
+    mean_age_of_childbearing: float | None = None,
+    fertility: Sources | None = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+    title: str | None = None,
+    out: Out = None,
+    dpi: float = 300,
+) -> Figure:
+    """Curves of constant e0 and GRR between two characteristics, with a panel for each family.
+
+    The axes are those of `graph` (VII.1, VII.3, VII.8, VII.10 or VIII.3 of United Nations 1968; by
+    default VII.8), or `x` and `y`, such as "population:0-14" and "r". `family` may be "all". `e0` and
+    `grr` list the curves. What `census`, `deaths`, `growth_rate` and `given` tell is marked as `label`.
+    """
+    with picture(out, title, dpi) as figure:
+        pair, usual = _axes(graph, x, y)
+        if family in ("all", ["all"], ("all",)):
+            family, usual = None, NETWORK_FAMILIES
+        families = load_families(family, mortality, default=usual)
+        if len(families) > _MOST_FAMILIES:
+            raise StablepopError(f"{len(families)} families are too many to draw. Name {_MOST_FAMILIES} at most.")
+        shape = load_pattern(
+            pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
+        )
+        assumptions = Assumptions(families, True, shape, method, sex_ratio_at_birth)
+        observed = Observed(
+            read_census(listed(census), select=select) if listed(census) else None,
+            read_census(listed(deaths), quantity="deaths", select=select) if listed(deaths) else None,
+            _given(given or {}, growth_rate),
+        )
+        pair = _among_those_counted(pair[0], observed), _among_those_counted(pair[1], observed)
+        _check_sexes(families, pair, observed)
+        levels = _levels("grr", _GRR if grr is None else grr, 0.1, 10)
+        charts = [_family_chart(assumptions, each, pair, e0, levels) for each in families]
+        counts = observed.population or observed.deaths
+        if counts or given or growth_rate is not None:
+            mark = _mark(charts, pair, observed, plain(label or (Path(counts.name).name if counts else "Given")))
+            charts = [replace(chart, curves=[*chart.curves, mark]) for chart in charts]
+        draw_charts(figure, charts)
+    return figure

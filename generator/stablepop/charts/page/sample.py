@@ -1,0 +1,157 @@
+"""The part of a dataset that its page holds.
+
+A dataset is the product of its spec's axes, and is numbered in their order. So the axes are thinned,
+the identifiers follow by arithmetic, and only those rows are read, however large the dataset is.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from stablepop.core.arrays import Index, floats
+from stablepop.errors import StablepopError
+from stablepop.inputs.counts import Counts
+from stablepop.models.family import Family
+from stablepop.network.axes import Axis
+from stablepop.network.plan import Plan, compile_plan
+from stablepop.network.spec import read_spec
+from stablepop.release.dataset import Dataset
+
+MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
+Keys = dict[str, str | float]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A population, or a life table in a dataset that has nothing else."""
+
+    keys: Keys
+    """Its place on each axis."""
+    row: Mapping[str, Any]
+    people: Counts
+    """Shares, or a life table's nLx."""
+    deaths: Counts
+    """Shares, or a life table's ndx."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    members: list[Member]
+    total: int
+    thinned: dict[str, tuple[int, int]]
+    """For each axis that was thinned, how many values are kept, and of how many."""
+    has_populations: bool
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One family or pattern, with its axes. `names` stand for the values of the axis "label"."""
+
+    name: str
+    axes: Mapping[str, Axis]
+    names: Sequence[str] = ()
+
+    @property
+    def size(self) -> int:
+        return math.prod(axis.size for axis in self.axes.values())
+
+
+def spread(size: int, count: int) -> Index:
+    """At most `count` of the indices below `size`: every so many, so that round values stay round, and the last."""
+    if count == 1 or size == 1:
+        return np.zeros(1, np.intp)
+    return np.append(np.arange(0, size - 1, math.ceil((size - 1) / (count - 1))), size - 1)
+
+
+def _factors(plan: Plan) -> dict[str, list[_Run]]:
+    """What is crossed, from the slowest to the fastest, each under the name of the choice among its runs."""
+    mortality = []
+    for number, segment in enumerate(plan.segments, start=1):
+        source, axes = segment.mortality.source, segment.mortality.grid.axes
+        if isinstance(source, Family):
+            mortality.append(_Run(source.name, axes))
+        else:
+            renamed = {"label" if name == "row" else name: axis for name, axis in axes.items()}
+            mortality.append(_Run(f"own tables {number}", renamed, [each.label for each in source.records]))
+    fertility = [_Run(each.pattern.name, each.grid.axes) for each in plan.fertility]
+    time = [_Run("", {"year": Axis.of(*plan.years)})]
+    return {"family": mortality} | ({"pattern": fertility, "time": time} if fertility else {})
+
+
+def _kept(sizes: Mapping[str, int], most: int) -> dict[str, int]:
+    """How many values of each axis to keep. The longest gives way first."""
+    counts = {name: min(size, most) for name, size in sizes.items()}
+    while math.prod(counts.values()) > most:
+        longest = max(counts, key=lambda name: counts[name])
+        counts[longest] = spread(sizes[longest], counts[longest] - 1).size
+    return {name: spread(sizes[name], count).size for name, count in counts.items()}
+
+
+def _places(choice: str, runs: Sequence[_Run], kept: Mapping[str, int]) -> Iterator[tuple[int, Keys]]:
+    """The number within the factor, and the keys, of each place that is kept."""
+    starts = [0, *itertools.accumulate(run.size for run in runs)]
+    for i in spread(len(runs), kept[choice]):
+        run = runs[i]
+        for indices in itertools.product(*(spread(axis.size, kept[name]) for name, axis in run.axes.items())):
+            keys: Keys = {choice: run.name}
+            for (name, axis), index in zip(run.axes.items(), indices, strict=True):
+                keys[name] = run.names[index] if name == "label" else float(axis.take(np.array([index]))[0])
+            number = np.ravel_multi_index(indices, [axis.size for axis in run.axes.values()])
+            yield starts[i] + int(number), keys
+
+
+def _rows(dataset: Dataset, table: str, key: str, ids: Sequence[int]) -> dict[int, pl.DataFrame]:
+    """The rows of these identifiers, read a part at a time."""
+    parts = [pl.scan_parquet(file, glob=False).filter(pl.col(key).is_in(ids)) for file in dataset.files(table)]
+    rows = pl.concat([part.collect() for part in parts])
+    return {each[key][0]: each for each in rows.partition_by(key)}
+
+
+def _counts(rows: pl.DataFrame, column: str) -> Counts:
+    sexes = tuple(rows["sex"].unique(maintain_order=True))
+    values = floats(rows[column]).reshape(len(sexes), -1)
+    return Counts(column, {}, None, floats(rows["age_start"])[: values.shape[1]], sexes, values)
+
+
+def _populations(dataset: Dataset, places: Mapping[int, Keys]) -> Iterator[Member]:
+    rates, people, deaths = (
+        _rows(dataset, table, "population_id", list(places))
+        for table in ("populations", "age_distributions", "death_distributions")
+    )
+    for i, keys in places.items():
+        yield Member(keys, rates[i].row(0, named=True), _counts(people[i], "share"), _counts(deaths[i], "share"))
+
+
+def _life_tables(dataset: Dataset, places: Mapping[int, Keys]) -> Iterator[Member]:
+    tables = _rows(dataset, "life_tables", "life_table_id", list(places))
+    for i, keys in places.items():
+        row = tables[i].select("life_table_id", "label", "level").row(0, named=True)
+        row |= {f"e0_{sex}": e0 for sex, e0 in tables[i].filter(age_start=0)["sex", "ex"].iter_rows()}
+        yield Member(keys, row, _counts(tables[i], "nLx"), _counts(tables[i], "ndx"))
+
+
+def sample(dataset: Dataset) -> Sample:
+    plan = compile_plan(read_spec(dataset.path))
+    own = dataset.metadata["stablepop"]
+    if (plan.life_tables, plan.populations) != (own["life_tables"], own["populations"]):
+        raise StablepopError(f"{dataset.path}: its spec no longer gives its tables. Build it again.")
+    factors = _factors(plan)
+    sizes: dict[str, int] = {}
+    for choice, runs in factors.items():
+        sizes[choice] = len(runs)
+        for name, axis in (pair for run in runs for pair in run.axes.items()):
+            sizes[name] = max(axis.size, sizes.get(name, 1))
+    kept = _kept(sizes, min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000))
+    shape = [sum(run.size for run in runs) for runs in factors.values()]
+    places = {}
+    for parts in itertools.product(*(_places(choice, runs, kept) for choice, runs in factors.items())):
+        numbers, keys = zip(*parts, strict=True)
+        places[int(np.ravel_multi_index(numbers, shape))] = {name: each[name] for each in keys for name in each}
+    members = list((_populations if plan.fertility else _life_tables)(dataset, places))
+    thinned = {name: (kept[name], size) for name, size in sizes.items() if kept[name] < size}
+    return Sample(members, math.prod(shape), thinned, bool(plan.fertility))

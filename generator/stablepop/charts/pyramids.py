@@ -1,0 +1,180 @@
+"""Age pyramids: of a census, of a stable population, or of one over the other."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from stablepop.analysis.arguments import check_numbers
+from stablepop.analysis.estimate.result import Estimate
+from stablepop.analysis.solve.known import check_options
+from stablepop.charts.figures import Out, picture, plain
+from stablepop.charts.style import GREY, INK, SEX_FILLS
+from stablepop.core.arrays import Array, floats
+from stablepop.core.stable import StableModel, StablePopulation
+from stablepop.errors import StablepopError, one_of
+from stablepop.inputs.counts import Counts, read_census
+from stablepop.inputs.source import Select, Sources, listed
+from stablepop.models.fertility import load_pattern
+from stablepop.models.mortality import load_table
+from stablepop.release.tables import age_frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SHARE_TITLE = "Per cent of the population per year of age"
+_SEX_NAMES = {"male": "Males", "female": "Females", "both": "Both sexes"}
+
+
+def bar_edges(ages: Array) -> Array:
+    """The edges of the bars. The open group is spread up to age 90, and over five years at least."""
+    return np.append(ages, max(ages[-1] + 5, 90))
+
+
+def _per_year(frame: pl.DataFrame, column: str) -> dict[str, tuple[Array, Array]]:
+    """Each sex's edges and heights. Dividing by the width keeps unequal groups in proportion."""
+    sides = {}
+    for (sex,), rows in frame.group_by("sex", maintain_order=True):
+        edges = bar_edges(floats(rows["age_start"]))
+        sides[str(sex)] = edges, 100 * floats(rows[column]) / np.diff(edges)
+    if len(sides) == 2:
+        sides["male"] = sides["male"][0], -sides["male"][1]
+    return sides
+
+
+def draw_pyramid(axes: Axes, frame: pl.DataFrame, bars: str, outline: str | None = None) -> None:
+    """One column of shares by sex and age as bars, and another as an outline over them."""
+    sides = _per_year(frame, bars)
+    for sex, (edges, heights) in sides.items():
+        widths = np.diff(edges)
+        gap = 0.5 if widths.size < 40 else 0
+        axes.barh(edges[:-1], heights, widths, align="edge", color=SEX_FILLS[sex], edgecolor="white", linewidth=gap)
+        left = sex == "male" and len(sides) == 2
+        corner = 0.03 if left else 0.97
+        axes.text(corner, 0.97, _SEX_NAMES[sex], ha="left" if left else "right", va="top", transform=axes.transAxes)
+    for edges, heights in _per_year(frame, outline).values() if outline else ():
+        axes.stairs(heights, edges, orientation="horizontal", baseline=None, color=INK, label=outline)
+    reach = max(map(abs, axes.get_xlim()))
+    axes.set(xlim=(-reach if len(sides) == 2 else 0, reach), ylim=(0, edges[-1] * 1.07))
+    step = 10 if edges[-2] <= 100 else 20
+    ticks = range(0, int(edges[-2]) - 7, step)
+    axes.set_yticks([*ticks, edges[-2]], [*map(str, ticks), f"{edges[-2]:g}+"])
+    axes.axvline(0, color=GREY, linewidth=0.6)
+    axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):.6g}")
+    axes.grid(axis="y", visible=False)
+
+
+def _legend(figure: Figure, axes: Axes, names: list[str]) -> None:
+    """Name the bars and, if there is a second name, the outline."""
+    from matplotlib.legend_handler import HandlerTuple
+    from matplotlib.lines import Line2D
+
+    keys: list[Any] = [tuple(bars[0] for bars in axes.containers), Line2D([], [], color=INK, linewidth=1)]
+    halves = {tuple: HandlerTuple(ndivide=None, pad=0)}
+    figure.legend(keys[: len(names)], names, loc="outside lower center", handler_map=halves)
+
+
+def _draw_alone(figure: Figure, frame: pl.DataFrame, names: dict[str, str]) -> None:
+    figure.set_size_inches(5.4, 4.6)
+    axes = figure.add_subplot(xlabel=SHARE_TITLE, ylabel="Age (years)")
+    draw_pyramid(axes, frame, *names)
+    _legend(figure, axes, [plain(name) for name in names.values()])
+
+
+def draw_estimate(figure: Figure, result: Estimate) -> None:
+    mortality = "" if result.growth_rate is None else f", e₀ = {result.e0.value:.1f}"
+    census = "Census" if result.year is None else f"Census, {result.year:g}"
+    names = {"census": f"{census} (estimated GRR {result.grr.value:.2f}{mortality})"}
+    _draw_alone(figure, result.fit, names | {"fitted": f"Fitted stable population, {result.family} family"})
+
+
+def _stable(model: StableModel, **fertility: float | None) -> StablePopulation:
+    check_numbers(**fertility)
+    if (name := one_of("fertility", **fertility)) is None:
+        raise StablepopError("a stable population needs one of grr, tfr and growth_rate.")
+    value = fertility[name] or 0.0
+    population = model.population("r" if name == "growth_rate" else name, value)
+    if not np.isfinite(population.birth_rate):
+        raise StablepopError(f"{name} = {value:g} gives no stable population with this life table.")
+    return population
+
+
+def _like_census(population: StablePopulation, counts: Counts) -> Array:
+    """The shares of the stable population among the sexes and ages that were counted."""
+    shares, sexes = population.people(counts.ages), population.sexes
+    if counts.sexes == ("both",) and sexes != ("female",):
+        shares = shares.sum(0, keepdims=True)
+    elif set(counts.sexes) <= set(sexes):
+        shares = shares[[sexes.index(sex) for sex in counts.sexes]]
+    else:
+        raise StablepopError(f"{counts.name}: the life table has females alone. Select the females.")
+    return floats(shares / shares.sum())
+
+
+def _describe(population: StablePopulation) -> str:
+    growth = f"{1000 * population.r:z.1f}".replace("-", "−")
+    return f"Stable population: e₀ = {population.e0:.1f}, GRR {population.grr:.2f}, r = {growth} per 1,000"
+
+
+def plot_pyramid(
+    census: Sources | None = None,
+    *,
+    select: Select = None,
+    label: str | None = None,
+    family: str | None = None,
+    level: float | None = None,
+    e0: float | None = None,
+    e0_female: float | None = None,
+    e0_male: float | None = None,
+    mortality: Sources | None = None,
+    grr: float | None = None,
+    tfr: float | None = None,
+    growth_rate: float | None = None,
+    pattern: str | None = None,
+    mean_age_of_childbearing: float | None = None,
+    fertility: Sources | None = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+    title: str | None = None,
+    out: Out = None,
+    dpi: float = 300,
+) -> Figure:
+    """The pyramid of a census, of the stable population with a life table and a fertility, or of both.
+
+    For a census over the population that fits it best, plot the result of `estimate`.
+    """
+    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    births = {"grr": grr, "tfr": tfr, "growth_rate": growth_rate}
+    with picture(out, title, dpi) as figure:
+        counts = read_census(listed(census), select=select) if listed(census) else None
+        names, shares = {}, {}
+        if counts:
+            names["census"] = label or Path(counts.name).name
+            shares["census"], sexes, ages = counts.values / counts.values.sum(), counts.sexes, counts.ages
+        located = listed(mortality) or any(each is not None for each in position.values())
+        if not located and (counts is None or any(each is not None for each in (family, *births.values()))):
+            raise StablepopError(
+                "give a census, or a level, an e0 or life tables for a stable population. "
+                "`stablepop estimate --plot` draws a census over the one that fits it."
+            )
+        if located:
+            check_options(method, None, sex_ratio_at_birth)
+            ratio, choice = sex_ratio_at_birth, None if counts else select
+            table = load_table(family=family, mortality=mortality, select=choice, sex_ratio_at_birth=ratio, **position)
+            if table.ages[0] > 0 or "female" not in table.sexes:
+                raise StablepopError("the life table lacks female survival from birth.")
+            shape = load_pattern(
+                pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
+            )
+            if not counts:
+                sexes, ages = table.sexes, np.arange(0, table.ages[-1] + 1, 5)
+            model = StableModel(table, shape, method=method, sex_ratio_at_birth=ratio, breaks=ages)
+            population = _stable(model, **births)
+            names["stable"] = _describe(population) if counts or not label else label
+            shares["stable"] = _like_census(population, counts) if counts else population.people(ages)
+        _draw_alone(figure, age_frame(sexes, ages, **shares), names)
+    return figure
