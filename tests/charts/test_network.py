@@ -113,6 +113,7 @@ def test_no_two_lines_differ_by_colour_alone(pens):
     [
         ({"graph": "IX.1"}, "not a preset"),
         ({"x": "r"}, "both x and y"),
+        ({"x": "grr", "y": "tfr"}, "one follows from the other"),
         ({"x": "r", "y": "R"}, "both r"),
         ({"x": "r", "y": "birthrate"}, "birth_rate"),
         ({"e0": [30, 99]}, "outside the intermediate family"),

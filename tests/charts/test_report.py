@@ -42,7 +42,6 @@ COLUMNS = {
     "e₀ (years)": "e0",
     "Female e₀ (years)": "e0_female",
     "Fertility pattern": "pattern",
-    "Growth rate r": "r",
     "Yearly gain in e₀": "e0_gain",
     "Yearly fall in GRR": "grr_decline",
 }

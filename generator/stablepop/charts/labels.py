@@ -95,12 +95,19 @@ def _round_end(line: Array, end: int, half: Array, rivals: Sequence[Array], ink:
     centres = tips + half * ways / np.abs(ways).max(-1, keepdims=True)
     leaders = np.linspace(anchor + ways * (1.5 + clearance), tips, 10, axis=1)
     covered, crossed = ink.within(centres, half), (ink.within(leaders[:, 2:], 1.3) > 0).sum(-1)
-    costs = 0.6 * gaps + (55 if len(line) == 1 else 30) * (covered > 0) + covered + apart * (4 + 3 * crossed)
-    costs -= 6 * ways @ outward / (np.hypot(*outward) or 1)
+    costs = (
+        0.6 * gaps
+        + (55 if len(line) == 1 else 30) * (covered > 0)
+        + covered
+        + apart * (4 + (0 if len(line) == 1 else 3) * crossed)
+    )
+    onward = ways @ outward / (np.hypot(*outward) or 1)
+    costs += 20 * (onward < -0.2) - 6 * onward
     # Without a leader, a label is read as that of the nearest curve.
-    ends = floats([each[[0, -1]] for each in rivals]).reshape(-1, 2)
-    distances = np.hypot(*np.maximum(np.abs(centres[:, None] - ends) - half, 0).T)
-    costs += 25 * ~apart * (distances < _GAPS[0] + 3).any(0)
+    others = np.concatenate([np.empty((0, 2)), *(_traced(each) for each in rivals)])
+    others = others[np.hypot(*(others - anchor).T) < 3 * half[0] + 20]
+    distances = np.hypot(*np.maximum(np.abs(centres[~apart, None] - others) - half, 0).T)
+    costs[~apart] += 25 * (distances < _GAPS[0] + 3).any(0)
     costs += 12 * sum(np.hypot(*(each - anchor).T).min() < 3 for each in rivals)
     return _Places(half, costs, centres, np.where(apart[:, None, None], leaders, np.nan))
 

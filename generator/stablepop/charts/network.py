@@ -79,6 +79,8 @@ def _family_chart(assumptions: Assumptions, family: Family, pair: Pair, e0: Valu
 
     along_fertility = points(levels, np.geomspace(grr[0], grr[-1], _POINTS))
     along_mortality = points(np.linspace(levels[0], levels[-1], _POINTS), grr).swapaxes(0, 1)
+    if any((np.ptp(lines, axis=1) < 1e-9).all() for lines in (along_fertility, along_mortality)):
+        raise StablepopError(f"{pair[0].name} and {pair[1].name} span no network, as one follows from the other.")
     curves = [
         Curve(kind, curve_label(name, value), line)
         for kind, name, values, lines in (

@@ -67,7 +67,11 @@ def _label_curves(axes: Axes, chart: Chart, size: float) -> int:
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85}
         axes.text(x, y, label.curve.label, color=colour, size=size, ha="center", va="center", bbox=backing)
         if label.leader is not None:
-            axes.plot(*to_data.transform(label.leader / per_pixel + corner).T, color=colour, linewidth=0.4)
+            axes.plot(
+                *to_data.transform(label.leader / per_pixel + corner).T,
+                color=colour,
+                linewidth=0.6 if label.curve.kind == "mark" else 0.4,
+            )
     return len(curves) - len(labels)
 
 

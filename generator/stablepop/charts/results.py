@@ -91,7 +91,7 @@ def _draw_projection(figure: Figure, result: Projection) -> None:
     _draw_rates(rates, result)
     if limited:
         approach.plot(years, 100 * result.by_year["distance"], **stroke(PENS[0]))
-        approach.set(title="Distance from the limit", ylabel="Dissimilarity (per cent of people)")
+        approach.set(title="Distance from the limit", ylabel="Dissimilarity (per cent)")
     else:
         approach.plot(years, result.by_year["population"], **stroke(PENS[0]))
         approach.set(title="Population", ylabel="Number (unit of the input)")

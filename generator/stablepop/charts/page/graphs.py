@@ -19,7 +19,7 @@ from stablepop.core.stable import FERTILITY_MEASURES
 from stablepop.errors import StablepopError
 from stablepop.models.family import MORTALITY_MEASURES
 
-_MOST_FAMILIES, _MOST_CURVES = 4, 7
+_MOST_FAMILIES, _MOST_CURVES = 4, 8
 _BOX, _FONT_SIZE = (310.0, 250.0), 11.0
 
 
@@ -135,7 +135,8 @@ def _networks(family: str, members: list[Member]) -> Gallery:
         pair = characteristic(x), characteristic(y)
         with suppress(StablepopError):  # the dataset's age groups do not give this graph's shares
             chart = network_chart(f"After graph {number} of 1968", pair, list(_curves(members, axes, pair)))
-            if any(each.row.get("net_migration_rate") for each in members):  # then r is not b − d
+            # The lines of constant b − d would repeat the curves of r or, with migration, contradict them.
+            if "r" in axes or any(each.row.get("net_migration_rate") for each in members):
                 chart = replace(chart, curves=[each for each in chart.curves if each.kind != "growth"])
             charts.append(_laid_out(chart, network=True))
     names = ["mortality" if name in ("label", *MORTALITY_MEASURES) else axis_name(name) for name in axes]

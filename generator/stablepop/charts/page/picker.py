@@ -21,7 +21,7 @@ _AXIS_NAMES = {
     "grr": "GRR",
     "tfr": "TFR",
     "nrr": "NRR",
-    "r": "Growth rate r",
+    "r": "r",
     "grr_decline": "Yearly fall in GRR",
     "scale": "Migration scale",
 }
