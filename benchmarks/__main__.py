@@ -42,9 +42,11 @@ def censuses(scratch):
     """A file of 1,000 stable populations by sex, each with its growth rate."""
     script = f"""
 import stablepop
-spec = {{"ages": "five-year", "mortality": {{"e0": [*range(30, 70)]}}, "fertility": {{"grr": {{"from": 2, "to": 4, "count": 25}}}}}}
-rows = stablepop.generate(spec).table("age_distributions", parameters=True)
-rows.select("sex", age="age_start", country="population_id", growth_rate="r", population="share").write_csv({str(scratch / "many.csv")!r})
+fertility = {{"grr": {{"from": 2, "to": 4, "count": 25}}}}
+network = stablepop.generate({{"ages": "five-year", "mortality": {{"e0": range(30, 70)}}, "fertility": fertility}})
+rows = network.table("age_distributions", parameters=True)
+rows = rows.select("sex", age="age_start", country="population_id", growth_rate="r", population="share")
+rows.write_csv({str(scratch / "many.csv")!r})
 """
     process(sys.executable, "-c", script)
     return scratch / "many.csv"

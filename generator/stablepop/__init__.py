@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from stablepop.analysis.potential import potential
     from stablepop.analysis.projection import project
     from stablepop.analysis.solve import check_compatibility, solve_ages, solve_deaths, solve_mortality
+    from stablepop.charts import plot, plot_network, plot_pyramid, report
     from stablepop.network.generate import generate
     from stablepop.published.book import book_table
     from stablepop.published.verification import verify
@@ -49,8 +50,12 @@ __all__ = [
     "generate",
     "life_table",
     "open_dataset",
+    "plot",
+    "plot_network",
+    "plot_pyramid",
     "potential",
     "project",
+    "report",
     "solve_ages",
     "solve_deaths",
     "solve_mortality",
@@ -70,6 +75,7 @@ _MODULES = {
     "analysis.potential": ("potential",),
     "analysis.projection": ("project",),
     "analysis.solve": ("check_compatibility", "solve_ages", "solve_deaths", "solve_mortality"),
+    "charts": ("plot", "plot_network", "plot_pyramid", "report"),
     "network.generate": ("generate",),
     "published.book": ("book_table",),
     "published.verification": ("verify",),

@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from numbers import Real
 
 
 class StablepopError(ValueError):
@@ -25,6 +26,14 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f'Did you mean "{next(name for name in names if name.casefold() == near[0])}"?'
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
     return f"Choose from {', '.join(names[:12])}{more}."
+
+
+def check_range(low: float, high: float, /, **values: float | None) -> None:
+    """Every value that is given must be a number from `low` to `high`."""
+    for name, value in values.items():
+        if value is not None and not (isinstance(value, Real) and low <= value <= high):
+            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
+            raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
 
 
 def one_of(what: str, **values: object) -> str | None:

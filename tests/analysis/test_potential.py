@@ -34,9 +34,7 @@ def test_gross_figures_of_tables_a_i_9_and_a_i_11(germany, thailand):
 
 def test_the_plainest_censuses_need_nothing_else(germany):
     women = pl.read_csv(germany)
-    assert potential(women.rename({"female": "population"})).growth_potential == pytest.approx(
-        1.008, abs=5e-4
-    )
+    assert potential(women.rename({"female": "population"})).growth_potential == pytest.approx(1.008, abs=5e-4)
     assert potential(women.with_columns(male=1000)).growth_potential == pytest.approx(1.008, abs=5e-4)
 
 
@@ -76,9 +74,7 @@ def test_table_iii_4(request, country, r, births, thousands):
 )
 def test_table_a_i_8(thailand, r, births, gamma, per_birth, alpha, contact):
     """None marks a printed figure that is not reproduced: see docs/project.md."""
-    row = (
-        potential(thailand, level=80, growth_rate=r, method="un1968").envelope.filter(r=r).row(0, named=True)
-    )
+    row = potential(thailand, level=80, growth_rate=r, method="un1968").envelope.filter(r=r).row(0, named=True)
     assert row["births"] == pytest.approx(births, rel=3e-4)
     assert row["reduced_mean_age"] == pytest.approx(gamma, abs=0.03)
     assert per_birth is None or row["population"] / row["births"] == pytest.approx(per_birth, rel=3e-4)
@@ -119,9 +115,7 @@ def test_momentum_and_the_limit_agree_with_a_long_projection(step, tolerance):
     long, result = project(census, e0=60, grr=1.5, years=600, step=step), potential(census, e0=60, grr=1.5)
     by_sex = long.by_age.filter(year=600).group_by("sex", maintain_order=True).sum()["population"]
     discounted = by_sex.to_numpy() * np.exp(-600 * long.limit_growth_rate)
-    assert result.limit["population"].to_list() == pytest.approx(
-        [*discounted, discounted.sum()], rel=tolerance
-    )
+    assert result.limit["population"].to_list() == pytest.approx([*discounted, discounted.sum()], rel=tolerance)
 
 
 def test_a_stationary_population_has_no_momentum():
@@ -130,9 +124,7 @@ def test_a_stationary_population_has_no_momentum():
 
 def test_no_line_lies_below_the_envelope(germany):
     envelope = potential(germany, level=80).envelope
-    r, size, time, contact = (
-        envelope.select("r", "population", "contact_time", "contact_population").to_numpy().T
-    )
+    r, size, time, contact = envelope.select("r", "population", "contact_time", "contact_population").to_numpy().T
     lines = size[:, None] * np.exp(np.outer(r, time))
     assert lines.min(0) == pytest.approx(contact, rel=1e-12)
 

@@ -24,12 +24,7 @@ def census_of(projection):
 
 def flat_mortality(rates):
     """Tables by period, each with one death rate at all ages."""
-    rows = [
-        (year, sex, age, mx)
-        for year, mx in rates.items()
-        for sex in ("male", "female")
-        for age in range(0, 90, 5)
-    ]
+    rows = [(year, sex, age, mx) for year, mx in rates.items() for sex in ("male", "female") for age in range(0, 90, 5)]
     return pl.DataFrame(rows, schema=["year", "sex", "age", "mx"], orient="row")
 
 
@@ -65,9 +60,7 @@ def test_a_stable_population_stays_stable(step, grr):
     assert project(census_of(stable), e0=65, grr=grr, step=step).by_year["distance"].max() < 1e-12
 
 
-@pytest.mark.parametrize(
-    ("name", "value"), [("birth_rate", 0.03), ("growth_rate", 0.01), ("growth_rate", -0.002)]
-)
+@pytest.mark.parametrize(("name", "value"), [("birth_rate", 0.03), ("growth_rate", 0.01), ("growth_rate", -0.002)])
 def test_a_held_rate_is_held_and_leads_to_its_malthusian_population(germany, name, value):
     result = project(germany, level=80, years=1000, **{name: value}).by_year
     assert result[name][:-1].to_numpy() == pytest.approx(value, abs=1e-12)
@@ -107,9 +100,7 @@ def test_impossible_rates_are_refused_with_the_feasible_range(germany, held, mes
 
 
 def test_targets_are_reached_evenly():
-    result = project(
-        e0=40, tfr=6.15, target_e0=70, mortality_years=60, target_grr=1, fertility_years=20
-    ).by_year
+    result = project(e0=40, tfr=6.15, target_e0=70, mortality_years=60, target_grr=1, fertility_years=20).by_year
     assert result["e0"][:-1].to_numpy() == pytest.approx(np.minimum(41.25 + 2.5 * np.arange(20), 70))
     assert result["grr"][:6].to_list() == pytest.approx([2.75, 2.25, 1.75, 1.25, 1, 1])
 

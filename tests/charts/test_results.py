@@ -10,7 +10,7 @@ RESULTS = {
     "one step": lambda at: sp.project(at / "eastern-germany-1957.csv", level=80, grr=1.5, years=5),
     "single years": lambda at: sp.project(e0=60, grr=1, step=1, years=20, migration=at / "invented-migration.csv"),
     "life table": lambda at: sp.life_table(e0=70, ages="single"),
-    "ageing": lambda at: sp.decompose_ageing(at / "invented-series.csv", ages="15-64", cuts=[0, 30]),
+    "ageing": lambda at: sp.decompose_ageing(at / "invented-series.csv", age_range="15-64", cuts=[0, 30]),
     "growth": lambda at: sp.decompose_growth(
         at / "invented-series.csv", mortality=at / "invented-series-mortality.csv"
     ),

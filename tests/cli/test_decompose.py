@@ -35,18 +35,14 @@ def test_the_examples_in_the_help_run(cli, name):
         assert cli(*shlex.split(example)[1:]).exit_code == 0
 
 
-@pytest.mark.parametrize(
-    ("table", "row"), [("differences", "25-29 11.0 9.0"), ("reconstruction", "0-4 114.0")]
-)
+@pytest.mark.parametrize(("table", "row"), [("differences", "25-29 11.0 9.0"), ("reconstruction", "0-4 114.0")])
 def test_keyfitzs_other_tables_print_by_age(cli, table, row):
-    assert row in " ".join(
-        cli("decompose", "intercohort", RUNS["intercohort"][0], "--table", table).stdout.split()
-    )
+    assert row in " ".join(cli("decompose", "intercohort", RUNS["intercohort"][0], "--table", table).stdout.split())
 
 
 def test_a_population_that_does_not_change_prints_zeros(cli, tmp_path):
     (tmp_path / "still.csv").write_text("age,2000,2005\n0-4,9,9\n5-9,8,8\n10+,7,7\n")
-    result = cli("decompose", "ageing", tmp_path / "still.csv", "--ages", "5+", "--cuts", "5")
+    result = cli("decompose", "ageing", tmp_path / "still.csv", "--age-range", "5+", "--cuts", "5")
     assert result.stdout.splitlines()[-1].split() == ["total", "0.0", "0.000"]
 
 

@@ -25,9 +25,7 @@ def test_json_and_out_hold_every_root(cli, tmp_path):
     found = json.loads(result.stdout)
     assert [row["r"] for row in found["populations"]] == pytest.approx([0.0087, 0.031], abs=1e-4)
     assert len(found["lotka"]) == 2
-    assert pl.read_csv(out).filter(age_start=25)["population_share"].to_list() == pytest.approx(
-        [0.073242] * 2
-    )
+    assert pl.read_csv(out).filter(age_start=25)["population_share"].to_list() == pytest.approx([0.073242] * 2)
 
 
 def test_ages_alone_give_the_limits(cli):

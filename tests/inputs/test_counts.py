@@ -11,10 +11,8 @@ pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarnin
 
 LAYOUTS = [
     "age,male,female / 0-4,30,31 / 5-9,20,21 / 10+,10,11",
-    "AGE GROUP;Females;Males;Total / 10 and over;11;10;21 / 0 - 4;31;30;61 / Total;63;60;123 / "
-    "5 - 9;21;20;41",
-    "Age, sex and place / Census of 1961 /  / age,m,f / 0,30,31 / ,, / 5,20,21 / 10,10,11 / "
-    "Source: Census, 1961",
+    "AGE GROUP;Females;Males;Total / 10 and over;11;10;21 / 0 - 4;31;30;61 / Total;63;60;123 / 5 - 9;21;20;41",
+    "Age, sex and place / Census of 1961 /  / age,m,f / 0,30,31 / ,, / 5,20,21 / 10,10,11 / Source: Census, 1961",
     "sex,age,value / 1,0,30 / 2,0,31 / 1,5,20 / 2,5,21 / 1,10,10 / 2,10,11",
     "sex,age,n / Male,0-5,30 / ,5-10,20 / ,10+,10 / Female,0-5,31 / ,5-10,21 / ,10+,11",
     "Sex,Total,0-4,5-9,10+ / Men,60,30,20,10 / Women,63,31,21,11",

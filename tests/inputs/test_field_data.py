@@ -34,9 +34,7 @@ def test_wpp_by_age(field_data):
 )
 def test_wpp_series(field_data, name, column):
     path = field_data / f"wpp2019/{name}.txt"
-    np.testing.assert_allclose(
-        np.ravel([r.columns[column] for r in read_indicators(path)]), wpp_cells(path, 1)[:, 0]
-    )
+    np.testing.assert_allclose(np.ravel([r.columns[column] for r in read_indicators(path)]), wpp_cells(path, 1)[:, 0])
 
 
 def test_hmd(field_data):

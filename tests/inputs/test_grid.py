@@ -34,9 +34,7 @@ def test_a_guessed_code_page_is_reported(table):
         assert read_census(path).keys == {"country": "Российская Федерация"}
 
 
-@pytest.mark.parametrize(
-    "frame", [pl.DataFrame(DATA), pd.DataFrame(DATA), pd.DataFrame(DATA).set_index("age")]
-)
+@pytest.mark.parametrize("frame", [pl.DataFrame(DATA), pd.DataFrame(DATA), pd.DataFrame(DATA).set_index("age")])
 def test_frames(frame):
     assert_is_data(read_census(frame))
 

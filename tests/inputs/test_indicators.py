@@ -6,17 +6,13 @@ from stablepop.inputs.indicators import read_indicators
 
 
 def test_long_series(table):
-    (record,) = read_indicators(
-        table("Year,Live births,e0,GDP / 1970,2000,,2 / 1960,1990,50.5,1 / Source: none")
-    )
+    (record,) = read_indicators(table("Year,Live births,e0,GDP / 1970,2000,,2 / 1960,1990,50.5,1 / Source: none"))
     assert (record.sex, record.years.tolist(), record.periods) == ("both", [1960, 1970], None)
     np.testing.assert_equal(record.columns, {"births": [1990, 2000], "e0": [50.5, np.nan], "gdp": [1, 2]})
 
 
 def test_wide_series(table):
-    path = table(
-        "country_code\tname\t1950-1955\t1955-1960\tlast.observed / 4\tX\t40.125\t42\t2018", "e0F.txt"
-    )
+    path = table("country_code\tname\t1950-1955\t1955-1960\tlast.observed / 4\tX\t40.125\t42\t2018", "e0F.txt")
     (record,) = read_indicators(path, select={"country": "x"})
     assert (record.sex, record.periods.tolist()) == ("female", [[1950, 1955], [1955, 1960]])
     np.testing.assert_equal(record.columns, {"e0": [40.125, 42]})

@@ -9,10 +9,7 @@ from stablepop.release.frames import write_frame
 
 def test_plainest_form_with_irregular_ages_zeros_and_high_rates(table):
     rows = [
-        f"{label},{sex},{age},{mx}"
-        for label in "BA"
-        for sex in "fm"
-        for age, mx in [(15, 0), (18, 0.1), (40, 2.5)]
+        f"{label},{sex},{age},{mx}" for label in "BA" for sex in "fm" for age, mx in [(15, 0), (18, 0.1), (40, 2.5)]
     ]
     first, second = read_mortality(table(" / ".join(["label,sex,age,mx", *rows])))
     assert (first.label, second.label, first.sexes) == ("B", "A", ("male", "female"))
@@ -25,9 +22,7 @@ def test_own_life_tables_read_back(tmp_path, suffix):
     ages = {"age_start": [0, 1, 5], "age_end": [1, 5, None]}
     values = {"nMx": [0.1, 0.01, 0.02], "nqx": [0.09, 0.04, None], "lx": [1, 0.9, 0.8], "nLx": [0.9, 3.5, 40]}
     one = pl.DataFrame(ages | values, strict=False).with_columns(sex=pl.lit("female"), Tx=1.0)
-    keys = pl.DataFrame(
-        {"life_table_id": [0, 1], "label": ["a", "b"], "family": ["f", None], "level": [20.5, None]}
-    )
+    keys = pl.DataFrame({"life_table_id": [0, 1], "label": ["a", "b"], "family": ["f", None], "level": [20.5, None]})
     write_frame(keys.join(one, how="cross"), tmp_path / f"t.{suffix}")
     records = read_mortality(tmp_path / f"t.{suffix}")
     assert [(r.label, r.family, r.level) for r in records] == [("a", "f", 20.5), ("b", None, None)]

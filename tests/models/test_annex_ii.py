@@ -114,9 +114,7 @@ def test_person_years_are_those_of_a_ii_19(name):
 # The first two formulae turn over at high rates, and the book leaves them there.
 BEYOND_THE_FORMULAE = {
     (level, sex, age)
-    for (level, age), sex in itertools.product(
-        [(20, "0"), (40, "0"), (60, "0"), (20, "1-4"), (40, "1-4")], SEXES
-    )
+    for (level, age), sex in itertools.product([(20, "0"), (40, "0"), (60, "0"), (20, "1-4"), (40, "1-4")], SEXES)
 }
 # The survivors of A.II.18 follow from the printed probability in each of these.
 NOT_REED_MERRELL = {

@@ -23,9 +23,7 @@ def model(level, pattern):
 )
 def test_table_ii_24(pattern, grr, nrr):
     population = model(80, pattern).population("r", 0.035)
-    assert (population.grr, population.nrr) == pytest.approx(
-        (grr, nrr), rel=1e-3
-    )  # worked by hand, to four digits
+    assert (population.grr, population.nrr) == pytest.approx((grr, nrr), rel=1e-3)  # worked by hand, to four digits
 
 
 def test_the_smooth_pattern_has_the_mean_asked_for_and_a_human_spread():

@@ -104,8 +104,9 @@ def test_the_field_files_work_as_they_stand(field_data):
         "family": "CD_West",
         "e0_female": [31, 64.2],
     }
-    assert stablepop.generate({"mortality": west, "fertility": {"grr": 3}}).populations[
-        "e0_female"
-    ].to_list() == [31, 64.2]
+    assert stablepop.generate({"mortality": west, "fertility": {"grr": 3}}).populations["e0_female"].to_list() == [
+        31,
+        64.2,
+    ]
     hmd = {"mortality": {"file": field_data / "hmd_usa_fltper_5x1.txt"}, "fertility": {"nrr": 1}}
     np.testing.assert_allclose(stablepop.generate(hmd).populations["r"], 0, atol=1e-15)

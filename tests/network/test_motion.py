@@ -14,13 +14,9 @@ def test_with_no_change_a_population_stays_the_stable_one():
         stablepop.generate(START | {"time": {"years": 50, "every": 25}}),
     )
     assert moving.populations["year"].to_list() == [0, 25, 50]
-    np.testing.assert_allclose(
-        moving.populations[RATES], stable.populations[RATES].to_numpy().repeat(3, 0), rtol=1e-3
-    )
+    np.testing.assert_allclose(moving.populations[RATES], stable.populations[RATES].to_numpy().repeat(3, 0), rtol=1e-3)
     for name in ("age_distributions", "death_distributions"):
-        np.testing.assert_allclose(
-            moving.table(name)["share"], np.tile(stable.table(name)["share"], 3), atol=2e-4
-        )
+        np.testing.assert_allclose(moving.table(name)["share"], np.tile(stable.table(name)["share"], 3), atol=2e-4)
 
 
 def test_the_rates_follow_their_paths_and_stop():
@@ -40,13 +36,9 @@ def test_it_ends_as_the_stable_population_of_its_last_rates():
 
 def test_a_quasi_stable_population_is_the_projection():
     network = stablepop.generate(START | {"time": {"years": 30, "every": 30, "e0_gain": 0.5}})
-    projected = stablepop.project(e0=40, grr=3, target_e0=55, years=30, step=1, open_age=115).by_age.filter(
-        year=30
-    )
+    projected = stablepop.project(e0=40, grr=3, target_e0=55, years=30, step=1, open_age=115).by_age.filter(year=30)
     ours = network.age_distributions.filter(pl.col("population_id") == 1, pl.col("age_start") < 15)
-    assert ours["share"].sum() == pytest.approx(
-        projected.filter(pl.col("age_start") < 15)["share"].sum(), abs=1e-5
-    )
+    assert ours["share"].sum() == pytest.approx(projected.filter(pl.col("age_start") < 15)["share"].sum(), abs=1e-5)
 
 
 def test_migration_at_one_rate_for_all_ages_changes_only_the_growth():

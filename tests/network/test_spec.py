@@ -77,11 +77,7 @@ def test_a_spec_saved_on_windows_gives_the_same_dataset(tmp_path, encoding):
 
 
 def growth_rates(values):
-    return (
-        stablepop.generate({"mortality": {"level": 60}, "fertility": {"r": values}})
-        .populations["r"]
-        .to_list()
-    )
+    return stablepop.generate({"mortality": {"level": 60}, "fertility": {"r": values}}).populations["r"].to_list()
 
 
 def test_ranges_include_their_ends_and_hold_the_numbers_as_typed():

@@ -18,12 +18,8 @@ HEADER = "table,page,level,grr,r,sex,age_group,printed,computed,cause,restored,n
 # What is known about columns whose disagreements neither the sums nor a slip account for.
 REMARKS = {
     Column("A.III.3", 100, 2, None): "the sums agree with the printed figure, so the error dates from 1968",
-    Column(
-        "A.III.3", 100, 3, None
-    ): "rounding to whole deaths gives this cell, but leaves men 35-39 one death out",
-    Column(
-        "A.IV.2", 100, 3, None
-    ): "A.IV.1 prints 412 women of 85+ in place of 417, which gives fewer deaths",
+    Column("A.III.3", 100, 3, None): "rounding to whole deaths gives this cell, but leaves men 35-39 one death out",
+    Column("A.IV.2", 100, 3, None): "A.IV.1 prints 412 women of 85+ in place of 417, which gives fewer deaths",
     Column("A.IV.4", 100, 4, None): "A.IV.3 rounds 359.55 men of 85+ to 359, which gives one death fewer",
 }
 
@@ -74,9 +70,7 @@ def _groups_in(total, page, values):
     parts = [
         cell
         for cell in values
-        if (cell.page, cell.sex) == (page, total.sex)
-        and cell.age_group != "all"
-        and (cell.ages <= total.ages).all()
+        if (cell.page, cell.sex) == (page, total.sex) and cell.age_group != "all" and (cell.ages <= total.ages).all()
     ]
     return total, parts if parts and (sum(part.ages for part in parts) == total.ages).all() else []
 

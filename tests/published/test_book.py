@@ -67,9 +67,7 @@ def test_every_cell_is_set_out_once(number):
     table, cells = book_table(number, printed=True), LAYOUTS[number].cells()
     values = table.frame.select(list(table.decimals))
     assert values.width * values.height == 2 * cells.height
-    assert values.select(pl.col("^.* printed$")).sum_horizontal().sum() == pytest.approx(
-        cells["printed"].sum()
-    )
+    assert values.select(pl.col("^.* printed$")).sum_horizontal().sum() == pytest.approx(cells["printed"].sum())
 
 
 @pytest.mark.parametrize(

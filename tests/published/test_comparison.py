@@ -10,9 +10,7 @@ from tests.published.audit import read
 
 def compare(folder):
     """The comparison alone, without the hashes that would stop `verify` first."""
-    return comparison.compare(
-        {path.name: path for path in (folder, *folder.iterdir()) if path.name in DATASETS}
-    )
+    return comparison.compare({path.name: path for path in (folder, *folder.iterdir()) if path.name in DATASETS})
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +27,7 @@ def altered(release, tmp_path):
     def compare_after(dataset, table, change, **population):
         folder = shutil.copytree(release / dataset, tmp_path / dataset)
         key = "life_table_id" if table == "life_tables" else "population_id"
-        owners = pl.read_parquet(
-            folder / f"{'life_tables' if table == 'life_tables' else 'populations'}.parquet"
-        )
+        owners = pl.read_parquet(folder / f"{'life_tables' if table == 'life_tables' else 'populations'}.parquet")
         chosen = pl.col(key) == owners.filter(**population)[key][0]
         path = folder / f"{table}.parquet"
         change(pl.read_parquet(path.read_bytes()), chosen).write_parquet(path)
@@ -60,9 +56,7 @@ def test_the_errata_account_for_the_whole_release(release):
     assert (result.cells, result.agree) == (18_977, 18_222)
     assert (result.scan, result.slip, result.unexplained) == (103, 640, 12)
     assert result.summary["cells"].to_list() == [2688, 3185, 3024, 4032, 1512, 1512, 1512, 1512]
-    listed = [
-        (row["table"], int(row["printed"]), int(row["computed"]), row["cause"]) for row in read("errata.csv")
-    ]
+    listed = [(row["table"], int(row["printed"]), int(row["computed"]), row["cause"]) for row in read("errata.csv")]
     assert sorted(result.differences.select("table", "printed", "computed", "cause").rows()) == sorted(listed)
 
 
@@ -123,14 +117,10 @@ def test_an_erratum_for_a_cell_that_agrees_is_stale(release, monkeypatch):
 
 def test_a_missing_population_is_one_problem(altered):
     result = altered("annex-iii-growth", "age_distributions", without, level=40, r=0.02)
-    assert result.problems == (
-        "A.III.2, level 40, r = 0.02: the dataset lacks this population, or a part of it.",
-    )
+    assert result.problems == ("A.III.2, level 40, r = 0.02: the dataset lacks this population, or a part of it.",)
     assert result.cells == 3185 + 4032
 
 
 def test_the_life_tables_must_be_those_of_annex_ii(altered):
     result = altered("annex-ii", "life_tables", boys("lx", 70_000), family="upward", level=60)
-    assert result.problems == (
-        "A.II.18, upward level 60, male 5-9: computed 70000, but the book gives 69942.",
-    )
+    assert result.problems == ("A.II.18, upward level 60, male 5-9: computed 70000, but the book gives 69942.",)

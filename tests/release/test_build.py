@@ -52,16 +52,11 @@ def test_the_descriptor_and_the_files_carry_the_provenance(spec, dataset):
     opened = stablepop.open_dataset(dataset)
     own = opened.metadata["stablepop"]
     assert own["spec"]["sha256"] == hashlib.sha256(spec.read_bytes()).hexdigest()
-    assert (
-        own["inputs"][0]["sha256"]
-        == hashlib.sha256((spec.parents[1] / "tables.csv").read_bytes()).hexdigest()
-    )
+    assert own["inputs"][0]["sha256"] == hashlib.sha256((spec.parents[1] / "tables.csv").read_bytes()).hexdigest()
     assert "Coale-Demeny" in own["rules"]["first_years"]
     for resource in opened.metadata["resources"]:
         file, fields = pq.read_metadata(dataset / resource["path"]), resource["schema"]["fields"]
-        assert [
-            field["name"] for field in fields if field["unit"] and field["description"]
-        ] == file.schema.names
+        assert [field["name"] for field in fields if field["unit"] and field["description"]] == file.schema.names
         assert len({name.lower() for name in file.schema.names}) == len(fields)
         inside = json.loads(file.metadata[b"stablepop"])
         assert (inside["spec"], inside["title"], inside["version"]) == (own["spec"], "A small network", "2.1")
@@ -76,9 +71,7 @@ def test_a_dataset_rebuilds_itself_to_the_same_bytes_on_any_number_of_threads(da
 
 @pytest.mark.skipif(not shutil.which("sha256sum"), reason="sha256sum is not on the PATH")
 def test_sha256sum_checks_every_file(dataset):
-    run = subprocess.run(
-        ["sha256sum", "-c", "SHA256SUMS"], cwd=dataset, capture_output=True, text=True, check=True
-    )
+    run = subprocess.run(["sha256sum", "-c", "SHA256SUMS"], cwd=dataset, capture_output=True, text=True, check=True)
     assert run.stdout.count(": OK") == len(contents(dataset)) - 1
 
 

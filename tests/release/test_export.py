@@ -17,12 +17,7 @@ def test_long_csv_holds_every_value(dataset, tmp_path):
 
 def test_wide_csv_has_ages_across_and_inert_text(cli, dataset, tmp_path):
     out = tmp_path / "wide.csv"
-    assert (
-        cli(
-            "export", dataset, "--out", out, "--table", "age_distributions", "--wide", "--parameters"
-        ).exit_code
-        == 0
-    )
+    assert cli("export", dataset, "--out", out, "--table", "age_distributions", "--wide", "--parameters").exit_code == 0
     wide, long = pl.read_csv(out), stablepop.open_dataset(dataset).age_distributions
     assert wide.columns[-7:] == ["sex", "0", "1 to 4", "5 to 9", "10 to 39", "40 to 69", "70+"]
     assert wide[:, -6:].to_numpy().ravel().tolist() == long["share"].to_list()
@@ -37,9 +32,7 @@ def test_excel_keeps_text_as_text(dataset, tmp_path):
     assert labels == {("=1+1", "s"), ("5-9", "s"), ('plain, "quoted"', "s")}
     rows = list(book["life_tables"].values)
     assert len(rows) == 1 + 3 * 2 * 7
-    assert next(row for row in rows if "nMx" in row)[-6:] == pytest.approx(
-        (0.1, 0.01, 0.002, 0.004, 0.015, 0.12)
-    )
+    assert next(row for row in rows if "nMx" in row)[-6:] == pytest.approx((0.1, 0.01, 0.002, 0.004, 0.015, 0.12))
 
 
 def test_too_many_rows_for_excel_are_refused_before_writing(dataset, tmp_path, monkeypatch):

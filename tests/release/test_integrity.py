@@ -42,9 +42,7 @@ def test_the_networks_with_a_time_axis_verify(root, tmp_path, name):
     assert stablepop.verify(tmp_path).problems == ()
 
 
-@pytest.mark.parametrize(
-    "name", ["spec.toml", "datapackage.json", "inputs/mortality-1/tables.csv", "SHA256SUMS", None]
-)
+@pytest.mark.parametrize("name", ["spec.toml", "datapackage.json", "inputs/mortality-1/tables.csv", "SHA256SUMS", None])
 @pytest.mark.parametrize("harm", ["cut", "deleted"])
 def test_the_damaged_file_is_named(cli, dataset, name, harm):
     path = dataset / name if name else last_file(dataset, "death_distributions")

@@ -42,9 +42,7 @@ def populations(out):
 @posix
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
 def test_a_stopped_build_leaves_the_previous_dataset(out, tmp_path, name):
-    process = start(
-        write_spec(tmp_path, 20_000), out, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start(write_spec(tmp_path, 20_000), out, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     while process.poll() is None and not list(out.glob(".*/draft/age_distributions.parquet/*")):
         time.sleep(0.005)
     process.send_signal(getattr(signal, name))
@@ -104,3 +102,18 @@ def test_a_dataset_moved_aside_by_a_killed_build_is_put_back(out):
     (out / "net").rename(aside / "net")
     stablepop.build("annex-ii", out)
     assert populations(out).height == 200
+
+
+@posix
+def test_a_long_build_shows_progress_on_a_terminal(tmp_path):
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-m", "stablepop", "build", write_spec(tmp_path, 50_000), "--out", tmp_path]
+    with subprocess.Popen(command, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"/5.00M" not in shown:  # reading fails if the build ends first
+            shown += os.read(screen, 1000)
+        process.kill()
+    os.close(screen)
+    stablepop.build("annex-ii", tmp_path)  # sweeps what was written
+    assert b"net: " in shown

@@ -1,9 +1,8 @@
 """Checks on the arguments that the analyses share."""
 
-from numbers import Real
-
 from stablepop.core.discounting import MAX_GROWTH_RATE
-from stablepop.errors import StablepopError
+from stablepop.core.life_table import SEX_RATIOS
+from stablepop.errors import check_range
 
 _USUAL_RANGES = {
     "years": (1, 1000),
@@ -13,7 +12,7 @@ _USUAL_RANGES = {
     "rates_year": (1500, 2499),
     "open_age": (5, 115),
     "population": (1e-6, 1e12),
-    "sex_ratio_at_birth": (0.5, 2),
+    "sex_ratio_at_birth": SEX_RATIOS,
     "target_e0": (10, 110),
     "grr": (0.01, 10),
     "nrr": (0.01, 10),
@@ -24,14 +23,6 @@ _USUAL_RANGES = {
     "birth_rate": (0, 1),
     "death_rate": (0, 1),
 }
-
-
-def check_range(low: float, high: float, /, **values: float | None) -> None:
-    """Every value that is given must be a number from `low` to `high`."""
-    for name, value in values.items():
-        if value is not None and not (isinstance(value, Real) and low <= value <= high):
-            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
-            raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
 
 
 def check_numbers(**values: float | None) -> None:

@@ -64,28 +64,20 @@ class Potential:
     @property
     def summary(self) -> pl.DataFrame:
         """The single figures, as one row."""
-        return pl.DataFrame(
-            [{name: value for name, value in vars(self).items() if isinstance(value, str | float)}]
-        )
+        return pl.DataFrame([{name: value for name, value in vars(self).items() if isinstance(value, str | float)}])
 
 
 class _Limits:
     """The limit populations of one census under one life table."""
 
-    def __init__(
-        self, census: Counts, table: LifeTable, pattern: Pattern, method: str, sex_ratio: float
-    ) -> None:
+    def __init__(self, census: Counts, table: LifeTable, pattern: Pattern, method: str, sex_ratio: float) -> None:
         self._continuous = method == "continuous"
         self._counted = slice(0 if census.sexes == ("both",) else -1, None)
-        self.ages = projection_ages(
-            1 if self._continuous and np.isin(np.arange(51), census.ages).all() else 5
-        )
+        self.ages = projection_ages(1 if self._continuous and np.isin(np.arange(51), census.ages).all() else 5)
         # The gross figures have already required the groups up to 40.
         self.people = starting_people(in_groups(census, self.ages, "", needed=0), table, self.ages, sex_ratio)
         table = table if self._continuous else closed_at_95(table)
-        self.model = StableModel(
-            table, pattern, method=method, sex_ratio_at_birth=sex_ratio, breaks=self.ages
-        )
+        self.model = StableModel(table, pattern, method=method, sex_ratio_at_birth=sex_ratio, breaks=self.ages)
 
     def exact(self, stable: StablePopulation) -> Array:
         females, pattern = self.model.table.of_sex("female"), self.model.pattern
@@ -194,9 +186,7 @@ def potential(
 
     place, year = place_of(select), year_of(counts, select)
     named = named_mortality(family, mortality, place, sex_ratio_at_birth, **position)
-    table = (
-        named[0].at(named[1]) if isinstance(named, tuple) else own_tables([only(named, year)])[0].tables[0]
-    )
+    table = named[0].at(named[1]) if isinstance(named, tuple) else own_tables([only(named, year)])[0].tables[0]
     value = levels[measure] if measure else None
     shape = named_fertility(pattern, mean_age_of_childbearing, fertility, place)
     if not isinstance(shape, Pattern):

@@ -69,7 +69,7 @@ def draw_ageing(figure: Figure, result: AgeingDecomposition) -> None:
         (shares, "Share", 100 * result.parts["share_change"], "percentage points"),
     ):
         _draw_parts(axes, dict(zip(names, [*changes, sum(changes)], strict=True)))
-        title = f"{what} aged {result.ages}, {start:g}-{end:g}".replace("-", "–")
+        title = f"{what} aged {result.age_range}, {start:g}-{end:g}".replace("-", "–")
         axes.set(title=title, xlabel=f"Change ({unit})")
 
 

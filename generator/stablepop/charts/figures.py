@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from stablepop.analysis.arguments import check_range
 from stablepop.charts.style import FAINT, GREY, INK, Pen
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, check_range
 from stablepop.release.files import replacing
 
 if TYPE_CHECKING:

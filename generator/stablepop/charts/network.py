@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.estimate.assumptions import Assumptions
 from stablepop.charts.curves import GRAPHS, Chart, Curve, Observed, Pair, curve_label, in_units, network_chart
 from stablepop.charts.figures import Out, picture, plain
@@ -18,7 +18,7 @@ from stablepop.charts.panels import draw_charts
 from stablepop.charts.scales import round_values
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share, characteristic
-from stablepop.errors import StablepopError, one_of, suggest, warn
+from stablepop.errors import StablepopError, check_range, one_of, suggest, warn
 from stablepop.inputs.counts import read_census
 from stablepop.inputs.source import Select, Sources, listed
 from stablepop.models.family import Family

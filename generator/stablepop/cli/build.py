@@ -20,9 +20,7 @@ from stablepop.cli.options import FOLDER
     show_default=True,
     help="Refuse a larger network.",
 )
-def command(
-    specs: tuple[str, ...], out: Path, dry_run: bool, threads: int | None, max_populations: int
-) -> None:
+def command(specs: tuple[str, ...], out: Path, dry_run: bool, threads: int | None, max_populations: int) -> None:
     """Write a dataset of Parquet tables for each spec.
 
     A SPEC is a TOML file, a dataset's folder, or a bundled name: annex-ii, annex-iii-fertility,
@@ -39,6 +37,6 @@ def command(
         specs, out, dry_run=dry_run, threads=threads, max_populations=max_populations, progress=progress
     ):
         size = f"about {size_text(built.size)} (dry run)" if dry_run else size_text(built.size)
-        click.echo(
-            f"{built.path}: {built.populations:,} populations, {built.life_tables:,} life tables, {size}"
-        )
+        counts = {"population": built.populations, "life table": built.life_tables}
+        contents = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+        click.echo(f"{built.path}: {contents}, {size}")

@@ -12,13 +12,14 @@ from stablepop.cli.options import (
     json_option,
     life_table_options,
     mortality_option,
+    number_list,
     out_option,
     pattern_options,
     select_option,
     sex_ratio_option,
     together,
 )
-from stablepop.cli.plot import draw, number_list, plot_option
+from stablepop.cli.plot import draw, plot_option
 from stablepop.cli.printing import print_json, save, text_table
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def command() -> None:
 
 @command.command()
 @click.argument("population", type=FILE, nargs=-1, required=True)
-@click.option("--ages", default="60+", show_default=True, help="The age group, such as 65+ or 15-64.")
+@click.option("--age-range", default="60+", show_default=True, help="The age group, such as 65+ or 15-64.")
 @click.option(
     "--cuts",
     default="30,60",
@@ -99,7 +100,7 @@ def _print_ageing(result: AgeingDecomposition) -> None:
 
     count = _count_format(result.dates, "number")
     formats = {"year": "g", "number": count, "total": count, "share": ".2%"}
-    click.echo(f"Aged {result.ages}\n{text_table(result.dates, formats)}\n")
+    click.echo(f"Aged {result.age_range}\n{text_table(result.dates, formats)}\n")
     parts = result.parts.select("factor", number="number_change", points=100 * pl.col("share_change"))
     total = parts.select(pl.lit("total").alias("factor"), pl.col("number", "points").sum())
     shown = pl.concat([parts, total]).select(
@@ -173,7 +174,7 @@ _GROWTH_FORMATS = {"year": "g", "e0": ".2f"} | dict.fromkeys(
 
 @command.command()
 @click.argument("population", type=FILE, nargs=-1, required=True)
-@click.option("--ages", help="The ages at which to compare cohorts, such as 5-59. [default: under 75]")
+@click.option("--age-range", help="The ages at which to compare cohorts, such as 5-59. [default: under 75]")
 @click.option("--start", type=float, help="The first year of the series to use.")
 @click.option("--end", type=float, help="The last year of the series to use.")
 @_step

@@ -31,6 +31,13 @@ def _numbers(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
         raise click.BadParameter("write NAME=NUMBER, such as population:0-14=0.425.") from None
 
 
+def number_list(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
+    try:
+        return [] if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(f'"{text}" is not a list of numbers with commas between them.') from None
+
+
 def selecting(flag: str, text: str) -> Callable[[Command], Command]:
     return click.option(flag, multiple=True, metavar="COLUMN=VALUE", callback=_pairs, help=text)
 
@@ -42,13 +49,9 @@ def given_option(text: str) -> Callable[[Command], Command]:
 select_option: Callable[[Any], Any] = selecting(
     "--select", "Choose from files that hold many countries or years. May be repeated."
 )
-ages_option = click.option(
-    "--ages", help="Age groups: abridged, five-year, single, or breaks such as 0,15,60."
-)
+ages_option = click.option("--ages", help="Age groups: abridged, five-year, single, or breaks such as 0,15,60.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-out_option = click.option(
-    "--out", type=FILE, help="Write the table to a .csv, .json, .parquet or .xlsx file."
-)
+out_option = click.option("--out", type=FILE, help="Write the table to a .csv, .json, .parquet or .xlsx file.")
 sex_ratio_option = click.option(
     "--sex-ratio-at-birth", type=float, default=1.05, show_default=True, help="Boys born per girl."
 )
@@ -79,9 +82,7 @@ mortality_option = click.option(
     help="A file of your own life tables. Repeat it for a file per sex.",
 )
 life_table_options = together(
-    click.option(
-        "--family", help="intermediate (the default), upward, downward, or a family in --mortality."
-    ),
+    click.option("--family", help="intermediate (the default), upward, downward, or a family in --mortality."),
     click.option("--level", type=float, help="The level of mortality within the family."),
     click.option("--e0", type=float, help="Expectation of life at birth for both sexes, in years."),
     click.option("--e0-female", type=float, help="The same for females."),
@@ -89,9 +90,7 @@ life_table_options = together(
     mortality_option,
 )
 pattern_options = together(
-    click.option(
-        "--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."
-    ),
+    click.option("--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."),
     click.option("--mean-age-of-childbearing", type=float, help="Use a smooth pattern with this mean age."),
     click.option("--fertility", type=FILE, help="A file of your own fertility rates by age."),
 )

@@ -16,13 +16,6 @@ def _checked(ctx: click.Context, param: click.Parameter, path: Path | None) -> P
     return path
 
 
-def number_list(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float]:
-    try:
-        return [] if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f'"{text}" is not a list of numbers with commas between them.') from None
-
-
 plot_option = click.option(
     "--plot", type=options.FILE, callback=_checked, help="Also draw the result in a .png, .svg or .pdf file."
 )
@@ -65,8 +58,10 @@ def command() -> None:
     help="intermediate (the default), upward, downward, all, or a family in --mortality. May be repeated.",
 )
 @options.mortality_option
-@click.option("--e0", callback=number_list, help="The curves of e0, such as 35,40,45. [default: every ten years]")
-@click.option("--grr", callback=number_list, help="The curves of GRR. [default: 1,1.5,2,2.5,3,4]")
+@click.option(
+    "--e0", callback=options.number_list, help="The curves of e0, such as 35,40,45. [default: every ten years]"
+)
+@click.option("--grr", callback=options.number_list, help="The curves of GRR. [default: 1,1.5,2,2.5,3,4]")
 @click.option("--census", type=options.FILE, multiple=True, help="A census to mark, or a file for each sex.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="Its deaths by age.")
 @click.option("--growth-rate", type=float, help="Its rate of natural increase, such as 0.025.")

@@ -89,6 +89,4 @@ def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | Non
     else:
         click.echo(_summary(vars(result)))
         if result.limit is not None:
-            click.echo(
-                f"\nThe limit population at time 0, and its yearly events:\n{text_table(result.limit)}"
-            )
+            click.echo(f"\nThe limit population at time 0, and its yearly events:\n{text_table(result.limit)}")

@@ -100,9 +100,7 @@ def command(
     from stablepop.published.book import book_table
     from stablepop.release.frames import csv_text
 
-    result = book_table(
-        table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed
-    )
+    result = book_table(table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed)
     if style == "csv":
         click.echo(csv_text(result.frame), nl=False)
     else:

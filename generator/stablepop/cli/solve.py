@@ -159,9 +159,7 @@ def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
 
     result = solve_ages(**arguments)
     younger, older = result.limiting_ages
-    notes = [
-        f"The largest possible r is {result.largest_growth_rate:.5f}, set by ages {younger} and {older}."
-    ]
+    notes = [f"The largest possible r is {result.largest_growth_rate:.5f}, set by ages {younger} and {older}."]
     if result.birth_rates.is_empty():
         notes.append("No birth rate is compatible with the youngest ages.")
     else:

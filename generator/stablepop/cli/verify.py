@@ -10,9 +10,7 @@ from stablepop.cli.printing import print_json, save, text_table
 
 @click.command("verify")
 @click.argument("folder", metavar="[DIR]", type=FOLDER, default="outputs")
-@click.option(
-    "--list", "listed", is_flag=True, help="List the cells that differ from print, with their causes."
-)
+@click.option("--list", "listed", is_flag=True, help="List the cells that differ from print, with their causes.")
 @json_option
 @out_option
 def command(folder: Path, listed: bool, as_json: bool, out: Path | None) -> None:

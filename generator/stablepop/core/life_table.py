@@ -11,6 +11,7 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 
 RADIX = 100_000
+SEX_RATIOS = (0.5, 2.0)
 
 
 def birth_shares(sexes: tuple[str, ...], sex_ratio_at_birth: ArrayLike) -> Array:

@@ -69,9 +69,7 @@ def refuse_first(series: Series, indices: Index, wrong: np.ndarray, cause: str) 
         index = int(indices[wrong.argmax()])
         value = "" if math.isnan(series.values[index]) else f" ({series.values[index]:.10g})"
         column = "the value" if series.heading.age else f'"{series.heading.text}"'
-        raise StablepopError(
-            f'{series.place(index)}: {column} at age "{series.labels[index]}"{value} {cause}'
-        )
+        raise StablepopError(f'{series.place(index)}: {column} at age "{series.labels[index]}"{value} {cause}')
 
 
 @lru_cache(maxsize=256)

@@ -46,7 +46,6 @@ def one_place(records: Sequence[Keyed]) -> str:
         values = list(dict.fromkeys(record.keys.get(key, "") for record in records))
         if len(values) > 1:
             raise StablepopError(
-                f"{name}: there are {len(values):,} series, by {key}. "
-                f'Select one, as in --select "{key}={values[0]}".'
+                f'{name}: there are {len(values):,} series, by {key}. Select one, as in --select "{key}={values[0]}".'
             )
     return f"{name} ({records[0].keys['country']})" if "country" in records[0].keys else name

@@ -182,15 +182,11 @@ def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Arr
             )
     if unstated:
         if not (weight := np.abs(values)).any():
-            raise StablepopError(
-                f"{series.place(groups.unstated[0])}: nobody in this table has a stated age."
-            )
+            raise StablepopError(f"{series.place(groups.unstated[0])}: nobody in this table has a stated age.")
         values = values + unstated * weight / weight.sum()
         who = "" if series.sex == "both" else f" {series.sex}s"
         share = abs(unstated) / (weight.sum() + abs(unstated))
-        notes.append(
-            f"{unstated:,.10g}{who} ({share:.1%}) with age not stated were shared out in proportion."
-        )
+        notes.append(f"{unstated:,.10g}{who} ({share:.1%}) with age not stated were shared out in proportion.")
     return groups.starts, values, groups.end
 
 
@@ -215,9 +211,7 @@ def _check_overlaps(series: Series, groups: AgeGroups, values: Array, notes: lis
                 f"add up to {parts.sum():,.10g}. Correct or remove one of the two."
             )
     if groups.astray:
-        notes.append(
-            f'"{series.labels[groups.astray[0]]}" lies inside or across other groups and was left out.'
-        )
+        notes.append(f'"{series.labels[groups.astray[0]]}" lies inside or across other groups and was left out.')
 
 
 def _rounding(stated: float, parts: Array) -> float:

@@ -64,9 +64,7 @@ def _record(table: Table) -> FertilityRecord:
     chosen, rates = groups.chosen[first : last + 1], rates[first : last + 1]
     refuse_first(series, chosen, np.isnan(rates), "is blank.")
     if not series.heading.share:
-        fix = (
-            'is above one birth per woman per year. Head the column "asfr per 1000" or "percent" if it is so.'
-        )
+        fix = 'is above one birth per woman per year. Head the column "asfr per 1000" or "percent" if it is so.'
         refuse_first(series, chosen, rates > 1, fix)
     edges = np.append(groups.starts, _last_edge(groups, table))[first : last + 2]
     if edges[0] == 0 and rates[0] > 0 and edges[1] >= 15:

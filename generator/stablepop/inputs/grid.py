@@ -103,9 +103,7 @@ def _frame_grid(frame: Any, name: str, stem: str) -> Grid:
         if any(frame.index.names) or frame.index.dtype.kind not in "iu":
             frame = frame.reset_index(allow_duplicates=True)
         rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    header = [
-        " ".join(map(str, title)) if isinstance(title, tuple) else str(title) for title in frame.columns
-    ]
+    header = [" ".join(map(str, title)) if isinstance(title, tuple) else str(title) for title in frame.columns]
     return Grid(name, stem, [header, *([_cell(value) for value in row] for row in rows)], first_row=0)
 
 

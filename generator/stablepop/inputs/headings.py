@@ -52,9 +52,7 @@ _MEASURES = {
     "population": r"pop|popn|populations?|poblacion|populacao|bevolkerung|inhabitants|people",
     "rate": r"rates?",
 }
-_GENERIC = frozenset(
-    ("value", "values", "count", "counts", "number", "numbers", "n", "frequency", "effectif")
-)
+_GENERIC = frozenset(("value", "values", "count", "counts", "number", "numbers", "n", "frequency", "effectif"))
 _FILLER = "of|the|in|by|age|specific|sex|sexes|sexos|per|obs|census|year|mid|live|de|facto|jure|no|x"
 _PER = re.compile(
     r"(?:per|/|pour|por|x) ?(1[ ,.]?000|thousand|mille?|100[ ,.]?000)"
@@ -123,9 +121,7 @@ def _value_heading(text: str, slug: str) -> Heading:
     sexes = {SEX_OF_WORD[word] for word in words if word in SEX_OF_WORD}
     named = sexes - {"both"}
     pair = words.pop() if measure and words and words[-1] in ("1", "2", "3") else ""
-    unknown = [
-        word for word in words if not (word in SEX_OF_WORD or word in _GENERIC or re.fullmatch(_FILLER, word))
-    ]
+    unknown = [word for word in words if not (word in SEX_OF_WORD or word in _GENERIC or re.fullmatch(_FILLER, word))]
     understood = measure or sexes or dated or share or thousands or _GENERIC.intersection(words)
     return Heading(
         text,

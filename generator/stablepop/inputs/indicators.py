@@ -46,9 +46,7 @@ def read_indicators(sources: Sources, *, select: Select = None) -> list[Indicato
     sex_ratio_at_birth where its heading means that, else by its heading in lower case, else "value".
     """
     places: dict[tuple[object, ...], list[Table]] = {}
-    for table in read_tables(
-        sources, select, _pick, wanted="figures by year alone, with no ages", by_age=False
-    ):
+    for table in read_tables(sources, select, _pick, wanted="figures by year alone, with no ages", by_age=False):
         for sex in table.series:
             places.setdefault((sex, *table.keys.items()), []).append(table)
     return [_record(tables, str(identity[0])) for identity, tables in places.items()]
@@ -65,9 +63,7 @@ def _pick(columns: list[Column]) -> list[Column]:
             measure = "e0" if heading.measure == "ex" else heading.measure
             if not plain or measure not in _STANDARD or (heading.share and not heading.time):
                 measure = "value" if plain and not measure and not heading.share else heading.key
-            picked.append(
-                Column(replace(heading, measure=measure, qualifier="", pair="", age=None), column.cells)
-            )
+            picked.append(Column(replace(heading, measure=measure, qualifier="", pair="", age=None), column.cells))
     return picked
 
 

@@ -22,9 +22,7 @@ def key_columns(
     spare = [
         column
         for column in sheet.columns
-        if column not in values
-        and column.heading.key
-        and _may_identify(column, rows, by_age=ages is not None)
+        if column not in values and column.heading.key and _may_identify(column, rows, by_age=ages is not None)
     ]
     texts = {column: chosen(column) for column in (*sheet.with_role("key", "time", "sex"), *spare)}
     keys = [column for column in sheet.with_role("key") if not (ages and _codes_ages(texts[column], ages))]

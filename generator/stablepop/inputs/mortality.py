@@ -106,9 +106,7 @@ def _one_sex(given: dict[str, Series], table: Table) -> tuple[Array, dict[str, A
     if size < 2:
         raise StablepopError(f"{lead.place(0)}: a life table needs at least two age groups.{lead.whose}")
     table.notes += _notes(lead, run, size)
-    table.notes += [
-        f"{m} has blanks, so the table rests on {complete[0]}." for m in defining if m not in complete
-    ]
+    table.notes += [f"{m} has blanks, so the table rests on {complete[0]}." for m in defining if m not in complete]
     if "mx" in complete:
         _check_unit(lead, columns["mx"][:size], table)
     kept = [measure for measure in columns if measure in complete or measure not in _DEFINING]
@@ -131,9 +129,7 @@ def _check(measure: str, series: Series, groups: AgeGroups, values: Array) -> No
     if measure == "lx":
         refuse_first(series, groups.chosen, values[:1] == 0, "leaves nobody to start the table.")
         rising = values[1:] > values[:-1] * (1 + 1e-12)
-        refuse_first(
-            series, groups.chosen[1:], rising, "is higher than at the age before. Survivors cannot rise."
-        )
+        refuse_first(series, groups.chosen[1:], rising, "is higher than at the age before. Survivors cannot rise.")
 
 
 def _check_unit(series: Series, rates: Array, table: Table) -> None:

@@ -12,9 +12,7 @@ from stablepop.errors import StablepopError
 from stablepop.inputs.grid import Cell, text_of
 from stablepop.inputs.words import fold
 
-_BLANKS = frozenset(
-    ("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--")
-)
+_BLANKS = frozenset(("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--"))
 _LARGEST = 1e100
 _FLAGS = re.compile(r"(?<=\d)(?: ?(?:\*+|%|\(\w\)|\[\w\])| [bdep]{1,3})$")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{2,3})*[ ']\d{3}(?:[.,]\d+)?")
@@ -67,9 +65,7 @@ class NumberReader:
 
     def read(self, column: Sequence[Cell], rows: Sequence[int], title: str, *, counts: bool) -> Array:
         """The numbers in `rows`, with NaN for blanks. Only `counts` may run into the thousands."""
-        mark = _proven_mark(column) or (
-            self._file_mark or self._likely_mark(column, rows) if counts else None
-        )
+        mark = _proven_mark(column) or (self._file_mark or self._likely_mark(column, rows) if counts else None)
         cells = [column[row] for row in rows]
         if mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
@@ -84,11 +80,7 @@ class NumberReader:
             return math.nan
         mark = "." if isinstance(cell, float) else mark or ("," if "," in text else ".")
         if not _WRITTEN_WITH[mark].fullmatch(text):
-            cause = (
-                f'does not use the decimal mark "{mark}" like the rest'
-                if is_number(cell)
-                else "is not a number"
-            )
+            cause = f'does not use the decimal mark "{mark}" like the rest' if is_number(cell) else "is not a number"
             raise StablepopError(f'{self.place(row)}: "{text_of(cell)[:40]}" under "{title}" {cause}.')
         value = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
         if abs(value) > _LARGEST:

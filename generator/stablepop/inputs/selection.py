@@ -33,9 +33,7 @@ def parse_selection(select: Select, name: str) -> Selection:
         value, role = str(given).strip(), parse_heading(str(column)).role
         if role == "time":
             if (year := parse_time(value)) is None:
-                raise StablepopError(
-                    f'{name}: "{value}" is not a year, a period or a date such as 1965-07-01.'
-                )
+                raise StablepopError(f'{name}: "{value}" is not a year, a period or a date such as 1965-07-01.')
         elif role == "sex":
             if (sex := parse_sex(value)) is None:
                 raise StablepopError(f'{name}: "{value}" is not a sex. Choose from male, female, both.')
@@ -76,12 +74,8 @@ def _comparable(text: str) -> str | float:
 
 def _columns_called(sheet: Sheet, key: str) -> list[Column]:
     asked = parse_heading(key).key
-    columns = [
-        column for column in sheet.columns if column.heading.role not in ("age", "age_start", "age_end")
-    ]
-    found = [
-        column for alias in _ALIASES.get(asked, (asked,)) for column in columns if column.heading.key == alias
-    ]
+    columns = [column for column in sheet.columns if column.heading.role not in ("age", "age_start", "age_end")]
+    found = [column for alias in _ALIASES.get(asked, (asked,)) for column in columns if column.heading.key == alias]
     if found := found or [column for column in columns if fold(column.heading.text) == fold(key)]:
         return found
     names = [column.heading.key for column in sheet.with_role("key", "unknown", "measure")]
@@ -96,19 +90,13 @@ def select_times(times: set[Time], wanted: Time, name: str) -> set[Time]:
         {time for time in times if fold(time.text) == fold(wanted.text)}
         or {time for time in times if time.period == wanted.period and time.year == year}
         or {time for time in times if not (time.period or wanted.period) and time.year // 1 == year}
-        or {
-            time
-            for time in times
-            if time.period and not wanted.period and time.period[0] <= year < time.period[1]
-        }
+        or {time for time in times if time.period and not wanted.period and time.period[0] <= year < time.period[1]}
     )
     if found:
         return found
     if not times:
         raise StablepopError(f"{name}: there are no years to select {wanted.text} from.")
-    near = sorted(
-        sorted(times, key=lambda time: (abs(time.year - year), time.text))[:4], key=lambda time: time.year
-    )
+    near = sorted(sorted(times, key=lambda time: (abs(time.year - year), time.text))[:4], key=lambda time: time.year)
     raise StablepopError(
         f"{name}: there is no year {wanted.text}. The nearest: {', '.join(time.text for time in near)}."
     )

@@ -80,9 +80,7 @@ def read_series(sheet: Sheet, rows: list[int], values: list[Column], notes: list
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, identity in enumerate(zip(sexes, *keys.values(), *times.values(), strict=True)):
         groups[identity].append(index)
-    reader = NumberReader(
-        [column.cells for column in sheet.with_role("value")], sheet.grid.delimiter, sheet.place
-    )
+    reader = NumberReader([column.cells for column in sheet.with_role("value")], sheet.grid.delimiter, sheet.place)
     bundles = _bundles(values, rows, reader, across=ages is None)
     notes += reader.notes
     name = sheet.grid.name
@@ -179,9 +177,7 @@ def _times(sheet: Sheet, column: Column, rows: list[int]) -> list[Time | None]:
     for row in rows:
         if parsed[texts[row]] is None:
             text = texts[row]
-            problem = (
-                "may have the day or the month first" if parse_time(text, True) else "is not a year or a date"
-            )
+            problem = "may have the day or the month first" if parse_time(text, True) else "is not a year or a date"
             raise StablepopError(
                 f'{sheet.place(row)}: "{text[:40]}" {problem}. Write it like 1965, 1960-1965 or 1965-07-31.'
             )

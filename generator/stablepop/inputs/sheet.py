@@ -98,9 +98,7 @@ def _cut(grid: Grid, header: Header) -> Sheet:
         sections.append(section)
     if not rows:
         raise StablepopError(f"{grid.name}: there are no rows of data below the header.")
-    columns = [
-        Column(heading, cells) for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)
-    ]
+    columns = [Column(heading, cells) for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)]
     columns = [_filled_down(column) for column in columns]
     if "sex" not in roles and any(sections):
         columns.append(Column(parse_heading("sex"), [sex or _opening_sex(header) for sex in sections]))
@@ -160,9 +158,10 @@ def _check_not_data(texts: list[str], anchor: int, headings: list[Heading], plac
     numbers = [text for text, role in others if role in ("value", "unknown") and is_number(text)]
     if not numbers or parse_age(age) or parse_heading(age).role == "age":
         return
-    if re.match(
+    footnote = re.match(
         r"(?i)\W*(?:source|note|table|downloaded|printed|generated|exported)s?\b|#(?![A-Z])|[*©]", texts[0]
-    ):
+    )
+    if footnote and not parse_age(age.strip("*#© ")):
         return
     if len(age.split()) > 3 and all(parse_time(text) for text in numbers):  # "Census of the north, 1961"
         return
@@ -178,9 +177,7 @@ def _check_width(row: list[Cell], width: int, grid: Grid, number: int) -> None:
         return
     if any(text_of(cell) for cell in row[width:]) or (grid.delimiter == " " and len(row) < width):
         fix = " Put quotation marks round numbers that hold a comma." if grid.delimiter == "," else ""
-        raise StablepopError(
-            f"{grid.name}, row {number}: there are {len(row)} cells under {width} headings.{fix}"
-        )
+        raise StablepopError(f"{grid.name}, row {number}: there are {len(row)} cells under {width} headings.{fix}")
 
 
 def _filled_down(column: Column) -> Column:

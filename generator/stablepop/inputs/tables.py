@@ -44,9 +44,7 @@ class Table:
         return ("both",) if len(apart) < 2 and "both" in self.series else apart
 
 
-def read_tables(
-    sources: Sources, select: Select, pick: Picker, *, wanted: str, by_age: bool = True
-) -> list[Table]:
+def read_tables(sources: Sources, select: Select, pick: Picker, *, wanted: str, by_age: bool = True) -> list[Table]:
     """The chosen tables, places in the order of the file and years ascending.
 
     `wanted` describes the columns that `pick` looks for, for the message when there are none.
@@ -73,13 +71,9 @@ def _pick_sheets(
         sheet = _spread(with_context(found, several_files=several_files, several_sheets=len(usable) > 1))
         if not (values := pick(sheet.columns)):
             titles = ", ".join(column.heading.text for column in found.columns[:12])
-            raise StablepopError(
-                f"{sheet.grid.name}: there is no column of {wanted}. The columns are {titles}."
-            )
+            raise StablepopError(f"{sheet.grid.name}: there is no column of {wanted}. The columns are {titles}.")
         # A picked column may come back renamed, but keeps its cells.
-        rest = [
-            column for column in sheet.columns if all(column.cells is not value.cells for value in values)
-        ]
+        rest = [column for column in sheet.columns if all(column.cells is not value.cells for value in values)]
         picked.append((replace(sheet, columns=rest + values), values))
     return picked
 
@@ -91,9 +85,7 @@ def _spread(sheet: Sheet) -> Sheet:
         measures = {text: parse_heading(text) for text in dict.fromkeys(texts)}
         if len(measures) > 20 or not any(heading.measure for heading in measures.values()):
             continue
-        columns = [
-            column for column in sheet.columns if column.heading.role != "value" and column is not naming
-        ]
+        columns = [column for column in sheet.columns if column.heading.role != "value" and column is not naming]
         for column in sheet.with_role("value"):
             for text, named in measures.items():
                 own = column.heading
@@ -108,9 +100,7 @@ def _chosen_series(picked: list[tuple[Sheet, list[Column]]], selection: Selectio
     keys = dict(selection.keys)
     column = next((keys.pop(key) for key in list(keys) if key.casefold() == "column"), None)
     series: list[Series] = []
-    for (sheet, values), rows in zip(
-        picked, select_rows([sheet for sheet, _ in picked], keys, name), strict=True
-    ):
+    for (sheet, values), rows in zip(picked, select_rows([sheet for sheet, _ in picked], keys, name), strict=True):
         notes = list(sheet.grid.notes)
         series += read_series(sheet, rows, values, notes) if rows else ()
         for note in dict.fromkeys(notes):
@@ -144,9 +134,7 @@ def _in_new_borders(series: list[Series]) -> list[Series]:
     """The HMD gives 1959- and 1959+ where borders changed. The first is read only when asked for."""
     after = {(one.keys, one.time.year) for one in series if one.time and one.time.text.endswith("+")}
     return [
-        one
-        for one in series
-        if not (one.time and one.time.text.endswith("-") and (one.keys, one.time.year) in after)
+        one for one in series if not (one.time and one.time.text.endswith("-") and (one.keys, one.time.year) in after)
     ]
 
 
@@ -214,6 +202,4 @@ def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Colu
 
 def unnamed(columns: Iterable[Column], *, share: bool = False) -> list[Column]:
     """The columns such as "Value", "Male" or "1960", which may hold any measure."""
-    return [
-        c for c in columns if c.heading.role == "value" and not c.heading.measure and c.heading.share == share
-    ]
+    return [c for c in columns if c.heading.role == "value" and not c.heading.measure and c.heading.share == share]

@@ -30,9 +30,7 @@ def decode(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
         text = data.decode(encoding, errors="replace")
         if letter := re.search(r"[^\W\x00-\x7f]", text):
             word = re.findall(rf"\w*{letter[0]}\w*", text[max(letter.start() - 20, 0) : letter.end() + 20])[0]
-            notes = (
-                f'the file was read as {encoding}, which gives "{word}". If that is wrong, save it as UTF-8.',
-            )
+            notes = (f'the file was read as {encoding}, which gives "{word}". If that is wrong, save it as UTF-8.',)
     text = text.rstrip("\x00\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.search(r"[\x00-\x08]", text[:_SAMPLE]):
         raise StablepopError(f"{name}: this is not a text table, an .xlsx workbook or a Parquet file.")

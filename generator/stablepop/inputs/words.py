@@ -6,8 +6,7 @@ from functools import lru_cache
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012–—―−~", "-") | {"’": "'"})
 _SEX_WORDS = {
-    "male": "male males m men man boys masculin masculino homme hommes hombre hombres varones homens "
-    "mannlich manner",
+    "male": "male males m men man boys masculin masculino homme hommes hombre hombres varones homens mannlich manner",
     "female": "female females f w women woman girls feminin femenino feminino femme femmes mujer mujeres "
     "mulheres weiblich frauen",
     "both": "both total totals t b all persons btsx mf ensemble ambos insgesamt",

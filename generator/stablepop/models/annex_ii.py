@@ -73,9 +73,7 @@ def corrected_cells() -> Mapping[Cell, float]:
 
 def _columns(table: str, name: str, levels: tuple[int, ...]) -> Array:
     cells = corrected_cells()
-    return floats(
-        [[[cells[table, name, level, sex, group] for group in _GROUPS] for sex in SEXES] for level in levels]
-    )
+    return floats([[[cells[table, name, level, sex, group] for group in _GROUPS] for sex in SEXES] for level in levels])
 
 
 def _survivors_from(rates: Array) -> Array:
@@ -138,9 +136,7 @@ def multipliers(direction: str) -> Array:
     The shape is (level, component, sex, age), over `LEVELS` and `COMPONENTS`. An empty cell is 1.
     """
     if direction not in ("upward", "downward"):
-        raise StablepopError(
-            f'"{direction}" is not a direction. {suggest(direction, ("upward", "downward"))}'
-        )
+        raise StablepopError(f'"{direction}" is not a direction. {suggest(direction, ("upward", "downward"))}')
     headings = {tuple(row[:3]): row[3] for row in _rows("multiplier_corrections")}
     values = np.ones((len(LEVELS), len(COMPONENTS), len(SEXES), AGES.size))
     for table, name, component, heading, sex, group, printed in _rows("multipliers"):

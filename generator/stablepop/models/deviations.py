@@ -30,9 +30,7 @@ class DeviatingFamily(Family):
         for direction, sign in (("upward", 1), ("downward", -1)):
             effects = np.abs(np.log(annex_ii.multipliers(direction)))
             effects[..., -1] = effects[..., -2]  # 85+ has no multiplier, and follows 80–84
-            self._sides.append(
-                (families[direction], MonotoneCubic(self.levels, effects), (sign * weights).clip(0))
-            )
+            self._sides.append((families[direction], MonotoneCubic(self.levels, effects), (sign * weights).clip(0)))
 
     def log_columns_at(self, level: ArrayLike) -> Array:
         first = columns = super().log_columns_at(level)

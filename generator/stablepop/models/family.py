@@ -60,11 +60,7 @@ class Family:
         wanted = np.clip(wanted, low, high)
         if measure == "level":
             return wanted
-        return bracketed_root(
-            lambda level: measured(level) - wanted, self.levels[0], self.levels[-1], tolerance=1e-13
-        )
+        return bracketed_root(lambda level: measured(level) - wanted, self.levels[0], self.levels[-1], tolerance=1e-13)
 
-    def table_for(
-        self, measure: str, values: ArrayLike, *, sex_ratio_at_birth: ArrayLike = 1.05
-    ) -> LifeTable:
+    def table_for(self, measure: str, values: ArrayLike, *, sex_ratio_at_birth: ArrayLike = 1.05) -> LifeTable:
         return self.at(self.level_for(measure, values, sex_ratio_at_birth=sex_ratio_at_birth))

@@ -25,9 +25,7 @@ def _tabulated() -> dict[str, Pattern]:
     II.19 prints 235 at 25–29 for high fertility. Its total and the 52-country mean both give 254.
     """
     rows: dict[str, list[list[str]]] = {}
-    text = (resources.files("stablepop.models") / "data" / "fertility_patterns.csv").read_text(
-        encoding="utf-8"
-    )
+    text = (resources.files("stablepop.models") / "data" / "fertility_patterns.csv").read_text(encoding="utf-8")
     for name, _, *row in list(csv.reader(text.splitlines()))[1:]:
         rows.setdefault(name, []).append(row)
     patterns = {"point": Pattern("point", np.full(2, 27.5), np.ones(1))}
@@ -66,12 +64,8 @@ def model_pattern(name: str, mean_age_of_childbearing: ArrayLike | None = None) 
     if name != "smooth" and name not in _tabulated():
         raise StablepopError(f'pattern "{name}" is unknown. {suggest(name, [*_tabulated(), "smooth"])}')
     if (name == "smooth") != (mean_age_of_childbearing is not None):
-        raise StablepopError(
-            'pattern "smooth" needs a mean_age_of_childbearing, and no other pattern takes one.'
-        )
-    return (
-        _tabulated()[name] if mean_age_of_childbearing is None else smooth_pattern(mean_age_of_childbearing)
-    )
+        raise StablepopError('pattern "smooth" needs a mean_age_of_childbearing, and no other pattern takes one.')
+    return _tabulated()[name] if mean_age_of_childbearing is None else smooth_pattern(mean_age_of_childbearing)
 
 
 def own_pattern(record: FertilityRecord) -> Pattern:
@@ -118,7 +112,5 @@ def load_pattern(
         implied = default_pattern(method) if mean_age_of_childbearing is None else "smooth"
         return model_pattern(pattern or implied, mean_age_of_childbearing)
     if pattern is not None or mean_age_of_childbearing is not None:
-        raise StablepopError(
-            "a table of fertility rates fixes the pattern and its mean age. Give one or the other."
-        )
+        raise StablepopError("a table of fertility rates fixes the pattern and its mean age. Give one or the other.")
     return own_pattern(load_fertility(fertility, select))

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, one_of, suggest
+from stablepop.core.life_table import SEX_RATIOS, LifeTable
+from stablepop.errors import StablepopError, check_range, one_of, suggest
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
 from stablepop.inputs.source import Sources, listed
 from stablepop.models import annex_ii
@@ -22,9 +22,7 @@ def model_family(name: str) -> Family:
         raise StablepopError(f'"{name}" is not a family. {suggest(name, annex_ii.SERIES)}')
     series = annex_ii.series(name)
     tables = LifeTable.from_person_years(annex_ii.AGES, series.survivors, series.person_years)
-    return Family(
-        name, series.levels, LifeTable(tables.ages, tables.hazard, tables.nax, printed_rates=series.rates)
-    )
+    return Family(name, series.levels, LifeTable(tables.ages, tables.hazard, tables.nax, printed_rates=series.rates))
 
 
 def load_families(
@@ -44,9 +42,7 @@ def load_families(
         groups.setdefault(record.family or unnamed, []).append(record)
     for name in wanted:
         if name not in groups:
-            raise StablepopError(
-                f'"{name}" is not a family of the life tables given. {suggest(name, groups)}'
-            )
+            raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, groups)}')
     return [own_family(name, groups[name]) for name in wanted or groups]
 
 
@@ -70,6 +66,7 @@ def load_table(
     **position: float | None,
 ) -> LifeTable:
     """One life table: a family's at one of `MORTALITY_MEASURES`, or else the only one in `mortality`."""
+    check_range(*SEX_RATIOS, sex_ratio_at_birth=sex_ratio_at_birth)
     if measure := one_of("the life table", **position):
         chosen = load_family(family, mortality, select=select)
         return chosen.table_for(measure, position[measure] or 0, sex_ratio_at_birth=sex_ratio_at_birth)
@@ -78,9 +75,9 @@ def load_table(
     records = read_mortality(sources, select={**(select or {}), **({"family": family} if family else {})})
     if len(records) > 1:
         keys = [key for key in records[0].keys if len({record.keys.get(key) for record in records}) > 1]
-        example = " and ".join(f"{key}={records[0].keys[key]}" for key in keys)
+        example = " ".join(f'--select "{key}={records[0].keys[key]}"' for key in keys if key != "country_code")
         raise StablepopError(
-            f"{records[0].name} is one of {len(records):,} life tables. Select one, such as {example}, "
+            f"{records[0].name} is one of {len(records):,} life tables. Select one, as in {example}, "
             "or give a level or an e0 to interpolate."
         )
     return own_tables(records)[0].tables[0]

@@ -33,9 +33,7 @@ def _stated_nax(record: MortalityRecord) -> Array:
     lx, nLx = columns.get("lx", blank), columns.get("Lx", blank)
     with np.errstate(divide="ignore", invalid="ignore"):
         deaths = -np.diff(lx)
-        implied = np.append(
-            (nLx[:, :-1] - np.diff(record.ages) * lx[:, 1:]) / deaths, nLx[:, -1:] / lx[:, -1:], -1
-        )
+        implied = np.append((nLx[:, :-1] - np.diff(record.ages) * lx[:, 1:]) / deaths, nLx[:, -1:] / lx[:, -1:], -1)
     # Whole numbers of survivors fix nax only where there are many deaths.
     rounded = np.array_equal(lx, np.rint(lx))
     implied[:, :-1][deaths < (200 if rounded else 1e-6 * lx[:, :-1])] = np.nan
@@ -80,9 +78,7 @@ def _from_records(records: Sequence[MortalityRecord], has_rates: bool, values: A
     nax = np.stack([_stated_nax(record) for record in records])
     if not has_rates:
         extinct = np.isinf(values)
-        nax[..., :-1] = np.where(
-            extinct & np.isnan(nax[..., :-1]), np.minimum(np.diff(ages) / 2, 2), nax[..., :-1]
-        )
+        nax[..., :-1] = np.where(extinct & np.isnan(nax[..., :-1]), np.minimum(np.diff(ages) / 2, 2), nax[..., :-1])
         return from_hazard(ages, _continued(np.where(extinct, _LAST_HAZARD, values)), sexes, nax)
     unknown = ~(values[..., -1] > 0)
     rates = _continued(values)
@@ -105,8 +101,7 @@ def _warn_of_low_open_rates(sets: Iterable[TableSet]) -> None:
         years = 1 / rates[..., -1]
         doubtful = (years > 4) & ((open_age + years > 105) | (rates[..., -1] < 0.9 * rates[..., -2]))
         found += [
-            (each.records[i], j, years[i, j])
-            for i, j in np.argwhere(doubtful & (each.tables.lx[..., -1] > 1e-9))
+            (each.records[i], j, years[i, j]) for i, j in np.argwhere(doubtful & (each.tables.lx[..., -1] > 1e-9))
         ]
     if found:
         record, sex, years = max(found, key=lambda item: item[2])
@@ -122,9 +117,7 @@ def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
     """The life tables of these records, in their order: from mx where there is one, else qx, else lx."""
     schedules = [(record, *_schedule(record)) for record in records]
     sets = []
-    for (has_rates, *_), run in itertools.groupby(
-        schedules, lambda item: (item[1], item[0].sexes, *item[0].ages)
-    ):
+    for (has_rates, *_), run in itertools.groupby(schedules, lambda item: (item[1], item[0].sexes, *item[0].ages)):
         members, _, values = zip(*run, strict=True)
         sets.append(TableSet(members, _from_records(members, has_rates, np.stack(values))))
     _warn_of_low_open_rates(sets)
@@ -145,9 +138,7 @@ def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
     if len(records) < 2:
         raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
     if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
-        raise StablepopError(
-            f'{place}: the tables of the family "{name}" differ in their sexes or their first age.'
-        )
+        raise StablepopError(f'{place}: the tables of the family "{name}" differ in their sexes or their first age.')
     ages = floats(np.unique(np.concatenate([each.tables.ages for each in sets])))
     aligned = [regroup(each.tables, ages) for each in sets]
     hazard, nax = np.concatenate([t.hazard for t in aligned]), np.concatenate([t.nax for t in aligned])

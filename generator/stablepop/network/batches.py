@@ -64,9 +64,7 @@ class Batches:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.schemas = {
-            name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()
-        }
+        self.schemas = {name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()}
 
     def _batch(self, table: str, columns: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:
         arrays = []

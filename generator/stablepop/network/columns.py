@@ -39,9 +39,7 @@ _COLUMNS = {
         Column("label", "string", "text", "The name of the life table."),
         Column("family", "string", "text", "The family of the life table.", nullable=True),
         Column("level", "number", "level", "The life table's place in its family.", nullable=True),
-        Column(
-            "deviation", "number", _RATIO, "Weight on the components with none of their own, from −1 to 1."
-        ),
+        Column("deviation", "number", _RATIO, "Weight on the components with none of their own, from −1 to 1."),
         *(
             Column(
                 f"component_{n}",
@@ -63,18 +61,14 @@ _COLUMNS = {
             "The exclusive end of the group; null if it is open.",
             nullable=True,
         ),
-        Column(
-            "nMx", "number", _RATE, "Death rate: ndx / nLx, or under the 1968 methods the rate of Annex II."
-        ),
+        Column("nMx", "number", _RATE, "Death rate: ndx / nLx, or under the 1968 methods the rate of Annex II."),
         Column("nqx", "number", "probability", "Probability of dying in the group, for those who enter it."),
         Column("lx", "number", _SURVIVORS, "Survivors to the start of the group."),
         Column("ndx", "number", _SURVIVORS, "Deaths in the group."),
         Column("nLx", "number", f"person-years {_SURVIVORS}", "Years lived in the group."),
         Column("Tx", "number", f"person-years {_SURVIVORS}", "Years lived in the group and above."),
         Column("ex", "number", "years", "Expectation of life at the start of the group."),
-        Column(
-            "e0", "number", "years", "Expectation of life at birth, with the sexes weighted by their births."
-        ),
+        Column("e0", "number", "years", "Expectation of life at birth, with the sexes weighted by their births."),
         Column("e0_female", "number", "years", "Female expectation of life at birth."),
         Column("e0_male", "number", "years", "Male expectation of life at birth.", nullable=True),
         Column("pattern", "string", "text", "The age pattern of fertility."),
@@ -93,9 +87,7 @@ _COLUMNS = {
         Column("grr_decline", "number", "per year", "Fraction by which the GRR falls each year."),
         Column("migration_scale", "number", _RATIO, "Multiplier of the spec's migration rates."),
         Column("net_migration_rate", "number", _RATE, "Crude rate of net migration."),
-        Column(
-            "intrinsic_r", "number", _RATE, "Growth rate of the closed stable population with these rates."
-        ),
+        Column("intrinsic_r", "number", _RATE, "Growth rate of the closed stable population with these rates."),
         Column("share", "number", "proportion", "Adds to 1 over the sexes and ages of a population."),
     )
 }

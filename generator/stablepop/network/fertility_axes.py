@@ -55,9 +55,7 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
     with spec.blaming("fertility.file: "):
         for record in read_fertility(files, select=select) if files else []:
             own_level = level or {"tfr": Axis.of(own_tfr(record))}
-            series.append(
-                FertilitySeries(own_pattern(record), measure or "tfr", Grid({**own_level, **others}))
-            )
+            series.append(FertilitySeries(own_pattern(record), measure or "tfr", Grid({**own_level, **others})))
     return series
 
 
@@ -68,7 +66,7 @@ def migration_rates(spec: Spec, ages: Array) -> dict[str, Array] | None:
         return None
     if not (migration.rates or migration.male_rates or migration.female_rates):
         raise spec.error('migration.rates is missing. Give rates by age, as in { "15-29" = -0.01 }.')
-    rates = {}
+    rates, scale = {}, max(map(abs, spec.axes("migration.scale")["scale"].extremes().listed))
     for sex in SEXES:
         key = f"migration.{sex}_rates" if spec.value(f"migration.{sex}_rates") else "migration.rates"
         rates[sex], covered = np.zeros(ages.size), np.zeros(ages.size, bool)
@@ -78,7 +76,7 @@ def migration_rates(spec: Spec, ages: Array) -> dict[str, Array] | None:
             inside = (ages >= start) & (ages < end)
             if covered[inside].any():
                 raise spec.error(f'{key}: "{label}" overlaps another age range.')
-            if not abs(rate) <= 0.5:
-                raise spec.error(f'{key}: "{label}" = {rate:g} is outside -0.5 to 0.5 per person per year.')
+            if not abs(rate * scale) <= 0.3:
+                raise spec.error(f'{key}: "{label}" = {rate:g}, times the scale, is beyond ±0.3 per person per year.')
             rates[sex][inside], covered[inside] = rate, True
     return rates

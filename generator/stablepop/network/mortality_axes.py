@@ -133,9 +133,7 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
     if measure is None and files:
         return _own_series(spec, axes)
     with spec.blaming("mortality.file: " if files else "mortality.family: "):
-        families = load_families(
-            names, files, select=select, default=["first-component" if weight else "intermediate"]
-        )
+        families = load_families(names, files, select=select, default=["first-component" if weight else "intermediate"])
     # A family with no level or e0 stands for all its tabulated levels.
     return [
         MortalitySeries(spec, family, Grid(axes if measure else {"level": Axis.of(*family.levels), **axes}))

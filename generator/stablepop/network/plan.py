@@ -117,9 +117,7 @@ class Plan:
         return replace(self, segments=segments, fertility=[each.corners() for each in self.fertility])
 
     def check_size(self, max_populations: int) -> None:
-        count, kind = (
-            (self.populations, "populations") if self.fertility else (self.life_tables, "life tables")
-        )
+        count, kind = (self.populations, "populations") if self.fertility else (self.life_tables, "life tables")
         if count > max_populations:
             figure = f"{count:,}" if count < 1e18 else f"over 1e{len(str(count)) - 1}"
             raise self.spec.error(
@@ -134,9 +132,7 @@ def _segments(spec: Spec) -> Iterator[Segment]:
         template = series.template
         if spec.document.fertility is not None and (template.ages[0] > 0 or "female" not in template.sexes):
             lack = f"start at age {template.ages[0]:g}" if template.ages[0] > 0 else "have no female rates"
-            raise spec.error(
-                f"mortality.file: [fertility] needs female survival from birth, but the tables {lack}."
-            )
+            raise spec.error(f"mortality.file: [fertility] needs female survival from birth, but the tables {lack}.")
         with spec.blaming(""):
             ages = people_ages = output_ages(spec.document.ages, template.ages)
         if (ages % 1).any():
@@ -154,9 +150,7 @@ def _years(spec: Spec) -> Array:
     if not 0 < time.years <= MAX_YEARS:
         raise spec.error(f"time.years = {time.years} is outside 1 to {MAX_YEARS}.")
     if time.every < 1 or time.years % time.every:
-        raise spec.error(
-            f"time.every = {time.every} must be above zero and divide time.years = {time.years}."
-        )
+        raise spec.error(f"time.every = {time.every} must be above zero and divide time.years = {time.years}.")
     for final, pace in (("final_e0", "e0_gain"), ("final_grr", "grr_decline")):
         if getattr(time, final) is not None:
             spec.check_number(f"time.{final}", getattr(time, final))

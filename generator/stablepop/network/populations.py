@@ -49,9 +49,7 @@ def _join(pieces: list[Piece], axis: int) -> Piece:
 class _Run:
     """One pattern's share of a block."""
 
-    def __init__(
-        self, plan: Plan, block: Block, batch: TableBatch, series: FertilitySeries, columns: range
-    ) -> None:
+    def __init__(self, plan: Plan, block: Block, batch: TableBatch, series: FertilitySeries, columns: range) -> None:
         self.plan, self.block, self.batch, self.series = plan, block, batch, series
         self.values = series.grid.take(columns)
         self.pattern = series.pattern_for(self.values)
@@ -109,17 +107,13 @@ class _Run:
         start, decline = self._stable(rows), self.values.get("grr_decline", 0.0)
         migration = None
         if plan.migration is not None:
-            migration = self.values["scale"][:, None, None] * np.stack(
-                [plan.migration[sex] for sex in start.sexes]
-            )
+            migration = self.values["scale"][:, None, None] * np.stack([plan.migration[sex] for sex in start.sexes])
 
         def grr(year: float) -> Array:
             return towards(start.grr, start.grr * (1 - decline) ** year, plan.spec.value("time.final_grr"))
 
         middles = floats(np.append(0, np.arange(plan.years[-1]) + 0.5))
-        tables, _ = self.block.segment.mortality.tables(
-            self.block.rows, middles if self.step > 1 else middles[:1]
-        )
+        tables, _ = self.block.segment.mortality.tables(self.block.rows, middles if self.step > 1 else middles[:1])
         survival = step_rates(tables[:, :, None], ages, self.sex_ratio)
         fertility = (fertility_rates(self.pattern, grr(year), ages) for year in middles)
         steps = zip(itertools.cycle(by_year(survival)), fertility)
@@ -147,9 +141,7 @@ class _Run:
 def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[Piece]:
     runs, offset = [], 0
     for series in plan.fertility:
-        columns = range(
-            max(block.columns.start - offset, 0), min(block.columns.stop - offset, series.grid.size)
-        )
+        columns = range(max(block.columns.start - offset, 0), min(block.columns.stop - offset, series.grid.size))
         offset += series.grid.size
         if columns:
             runs.append(_Run(plan, block, batch, series, columns))

@@ -12,6 +12,7 @@ from typing import Any
 
 import msgspec
 
+from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import StablepopError, suggest, warn
 from stablepop.network.axes import Axis
 from stablepop.network.spec_format import TABLES, Document, Range
@@ -32,7 +33,7 @@ _TYPE_WORDS = {
 }
 # The lowest and highest value of each numeric key. The families and the patterns set narrower limits.
 _LIMITS = {
-    "sex_ratio_at_birth": (0.1, 10),
+    "sex_ratio_at_birth": SEX_RATIOS,
     "level": (-math.inf, math.inf),
     "alpha": (-5, 5),
     "beta": (0.1, 5),
@@ -128,13 +129,7 @@ class Spec:
 
     def _axis(self, key: str) -> Axis:
         value = self.value(key)
-        values = (
-            [value.start, value.to]
-            if isinstance(value, Range)
-            else value
-            if isinstance(value, list)
-            else [value]
-        )
+        values = [value.start, value.to] if isinstance(value, Range) else value if isinstance(value, list) else [value]
         for number in values:
             self.check_number(key, number)
         if isinstance(value, Range):
@@ -152,9 +147,7 @@ class Spec:
             if step == 0 or not math.isfinite(step):
                 raise self.error(f"{key}.step = {step:g} must be a finite number other than zero.")
             if span * step < 0:
-                raise self.error(
-                    f"{key} is empty: steps of {step:g} never lead from {given.start:g} to {given.to:g}."
-                )
+                raise self.error(f"{key} is empty: steps of {step:g} never lead from {given.start:g} to {given.to:g}.")
             steps = min(span / step, 1e300)
             count = math.floor(steps + 1e-6) + 1
             if steps - (count - 1) > 1e-6:
@@ -183,7 +176,8 @@ def _explain(error: msgspec.ValidationError) -> str:
         return f"{inside}{missing[1]} is missing."
     if types := re.fullmatch(r"Expected `(.*)`, got `(.*)`", problem):
         wanted = " or ".join(_TYPE_WORDS[name] for name in types[1].split(" | ") if name in _TYPE_WORDS)
-        return f"{place} must be {wanted}, not {_TYPE_WORDS.get(types[2], types[2])}."
+        found = "a decimal number" if types[2] == "float" else _TYPE_WORDS.get(types[2], types[2])
+        return f"{place} must be {wanted}, not {found}."
     return f"{place}: {problem}."
 
 
@@ -200,9 +194,7 @@ def _locate(spec: str | Path) -> Path:
         return _bundled_folder() / f"{spec}.toml"
     if (path / "spec.toml").is_file():
         return path / "spec.toml"
-    advice = (
-        "" if path.suffix or path.exists() else f" Nor is it a bundled spec. {suggest(str(spec), BUNDLED)}"
-    )
+    advice = "" if path.suffix or path.exists() else f" Nor is it a bundled spec. {suggest(str(spec), BUNDLED)}"
     raise StablepopError(f"{spec}: there is no such spec file.{advice}")
 
 
@@ -211,14 +203,10 @@ def _read_text(path: Path) -> str:
         raise StablepopError(f"{path}: a spec may be {_MAX_BYTES // 10**6} MB at most.")
     data = path.read_bytes()
     try:
-        text = data.decode(
-            "utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
-        )
+        text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise StablepopError(
-            f"{path}, line {line}: this is not UTF-8 text. Save the spec as UTF-8."
-        ) from error
+        raise StablepopError(f"{path}, line {line}: this is not UTF-8 text. Save the spec as UTF-8.") from error
     return re.sub(r"\r\n?", "\n", text)
 
 

@@ -73,7 +73,7 @@ class Creator(_Table, frozen=True):
 
 class Release(_Table, frozen=True):
     title: str | None = None
-    version: str | int | float | None = None
+    version: str | int | None = None  # a float would turn 1.10 into 1.1
     creators: str | list[str | Creator] = []
     license: str | None = None
     description: str | None = None

@@ -38,9 +38,7 @@ def _narrow(cells: pl.DataFrame, number: str, option: str, value: str | float) -
     choices = cells[column].unique(maintain_order=True).to_list()
     if isinstance(value, bool) or not isinstance(value, str | Real) or value not in choices:
         listed = ", ".join(map(_label, choices))
-        raise StablepopError(
-            f"table {number} has no {option.replace('_', ' ')} {_label(value)}. Choose from {listed}."
-        )
+        raise StablepopError(f"table {number} has no {option.replace('_', ' ')} {_label(value)}. Choose from {listed}.")
     return cells.filter(pl.col(column) == choices[choices.index(value)])
 
 
@@ -54,11 +52,7 @@ def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.
     frame = cells.select(rows).unique(maintain_order=True)
     if layout.blocks:
         first_row_of_block = pl.int_range(pl.len()).alias("row")
-        frame = (
-            frame.with_columns(first_row_of_block)
-            .sort(pl.col("row").min().over(layout.blocks), "row")
-            .drop("row")
-        )
+        frame = frame.with_columns(first_row_of_block).sort(pl.col("row").min().over(layout.blocks), "row").drop("row")
     decimals: dict[str, int] = {}
     for (key, places), column in cells.group_by(layout.across, "decimals", maintain_order=True):
         heading = key if isinstance(key, str) else f"{layout.across} {key:g}"
@@ -87,9 +81,7 @@ def book_table(
     """
     name = str(number).strip().upper()
     if name not in LAYOUTS:
-        raise StablepopError(
-            f'"{number}" is not a table that stablepop computes. Choose from {", ".join(LAYOUTS)}.'
-        )
+        raise StablepopError(f'"{number}" is not a table that stablepop computes. Choose from {", ".join(LAYOUTS)}.')
     layout = LAYOUTS[name]
     cells = layout.cells()
     options = {"page": page, "sex": sex, "level": level, "grr": grr, "growth_rate": growth_rate}

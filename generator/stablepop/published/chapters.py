@@ -75,10 +75,7 @@ def _network(
         )
         for name, measure in of.items()
     )
-    ranks = [
-        pl.col(axis).replace_strict(list(map(float, values)), range(len(values)))
-        for axis, values in axes.items()
-    ]
+    ranks = [pl.col(axis).replace_strict(list(map(float, values)), range(len(values))) for axis, values in axes.items()]
     return cells.sort(ranks, maintain_order=True)
 
 
@@ -186,7 +183,4 @@ _COMPUTED = {
         note=_BETWEEN_LEVELS,
     ),
 }
-LAYOUTS = {
-    number: replace(layout, cells=partial(_cells, number, layout.cells))
-    for number, layout in _COMPUTED.items()
-}
+LAYOUTS = {number: replace(layout, cells=partial(_cells, number, layout.cells)) for number, layout in _COMPUTED.items()}

@@ -105,9 +105,7 @@ def _problem(cell: dict[str, Any]) -> str:
 
 
 def _problems(cells: pl.DataFrame) -> list[str]:
-    sound = (
-        pl.when(pl.col("recorded").is_null()).then("agrees").otherwise(pl.col("holds") & ~pl.col("agrees"))
-    )
+    sound = pl.when(pl.col("recorded").is_null()).then("agrees").otherwise(pl.col("holds") & ~pl.col("agrees"))
     return list(dict.fromkeys(map(_problem, cells.filter(~sound).iter_rows(named=True))))
 
 

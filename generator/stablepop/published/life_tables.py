@@ -19,9 +19,7 @@ _TABLES = {
     "A.II.18": ("Survivors to the start of each age group, of 100,000 born", "lx", 1, 0),
     "A.II.19": ("Person-years lived in each age group by 100,000 born", "nLx", 1, 0),
 }
-_NOTES = {
-    "A.II.17": "These follow from the whole survivors of A.II.18, so the last digits can differ from print."
-}
+_NOTES = {"A.II.17": "These follow from the whole survivors of A.II.18, so the last digits can differ from print."}
 
 
 def book_cells(number: str, cells: Mapping[annex_ii.Cell, float]) -> pl.DataFrame:

@@ -60,7 +60,17 @@ def _progress(plan: Plan, shown: bool) -> Iterator[Callable[[int], object]]:
     from tqdm import tqdm
 
     total, unit = (plan.populations, " populations") if plan.fertility else (plan.life_tables, " life tables")
-    with tqdm(total=total, desc=plan.spec.name, unit=unit, unit_scale=True, delay=0.5, leave=False) as bar:
+    columns, lines = shutil.get_terminal_size()  # tqdm draws nothing on a terminal that reports no size
+    with tqdm(
+        total=total,
+        ncols=columns - 1,
+        nrows=lines,
+        desc=plan.spec.name,
+        unit=unit,
+        unit_scale=True,
+        delay=0.5,
+        leave=False,
+    ) as bar:
         yield bar.update
 
 

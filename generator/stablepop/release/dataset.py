@@ -38,9 +38,7 @@ class Dataset(Network):
         try:
             return super().table(name, parameters=parameters)
         except pl.exceptions.ComputeError as error:
-            raise StablepopError(
-                f"{self.path}: {name} cannot be read. `stablepop verify` names the damage."
-            ) from error
+            raise StablepopError(f"{self.path}: {name} cannot be read. `stablepop verify` names the damage.") from error
 
 
 def open_dataset(path: str | os.PathLike[str]) -> Dataset:

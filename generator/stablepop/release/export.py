@@ -30,11 +30,7 @@ class _Sheet:
         self.groups: list[tuple[int, int | None]] = []
         if wide and table != "populations":
             self.groups = (
-                self.rows.select(_AGES)
-                .unique()
-                .sort(_AGES, nulls_last=True)
-                .collect(engine="streaming")
-                .rows()
+                self.rows.select(_AGES).unique().sort(_AGES, nulls_last=True).collect(engine="streaming").rows()
             )
 
     def _widen(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -42,17 +38,12 @@ class _Sheet:
         values = _FUNCTIONS if self.table == "life_tables" else ["share"]
         keys = [name for name in rows.columns if name not in (*_AGES, *values)]
         labels = [age_label(start, end).replace("-", " to ") for start, end in self.groups]
-        groups = pl.DataFrame(self.groups, rows.select(_AGES).schema, orient="row").with_columns(
-            age=pl.Series(labels)
-        )
+        groups = pl.DataFrame(self.groups, rows.select(_AGES).schema, orient="row").with_columns(age=pl.Series(labels))
         long = rows.join(groups, on=_AGES, nulls_equal=True, maintain_order="left").unpivot(
             values, index=[*keys, "age"], variable_name="function"
         )
         wide = long.pivot("age", index=[*keys, "function"], values="value").sort(keys[0], maintain_order=True)
-        ages = (
-            pl.col(label) if label in wide.columns else pl.lit(None, pl.Float64).alias(label)
-            for label in labels
-        )
+        ages = (pl.col(label) if label in wide.columns else pl.lit(None, pl.Float64).alias(label) for label in labels)
         return wide.select(*keys, *(["function"] if len(values) > 1 else []), *ages)
 
     def _with_parameters(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -82,17 +73,13 @@ def _targets(
     for dataset in datasets:
         chosen = [name for name in dataset.tables if not tables or name in tables]
         if format == "csv":
-            targets |= {
-                out / f"{dataset.path.resolve().name}-{name}.csv": (dataset, [name]) for name in chosen
-            }
+            targets |= {out / f"{dataset.path.resolve().name}-{name}.csv": (dataset, [name]) for name in chosen}
         elif chosen:
             targets[out / f"{dataset.path.resolve().name}.xlsx"] = dataset, chosen
     if out.suffix.lower() != f".{format}":
         return targets
     if len(targets) > 1:
-        raise StablepopError(
-            f"{out}: this export makes {len(targets)} files. Name a folder, or one dataset and table."
-        )
+        raise StablepopError(f"{out}: this export makes {len(targets)} files. Name a folder, or one dataset and table.")
     return {out: next(iter(targets.values()))}
 
 
@@ -114,9 +101,7 @@ def export(
     named = out.suffix.lower().lstrip(".")
     format = format or (named if named in FORMATS else "csv")
     if format not in FORMATS or named in {*FORMATS, "xls", "json", "parquet"} - {format}:
-        raise StablepopError(
-            f'{out}: an export is csv or xlsx, and format = "{format}" must agree with the name.'
-        )
+        raise StablepopError(f'{out}: an export is csv or xlsx, and format = "{format}" must agree with the name.')
     datasets = [open_dataset(path) for path in find_datasets(Path(folder))]
     known = dict.fromkeys(name for dataset in datasets for name in dataset.tables)
     for name in tables:
@@ -137,7 +122,5 @@ def export(
                 else:
                     write_excel({sheet.table: sheet.batches() for sheet in sheets}, draft)
     except (pa.ArrowInvalid, pl.exceptions.ComputeError) as error:
-        raise StablepopError(
-            f"{os.fspath(folder)}: a table cannot be read. `stablepop verify` names it."
-        ) from error
+        raise StablepopError(f"{os.fspath(folder)}: a table cannot be read. `stablepop verify` names it.") from error
     return list(files)

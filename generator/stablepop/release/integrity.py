@@ -24,9 +24,7 @@ def _listed_hashes(folder: Path) -> dict[str, str]:
     if not path.is_file():
         raise StablepopError(f"{path} is missing.")
     hashes = {}
-    for number, line in enumerate(
-        path.read_text(encoding="utf-8-sig", errors="replace").splitlines(), start=1
-    ):
+    for number, line in enumerate(path.read_text(encoding="utf-8-sig", errors="replace").splitlines(), start=1):
         if match := re.fullmatch(r"([0-9a-f]{64}) [ *](?:\./)?(.+)", line):
             hashes[match[2]] = match[1]
         elif line.strip():
@@ -42,8 +40,7 @@ def _hash_problems(folder: Path) -> Iterator[str]:
     package = open_dataset(folder).metadata
     described = {each["path"]: each["hash"].removeprefix("sha256:") for each in package["resources"]}
     described |= {
-        each["path"]: each["sha256"]
-        for each in (package["stablepop"]["spec"], *package["stablepop"]["inputs"])
+        each["path"]: each["sha256"] for each in (package["stablepop"]["spec"], *package["stablepop"]["inputs"])
     }
     for name, expected in described.items():
         if not (folder / name).is_file():
@@ -78,12 +75,8 @@ def _life_table_rules(dataset: Dataset) -> dict[str, pl.Expr]:
 
 
 def _with_expectations(populations: pl.LazyFrame, dataset: Dataset) -> pl.LazyFrame:
-    low, high = (
-        populations.select(low=col("life_table_id").min(), high=col("life_table_id").max()).collect().row(0)
-    )
-    births = dataset.scan("life_tables").filter(
-        col("life_table_id").is_between(low, high), col("age_start") == 0
-    )
+    low, high = populations.select(low=col("life_table_id").min(), high=col("life_table_id").max()).collect().row(0)
+    births = dataset.scan("life_tables").filter(col("life_table_id").is_between(low, high), col("age_start") == 0)
     for sex in ("female", "male"):
         own = births.filter(col("sex") == sex).select("life_table_id", col("ex").alias(f"table_{sex}"))
         populations = populations.join(own, on="life_table_id", how="left", maintain_order="left")
@@ -98,15 +91,11 @@ def _population_rules(names: list[str]) -> dict[str, pl.Expr]:
     both = ((ratio * col("e0_male") + col("e0_female")) / (1 + ratio)).fill_null(col("e0_female"))
     return {
         "population_id counts up": (col("population_id").diff() == 1).fill_null(True),
-        "r = births − deaths + migration": _close(
-            col("r"), col("birth_rate") - col("death_rate") + migration, 1e-12
-        ),
+        "r = births − deaths + migration": _close(col("r"), col("birth_rate") - col("death_rate") + migration, 1e-12),
         "tfr = grr · (1 + sex ratio)": _close(col("tfr"), col("grr") * (1 + ratio)),
         "nrr is at most grr": col("nrr").is_between(0, col("grr") * (1 + 1e-12)),
         "e0_female is its life table's": _close(col("e0_female"), col("table_female"), 1e-9),
-        "e0_male is its life table's": _close(
-            col("e0_male").fill_null(0), col("table_male").fill_null(0), 1e-9
-        ),
+        "e0_male is its life table's": _close(col("e0_male").fill_null(0), col("table_male").fill_null(0), 1e-9),
         "e0 is the mean of the sexes": _close(col("e0"), both, 1e-9),
     }
 
@@ -134,8 +123,7 @@ def _invariant_problems(dataset: Dataset) -> Iterator[str]:
                 count = pl.scan_parquet(file, glob=False).select(pl.len()).collect().item()
                 frame, rules = _checks(dataset, table, file)
                 first_failures = (
-                    col(key).filter(~holds.fill_null(False)).min().alias(name)
-                    for name, holds in rules.items()
+                    col(key).filter(~holds.fill_null(False)).min().alias(name) for name, holds in rules.items()
                 )
                 failures = frame.select(first_failures).collect().row(0, named=True)
             except (pl.exceptions.PolarsError, OSError):

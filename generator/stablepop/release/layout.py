@@ -33,17 +33,13 @@ def find_datasets(folder: Path) -> list[Path]:
     """The folder itself if it is a dataset, or else the datasets in it. Damaged ones count."""
 
     def looks_like_one(path: Path) -> bool:
-        return (path / DESCRIPTOR).exists() or sum(
-            (path / name).exists() for name in OWN_ENTRIES - {REPORT}
-        ) > 2
+        return (path / DESCRIPTOR).exists() or sum((path / name).exists() for name in OWN_ENTRIES - {REPORT}) > 2
 
     if not folder.is_dir():
         raise StablepopError(f"{folder}: there is no such folder. `stablepop build` writes one.")
     if looks_like_one(folder):
         return [folder]
-    found = [
-        path for path in sorted(folder.iterdir()) if not path.name.startswith(".") and looks_like_one(path)
-    ]
+    found = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".") and looks_like_one(path)]
     if not found:
         raise StablepopError(f"{folder} holds no stablepop dataset. `stablepop build` writes one.")
     return found

@@ -75,9 +75,7 @@ class _TableWriter:
 
     def flush(self) -> None:
         if self._waiting:
-            self._writer.write_table(
-                pa.Table.from_batches(self._waiting).combine_chunks(), self._waiting_rows
-            )
+            self._writer.write_table(pa.Table.from_batches(self._waiting).combine_chunks(), self._waiting_rows)
         self._waiting, self._waiting_rows = [], 0
 
     def close(self) -> None:

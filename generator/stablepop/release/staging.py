@@ -28,9 +28,7 @@ def check_replaceable(target: Path) -> None:
     try:
         read_descriptor(target)
     except StablepopError as error:
-        raise StablepopError(
-            f"{error} It will not be replaced: move it, or choose another name or --out."
-        ) from error
+        raise StablepopError(f"{error} It will not be replaced: move it, or choose another name or --out.") from error
 
 
 def _discard(workspace: Path) -> None:

@@ -59,7 +59,5 @@ def life_table(
         e0_male=e0_male,
     )
     if sex is not None and sex not in table.sexes:
-        raise StablepopError(
-            f'sex = "{sex}" is not in this life table, which has {" and ".join(table.sexes)}.'
-        )
+        raise StablepopError(f'sex = "{sex}" is not in this life table, which has {" and ".join(table.sexes)}.')
     return life_table_frame(regroup(table.of_sex(sex) if sex else table, output_ages(ages, table.ages)))

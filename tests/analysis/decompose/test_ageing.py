@@ -40,21 +40,19 @@ def test_the_parts_are_those_of_annex_i(series_frame):
     def ratio(x, y):
         return people[t2 - y + min(x, y), min(x, y)] / people[t1 - y + min(x, y), min(x, y)]
 
-    d = np.array(
-        [[ratio(x1, y) - 1, ratio(x2, y) - ratio(x1, y), ratio(y, y) - ratio(x2, y)] for y in closed]
-    )
+    d = np.array([[ratio(x1, y) - 1, ratio(x2, y) - ratio(x1, y), ratio(y, y) - ratio(x2, y)] for y in closed])
     start, group = people[t1, :17], slice(9, 15)
     g, s = start[group] / start[group].sum(), start / start.sum()
     expected = start[group].sum() / people[t2].sum() * (g @ d[group] - s @ d)
 
-    result = decompose_ageing(series_frame(people, YEARS), ages="45-74", cuts=[20, 55], start=2000, end=2015)
+    result = decompose_ageing(series_frame(people, YEARS), age_range="45-74", cuts=[20, 55], start=2000, end=2015)
     assert result.parts["share_change"][:3].to_list() == pytest.approx(expected, abs=1e-14)
     assert result.parts["number_change"][:3].to_list() == pytest.approx(start[group] @ d[group])
 
 
 def test_growing_births_alone_are_births_alone(series_frame):
     people = cohorts(1.1 ** np.arange(42), np.full((42, 17), 0.9))
-    parts = by_factor(decompose_ageing(series_frame(people, YEARS), ages="60-84", cuts=[0, 30, 60]))
+    parts = by_factor(decompose_ageing(series_frame(people, YEARS), age_range="60-84", cuts=[0, 30, 60]))
     assert parts.pop("births") == pytest.approx(0.1 * people[-2, 12:17].sum())
     assert list(parts.values()) == pytest.approx([0] * 4, abs=1e-12)
 
@@ -73,7 +71,7 @@ def test_a_gain_at_one_age_falls_in_its_range(series_frame):
 def test_the_parts_add_up_even_with_empty_cells(series_frame, people, first, cut):
     people[:, 0] += 1
     table = series_frame(people, range(2000, 2021, 5))
-    result = decompose_ageing(table, ages="20+", cuts=[5 * cut], start=2000 + 5 * first)
+    result = decompose_ageing(table, age_range="20+", cuts=[5 * cut], start=2000 + 5 * first)
     number, total = people[[first, -1], 4:].sum(1), people[[first, -1]].sum(1)
     assert result.parts["number_change"].sum() == pytest.approx(np.diff(number)[0], abs=1e-10)
     assert result.parts["share_change"].sum() == pytest.approx(np.diff(number / total)[0], abs=1e-12)
@@ -101,8 +99,8 @@ def test_migration_in_a_projection_is_not_taken_for_mortality(series_frame):
     migrants = series_frame(5 * moves[:, :18], ["2005-2010"], column="migration")
 
     with pytest.warns(StablepopWarning, match="taken as zero"):
-        parts = by_factor(decompose_ageing(table, ages="30-84", start=2000, migration=migrants))
-    closed = by_factor(decompose_ageing(table, ages="30-84", start=2000))
+        parts = by_factor(decompose_ageing(table, age_range="30-84", start=2000, migration=migrants))
+    closed = by_factor(decompose_ageing(table, age_range="30-84", start=2000))
     assert [parts["mortality 30-59"], parts["mortality 60+"]] == pytest.approx([0, 0], abs=1e-7)
     assert abs(closed["mortality 30-59"]) > 1000
     assert sum(parts.values()) == pytest.approx(sum(closed.values()))
@@ -122,9 +120,9 @@ def test_migrants_must_fit_the_series(series_frame, period, count, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"ages": "62+"}, "divides the group 60-64"),
-        ({"ages": "90+"}, r"divides the group 85\+"),
-        ({"ages": "old"}, "not an age range"),
+        ({"age_range": "62+"}, "divides the group 60-64"),
+        ({"age_range": "90+"}, r"divides the group 85\+"),
+        ({"age_range": "old"}, "not an age range"),
         ({"cuts": [60, 30]}, "must rise"),
         ({"cuts": [np.nan]}, "must be a number"),
         ({"cuts": []}, "list of ages"),
@@ -147,11 +145,9 @@ def test_bad_options_are_named(series_frame, options, message):
 def test_japanese_women_come_near_horiuchis_table_2(wpp, ages, number, points):
     with pytest.warns(StablepopWarning, match="series began in 1950"):
         result = decompose_ageing(
-            wpp("popM", "popF"), ages=ages, start=1970, end=1980, sex="female", select={"country": "Japan"}
+            wpp("popM", "popF"), age_range=ages, start=1970, end=1980, sex="female", select={"country": "Japan"}
         )
     old = result.parts.row(by_predicate=pl.col("factor") == "mortality 60+", named=True)
     # His data are single years on 1 January, from another source.
-    assert (1000 * old["number_change"], 100 * old["share_change"]) == pytest.approx(
-        (number, points), rel=0.1
-    )
+    assert (1000 * old["number_change"], 100 * old["share_change"]) == pytest.approx((number, points), rel=0.1)
     assert result.parts["share_change"].sum() == pytest.approx(result.dates["share"].diff()[1], abs=1e-15)

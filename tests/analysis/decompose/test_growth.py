@@ -34,9 +34,7 @@ def gompertz(series_frame):
     people = 1e4 * np.exp(0.01 * (YEARS[:, None] - 1990)) * years_lived
     tables = series_frame([survivors(year, AGES) for year in YEARS], YEARS, width=1, column="lx")
     births = pl.DataFrame({"year": YEARS, "births": np.exp(0.01 * YEARS)})
-    result = decompose_growth(
-        series_frame(people, YEARS, width=1), mortality=tables, indicators=births, years=[1990]
-    )
+    result = decompose_growth(series_frame(people, YEARS, width=1), mortality=tables, indicators=births, years=[1990])
     return result.rates.row(0, named=True)
 
 
@@ -60,9 +58,7 @@ def test_a_birth_rate_stands_for_births():
 
 
 def test_periods_are_read_between_their_middles():
-    periods = pl.DataFrame(
-        {"year": ["1980-1985", "1985-1990", "1990-1995", "1995-2000"], "e0": [60, 62, 63, 67]}
-    )
+    periods = pl.DataFrame({"year": ["1980-1985", "1985-1990", "1990-1995", "1995-2000"], "e0": [60, 62, 63, 67]})
     rates = decompose_growth(totals().drop("e0"), indicators=periods).rates
     assert rates.select("year", "e0_growth").rows() == [(1990, pytest.approx(np.log(65 / 61) / 10))]
 
@@ -138,9 +134,7 @@ def test_bad_input_is_named(table, options, message):
 )
 def test_the_world_comes_near_table_1(wpp, inputs):
     files = {name: wpp(*names) for name, names in inputs.items()}
-    rates = decompose_growth(
-        wpp("popM", "popF"), **files, years=[1960, 1990], select={"country": "World"}
-    ).rates
+    rates = decompose_growth(wpp("popM", "popF"), **files, years=[1960, 1990], select={"country": "World"}).rates
     # The paper used the 1996 revision of the same estimates.
     assert 100 * rates.select("r", "births_growth", "e0_growth", "residual").to_numpy() == pytest.approx(
         np.array([[1.92, 1.40, 1.21, -0.69], [1.60, -0.11, 0.39, 1.32]]), abs=0.25

@@ -66,9 +66,7 @@ def test_table_1_gives_table_2_with_no_warning(root, recwarn):
 
 
 def test_table_2_gives_table_3(full_table):
-    for cohort, cases, low, mean, high in full_table.profile.filter(
-        pl.col("cohort").is_in(list(TABLE_3))
-    ).rows():
+    for cohort, cases, low, mean, high in full_table.profile.filter(pl.col("cohort").is_in(list(TABLE_3))).rows():
         assert (cases, round(mean)) == TABLE_3[cohort][::2]
         assert (low, high) == (min(TABLE_2[cohort]), max(TABLE_2[cohort]))
     assert full_table.onset == 1950
@@ -101,7 +99,7 @@ def test_a_shrinking_population_has_no_onset(series_frame):
 
 def test_the_open_group_cannot_be_compared(series_frame):
     with pytest.raises(StablepopError, match="no closed age group"):
-        decompose_intercohort(series_frame(np.ones((2, 4)), [2000, 2005]), ages="15+")
+        decompose_intercohort(series_frame(np.ones((2, 4)), [2000, 2005]), age_range="15+")
 
 
 def test_indonesias_jump_comes_with_the_cohort_of_1950(wpp):

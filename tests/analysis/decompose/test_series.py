@@ -54,8 +54,6 @@ def test_dates_with_different_open_groups_share_the_lowest(series_frame):
 
 
 def test_several_places_must_be_told_apart(series_frame):
-    table = pl.concat(
-        series_frame(rising(2), [1950, 1955]).with_columns(country=pl.lit(name)) for name in "AB"
-    )
+    table = pl.concat(series_frame(rising(2), [1950, 1955]).with_columns(country=pl.lit(name)) for name in "AB")
     with pytest.raises(StablepopError, match='--select "country=A"'):
         decompose_intercohort(table)

@@ -35,9 +35,7 @@ def under_90(result, column):
     return result.effects.filter(pl.col("age_start") < 90)[column].to_numpy().reshape(-1, 6)
 
 
-@pytest.mark.parametrize(
-    ("gains", "table", "bound"), [({}, TABLE_3, 0.7), ({"old_gain": 0.03}, TABLE_6, 2.3)]
-)
+@pytest.mark.parametrize(("gains", "table", "bound"), [({}, TABLE_3, 0.7), ({"old_gain": 0.03}, TABLE_6, 2.3)])
 def test_stolnitzs_sums_are_the_logarithms_of_the_projection(gains, table, bound):
     """He adds percentages, as logarithms add. The bounds are those that the manual page reports."""
     effect = under_90(decompose_survival(**RATES, sex="female", young_gain=0.06, **gains), "number_effect")
@@ -69,9 +67,7 @@ def test_equal_gains_at_all_ages_leave_the_shares_unchanged(root):
 def test_equal_gains_are_found_in_a_new_life_table():
     ages = np.arange(116)
     lx = np.exp(-0.004 * ages - 1e-3 * np.expm1(0.09 * ages))
-    before, after = (
-        pl.DataFrame({"age": ages, "sex": "female", "ax": 0.5, "lx": lx * g**ages}) for g in (1, 1.002)
-    )
+    before, after = (pl.DataFrame({"age": ages, "sex": "female", "ax": 0.5, "lx": lx * g**ages}) for g in (1, 1.002))
     result = decompose_survival(mortality=before, new_mortality=after, grr=2)
     # Survival ratios place a gain within a year of age only roughly: to about gain * death rate / 4.
     assert np.abs(under_90(result, "share_effect")).max() < 0.002 * 0.2 / 4

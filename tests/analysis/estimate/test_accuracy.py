@@ -13,9 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
 def wpp(field_data):
     names = ("popM", "popF", "tfr", "e0M", "e0F")
     return {
-        name: pl.read_csv(
-            field_data / f"wpp2019/{name}.txt", separator="\t", quote_char=None, infer_schema_length=None
-        )
+        name: pl.read_csv(field_data / f"wpp2019/{name}.txt", separator="\t", quote_char=None, infer_schema_length=None)
         for name in names
     }
 
@@ -26,22 +24,13 @@ def measure(wpp, year, *, under_five=1.0, sexes=True, growth=True, **options):
     censuses, truth = [], []
     for code, *tfr in wpp["tfr"].select("country_code", *periods).rows():
         male, female = (wpp[name].filter(country_code=code) for name in ("popM", "popF"))
-        before, now, after = (
-            male[str(each)].sum() + female[str(each)].sum() for each in (year - 5, year, year + 5)
-        )
+        before, now, after = (male[str(each)].sum() + female[str(each)].sum() for each in (year - 5, year, year + 5))
         if min(tfr) > 5 and max(tfr) <= 1.08 * min(tfr) and now > 1000:
-            e0 = [
-                np.mean(wpp[name].filter(country_code=code).select(periods[2:]).row(0))
-                for name in ("e0M", "e0F")
-            ]
+            e0 = [np.mean(wpp[name].filter(country_code=code).select(periods[2:]).row(0)) for name in ("e0M", "e0F")]
             truth.append((np.mean(tfr[2:]), np.mean(e0)))
             counted = np.where(male["age"] == "0-4", under_five, 1)
-            census = male.select(
-                "name", "age", male=counted * male[str(year)], female=counted * female[str(year)]
-            )
-            censuses.append(
-                census.with_columns(growth_rate=np.log(after / before) / 10) if growth else census
-            )
+            census = male.select("name", "age", male=counted * male[str(year)], female=counted * female[str(year)])
+            censuses.append(census.with_columns(growth_rate=np.log(after / before) / 10) if growth else census)
     table = stablepop.estimate_all(pl.concat(censuses), select=None if sexes else {"sex": "both"}, **options)
     tfr, e0 = np.transpose(truth)
     width = (table["tfr_high"] - table["tfr_low"]) / table["tfr"]

@@ -51,9 +51,7 @@ def test_falling_mortality_is_allowed_for():
         "time": {"years": 20, "e0_gain": 0.5},
     }
     network = stablepop.generate(spec)
-    census = network.age_distributions.filter(population_id=4).select(
-        "sex", "age_start", "age_end", population="share"
-    )
+    census = network.age_distributions.filter(population_id=4).select("sex", "age_start", "age_end", population="share")
     r = network.populations["r"][4]
     result = stablepop.estimate(census, growth_rate=r)
     assert (result.grr.value, result.e0.value) == pytest.approx((3.1, 48), rel=0.01)
@@ -66,9 +64,7 @@ def test_missed_children_are_restored(method):
     young = pl.col("age_start") == 0
     short = census.with_columns(pl.col("population") * pl.when(young).then(0.8).otherwise(1))
     result = stablepop.estimate(short, growth_rate=truth["r"], method=method)
-    assert result.under_five["corrected"][0] == pytest.approx(
-        census.filter(young)["population"].sum(), rel=0.003
-    )
+    assert result.under_five["corrected"][0] == pytest.approx(census.filter(young)["population"].sum(), rel=0.003)
     assert result.e0.value == pytest.approx(48, abs=0.3)
 
 
@@ -84,9 +80,7 @@ def test_two_censuses_give_the_growth_rate_and_the_death_rate_between_them():
 def test_the_survivors_of_table_vii_19():
     """436,485 deaths in nine years among 3,092,400 people. At GRR 3 the book reads e0 38.9 (VII.22)."""
     first = pl.DataFrame({"age": ["0-4", "5-14", "15+"], "population": [593_025, 1_020_000, 2_290_642]})
-    second = pl.DataFrame(
-        {"age": ["0-4", "5-13", "14", "15+"], "population": [850_000, 1_158_655, 100_000, 2_774_157]}
-    )
+    second = pl.DataFrame({"age": ["0-4", "5-13", "14", "15+"], "population": [850_000, 1_158_655, 100_000, 2_774_157]})
     result = stablepop.estimate([first, second], year=[1941, 1950], growth_rate=0.021, method="un1968")
     assert result.grr.value == pytest.approx(3, abs=0.1)
     assert result.between_censuses.row(0) == pytest.approx((9.5, 436_485 / 9 / 3_092_400, 38.9), rel=0.03)
@@ -104,9 +98,7 @@ def test_a_census_alone_gives_fertility_only(cli, tmp_path):
 
 def test_the_range_grows_with_the_stated_uncertainty():
     census, truth = stable()
-    narrow, wide = (
-        stablepop.estimate(census, growth_rate=truth["r"], growth_rate_uncertainty=u) for u in (0, 0.005)
-    )
+    narrow, wide = (stablepop.estimate(census, growth_rate=truth["r"], growth_rate_uncertainty=u) for u in (0, 0.005))
     for name in QUANTITIES:
         assert (
             getattr(wide, name).low
@@ -119,7 +111,7 @@ def test_the_range_grows_with_the_stated_uncertainty():
 
 def test_a_growth_rate_out_of_reach_is_never_clamped():
     census, _ = stable()
-    with pytest.raises(StablepopError, match="0.09 is out of reach: it is too high"):
+    with pytest.raises(StablepopError, match=r"0\.09 is out of reach: it is too high"):
         stablepop.estimate(census, growth_rate=0.09)
     with pytest.warns(StablepopWarning) as caught:
         assert stablepop.estimate(census, growth_rate=0.042).growth_rate is None
@@ -128,9 +120,7 @@ def test_a_growth_rate_out_of_reach_is_never_clamped():
 
 def test_a_population_marked_by_war_is_flagged(root):
     with pytest.warns(StablepopWarning, match="far from stable"):
-        assert stablepop.estimate(
-            root / "specs/examples/eastern-germany-1957.csv", growth_rate=-0.005
-        ).far_from_stable
+        assert stablepop.estimate(root / "specs/examples/eastern-germany-1957.csv", growth_rate=-0.005).far_from_stable
 
 
 def test_venezuela_lies_within_the_books_limits(root):
@@ -142,9 +132,7 @@ def test_venezuela_lies_within_the_books_limits(root):
 def test_the_change_in_e0_of_table_vii_17(root):
     """The book reads its graph, drawn straight between levels, to about a year."""
     with pytest.warns(StablepopWarning, match="ages 0–4 are missing"):
-        rows = stablepop.estimate_e0_change(
-            root / "specs/examples/venezuela-deaths.csv", grr=3, method="un1968"
-        )
+        rows = stablepop.estimate_e0_change(root / "specs/examples/venezuela-deaths.csv", grr=3, method="un1968")
     assert (rows["ratio"][0], rows["ratio"][-1]) == pytest.approx((0.2631, 0.4518), abs=5e-5)
     assert (rows["e0"][0], rows["e0"][-1], rows["change"][-1]) == pytest.approx((37.0, 60.2, 23.2), abs=1)
 
@@ -158,7 +146,7 @@ def test_a_table_of_censuses_equals_the_single_estimates():
     assert table["tfr_high"].to_list() == pytest.approx(
         [stablepop.estimate(census, growth_rate=r).tfr.high for r in rates.values()]
     )
-    with pytest.raises(StablepopError, match="Select one by region.*--all"):
+    with pytest.raises(StablepopError, match=r"Select one by region.*--all"):
         stablepop.estimate(many)
 
 
@@ -171,9 +159,7 @@ def test_the_users_own_family(field_data):
         }
     )
     census = network.age_distributions.select("sex", "age_start", "age_end", population="share")
-    result = stablepop.estimate(
-        census, growth_rate=network.populations["r"][0], family=str(file), pattern="late"
-    )
+    result = stablepop.estimate(census, growth_rate=network.populations["r"][0], family=str(file), pattern="late")
     assert (result.family, result.grr.value, result.e0.value) == (
         "CD_North",
         pytest.approx(3, rel=0.01),

@@ -26,8 +26,7 @@ def test_venezuela():
 def test_any_two_characteristics_find_their_population(pair):
     truth = stablepop.generate(SPEC).populations.row(0, named=True)
     assert (
-        pytest.approx((47.3, 2.7), rel=1e-6)
-        in solve({name: truth[name] for name in pair}).select("e0", "grr").rows()
+        pytest.approx((47.3, 2.7), rel=1e-6) in solve({name: truth[name] for name in pair}).select("e0", "grr").rows()
     )
 
 

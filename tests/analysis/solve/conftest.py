@@ -29,21 +29,16 @@ def siler():
     starts = np.rint(breaks / step).astype(int)
 
     def survivors(a):
-        return np.exp(
-            0.07 * np.expm1(-8 * a) + 0.12 * np.expm1(-0.6 * a) - 0.004 * a - 0.001 * np.expm1(0.09 * a)
-        )
+        return np.exp(0.07 * np.expm1(-8 * a) + 0.12 * np.expm1(-0.6 * a) - 0.004 * a - 0.001 * np.expm1(0.09 * a))
 
     hazard = 0.56 * np.exp(-8 * age) + 0.072 * np.exp(-0.6 * age) + 0.004 + 0.00009 * np.exp(0.09 * age)
 
     def population(r):
         people = np.exp(-r * age) * survivors(age) * step
         counts, deaths, years, dying = (
-            np.add.reduceat(each, starts)
-            for each in (people, people * hazard, survivors(age), survivors(age) * hazard)
+            np.add.reduceat(each, starts) for each in (people, people * hazard, survivors(age), survivors(age) * hazard)
         )
-        frame = pl.DataFrame(
-            {"age": breaks, "sex": "female", "population": 1e6 * counts, "deaths": 1e6 * deaths}
-        )
+        frame = pl.DataFrame({"age": breaks, "sex": "female", "population": 1e6 * counts, "deaths": 1e6 * deaths})
         return Exact(
             frame,
             1 / counts.sum(),

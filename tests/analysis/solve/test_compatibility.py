@@ -20,21 +20,16 @@ II_18 = printed(
     "0.17775 0.26338 0.25265 0.22042 0.12995 0.05705 0.09333 0.02614 0.06009 -0.07006 -0.12997 "
     "-0.18871 -0.30140 -0.24410 -0.41522 -0.49576 -0.46839 -0.29667"
 )
-IV_12_X = printed(
-    "0.568 3.349 6.837 4.658 3.254 2.760 2.809 1.797 1.784 1.398 1.134 0.988 0.485 0.362 0.248 0.168"
-)
+IV_12_X = printed("0.568 3.349 6.837 4.658 3.254 2.760 2.809 1.797 1.784 1.398 1.134 0.988 0.485 0.362 0.248 0.168")
 IV_12_Y = printed(
-    "0.0243 0.1053 0.1861 0.1195 0.0928 0.0888 0.0934 0.0614 0.0595 0.0518 0.0585 0.0537 0.0295 "
-    "0.0260 0.0202 0.0236"
+    "0.0243 0.1053 0.1861 0.1195 0.0928 0.0888 0.0934 0.0614 0.0595 0.0518 0.0585 0.0537 0.0295 0.0260 0.0202 0.0236"
 )
 
 
 @pytest.fixture(scope="module")
 def mexico_1940(examples):
     counts = examples / "mexico-1940-females.csv"
-    return check_compatibility(
-        census=counts, deaths=counts, mortality=examples / "mexico-1940-life-table.csv"
-    )
+    return check_compatibility(census=counts, deaths=counts, mortality=examples / "mexico-1940-life-table.csv")
 
 
 def line(result, test):
@@ -123,9 +118,7 @@ def test_mistakes_are_named(examples, arguments, message):
 
 
 def test_the_deaths_may_be_of_another_year_than_the_census():
-    years = pl.concat(
-        [stable_counts(r)[0].with_columns(year=year) for year, r in [(1960, 0.01), (1970, 0.03)]]
-    )
+    years = pl.concat([stable_counts(r)[0].with_columns(year=year) for year, r in [(1960, 0.01), (1970, 0.03)]])
     lines = check_compatibility(
         census=years, deaths=years, level=60, select={"year": "1960"}, select_deaths={"year": "1970"}
     ).lines

@@ -13,24 +13,19 @@ from stablepop.errors import StablepopError, StablepopWarning
 printed = partial(np.fromstring, sep=" ")
 
 IV_2_SURVIVORS = printed(
-    "100000 86717 75851 69469 63334 57488 51823 46563 41751 37336 33221 29286 25406 21472 17385 "
-    "13112 8847 5063 2207"
+    "100000 86717 75851 69469 63334 57488 51823 46563 41751 37336 33221 29286 25406 21472 17385 13112 8847 5063 2207"
 )
 IV_2_RATES = printed(
     "147.53 33.53 17.56 18.52 19.36 20.76 21.43 21.86 22.39 23.37 25.19 28.38 33.52 41.98 55.90 "
     "78.00 111.97 169.68 298.97"
 )
 IV_5_YEARS = printed(
-    "90715 84741 81322 79917 78466 76463 74124 71705 69223 66606 63646 60059 55564 49726 42063 "
-    "32429 21602 11597 5485"
+    "90715 84741 81322 79917 78466 76463 74124 71705 69223 66606 63646 60059 55564 49726 42063 32429 21602 11597 5485"
 )
 IV_6_RATES = printed(
-    "136.41 16.19 3.72 3.57 4.40 5.67 6.41 6.83 7.36 8.37 10.28 13.45 18.59 27.15 41.12 63.08 "
-    "96.42 163.49 259.56"
+    "136.41 16.19 3.72 3.57 4.40 5.67 6.41 6.83 7.36 8.37 10.28 13.45 18.59 27.15 41.12 63.08 96.42 163.49 259.56"
 )
-IV_9_SURVIVORS = printed(
-    "10000 7340 7318  7258 7121 6948 6684 6342 6019 5686 5240 4572 3730 2928 2078 1396 951"
-)
+IV_9_SURVIVORS = printed("10000 7340 7318  7258 7121 6948 6684 6342 6019 5686 5240 4572 3730 2928 2078 1396 951")
 
 
 @pytest.fixture
@@ -47,9 +42,7 @@ def column(result, name):
     return result.by_age[name].to_numpy()
 
 
-@pytest.mark.parametrize(
-    ("r", "rates"), [(None, [42.7, 44.1, 46.8, 55.0]), (0.015, [42.9, 44.1, 46.6, 54.2])]
-)
+@pytest.mark.parametrize(("r", "rates"), [(None, [42.7, 44.1, 46.8, 55.0]), (0.015, [42.9, 44.1, 46.6, 54.2])])
 def test_iv_1_compatible_birth_rates(model, r, rates):
     assert 1000 * model(growth_rate=r).birth_rates["birth_rate"].to_numpy() == approx(rates, abs=0.051)
 
@@ -165,9 +158,7 @@ def test_each_condition_recovers_the_growth_rate_of_silers_law(siler):
 
 def test_the_birth_rate_follows_from_the_ages_or_from_infant_mortality(siler):
     exact = siler(0.02)
-    assert solve_ages(exact.frame, growth_rate=0.02).populations["birth_rate"][0] == approx(
-        exact.birth_rate, rel=0.04
-    )
+    assert solve_ages(exact.frame, growth_rate=0.02).populations["birth_rate"][0] == approx(exact.birth_rate, rel=0.04)
     found = solve_ages(exact.frame, growth_rate=0.02, infant_mortality=1 - exact.lx[1])
     assert found.populations["birth_rate"][0] == approx(exact.birth_rate, rel=0.02)
     assert column(found, "lx")[1] / 1e5 == approx(exact.lx[1])

@@ -86,9 +86,7 @@ def test_lotkas_approximations_to_r(grr, first):
     variance = 3517.7842 / 4.2565 - mean**2
     row = lotka(grr=grr)
     assert row["r_first_order"] == approx(first, abs=1e-5)
-    assert row["r_second_order"] == approx(
-        (mean - np.sqrt(mean**2 - 2 * variance * log_nrr)) / variance, abs=1e-6
-    )
+    assert row["r_second_order"] == approx((mean - np.sqrt(mean**2 - 2 * variance * log_nrr)) / variance, abs=1e-6)
 
 
 @pytest.mark.parametrize(("grr", "first", "second"), [(1.5, 20.58, 22.93), (0.75, 10.29, 9.37)])
@@ -121,9 +119,7 @@ def test_three_lengths_of_a_generation(r, mothers, length):
 
 def test_own_rates_fix_pattern_and_level():
     shares = np.array([100, 273, 263, 188, 121, 55]) / 1000
-    fertility = pl.DataFrame(
-        {"age": [f"{a}-{a + 4}" for a in range(15, 45, 5)], "asfr": shares * 1.5 * 2.05 / 5}
-    )
+    fertility = pl.DataFrame({"age": [f"{a}-{a + 4}" for a in range(15, 45, 5)], "asfr": shares * 1.5 * 2.05 / 5})
     assert rates(level=80, method="un1968", fertility=fertility) == approx([0.00881], abs=5e-6)
 
 

@@ -15,9 +15,7 @@ def test_two_roots_far_closer_than_the_grid_are_both_found():
 
 
 def test_three_roots():
-    assert roots(lambda r: (r + 0.051) * (r - 0.002) * (r - 0.073), 0) == pytest.approx(
-        [-0.051, 0.002, 0.073]
-    )
+    assert roots(lambda r: (r + 0.051) * (r - 0.002) * (r - 0.073), 0) == pytest.approx([-0.051, 0.002, 0.073])
 
 
 def test_a_curve_that_touches_has_one_root():

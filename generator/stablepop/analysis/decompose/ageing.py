@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_range
 from stablepop.analysis.decompose.arguments import YEARS, group_index, rising_ages
 from stablepop.analysis.decompose.migrants import read_migrants
 from stablepop.analysis.decompose.series import AgeSeries, read_cohort_series
@@ -15,15 +14,15 @@ from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.source import Select, Sources, listed
 
 
 @dataclass(frozen=True, eq=False)
 class AgeingDecomposition:
-    """How the age group `ages` changed between two dates, and why."""
+    """How the age group `age_range` changed between two dates, and why."""
 
-    ages: str
+    age_range: str
     dates: pl.DataFrame
     """The two dates: year, number, total, share."""
     parts: pl.DataFrame
@@ -36,7 +35,7 @@ class AgeingDecomposition:
 def decompose_ageing(
     population: Sources,
     *,
-    ages: str = "60+",
+    age_range: str = "60+",
     cuts: Sequence[float] = (30, 60),
     start: float | None = None,
     end: float | None = None,
@@ -55,7 +54,7 @@ def decompose_ageing(
 
     Args:
         population: Age distributions at evenly spaced dates.
-        ages: The group, such as "60+" or "15-64".
+        age_range: The group, such as "60+" or "15-64".
         cuts: The ages that divide mortality into ranges. Mortality before the first goes with births.
         start: The first year of the change; by default the last but one.
         end: The last year of the change; by default the last of the series.
@@ -66,7 +65,7 @@ def decompose_ageing(
         select: The place, in files that hold several.
     """
     check_range(*YEARS, start=start, end=end, since=since)
-    span, cut_ages = age_span(ages), rising_ages("cuts", cuts)
+    span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
     if start is not None and end is not None and start >= end:
         raise StablepopError(f"start = {start:g} must come before end = {end:g}.")
     series = read_cohort_series(population, select=select, sex=sex, first=since, last=end, step=step)
@@ -74,25 +73,19 @@ def decompose_ageing(
     first = last - 1 if start is None else series.date_index(start)
     if first == last:
         raise StablepopError(f"{series.name}: start = {start:g} is the last year. Choose an earlier one.")
-    group = slice(*(group_index(series.ages, age, f'ages = "{ages}"') for age in span))
-    migrants = (
-        read_migrants(migration, series, select) if migration is not None and listed(migration) else None
-    )
+    group = slice(*(group_index(series.ages, age, f'age_range = "{age_range}"') for age in span))
+    migrants = read_migrants(migration, series, select) if migration is not None and listed(migration) else None
     parts = _parts_by_age(series, first, cut_ages, migrants)
 
     people = series.people.sum(1)[[first, last]]
     number, total = people[:, group].sum(1), people.sum(1)
     if not total.all():
-        raise StablepopError(
-            f"{series.name}: there is nobody in {series.years[[first, last]][total == 0][0]:g}."
-        )
+        raise StablepopError(f"{series.name}: there is nobody in {series.years[[first, last]][total == 0][0]:g}.")
     factors, kinds, changes = zip(*parts, strict=True)
     in_group, in_total = np.stack(changes)[:, group].sum(1), np.stack(changes).sum(1)
     return AgeingDecomposition(
         age_label(*span),
-        pl.DataFrame(
-            {"year": series.years[[first, last]], "number": number, "total": total, "share": number / total}
-        ),
+        pl.DataFrame({"year": series.years[[first, last]], "number": number, "total": total, "share": number / total}),
         pl.DataFrame(
             {
                 "factor": factors,
@@ -104,9 +97,7 @@ def decompose_ageing(
     )
 
 
-def _parts_by_age(
-    series: AgeSeries, first: int, cuts: Array, migrants: Array | None
-) -> list[tuple[str, str, Array]]:
+def _parts_by_age(series: AgeSeries, first: int, cuts: Array, migrants: Array | None) -> list[tuple[str, str, Array]]:
     """Each part's name, its kind, and the change that it made at every age."""
     people, ages = series.people.sum(1), series.ages
     edges = [group_index(ages, cut, f"the cut at {cut:g}") for cut in cuts]
@@ -127,9 +118,7 @@ def _parts_by_age(
     if migrants is not None:
         parts.append(("migration", "migration", migration.sum(1)))
     if unseen[:-1].any():
-        parts.append(
-            (f"births and mortality before {int(series.years[0])}", "before_series", initial * unseen)
-        )
+        parts.append((f"births and mortality before {int(series.years[0])}", "before_series", initial * unseen))
         _warn_of_old_cohorts(series, first, ages[unseen][0])
 
     # The open group mixes cohorts, so it has no ratio to follow.

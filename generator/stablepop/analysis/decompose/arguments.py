@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablepop.analysis.arguments import check_range
 from stablepop.core.ages import OLDEST_AGE, age_label, age_labels, group_of
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, check_range
 
 YEARS = (1000, 3000)
 

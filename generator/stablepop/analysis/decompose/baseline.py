@@ -84,9 +84,7 @@ def read_baseline(
         table = table_for(census.sexes, table, census.name)
     width = 1 if census is None or (np.diff(census.ages) == 1).all() else 5
     ages = projection_ages(width)
-    shape, grr = _fertility(
-        grr, tfr, pattern, mean_age_of_childbearing, fertility, select, sex_ratio_at_birth
-    )
+    shape, grr = _fertility(grr, tfr, pattern, mean_age_of_childbearing, fertility, select, sex_ratio_at_birth)
     rates, daughters = step_rates(table, ages, sex_ratio_at_birth), fertility_rates(shape, grr, ages)
     if census is not None:
         census = in_groups(census, ages, "Give five-year groups or single ages.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.decompose.arguments import YEARS, check_sex
 from stablepop.analysis.decompose.history import History, read_history
 from stablepop.analysis.decompose.series import listing
@@ -15,7 +15,7 @@ from stablepop.analysis.decompose.timelines import MissingYear, TableSeries, Tim
 from stablepop.core.arrays import Array, floats
 from stablepop.core.entropy import entropy, gompertz_entropy, gompertz_fit
 from stablepop.core.projection import person_years
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.source import Select, Sources, listed
 
 _NRR_PER_BIRTH = 0.48  # equation 50, where nearly all girls live to be mothers
@@ -118,9 +118,7 @@ def _two_terms(history: History, year: float, span: float) -> dict[str, float]:
         before, after = float(series.at(year - span / 2)), float(series.at(year + span / 2))
         if min(before, after) <= 0:
             date = year + math.copysign(span / 2, before - after)
-            raise StablepopError(
-                f"{series.name}: a figure for {date:g} is zero, so it has no rate of change."
-            )
+            raise StablepopError(f"{series.name}: a figure for {date:g} is zero, so it has no rate of change.")
         row[column] = math.log(after / before) / span
         if column == "e0_growth":
             row |= {"e0": (before + after) / 2, "e0_gain": (after - before) / span}
@@ -143,9 +141,7 @@ def _every_year(history: History, span: float) -> list[dict[str, float]]:
         except MissingYear as gap:
             gaps[year] = gap
     if not rows:
-        raise StablepopError(
-            f"{gaps[middles[middles.size // 2]]} Add it, or give a --span that suits the dates."
-        )
+        raise StablepopError(f"{gaps[middles[middles.size // 2]]} Add it, or give a --span that suits the dates.")
     # Figures for periods cannot reach the first and last dates, so those are no surprise.
     if lost := [year for year in gaps if dates[0] < year - span / 2 and year + span / 2 < dates[-1]]:
         warn(f"there is no result for {listing(lost)}. {gaps[lost[0]]}")

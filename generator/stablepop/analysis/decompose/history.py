@@ -81,9 +81,7 @@ def read_history(
             f'{_name(population)}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
         )
 
-    tables = (
-        read_table_series(listed(mortality), select, sex, sex_ratio_at_birth) if listed(mortality) else None
-    )
+    tables = read_table_series(listed(mortality), select, sex, sex_ratio_at_birth) if listed(mortality) else None
     e0 = total_of(totals, "e0", sex, birth_shares(SEXES, sex_ratio_at_birth).tolist())
     if e0 is None and tables is not None:
         e0 = tables.timeline(tables.tables.nLx.sum(-1) @ tables.weights)

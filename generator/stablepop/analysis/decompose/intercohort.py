@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_range
 from stablepop.analysis.decompose.arguments import YEARS, group_index
 from stablepop.analysis.decompose.series import read_cohort_series
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_numbers, rebuilt_table
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.source import Select, Sources
 
 _OLD_AGE = 75  # Keyfitz's limit: beyond it, numbers are small and badly counted
@@ -39,7 +38,7 @@ class IntercohortDecomposition:
 def decompose_intercohort(
     population: Sources,
     *,
-    ages: str | None = None,
+    age_range: str | None = None,
     start: float | None = None,
     end: float | None = None,
     step: int | None = None,
@@ -50,7 +49,7 @@ def decompose_intercohort(
 
     Args:
         population: Age distributions at evenly spaced dates.
-        ages: The ages at which cohorts are compared; by default those under 75. The open group mixes
+        age_range: The ages at which cohorts are compared; by default those under 75. The open group mixes
             cohorts, and is never used.
         start: The first year of the series to use.
         end: The last year of the series to use.
@@ -59,10 +58,8 @@ def decompose_intercohort(
         select: The place, in files that hold several.
     """
     check_range(*YEARS, start=start, end=end)
-    series = read_cohort_series(
-        population, select=select, sex=sex, first=start, last=end, step=step, extract=True
-    )
-    used, width = _closed_groups(series.ages, ages), series.step
+    series = read_cohort_series(population, select=select, sex=sex, first=start, last=end, step=step, extract=True)
+    used, width = _closed_groups(series.ages, age_range), series.step
     people, starts = series.people.sum(1)[:, used], series.ages[used].astype(np.int64)
     if not people.any():
         raise StablepopError(f"{series.name}: there is nobody at the ages to compare.")
@@ -99,12 +96,12 @@ def decompose_intercohort(
     )
 
 
-def _closed_groups(starts: Array, ages: str | None) -> slice:
-    if ages is None:
+def _closed_groups(starts: Array, age_range: str | None) -> slice:
+    if age_range is None:
         return slice(0, min(int(np.searchsorted(starts, _OLD_AGE)), starts.size - 1))
-    low, high = (group_index(starts, age, f'ages = "{ages}"') for age in age_span(ages))
+    low, high = (group_index(starts, age, f'age_range = "{age_range}"') for age in age_span(age_range))
     if low >= min(high, starts.size - 1):
-        raise StablepopError(f'ages = "{ages}" holds no closed age group. Start below {starts[-1]:g}.')
+        raise StablepopError(f'age_range = "{age_range}" holds no closed age group. Start below {starts[-1]:g}.')
     return slice(low, min(high, starts.size - 1))
 
 

@@ -44,8 +44,7 @@ def read_migrants(migration: Sources, series: AgeSeries, select: Select) -> Arra
 def _period(table: Counts, dates: Array) -> tuple[float, float]:
     if table.year is None:
         raise StablepopError(
-            f'{table.name}: migrants need a column "year", with years or periods such as '
-            f"{dates[0]:g}-{dates[1]:g}."
+            f'{table.name}: migrants need a column "year", with years or periods such as {dates[0]:g}-{dates[1]:g}.'
         )
     return table.period or (table.year // 1, table.year // 1 + 1)
 
@@ -57,17 +56,13 @@ def _check_coverage(name: str, dates: Array, covered: Array) -> None:
     if (twice := covered > lengths).any():
         raise StablepopError(f"{name}: periods overlap in the step from {dates[twice.argmax()]:g}.")
     if (short := covered < lengths).any():
-        warn(
-            f"{name}: the steps from {listing(dates[:-1][short])} have years with no figures, taken as zero."
-        )
+        warn(f"{name}: the steps from {listing(dates[:-1][short])} have years with no figures, taken as zero.")
 
 
 def _by_age(table: Counts, sex: str, ages: Array) -> Array:
     """The migrants in the groups of the series. Their open group falls in the group in which it starts."""
     if table.ages[0] not in ages:
-        raise StablepopError(
-            f"{table.name}: the first age, {table.ages[0]:g}, starts no group of the series."
-        )
+        raise StablepopError(f"{table.name}: the first age, {table.ages[0]:g}, starts no group of the series.")
     inside, migrants = (ages >= table.ages[0]) & (ages <= table.ages[-1]), np.zeros(ages.size)
     migrants[inside] = table.regroup(ages[inside]).values[sex_index(table.sexes, sex, table.name)].sum(0)
     return floats(migrants)

@@ -7,11 +7,10 @@ from functools import reduce
 
 import numpy as np
 
-from stablepop.analysis.arguments import check_range
 from stablepop.analysis.decompose.arguments import check_sex
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, StablepopWarning, warn
+from stablepop.errors import StablepopError, StablepopWarning, check_range, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Select, Sources
@@ -37,9 +36,7 @@ class AgeSeries:
         """The date that falls in this year."""
         found = np.flatnonzero(self.years // 1 == year // 1)
         if not found.size:
-            raise StablepopError(
-                f"{self.name}: there is no count for {year:g}. The series has {listing(self.years)}."
-            )
+            raise StablepopError(f"{self.name}: there is no count for {year:g}. The series has {listing(self.years)}.")
         return int(found[0])
 
 
@@ -131,9 +128,7 @@ def read_cohort_series(
             f"{series.name}: two dates or more are needed, and the years and the step that were asked for "
             f"leave {dates.size}. The series has {listing(series.years)}."
         )
-    series = replace(
-        series, years=series.years[dates], sexes=series.sexes[chosen], people=series.people[dates, chosen]
-    )
+    series = replace(series, years=series.years[dates], sexes=series.sexes[chosen], people=series.people[dates, chosen])
     _check_spacing(series, step or series.step)
     return _in_cohorts(series, asked=step is not None)
 
@@ -172,9 +167,7 @@ def _in_cohorts(series: AgeSeries, *, asked: bool) -> AgeSeries:
             + (f", or use the counts {wider} years apart with --step {wider}." if fits else ".")
         )
     if ages.size < 3:
-        raise StablepopError(
-            f"{series.name}: with counts {_years(step)} apart, age groups must go on to {2 * step}+."
-        )
+        raise StablepopError(f"{series.name}: with counts {_years(step)} apart, age groups must go on to {2 * step}+.")
     if widths.max() < step and not asked:
         warn(f"{series.name}: the counts are {step} years apart, so ages were added into groups as wide.")
     return replace(series, ages=ages, people=series.people @ grouping(series.ages, ages))

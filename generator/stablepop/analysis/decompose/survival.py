@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.decompose.arguments import YEARS, check_sex, group_index, rising_ages
 from stablepop.analysis.decompose.baseline import Baseline, read_baseline, read_table
 from stablepop.analysis.decompose.series import sex_index
@@ -23,7 +23,7 @@ from stablepop.core.survival_gains import (
     staged_projections,
     with_gains,
 )
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources, listed
 
@@ -103,9 +103,7 @@ def decompose_survival(
     check_range(*YEARS, new_year=new_year)
     breaks = rising_ages("ages", ages)
     has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
-    if has_gains == (
-        bool(listed(new_mortality)) or any(x is not None for x in (new_level, new_e0, new_year))
-    ):
+    if has_gains == (bool(listed(new_mortality)) or any(x is not None for x in (new_level, new_e0, new_year))):
         raise StablepopError(
             "give the change in survival in one way: as gains (young_gain, old_gain, uniform_gain), "
             "or as a new life table (new_level, new_e0, new_mortality, new_year)."
@@ -188,9 +186,7 @@ def _dates(years: float, every: float, width: float) -> list[int]:
     """The steps at which to report, the last one always among them."""
     for name, value in (("years", years), ("every", every)):
         if value % width:
-            raise StablepopError(
-                f"{name} = {value:g} must be a multiple of the projection's step, {width:g}."
-            )
+            raise StablepopError(f"{name} = {value:g} must be a multiple of the projection's step, {width:g}.")
     last, gap = round(years / width), round(every / width)
     return [*range(gap, last, gap), last]
 

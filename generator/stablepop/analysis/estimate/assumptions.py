@@ -42,9 +42,7 @@ class Assumptions:
 
     def model(self, family: Family, level: ArrayLike, breaks: ArrayLike) -> StableModel:
         ratio = self.sex_ratio_at_birth
-        return StableModel(
-            family.at(level), self.pattern, method=self.method, sex_ratio_at_birth=ratio, breaks=breaks
-        )
+        return StableModel(family.at(level), self.pattern, method=self.method, sex_ratio_at_birth=ratio, breaks=breaks)
 
 
 def level_grid(family: Family, count: int) -> Array:

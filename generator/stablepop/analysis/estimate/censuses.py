@@ -7,11 +7,10 @@ from functools import reduce
 
 import numpy as np
 
-from stablepop.analysis.arguments import check_range
 from stablepop.analysis.estimate.assumptions import GROWTH_RATES
 from stablepop.analysis.estimate.reading import AGES
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.counts import Counts, read_census, read_counts
 from stablepop.inputs.source import Sources
 
@@ -49,9 +48,7 @@ class Case:
         shares = floats(np.mean([each / each.sum() for each in counts], axis=0))
         women = shares[-1, (ages >= 10) & (ages < 45)]
         if not (shares[:, (ages > 0) & (ages < 15) if ages[1] == 5 else 0].sum() > 0 and women.sum() > 0):
-            raise StablepopError(
-                f"{self.name}: an estimate needs both children and adults of childbearing age."
-            )
+            raise StablepopError(f"{self.name}: an estimate needs both children and adults of childbearing age.")
         return shares
 
 
@@ -61,9 +58,7 @@ def _place(census: Counts) -> tuple[tuple[str, str], ...]:
 
 def _growth(first: Counts, second: Counts) -> float:
     if first.year is None or second.year is None or abs(second.year - first.year) < 0.5:
-        raise StablepopError(
-            f"{first.name} and {second.name}: two censuses need dates at least half a year apart."
-        )
+        raise StablepopError(f"{first.name} and {second.name}: two censuses need dates at least half a year apart.")
     if first.sexes != second.sexes:
         raise StablepopError(f"{first.name} and {second.name} must count the same sexes.")
     return math.log(second.values.sum() / first.values.sum()) / (second.year - first.year)
@@ -75,9 +70,7 @@ def _stated_growth(census: Counts) -> float | None:
     try:
         rate = None if text is None else float(text.replace(",", "."))
     except ValueError:
-        raise StablepopError(
-            f'{census.name}: the growth rate "{text}" is not a number such as 0.025.'
-        ) from None
+        raise StablepopError(f'{census.name}: the growth rate "{text}" is not a number such as 0.025.') from None
     check_range(*GROWTH_RATES, **{f"{census.name}: growth_rate": rate})
     return rate
 
@@ -91,9 +84,7 @@ def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[flo
     if isinstance(census, list | tuple) and len(census) == 2:
         apart = [read_counts(each, select=select) for each in census]
         first, second = apart[0][0], apart[1][0]
-        if all(len(each) == 1 for each in apart) and (
-            len(years) == 2 or set(first.sexes) & set(second.sexes)
-        ):
+        if all(len(each) == 1 for each in apart) and (len(years) == 2 or set(first.sexes) & set(second.sexes)):
             if len(years) == 2:
                 return [replace(first, year=years[0], keys={}), replace(second, year=years[1], keys={})]
             if first.year is None or second.year is None:
@@ -123,9 +114,7 @@ def _singly(tables: Sequence[Counts], years: Sequence[float], growth_rate: float
                 continue
             before, after = series[max(i - 1, 0)], series[min(i + 1, len(series) - 1)]
             rate = growth_rate if growth_rate is not None else _stated_growth(table)
-            dated = (
-                before.year is not None and after.year is not None and abs(after.year - before.year) >= 0.5
-            )
+            dated = before.year is not None and after.year is not None and abs(after.year - before.year) >= 0.5
             cases.append(Case((table,), _growth(before, after) if rate is None and dated else rate))
     if not cases:
         held = ", ".join(dict.fromkeys(f"{table.year:g}" for table in tables))
@@ -145,15 +134,11 @@ def one_case(
         except StablepopError as error:
             raise StablepopError(f"{error} Or ask for --all.") from None
     if len(years) > len(chosen):
-        raise StablepopError(
-            f"{chosen[0].name}: {len(years)} years are given, but only {len(chosen)} can be found."
-        )
+        raise StablepopError(f"{chosen[0].name}: {len(years)} years are given, but only {len(chosen)} can be found.")
     if len(chosen) == 1:
         return cases[0]
     if len(years) == 2:  # they may be more exact than the file's
-        chosen = [
-            replace(each, year=min(years, key=lambda year: abs(year - (each.year or 0)))) for each in chosen
-        ]
+        chosen = [replace(each, year=min(years, key=lambda year: abs(year - (each.year or 0)))) for each in chosen]
     first, second = sorted(chosen, key=lambda each: each.year or 0)
     between = _growth(first, second)
     return Case((first, second), between if growth_rate is None else growth_rate)

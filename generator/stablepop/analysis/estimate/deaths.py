@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers, check_range
+from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.estimate.assumptions import Assumptions, FamilyNames, assume
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import characteristic
 from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.roots import bracketed_root
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Sources
 from stablepop.models.family import Family
@@ -72,25 +72,19 @@ def estimate_e0_change(
     """
     check_numbers(grr=grr)
     check_range(10, 100, age=age)
-    shape = load_pattern(
-        pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
-    )
+    shape = load_pattern(pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility)
     assumptions = assume(family, mortality, shape, method, sex_ratio_at_birth)
     series = read_counts(deaths, quantity="deaths", select=select)
     years = [each.year for each in series]
     if len(years) < 2 or None in years or len(set(years)) < len(years):
-        raise StablepopError(
-            f"{series[0].name}: a change needs the deaths of one place in two or more years."
-        )
+        raise StablepopError(f"{series[0].name}: a change needs the deaths of one place in two or more years.")
     totals = floats([each.regroup([5, age]).total for each in series])
     if (empty := totals.sum(-1) == 0).any():
         raise StablepopError(f"{series[int(empty.argmax())].name}: there are no deaths at 5 and over.")
     ratio, part = totals[:, 1] / totals.sum(-1), f"{_one_sex(series[0])}_deaths".lstrip("_")
     fertilities = grr * np.array([[1], [5 / 6], [7 / 6]])
     name = f"{part}:{age}+/{part}:5+"
-    e0 = np.concatenate(
-        [_e0_where(assumptions, each, name, ratio, fertilities) for each in assumptions.families]
-    )
+    e0 = np.concatenate([_e0_where(assumptions, each, name, ratio, fertilities) for each in assumptions.families])
     if np.isnan(e0[0]).any():
         first = int(np.isnan(e0[0]).argmax())
         message = (
@@ -102,6 +96,4 @@ def estimate_e0_change(
         warn(message)
     change = e0 - e0[:, :1]
     span = {"change_low": np.fmin.reduce(change), "change_high": np.fmax.reduce(change)}
-    return pl.DataFrame({"year": years, "ratio": ratio, "e0": e0[0], "change": change[0], **span}).fill_nan(
-        None
-    )
+    return pl.DataFrame({"year": years, "ratio": ratio, "e0": e0[0], "change": change[0], **span}).fill_nan(None)

@@ -6,7 +6,6 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_range
 from stablepop.analysis.estimate.assumptions import GROWTH_RATES, FamilyNames, assume
 from stablepop.analysis.estimate.censuses import Case, all_cases, one_case
 from stablepop.analysis.estimate.deaths import between_censuses
@@ -14,7 +13,8 @@ from stablepop.analysis.estimate.ranges import QUANTITIES, Estimator, Ranged, Un
 from stablepop.analysis.estimate.reading import AGES, Censuses, in_census_groups
 from stablepop.analysis.estimate.result import REPORTED, Estimate, Interval
 from stablepop.core.arrays import floats
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, check_range, warn
+from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Sources
 from stablepop.models.fertility import load_pattern
 from stablepop.release.tables import age_frame
@@ -48,7 +48,7 @@ class Options(TypedDict, total=False):
     """As a fraction of their number; by default 0.01."""
 
 
-def _estimator(options: Options) -> Estimator:
+def _estimator(options: Options, select: Mapping[str, str] | None) -> Estimator:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
     method, e0_gain = options.get("method", "continuous"), options.get("e0_gain")
@@ -72,7 +72,13 @@ def _estimator(options: Options) -> Estimator:
     check_range(-2, 2, e0_gain=e0_gain)
     check_range(0, 0.02, growth_rate_uncertainty=uncertainty.growth_rate)
     check_range(0, 0.5, children_uncertainty=uncertainty.children)
-    pattern = load_pattern(name, method=method, mean_age_of_childbearing=mean_age, fertility=fertility)
+    pattern = load_pattern(
+        name,
+        method=method,
+        mean_age_of_childbearing=mean_age,
+        fertility=fertility,
+        select=applicable(select, fertility),
+    )
     ratio = options.get("sex_ratio_at_birth", 1.05)
     return Estimator(
         assume(options.get("family"), options.get("mortality"), pattern, method, ratio), e0_gain, uncertainty
@@ -104,43 +110,26 @@ def _run(estimator: Estimator, cases: Sequence[Case]) -> list[Row]:
     """A row for each case. Cases of the same shape are estimated together."""
     alike: dict[tuple[tuple[float, ...], tuple[str, ...], bool], list[int]] = {}
     for i, case in enumerate(cases):
-        alike.setdefault(
-            (tuple(case.ages()), case.censuses[0].sexes, case.growth_rate is not None), []
-        ).append(i)
+        alike.setdefault((tuple(case.ages()), case.censuses[0].sexes, case.growth_rate is not None), []).append(i)
     rows: dict[int, Row] = {}
     for (ages, sexes, with_growth), members in alike.items():
         for family in estimator.assumptions.families:
             if len(family.tables.sexes) == 1 and sexes != family.tables.sexes:
-                raise StablepopError(
-                    f"the {family.name} family has females alone. Select the females of the census."
-                )
+                raise StablepopError(f"the {family.name} family has females alone. Select the females of the census.")
         for start in range(0, len(members), _CHUNK):
             chunk = members[start : start + _CHUNK]
             censuses = Censuses(floats(ages), sexes, np.stack([cases[i].shares(floats(ages)) for i in chunk]))
-            r = (
-                floats([cases[i].growth_rate or 0 for i in chunk]).clip(*GROWTH_RATES)
-                if with_growth
-                else None
-            )
-            with np.errstate(
-                divide="ignore", invalid="ignore", over="ignore"
-            ):  # NaN marks what has no solution
-                rows |= zip(
-                    chunk, _rows(estimator, estimator.estimate(censuses, r), with_growth), strict=True
-                )
-    return [
-        rows[i] | {"growth_rate": case.growth_rate, "note": None, "excess": 0.0}
-        for i, case in enumerate(cases)
-    ]
+            r = floats([cases[i].growth_rate or 0 for i in chunk]).clip(*GROWTH_RATES) if with_growth else None
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # NaN marks what has no solution
+                rows |= zip(chunk, _rows(estimator, estimator.estimate(censuses, r), with_growth), strict=True)
+    return [rows[i] | {"growth_rate": case.growth_rate, "note": None, "excess": 0.0} for i, case in enumerate(cases)]
 
 
 def _solve(estimator: Estimator, cases: Sequence[Case]) -> list[Row]:
     """A growth rate that no level of mortality can give is set aside, and the row's `note` says so."""
     rows = _run(estimator, cases)
     failed = [i for i, row in enumerate(rows) if np.isnan(row["grr"]) and row["growth_rate"] is not None]
-    for i, alone in zip(
-        failed, _run(estimator, [Case(cases[i].censuses, None) for i in failed]), strict=True
-    ):
+    for i, alone in zip(failed, _run(estimator, [Case(cases[i].censuses, None) for i in failed]), strict=True):
         r, (least, most) = rows[i]["growth_rate"], rows[i]["gaps"]
         side = "high" if most < 0 else "low"
         note = f"the growth rate {r:.4g} is out of reach: it is too {side} for these ages at any level of mortality"
@@ -162,9 +151,7 @@ def _under_five(estimator: Estimator, case: Case, row: Row) -> pl.DataFrame:
     rows = []
     if case.ages()[1] == 5:
         singly = [Case((each,), row["growth_rate"]) for each in case.censuses]
-        for census, own in zip(
-            case.censuses, _solve(estimator, singly) if len(singly) > 1 else [row], strict=True
-        ):
+        for census, own in zip(case.censuses, _solve(estimator, singly) if len(singly) > 1 else [row], strict=True):
             counted = float(census.regroup([0, 5]).total[0])
             corrected = counted / own["completeness"] if counted else None
             rows.append((census.year, counted, corrected, own["completeness"]))
@@ -192,15 +179,13 @@ def estimate(
     `year` dates two files that have no dates, or picks one or two censuses from a series. One
     picked from a series takes its growth rate from those before and after it.
     """
-    estimator, case = _estimator(options), one_case(census, select, _years(year), growth_rate)
+    estimator, case = _estimator(options, select), one_case(census, select, _years(year), growth_rate)
     (row,) = _solve(estimator, [case])
     if np.isnan(row["grr"]):
         raise StablepopError(f"{case.name}: the share of children is out of reach of any stable population.")
     far = row["far_from_stable"]
     if row["excess"] > _MOST_MIGRATION:
-        raise StablepopError(
-            f"{case.name}: {row['note']}.{' The population is far from stable.' if far else ''}"
-        )
+        raise StablepopError(f"{case.name}: {row['note']}.{' The population is far from stable.' if far else ''}")
     if row["note"]:
         warn(f"{case.name}: {row['note']}. It is set aside; migration or a change in coverage may be in it.")
     if row["growth_rate"] is None:
@@ -212,8 +197,7 @@ def estimate(
         )
     ranged, i = row["ranged"]
     errors = [
-        {"source": source, **{name: error[name][i] for name in QUANTITIES}}
-        for source, error in ranged.errors.items()
+        {"source": source, **{name: error[name][i] for name in QUANTITIES}} for source, error in ranged.errors.items()
     ]
     return Estimate(
         **{name: Interval(row[name], row[f"{name}_low"], row[f"{name}_high"]) for name in REPORTED},
@@ -243,7 +227,7 @@ def estimate_all(
     The growth rate is `growth_rate`, or else a column of that name, or else the growth between the
     same place's censuses before and after. With none, or one out of reach, e0 and the death rate are null.
     """
-    estimator, cases = _estimator(options), all_cases(census, select, _years(year), growth_rate)
+    estimator, cases = _estimator(options, select), all_cases(census, select, _years(year), growth_rate)
     rows = _solve(estimator, cases)
     figures = [
         "growth_rate",
@@ -261,15 +245,9 @@ def estimate_all(
         note=pl.Series([row["note"] for row in rows], dtype=pl.String),
     )
     if count := table.select(alone.sum()).item():
-        warn(
-            f"{count:,} of {len(rows):,} censuses have no usable growth rate, so they say little about mortality."
-        )
-    keys = pl.DataFrame(
-        [case.censuses[0].keys or {"census": case.name} for case in cases], infer_schema_length=None
-    )
+        warn(f"{count:,} of {len(rows):,} censuses have no usable growth rate, so they say little about mortality.")
+    keys = pl.DataFrame([case.censuses[0].keys or {"census": case.name} for case in cases], infer_schema_length=None)
     if all(case.year is not None for case in cases):
         years = pl.Series([case.year for case in cases])
         keys = keys.with_columns(year=years.cast(pl.Int64) if (years % 1 == 0).all() else years)
-    return keys.rename({name: f"census_{name}" for name in keys.columns if name in table.columns}).hstack(
-        table
-    )
+    return keys.rename({name: f"census_{name}" for name in keys.columns if name in table.columns}).hstack(table)

@@ -42,9 +42,7 @@ class _Network:
         return floats(np.interp(point[..., 0], np.arange(_LEVELS), self.levels))
 
     def population(self, point: Array) -> StablePopulation:
-        return self._population(
-            self.level(point), floats(np.interp(point[..., 1], np.arange(_RATES), self.rates))
-        )
+        return self._population(self.level(point), floats(np.interp(point[..., 1], np.arange(_RATES), self.rates)))
 
     def is_degenerate(self) -> bool:
         """Whether the curves of the two characteristics run parallel everywhere."""
@@ -89,9 +87,7 @@ class _Network:
                 before[..., 0] != after[..., 0]
             )
             before, after = before[crossed], after[crossed]
-            reached += list(
-                before[:, 1] + (target[0] - before[:, 0]) / (after - before)[:, 0] * (after - before)[:, 1]
-            )
+            reached += list(before[:, 1] + (target[0] - before[:, 0]) / (after - before)[:, 0] * (after - before)[:, 1])
         first, second = (each.name for each in self.pair)
         return (
             f"{second} = {target[1]:g} is out of reach: with {first} = {target[0]:g}, "
@@ -134,9 +130,7 @@ def estimate_from_pair(
     for name, value in given.items():
         if not np.isfinite(value):
             raise StablepopError(f"{name} = {value} is not a finite number.")
-    shape = load_pattern(
-        pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
-    )
+    shape = load_pattern(pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility)
     assumptions = assume(family, mortality, shape, method, sex_ratio_at_birth)
     found, failures = [], []
     for each in assumptions.families:

@@ -81,9 +81,7 @@ def _borrowed(own: Curves, other: Curves, e0: Array) -> Curves:
     Solving in the other family itself would fail beyond its ends, and run wild where its curves fold.
     """
     low, high = max(own["e0"].min(), other["e0"].min()), min(own["e0"].max(), other["e0"].max())
-    ours, theirs = (
-        between_levels(each, root_position(each["e0"] - e0.clip(low, high))) for each in (own, other)
-    )
+    ours, theirs = (between_levels(each, root_position(each["e0"] - e0.clip(low, high))) for each in (own, other))
     scaled = {name: own[name] * theirs[name] / ours[name] for name in QUANTITIES}
     return own | scaled | {"gap": own["gap"] + theirs["gap"] - ours["gap"]}
 
@@ -99,9 +97,7 @@ def _implied_growth(ladder: Ladder, censuses: Censuses) -> Array:
         stable = ladder.model.population("r", r)
         return young(in_census_groups(stable.people(AGES), stable.sexes, censuses)) - young(censuses.shares)
 
-    return bracketed_root(
-        gap, np.full((1, 1), GROWTH_RATES[0]), np.full((1, 1), GROWTH_RATES[1]), tolerance=1e-5
-    )
+    return bracketed_root(gap, np.full((1, 1), GROWTH_RATES[0]), np.full((1, 1), GROWTH_RATES[1]), tolerance=1e-5)
 
 
 class Estimator:
@@ -138,14 +134,13 @@ class Estimator:
         """The mean distance to the readings in the other families' age patterns."""
         settle = _best_fit if r is None else _nearest
         base = settle(curves[own])
-        others = [
-            settle(_borrowed(curves[own], each, centre["e0"])) for i, each in enumerate(curves) if i != own
-        ] or [base]
+        others = [settle(_borrowed(curves[own], each, centre["e0"])) for i, each in enumerate(curves) if i != own] or [
+            base
+        ]
         # The manual's deviating families are extremes, taken as two standard deviations. Others are typical.
         weight = _FOUR_IN_FIVE / (2 if self.assumptions.families[0].name in NETWORK_FAMILIES else 1)
         return {
-            name: weight * np.abs(np.log([each[name] / base[name] for each in others])).mean(0)
-            for name in QUANTITIES
+            name: weight * np.abs(np.log([each[name] / base[name] for each in others])).mean(0) for name in QUANTITIES
         }
 
     def _errors(self, reading: Reading, centre: Curves, r: Array | None) -> dict[str, Curves]:
@@ -167,9 +162,7 @@ class Estimator:
             inner = ({name: curves[name][i] for name in QUANTITIES} for i in (tenth, -1 - tenth))
             errors["mortality"] = _half_span(list(inner))
         else:
-            shifted = (
-                Reading(reading.ladder, reading.censuses, r + sign * known.growth_rate) for sign in (-1, 1)
-            )
+            shifted = (Reading(reading.ladder, reading.censuses, r + sign * known.growth_rate) for sign in (-1, 1))
             errors["growth_rate"] = _half_span([settle(self._read(each)) for each in shifted])
         # Mothers a year older are fewer by ln(GRR) / generation, from Lotka's equation. Only fertility feels it.
         slope = np.abs(np.log(centre["grr"])) / _GENERATION
@@ -182,8 +175,7 @@ class Estimator:
         """Estimates for censuses with these growth rates, or with none."""
         settle = _best_fit if r is None else _at_root
         readings = [
-            Reading(each, censuses, _implied_growth(each, censuses) if r is None else r)
-            for each in self.ladders
+            Reading(each, censuses, _implied_growth(each, censuses) if r is None else r) for each in self.ladders
         ]
         centres = [self._central(reading, settle) for reading in readings]
         misfits = np.nan_to_num([each["misfit"] + 0 * each["grr"] for each in centres], nan=np.inf)
@@ -201,15 +193,12 @@ class Estimator:
 
         curves = [self._read(reading) for reading in readings]
         by_family = {
-            int(i): {"family": self._family_error(curves, i, centres[i], r)}
-            | self._errors(readings[i], centres[i], r)
+            int(i): {"family": self._family_error(curves, i, centres[i], r)} | self._errors(readings[i], centres[i], r)
             for i in np.unique(chosen)
         }
         errors = {}
         for source in next(iter(by_family.values())):
             errors[source] = pick({i: each[source] for i, each in by_family.items()})
         levels = {name: np.concatenate([each[name] for each in curves]) for name in ("gap", *QUANTITIES)}
-        spans = {
-            name: np.stack([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in levels.items()
-        }
+        spans = {name: np.stack([np.fmin.reduce(each), np.fmax.reduce(each)]) for name, each in levels.items()}
         return Ranged(chosen, pick(dict(enumerate(centres))), errors, spans)

@@ -115,9 +115,7 @@ class Reading:
             cohorts.append(born / np.maximum(mothers, 1e-300))
         return np.stack(cohorts)
 
-    def _curves(
-        self, gap: Array, grr: Array, birth_rate: Array, death_rate: Array, completeness: Array
-    ) -> Curves:
+    def _curves(self, gap: Array, grr: Array, birth_rate: Array, death_rate: Array, completeness: Array) -> Curves:
         e0 = np.broadcast_to(self.ladder.e0, gap.shape)
         level = np.broadcast_to(level_grid(self.ladder.family, _LEVELS)[:, None], gap.shape)
         rates = {"grr": grr, "e0": e0, "birth_rate": birth_rate, "death_rate": death_rate}
@@ -130,9 +128,7 @@ class Reading:
             "residuals": self.residuals,
         }
 
-    def by_reverse_survival(
-        self, e0_gain: float, *, cohort: int | None = None, children: float = 1.0
-    ) -> Curves:
+    def by_reverse_survival(self, e0_gain: float, *, cohort: int | None = None, children: float = 1.0) -> Curves:
         """The rates at each level; `gap` is the growth rate that they give, less the given one.
 
         Fertility comes from the children under 10 and the census's own women. Those under 5 are
@@ -143,9 +139,7 @@ class Reading:
             self._cohorts[e0_gain] = np.maximum(self._cohort_fertility(e0_gain), 1e-300)
         cohorts = self._cohorts[e0_gain]
         youngest = cohorts[0] if self.censuses.ages[1] > 5 else np.maximum(cohorts[0], cohorts[1:].mean(0))
-        fertility = children * (
-            (youngest + cohorts[1]) / 2 if cohort is None else [youngest, *cohorts[1:]][cohort]
-        )
+        fertility = children * ((youngest + cohorts[1]) / 2 if cohort is None else [youngest, *cohorts[1:]][cohort])
         completeness = cohorts[0] / youngest
         # The children under 5 are those of the estimated fertility, whatever was counted.
         missing = (fertility / cohorts[0] - 1).clip(max=1e6)

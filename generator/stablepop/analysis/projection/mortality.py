@@ -37,9 +37,7 @@ def named_mortality(
 def check_from_birth(records: Sequence[MortalityRecord]) -> None:
     for record in records:
         if record.ages[0] > 0:
-            raise StablepopError(
-                f"{record.name}: the life table starts at age {record.ages[0]:g}, not at birth."
-            )
+            raise StablepopError(f"{record.name}: the life table starts at age {record.ages[0]:g}, not at birth.")
         if record.sexes != records[0].sexes:
             raise StablepopError(f"{record.name}: the sexes differ from those of {records[0].name}.")
 
@@ -81,9 +79,7 @@ def mortality_path(
         tables = named[0].at(np.full(clock.steps + 2, named[1]))
     else:
         if target_e0 is not None and len(named) > 1 and clock.rates_year is None:
-            raise StablepopError(
-                f"{one_place(named)}: target_e0 needs one life table to start from. Give rates_year."
-            )
+            raise StablepopError(f"{one_place(named)}: target_e0 needs one life table to start from. Give rates_year.")
         tables = _by_period(named, clock)
     if target_e0 is None:
         return tables

@@ -44,9 +44,7 @@ class Process:
     def step(self, people: Array, year: float) -> tuple[Step, float]:
         """The step from `year`, and its gross reproduction rate."""
         fertility = self.fertility * (self._multiple(people, year, *self.held) if self.held else 1)
-        return advance(people, self.rates, fertility, self.migration), float(
-            fertility.sum() * self.rates.width
-        )
+        return advance(people, self.rates, fertility, self.migration), float(fertility.sum() * self.rates.width)
 
     def _multiple(self, people: Array, year: float, name: str, value: float) -> float:
         """People, births and deaths are linear in the multiple of fertility, which cannot be negative."""
@@ -55,9 +53,7 @@ class Process:
         once, twice = _totals(trial).T
         (survivors, _, deaths), (infants, births, infant_deaths) = 2 * once - twice, twice - once
         if not infants > 0:
-            raise StablepopError(
-                f"{name} cannot be held from year {year:g}: there are no women to bear children."
-            )
+            raise StablepopError(f"{name} cannot be held from year {year:g}: there are no women to bear children.")
         if name == "growth_rate":
             needed = float((start * np.exp(value * width) - survivors) / infants)
             if needed >= 0:
@@ -120,9 +116,7 @@ class Process:
 
     def _stable(self, multiple: Array) -> tuple[Array, Array]:
         moving = self._proportional
-        return fixed_point(
-            self.rates, multiple[..., None] * self.fertility, moving.values if moving else None
-        )
+        return fixed_point(self.rates, multiple[..., None] * self.fertility, moving.values if moving else None)
 
     def _stable_rate(self, name: str, multiple: Array) -> Array:
         _, shares = self._stable(multiple)

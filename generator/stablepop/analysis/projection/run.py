@@ -106,9 +106,7 @@ def project(
     moving = migration if migration_rates is None else migration_rates
     migrants = None if moving is None else named_migration(moving, place)
     if start_year is None:
-        start_year = (
-            year_of(counts, select) or rates_year or first_year(life_tables, patterns, tfrs, migrants)
-        )
+        start_year = year_of(counts, select) or rates_year or first_year(life_tables, patterns, tfrs, migrants)
     clock = Clock(start_year, step, int(years // step), rates_year)
 
     tables = mortality_path(
@@ -135,9 +133,7 @@ def project(
         moves = migration_path(migrants, clock, tables.sexes, ages, proportional=migration is None)
 
     rates = step_rates(tables, ages, sex_ratio_at_birth)
-    first, *processes, last = (
-        Process(rates[i], each, moves[i], hold) for i, each in enumerate(schedules.rates(path))
-    )
+    first, *processes, last = (Process(rates[i], each, moves[i], hold) for i, each in enumerate(schedules.rates(path)))
     if counts is None:
         people = first.stable_start() * (population or 1e6)
     else:
@@ -175,18 +171,14 @@ def _run(people: Array, processes: Sequence[Process], clock: Clock) -> tuple[lis
         people = step.people
         if not 1e-200 < people.sum() < 1e200:
             fate = "dies out" if people.sum() < 1 else "grows past all bounds"
-            raise StablepopError(
-                f"the population {fate} by year {year + clock.width:g}. Project fewer years."
-            )
+            raise StablepopError(f"the population {fate} by year {year + clock.width:g}. Project fewer years.")
         if migration and not migration.proportional:
             stayed = (step.migrants - migration.values * clock.width).sum()
             short += [year] if stayed > 1e-6 * np.abs(migration.values).sum() else []
         steps.append(step)
         grrs.append(grr)
     if short:
-        warn(
-            f"from year {short[0]:g}, more are to emigrate than some age groups hold. Only those there leave."
-        )
+        warn(f"from year {short[0]:g}, more are to emigrate than some age groups hold. Only those there leave.")
     if processes[0].held and max(grrs) > _HUMAN_GRR:
         warn(f"holding {processes[0].held[0]} takes a GRR of up to {max(grrs):.3g}, beyond human fertility.")
     return steps, floats(grrs)

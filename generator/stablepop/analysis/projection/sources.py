@@ -33,9 +33,7 @@ def spans_of(records: Sequence[Dated]) -> Array:
     """The first and last moment (n, 2) of each table of one place. A year is a period of one year."""
     one_place(records)
     if len(records) > 1 and any(record.year is None for record in records):
-        raise StablepopError(
-            f"{records[0].name}: there are several tables, so each needs a year or a period."
-        )
+        raise StablepopError(f"{records[0].name}: there are several tables, so each needs a year or a period.")
     return floats([record.period or np.floor(record.year or 0) + np.arange(2) for record in records])
 
 
@@ -57,9 +55,7 @@ def _holding(spans: Array, year: float, name: str) -> int:
     for found in ((spans[:, 0] <= year) & (year < spans[:, 1]), spans[:, 1] == year):
         if found.sum() == 1:
             return int(found.argmax())
-    raise StablepopError(
-        f"{name}: no single table holds {year:g}. They run from {spans.min():g} to {spans.max():g}."
-    )
+    raise StablepopError(f"{name}: no single table holds {year:g}. They run from {spans.min():g} to {spans.max():g}.")
 
 
 def only(records: Sequence[DatedRecord], year: float | None) -> DatedRecord:
@@ -68,9 +64,7 @@ def only(records: Sequence[DatedRecord], year: float | None) -> DatedRecord:
     if len(records) == 1:
         return records[0]
     if year is None:
-        raise StablepopError(
-            f"{name}: there are several years. Select one, as in --select year={spans.min():g}."
-        )
+        raise StablepopError(f"{name}: there are several years. Select one, as in --select year={spans.min():g}.")
     return records[_holding(spans, year, name)]
 
 

@@ -93,6 +93,4 @@ def starting_people(census: Counts, table: LifeTable, ages: Array, sex_ratio_at_
             f"{census.name}: the open group {census.ages[-1]:g}+ is wide. "
             "Its ages are taken from a stable population with the same life table."
         )
-    return np.concatenate(
-        [counts[:, :-1], counts[:, -1:] * _open_shares(counts, person_years, ages)], axis=-1
-    )
+    return np.concatenate([counts[:, :-1], counts[:, -1:] * _open_shares(counts, person_years, ages)], axis=-1)

@@ -43,9 +43,7 @@ def _against_table(test: str, known: Distribution, table: LifeTable, sex_ratio_a
     """ln(L / C) = r·a − ln b (II.24), or ln(d(a) / ndx) = ln(b / d) − r·a (II.26), at mid-ages."""
     table = regroup(table, known.ages)
     births = birth_shares(table.sexes, sex_ratio_at_birth)
-    ratio = (
-        births @ table.nLx / known.shares if test == "ages-mortality" else known.shares / (births @ table.ndx)
-    )
+    ratio = births @ table.nLx / known.shares if test == "ages-mortality" else known.shares / (births @ table.ndx)
     return _Points(test, known.name, known.ages, mid_ages(known.ages), np.log(ratio))
 
 

@@ -39,9 +39,7 @@ def checked(name: str, value: object) -> float:
     if number <= 0 and name != "r":
         raise StablepopError(f"{name} = {number:g} must be above zero.")
     if abs(number) >= 1 and name.partition(":")[0] in _PER_PERSON:
-        raise StablepopError(
-            f"{name} = {number:g} must be per person: {number:g} per thousand is {number / 1000:g}."
-        )
+        raise StablepopError(f"{name} = {number:g} must be per person: {number:g} per thousand is {number / 1000:g}.")
     return number
 
 

@@ -26,14 +26,10 @@ def check_options(method: str, sex: str | None, sex_ratio_at_birth: float) -> No
     if sex not in (None, "both", *SEXES):
         raise StablepopError(f'"{sex}" is not a sex. Choose from male, female, both.')
     if not 0.5 <= checked("sex_ratio_at_birth", sex_ratio_at_birth) <= 2:
-        raise StablepopError(
-            f"sex_ratio_at_birth = {sex_ratio_at_birth:g} must be boys per girl, from 0.5 to 2."
-        )
+        raise StablepopError(f"sex_ratio_at_birth = {sex_ratio_at_birth:g} must be boys per girl, from 0.5 to 2.")
 
 
-def condition_or_fertility(
-    condition: Condition | None, fertility: Sources | None, select: Select
-) -> Condition | None:
+def condition_or_fertility(condition: Condition | None, fertility: Sources | None, select: Select) -> Condition | None:
     """Where nothing else is given, the level of the user's fertility rates is the condition."""
     if condition is not None or fertility is None:
         return condition
@@ -85,9 +81,7 @@ def read_distribution(
     elif len(counts.sexes) == 2:
         values = counts.total
     else:
-        raise StablepopError(
-            f"{counts.name}: the table is of {counts.sexes[0]}s only, but {sex} is asked for."
-        )
+        raise StablepopError(f"{counts.name}: the table is of {counts.sexes[0]}s only, but {sex} is asked for.")
     groups = int(np.flatnonzero(values).max(initial=-1)) + 1
     if groups < _FEWEST_GROUPS:
         raise StablepopError(

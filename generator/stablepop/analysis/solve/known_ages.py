@@ -84,9 +84,7 @@ class _SubSet:
     @property
     def limit_text(self) -> str:
         largest, (younger, older) = self.limit
-        return (
-            f"The largest possible r is {largest:.5f}, set by ages {younger} and {older}. {_advice(younger)}"
-        )
+        return f"The largest possible r is {largest:.5f}, set by ages {younger} and {older}. {_advice(younger)}"
 
     def check(self, r: float) -> None:
         """Say why there is no life table at this r, if there is none."""
@@ -98,14 +96,10 @@ class _SubSet:
         if np.isnan(births[0]):
             raise StablepopError(f"{start}: the infant mortality exceeds all the mortality under age 5.")
         if self.birth_rate is not None and self.birth_rate <= members.levels[0, 0]:
-            raise StablepopError(
-                f"{start}: the youngest group needs a birth rate above {members.levels[0, 0]:.5f}."
-            )
+            raise StablepopError(f"{start}: the youngest group needs a birth rate above {members.levels[0, 0]:.5f}.")
         if (rising := np.flatnonzero(members.rising(births))).size:
             group = age_labels(self.known.ages)[rising[0]]
-            raise StablepopError(
-                f"{start}: the survivors would rise within the group {group}. {_advice(group)}"
-            )
+            raise StablepopError(f"{start}: the survivors would rise within the group {group}. {_advice(group)}")
 
     def birth_rates(self, r: float) -> list[tuple[float, ...]]:
         """Tables IV.1 and IV.4, without the rows in which the survivors would rise."""
@@ -212,9 +206,7 @@ def solve_ages(
     problem = Problem(
         f"the ages of {known.name}",
         sub_set.population,
-        (lambda each: Maternity(each.table, schedule, continuous=continuous))
-        if known.sex == "female"
-        else None,
+        (lambda each: Maternity(each.table, schedule, continuous=continuous)) if known.sex == "female" else None,
         sex_ratio_at_birth,
     )
     r = _growth_rates(sub_set, problem, condition)

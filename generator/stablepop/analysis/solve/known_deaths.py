@@ -45,9 +45,7 @@ def solve_deaths(
     Raises StablepopError, with the range that can be reached, where there is no solution.
     """
     check_options(method, sex, sex_ratio_at_birth)
-    stated = optional_condition(
-        given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate
-    )
+    stated = optional_condition(given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate)
     condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
     continuous = method == "continuous"
     known = read_distribution(deaths, "deaths", select=select, sex=sex, ages=ages, manual=not continuous)

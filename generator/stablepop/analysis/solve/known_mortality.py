@@ -34,16 +34,12 @@ class MortalitySolutions(Solutions):
 def _grouped(model: StableModel, ages: Array, r: Array) -> GroupedPopulation:
     stable = model.population("r", r)
     deaths = stable.deaths(ages) * stable.death_rate[:, None, None]
-    return GroupedPopulation(
-        r, stable.birth_rate, ages, stable.people(ages), deaths, model.table, stable.mean_age
-    )
+    return GroupedPopulation(r, stable.birth_rate, ages, stable.people(ages), deaths, model.table, stable.mean_age)
 
 
 def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
     if method == "un1968-annex-iv" and any(share.of_deaths for share in condition.characteristic.shares):
-        raise StablepopError(
-            f"{method} rounds to whole deaths, so {condition.name} has no exact root. Use un1968."
-        )
+        raise StablepopError(f"{method} rounds to whole deaths, so {condition.name} has no exact root. Use un1968.")
 
 
 def solve_mortality(
@@ -78,9 +74,7 @@ def solve_mortality(
     Raises StablepopError, with the range that can be reached, where there is no solution.
     """
     check_options(method, sex, sex_ratio_at_birth)
-    stated = optional_condition(
-        given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate
-    )
+    stated = optional_condition(given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate)
     condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
     _refuse_rounded_deaths(condition, method)
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
@@ -113,7 +107,5 @@ def solve_mortality(
     lotka = None
     if females is not None:
         mean_age = float(model.population("r", 0).mean_age)
-        lotka = lotka_frame(
-            found.populations, females, schedule, continuous=continuous, stationary_age=mean_age
-        )
+        lotka = lotka_frame(found.populations, females, schedule, continuous=continuous, stationary_age=mean_age)
     return MortalitySolutions(found.populations, found.by_age, lotka)

@@ -94,9 +94,7 @@ class Problem:
         """The r of every population that meets the condition."""
         (low, high), name, value = self.bounds, condition.name, condition.value
         if name != "r":
-            return growth_rates(
-                lambda r: self._curve(condition, r), name, value, low=low, high=high, given=self.given
-            )
+            return growth_rates(lambda r: self._curve(condition, r), name, value, low=low, high=high, given=self.given)
         if not low <= value <= high:
             raise StablepopError(f"r = {value:g} is outside the range that is solved ({low:g} to {high:g}).")
         if np.isnan(self._curve(condition, floats([value]))).any():
