@@ -28,11 +28,12 @@ class Discount:
 
     def __init__(self, r: ArrayLike) -> None:
         self.r = floats(r)
-        powers = np.empty((TERMS, *self.r.shape))
-        powers[0], powers[1] = 1, self.r
-        for top in (1, 2, 4, 8):  # r^(top + j) = r^j · r^top doubles what is known
-            count = min(top, TERMS - 1 - top)
-            np.multiply(powers[1 : count + 1], powers[top], out=powers[top + 1 : top + count + 1])
+        reach = np.abs(self.r[np.isfinite(self.r)]).max(initial=0) * WIDEST_GROUP / 2
+        terms = max(2, int(np.count_nonzero(np.abs(_TAYLOR) * reach ** np.arange(TERMS) > 1e-16)))
+        powers = np.empty((terms, *self.r.shape))
+        powers[0] = 1
+        for j in range(1, terms):
+            np.multiply(powers[j - 1], self.r, out=powers[j, ...])
         self.powers = np.moveaxis(powers, 0, -1)
         self._factors: dict[bytes, Array] = {}
 
@@ -66,7 +67,8 @@ class Series:
         In memory the last axis of r varies fastest, so that NumPy's inner loops are long.
         """
         *batch, terms, functions, groups = self.moments.shape
-        matrix, powers = self.moments.reshape(*batch, terms, functions * groups), discount.powers[..., :terms]
+        powers = discount.powers[..., :terms]
+        matrix = self.moments.reshape(*batch, terms, functions * groups)[..., : powers.shape[-1], :]
         if discount.r.ndim and math.prod(batch[-1:]) == 1:  # many rates share a table: a true matrix product
             sums = ((matrix[..., 0, :, :] if batch else matrix).mT @ powers.mT).mT
         else:

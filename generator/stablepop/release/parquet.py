@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
@@ -50,14 +51,15 @@ class _TableWriter:
 
     def __init__(self, path: Path, schema: pa.Schema, provenance: Mapping[str, str]) -> None:
         ids = [name for name in schema.names if name.endswith("_id")]
-        # Ages repeat with a short period. Zstandard on their plain values takes a quarter of the
-        # time of a dictionary, and a hundredth of the space. Other floats would not compress.
+        packed = [name for name in schema.names if name in _REPEATING or name in ids]
+        # Keys repeat. Fast Zstandard on their plain values takes a quarter to a half of the time of
+        # dictionary or delta encoding, in about as little space. Other floats would not compress.
         self._writer = pq.ParquetWriter(
             path,
             schema,
             use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
-            column_encoding=dict.fromkeys(ids, "DELTA_BINARY_PACKED"),
-            compression={name: "zstd" if name in _REPEATING else "none" for name in schema.names},
+            compression={name: "zstd" if name in packed else "none" for name in schema.names},
+            compression_level=dict.fromkeys(packed, -5),
             write_statistics=ids,
             write_batch_size=65_536,
             store_schema=False,  # readers then see plain strings, not categories
@@ -109,6 +111,8 @@ def write_tables(
     advance: Callable[[int], object],
 ) -> list[Written]:
     """Write every table. `advance` hears how many populations (or life tables, if there are none) are done."""
+    # Freeing one large block makes glibc keep later ones, where it would fault them in afresh for every piece.
+    np.empty(3_000_000)
     batches, written = Batches(plan), list[Written]()
     parts = _parts(plan)
     first = list(itertools.islice(parts, 2))
