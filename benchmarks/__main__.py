@@ -72,6 +72,7 @@ def run(scratch, runs):
     jobs = {
         "Reference job: 1,000 e0 × 1,000 GRR": grid(scratch, 1000, 1000),
         "10,000 e0 × 1,000 GRR": grid(scratch, 10_000, 1000),
+        "1,000 e0 × 10,000 GRR": grid(scratch, 1000, 10_000),
         "1 e0 × 1,000,000 GRR": grid(scratch, 1, 1_000_000),
         "100,000 e0 × 1 GRR": grid(scratch, 100_000, 1),
         "1,000,000 e0 × 1 GRR": grid(scratch, 1_000_000, 1),
@@ -88,7 +89,8 @@ def run(scratch, runs):
         seconds.append(median(each[0] for each in results))
         print(f"| {name} | {seconds[-1]:.2f} | {max(each[1] for each in results):.0f} |", flush=True)
     print(f"\nThe reference job takes {seconds[0] / floors['tuned']:.2f} times the tuned write.")
-    print(f"Ten times the grid takes {seconds[1] / seconds[0]:.1f} and {seconds[4] / seconds[3]:.1f} times as long.\n")
+    ratios = ", ".join(f"{seconds[large] / seconds[small]:.1f}" for large, small in ((1, 0), (2, 0), (5, 4)))
+    print(f"Ten times the grid takes {ratios} times as long.\n")
 
     from benchmarks import kernels  # late: a child's peak memory counts what its parent held at the fork
 

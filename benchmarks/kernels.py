@@ -21,7 +21,7 @@ def vectorised():
     for first in range(0, E0.size, 100):
         model = StableModel(FAMILY.table_for("e0", E0[first : first + 100, None]), PATTERN)
         for row in range(0, 100, 4):
-            population = model[row : row + 4].population("grr", GRR)
+            population = model.part(slice(row, row + 4), PATTERN).population("grr", GRR)
             population.people(model.table.ages)
             population.deaths(model.table.ages)
     return E0.size * GRR.size

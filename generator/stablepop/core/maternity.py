@@ -84,9 +84,9 @@ class Maternity:
         self._series = Series(years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1])
         self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[:, None]
 
-    def __getitem__(self, rows: slice) -> "Maternity":
+    def part(self, rows: slice, pattern: Pattern) -> "Maternity":
         part = copy.copy(self)
-        part._series = self._series[rows]
+        part._series, part._pattern = self._series[rows], pattern
         return part
 
     @property

@@ -62,10 +62,11 @@ class StableModel:
         self._people, self._deaths = people, deaths
         self._ages = Series(ages.centres, ages.moments.sum(-2, keepdims=True))
 
-    def __getitem__(self, rows: slice) -> "StableModel":
-        """The model of some of the life tables, without preparing them again. They must share the pattern."""
+    def part(self, rows: slice, pattern: Pattern) -> "StableModel":
+        """The model of some of the life tables, without preparing them again, for a pattern on the same ages."""
         part = copy.copy(self)
-        part.table, part.cells, part.maternity = self.table[rows], self.cells[rows], self.maternity[rows]
+        part.table, part.cells = self.table[rows], self.cells[rows]
+        part.pattern, part.maternity = pattern, self.maternity.part(rows, pattern)
         part._people, part._deaths, part._ages = self._people[rows], self._deaths[rows], self._ages[rows]
         part.sex_ratio_at_birth = np.broadcast_to(self.sex_ratio_at_birth, self.table.nax.shape[:-2])[rows]
         return part

@@ -95,12 +95,12 @@ class Batches:
         return self._batch("life_tables", columns)
 
     def _populations(
-        self, block: Block, batch: TableBatch, e0: Mapping[str, Array], piece: Piece
+        self, block: Block, batch: TableBatch, e0: Mapping[str, Array], rows: range, across: range, piece: Piece
     ) -> Iterator[tuple[str, pa.RecordBatch]]:
         plan, segment, shape = self.plan, block.segment, piece.people.shape[:3]
         row, column, year = (each.ravel() for each in np.indices(shape))
-        row += piece.rows.start or 0
-        scenario = (segment.first_row + block.rows.start + row) * plan.width + block.columns.start + column
+        row += rows.start
+        scenario = (segment.first_row + block.rows.start + row) * plan.width + across.start + column
         ids = scenario * plan.years.size + year
         index = row * plan.table_years.size + year % plan.table_years.size
         names, widths = zip(*piece.patterns, strict=True)
@@ -124,8 +124,8 @@ class Batches:
         e0 |= {f"e0_{sex}": batch.tables.e0(sex) for sex in ("female", "male")}
         # An e0 that was asked for is met to 1e-13. Rounding writes it as asked, so that filters on equality work.
         e0 = {name: np.round(values, 12) for name, values in e0.items()}
-        for piece in run_populations(self.plan, block, batch):
-            yield from self._populations(block, batch, e0, piece)
+        for placed in run_populations(self.plan, block, batch):
+            yield from self._populations(block, batch, e0, *placed)
 
 
 def rehearse(plan: Plan) -> None:

@@ -1,5 +1,6 @@
 """A spec compiled to a plan: its size, known without allocating anything, and its independent blocks."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,15 @@ MAX_YEARS = 500
 BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
 PIECE_ROWS = 160_000  # what is held in memory at once
 _BLOCK_CELLS = 6_000  # age groups of the life tables that are prepared at once
+
+
+def tiles(rows: range, columns: range, cases: int, *, most_rows: int) -> Iterator[tuple[range, range]]:
+    """A grid in reading order, up to `cases` cells at a time: whole rows, or even parts of one."""
+    tall, across = max(1, min(cases // len(columns), most_rows)), math.ceil(len(columns) / cases)
+    wide = math.ceil(len(columns) / across)
+    for row in range(0, len(rows), tall):
+        for column in range(0, len(columns), wide):
+            yield rows[row : row + tall], columns[column : column + wide]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,20 +106,13 @@ class Plan:
         """The blocks in the order of their populations. They depend on the spec alone."""
         width = max(self.width, 1)
         for segment in self.segments:
-            size, piece = segment.mortality.grid.size, self.piece_size(segment)
+            size, cases = segment.mortality.grid.size, self.piece_size(segment)
+            cells = 150 + 6 * int(self.years[-1])
             if self.single_ages is None:
+                cases = cases * BLOCK_ROWS // PIECE_ROWS
                 cells = 25 + max(segment.mortality.template.ages.size, segment.ages.size)
-                most = min(piece * BLOCK_ROWS // PIECE_ROWS // width, _BLOCK_CELLS // cells)
-            else:
-                most = min(piece // width, _BLOCK_CELLS // (150 + 6 * int(self.years[-1])))
-            tall = max(most, 1) if width <= piece else 1
-            for row in range(0, size, tall):
-                for column in range(0, width, piece):
-                    rows, columns = (
-                        range(row, min(row + tall, size)),
-                        range(column, min(column + piece, self.width)),
-                    )
-                    yield Block(segment, rows, columns)
+            for rows, columns in tiles(range(size), range(width), cases, most_rows=_BLOCK_CELLS // cells):
+                yield Block(segment, rows, columns[: self.width])
 
     def corners(self) -> "Plan":
         """The plan of the extremes of every axis. If they can be computed, so as a rule can the rest."""
