@@ -60,12 +60,12 @@ def run(blocks):
             assert result.returncode == 0, f"{code}\n{result.stderr}"
 
 
-@pytest.mark.parametrize("blocks", pages_with(field=False))
+@pytest.mark.parametrize("blocks", list(pages_with(field=False)))
 def test_the_examples_run(folder, blocks):
     run(blocks)
 
 
-@pytest.mark.parametrize("blocks", pages_with(field=True))
+@pytest.mark.parametrize("blocks", list(pages_with(field=True)))
 def test_the_examples_on_field_data_run(folder, field_data, blocks):
     (folder / "field-data").symlink_to(field_data)
     run(blocks)

@@ -258,3 +258,8 @@ def test_text_from_a_spec_stays_text(visit, kinds, tmp_path):
     assert page.locator("option").first.text_content() == TEXT
     assert page.locator(".spec").text_content() == (folder / "spec.toml").read_text(encoding="utf-8")
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_the_committed_report_is_that_of_the_committed_release(root, tmp_path):
+    copy = shutil.copytree(root / "outputs", tmp_path / "outputs")
+    assert report(copy).read_bytes() == (root / "outputs/index.html").read_bytes()
