@@ -5,6 +5,8 @@ to age 115 and at a constant rate after that, set so that its expectation of lif
 Divided groups therefore always add up to the original.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -109,3 +111,11 @@ def regroup(table: LifeTable, breaks: ArrayLike) -> LifeTable:
     nax = np.where(dying > 0, lived / np.where(dying > 0, dying, 1), mid_ages(ages) - ages)
     padded = np.concatenate([fine.hazard, np.zeros_like(fine.nax[..., :1])], axis=-1)
     return LifeTable(ages, np.add.reduceat(padded, starts, axis=-1)[..., :-1], nax, table.sexes)
+
+
+def stacked(tables: Sequence[LifeTable]) -> LifeTable:
+    """Tables of the same sexes and first age, joined along their leading axis on all the ages that any has."""
+    ages = floats(np.unique(np.concatenate([each.ages for each in tables])))
+    aligned = [regroup(each, ages) for each in tables]
+    hazard, nax = np.concatenate([each.hazard for each in aligned]), np.concatenate([each.nax for each in aligned])
+    return LifeTable(ages, hazard, nax, tables[0].sexes)

@@ -1,7 +1,7 @@
 """Populations that start stable and then follow changing rates, or that live with migration."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,6 @@ from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Rates, advance, fertility_rates
 from stablepop.core.stable import StablePopulation
-
-
-def by_year(rates: Rates) -> list[Rates]:
-    """The rates of life tables whose first axis is time, one step at a time."""
-    columns = zip(rates.survival, rates.early_deaths, rates.birth_survival, strict=True)
-    return [replace(rates, survival=a, early_deaths=b, birth_survival=c) for a, b, c in columns]
 
 
 def paths(people: Array, steps: Iterable[tuple[Rates, Array]], migration_rates: Array | None = None) -> Iterator[Array]:

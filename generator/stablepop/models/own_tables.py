@@ -9,7 +9,7 @@ import numpy as np
 from stablepop.core.ages import SEXES, age_labels
 from stablepop.core.arrays import Array, floats
 from stablepop.core.construction import from_hazard, from_rates
-from stablepop.core.graduation import regroup
+from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError, warn
 from stablepop.inputs.mortality import MortalityRecord
@@ -139,11 +139,8 @@ def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
         raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
     if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
         raise StablepopError(f'{place}: the tables of the family "{name}" differ in their sexes or their first age.')
-    ages = floats(np.unique(np.concatenate([each.tables.ages for each in sets])))
-    aligned = [regroup(each.tables, ages) for each in sets]
-    hazard, nax = np.concatenate([t.hazard for t in aligned]), np.concatenate([t.nax for t in aligned])
-    tables = by_sex(LifeTable(ages, hazard, nax, aligned[0].sexes), place)
-    expectation = tables.e0() if ages[0] == 0 else tables.ex[..., 0].mean(-1)
+    tables = by_sex(stacked([each.tables for each in sets]), place)
+    expectation = tables.e0() if tables.ages[0] == 0 else tables.ex[..., 0].mean(-1)
     stated = [record.level for record in records if record.level is not None]
     levels = floats(stated) if len(stated) == len(records) else expectation
     order = np.argsort(levels, kind="stable")

@@ -11,7 +11,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Population
 from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.maternity import Pattern
-from stablepop.core.motion import MovingPopulation, by_year, paths
+from stablepop.core.motion import MovingPopulation, paths
 from stablepop.core.projection import fertility_rates, fixed_point, step_rates
 from stablepop.core.stable import StableModel, StablePopulation
 from stablepop.network.fertility_axes import FertilitySeries
@@ -118,7 +118,10 @@ class _Run:
         middles = floats(np.append(0, np.arange(plan.years[-1]) + 0.5))
         tables, _ = self.block.segment.mortality.tables(self.block.rows, middles if changing else middles[:1])
         survival = step_rates(tables[:, :, None], ages, self.model.sex_ratio_at_birth)
-        steps = zip(itertools.cycle(by_year(survival)), (fertility_rates(pattern, grr(year), ages) for year in middles))
+        steps = (
+            (survival[i if changing else 0], fertility_rates(pattern, grr(year), ages))
+            for i, year in enumerate(middles)
+        )
         _, people = fixed_point(*next(steps), migration)
         self._refuse_unless(people[..., 0, 0], key)
         written = itertools.islice(paths(people, steps, migration), 0, None, plan.spec.value("time.every"))

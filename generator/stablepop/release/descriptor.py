@@ -15,7 +15,7 @@ from stablepop.core.construction import RULES
 from stablepop.network.columns import KEYS, TABLES, Column, table_columns
 from stablepop.network.plan import Plan
 from stablepop.network.spec_format import Creator
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC, input_hashes, table_hashes
 from stablepop.release.parquet import Written, sha256_of
 
 _MANUAL = (
@@ -128,10 +128,7 @@ def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
 def seal(plan: Plan, folder: Path, package: Mapping[str, Any], files: Sequence[Written]) -> None:
     """Write the descriptor, and the checksums of it and of every other file."""
     columns = table_columns(plan)
-    resources = [_resource(file, columns[file.table]) for file in files]
-    text = json.dumps({**package, "resources": resources}, indent=2, ensure_ascii=False)
-    (folder / DESCRIPTOR).write_bytes(f"{text}\n".encode())
-    own = package["stablepop"]
-    hashes = {each["path"]: each["sha256"] for each in (own["spec"], *own["inputs"])}
-    hashes |= {file.path: file.sha256 for file in files} | {DESCRIPTOR: sha256_of(folder / DESCRIPTOR)}
+    package = {**package, "resources": [_resource(file, columns[file.table]) for file in files]}
+    (folder / DESCRIPTOR).write_bytes(f"{json.dumps(package, indent=2, ensure_ascii=False)}\n".encode())
+    hashes = input_hashes(package) | table_hashes(package) | {DESCRIPTOR: sha256_of(folder / DESCRIPTOR)}
     (folder / CHECKSUMS).write_bytes("".join(f"{hashes[path]}  {path}\n" for path in sorted(hashes)).encode())

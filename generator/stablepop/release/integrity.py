@@ -9,7 +9,7 @@ import polars as pl
 from stablepop.errors import StablepopError
 from stablepop.network.columns import KEYS, TABLES
 from stablepop.release.dataset import Dataset, open_dataset
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, input_hashes, table_hashes
 from stablepop.release.parquet import sha256_of
 
 col = pl.col
@@ -38,10 +38,7 @@ def _hash_problems(folder: Path) -> Iterator[str]:
         yield f"{folder / DESCRIPTOR} is damaged: its hash is not the one in {CHECKSUMS}."
         return
     package = open_dataset(folder).metadata
-    described = {each["path"]: each["hash"].removeprefix("sha256:") for each in package["resources"]}
-    described |= {
-        each["path"]: each["sha256"] for each in (package["stablepop"]["spec"], *package["stablepop"]["inputs"])
-    }
+    described = table_hashes(package) | input_hashes(package)
     for name, expected in described.items():
         if not (folder / name).is_file():
             yield f"{folder / name} is missing."

@@ -1,6 +1,7 @@
 """What a dataset's folder holds, and how to tell one."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,17 @@ def read_descriptor(folder: Path) -> dict[str, Any]:
             f"{path} has format version {version}, and this stablepop reads up to {FORMAT_VERSION}. Upgrade it."
         )
     return package
+
+
+def input_hashes(package: Mapping[str, Any]) -> dict[str, str]:
+    """The SHA-256 of the spec and of each input file, by path, as a descriptor gives them."""
+    own = package["stablepop"]
+    return {each["path"]: each["sha256"] for each in (own["spec"], *own["inputs"])}
+
+
+def table_hashes(package: Mapping[str, Any]) -> dict[str, str]:
+    """The same for each Parquet file."""
+    return {each["path"]: each["hash"].removeprefix("sha256:") for each in package["resources"]}
 
 
 def find_datasets(folder: Path) -> list[Path]:

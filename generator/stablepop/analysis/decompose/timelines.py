@@ -8,7 +8,7 @@ import numpy as np
 from stablepop.analysis.decompose.series import listing, sex_index
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
-from stablepop.core.graduation import regroup
+from stablepop.core.graduation import regroup, stacked
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError
 from stablepop.inputs.companions import applicable, one_place
@@ -110,9 +110,6 @@ def read_table_series(mortality: Sources, select: Select, sex: str, sex_ratio_at
     sets = [each.tables for each in own_tables(records)]
     if any(each.ages[0] > 0 or each.sexes != sets[0].sexes for each in sets):
         raise StablepopError(f"{name}: every life table must start at age 0 and cover the same sexes.")
-    ages = floats(np.unique(np.concatenate([each.ages for each in sets])))
     chosen = sex_index(sets[0].sexes, sex, name)
-    aligned = [regroup(each, ages)[:, chosen] for each in sets]
-    hazard, nax = np.concatenate([each.hazard for each in aligned]), np.concatenate([t.nax for t in aligned])
-    tables = LifeTable(ages, hazard, nax, sets[0].sexes[chosen])
+    tables = replace(stacked(sets)[:, chosen], sexes=sets[0].sexes[chosen])
     return TableSeries(name, periods, tables, birth_shares(tables.sexes, sex_ratio_at_birth))

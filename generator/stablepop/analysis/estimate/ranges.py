@@ -104,6 +104,7 @@ class Estimator:
     def __init__(self, assumptions: Assumptions, e0_gain: float | None, uncertainty: Uncertainty) -> None:
         self.assumptions, self.e0_gain, self.uncertainty = assumptions, e0_gain, uncertainty
         self.ladders = [Ladder(assumptions, family) for family in assumptions.families]
+        self.pace = USUAL_E0_GAIN if e0_gain is None else e0_gain
         self.by_hand = assumptions.method == "un1968"
 
     def _read(
@@ -114,17 +115,16 @@ class Estimator:
             ages = reading.censuses.ages[1:]
             wanted = 15 if choice is None else 10 + 5 * choice
             return reading.by_share(ages[np.abs(ages - wanted).argmin()], children=children)
-        usual = USUAL_E0_GAIN if self.e0_gain is None else self.e0_gain
-        return reading.by_reverse_survival(usual if gain is None else gain, cohort=choice, children=children)
+        return reading.by_reverse_survival(self.pace if gain is None else gain, cohort=choice, children=children)
 
-    def _central(self, reading: Reading, settle: Callable[[Curves], Curves]) -> Curves:
+    def _central(self, reading: Reading, curves: Curves, settle: Callable[[Curves], Curves]) -> Curves:
         """Unless the pace is given, a census that is all but stable gets only part of the correction for it."""
-        moving = settle(self._read(reading))
+        moving = settle(curves)
         if self.by_hand or self.e0_gain is not None:
             return moving | {"e0_gain": np.full_like(moving["gap"], self.e0_gain or 0.0)}
         still = settle(self._read(reading, gain=0.0))
         part = np.nan_to_num(still["misfit"] / _LEAST_MISFIT, nan=1.0).clip(max=1)
-        edge = _nearest(self._read(reading))
+        edge = _nearest(curves)
         blend = {name: still[name] + part * (edge[name] - still[name]) for name in still}
         return {name: np.where(part < 1, blend[name], moving[name]) for name in still} | {
             "e0_gain": part * USUAL_E0_GAIN
@@ -143,7 +143,7 @@ class Estimator:
             name: weight * np.abs(np.log([each[name] / base[name] for each in others])).mean(0) for name in QUANTITIES
         }
 
-    def _errors(self, reading: Reading, centre: Curves, r: Array | None) -> dict[str, Curves]:
+    def _errors(self, reading: Reading, curves: Curves, centre: Curves, r: Array | None) -> dict[str, Curves]:
         settle, known = _best_fit if r is None else _nearest, self.uncertainty
         errors = {
             "ages": _half_span([settle(self._read(reading, choice=choice)) for choice in range(COHORTS)]),
@@ -152,12 +152,10 @@ class Estimator:
             ),
         }
         if not self.by_hand:
-            pace = USUAL_E0_GAIN if self.e0_gain is None else self.e0_gain
             errors["e0_gain"] = _half_span(
-                [settle(self._read(reading, gain=pace + sign * known.e0_gain)) for sign in (-1, 1)]
+                [settle(self._read(reading, gain=self.pace + sign * known.e0_gain)) for sign in (-1, 1)]
             )
         if r is None:
-            curves = self._read(reading)
             tenth = curves["grr"].shape[0] // 10
             inner = ({name: curves[name][i] for name in QUANTITIES} for i in (tenth, -1 - tenth))
             errors["mortality"] = _half_span(list(inner))
@@ -177,7 +175,8 @@ class Estimator:
         readings = [
             Reading(each, censuses, _implied_growth(each, censuses) if r is None else r) for each in self.ladders
         ]
-        centres = [self._central(reading, settle) for reading in readings]
+        curves = [self._read(reading) for reading in readings]
+        centres = [self._central(*each, settle) for each in zip(readings, curves, strict=True)]
         misfits = np.nan_to_num([each["misfit"] + 0 * each["grr"] for each in centres], nan=np.inf)
         # With few age groups, another family could fit better by chance.
         preference = (_PREFERENCE if censuses.ages.size >= 8 else 1e12) if self.assumptions.ranked else 1
@@ -191,9 +190,9 @@ class Estimator:
                 for name in names
             }
 
-        curves = [self._read(reading) for reading in readings]
         by_family = {
-            int(i): {"family": self._family_error(curves, i, centres[i], r)} | self._errors(readings[i], centres[i], r)
+            int(i): {"family": self._family_error(curves, i, centres[i], r)}
+            | self._errors(readings[i], curves[i], centres[i], r)
             for i in np.unique(chosen)
         }
         errors = {}

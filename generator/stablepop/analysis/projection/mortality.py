@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from stablepop.analysis.projection.sources import Clock, spans_of
-from stablepop.core.arrays import Array, floats
-from stablepop.core.graduation import regroup
+from stablepop.core.arrays import Array
+from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
 from stablepop.core.roots import bracketed_root
@@ -46,14 +46,11 @@ def _by_period(records: Sequence[MortalityRecord], clock: Clock) -> LifeTable:
     """A step that spans several periods takes the mean of their death rates."""
     weights = clock.weights(spans_of(records), one_place(records))
     used = np.flatnonzero(weights.any(0))
-    sets = own_tables([records[i] for i in used.tolist()])
-    ages = floats(np.unique(np.concatenate([each.tables.ages for each in sets])))
-    tables = [regroup(each.tables, ages) for each in sets]
-    hazard, nax = np.concatenate([t.hazard for t in tables]), np.concatenate([t.nax for t in tables])
+    tables = stacked([each.tables for each in own_tables([records[i] for i in used.tolist()])])
     weights = weights[:, used]
-    mean_nax = np.tensordot(weights, nax, 1)
-    mean_nax[..., -1] = 1 / (weights @ (1 / nax[..., -1]))
-    return LifeTable(ages, np.tensordot(weights, hazard, 1), mean_nax, tables[0].sexes)
+    mean_nax = np.tensordot(weights, tables.nax, 1)
+    mean_nax[..., -1] = 1 / (weights @ (1 / tables.nax[..., -1]))
+    return LifeTable(tables.ages, np.tensordot(weights, tables.hazard, 1), mean_nax, tables.sexes)
 
 
 def _shifted(standard: LifeTable, e0: Array, sex_ratio: float) -> LifeTable:

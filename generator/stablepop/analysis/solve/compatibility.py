@@ -13,7 +13,7 @@ from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError, warn
 from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed
 from stablepop.models.mortality import load_table
 from stablepop.models.own_tables import by_sex
 
@@ -142,7 +142,7 @@ def check_compatibility(
     check_options("continuous", sex, sex_ratio_at_birth)
     start, end = age_span(age_range)
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    mortality = None if isinstance(mortality, list | tuple) and not mortality else mortality
+    mortality = listed(mortality) or None
     has_table = any(each is not None for each in (family, mortality, *position.values()))
     sources = {
         "ages-mortality": (census, "population", select),

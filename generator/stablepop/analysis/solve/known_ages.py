@@ -22,7 +22,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, one_of, warn
 from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.fertility import load_pattern
@@ -185,8 +185,7 @@ def solve_ages(
     """
     check_options(method, sex, sex_ratio_at_birth)
     condition = optional_condition(given, r=growth_rate, death_rate=death_rate)
-    if birth_rate is not None and infant_mortality is not None:
-        raise StablepopError("birth_rate and infant_mortality each fix the births. Give one of them.")
+    one_of("the births", birth_rate=birth_rate, infant_mortality=infant_mortality)
     continuous = method == "continuous"
     known = read_distribution(census, "population", select=select, sex=sex, ages=ages, manual=not continuous)
     _check_groups(known, continuous=continuous)

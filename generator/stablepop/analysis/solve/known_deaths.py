@@ -46,7 +46,8 @@ def solve_deaths(
     """
     check_options(method, sex, sex_ratio_at_birth)
     stated = optional_condition(given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate)
-    condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
+    in_fertility = applicable(select, fertility)
+    condition = required(condition_or_fertility(stated, fertility, in_fertility))
     continuous = method == "continuous"
     known = read_distribution(deaths, "deaths", select=select, sex=sex, ages=ages, manual=not continuous)
     if not continuous:
@@ -56,7 +57,7 @@ def solve_deaths(
         method=method,
         mean_age_of_childbearing=mean_age_of_childbearing,
         fertility=fertility,
-        select=applicable(select, fertility),
+        select=in_fertility,
     )
     has_mothers = known.sex == "female"
     if known.sex == "both" and condition.name in FERTILITY_RATES:

@@ -75,7 +75,8 @@ def solve_mortality(
     """
     check_options(method, sex, sex_ratio_at_birth)
     stated = optional_condition(given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate)
-    condition = required(condition_or_fertility(stated, fertility, applicable(select, fertility)))
+    in_fertility = applicable(select, fertility)
+    condition = required(condition_or_fertility(stated, fertility, in_fertility))
     _refuse_rounded_deaths(condition, method)
     position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     whole = load_table(
@@ -88,7 +89,7 @@ def solve_mortality(
         method=method,
         mean_age_of_childbearing=mean_age_of_childbearing,
         fertility=fertility,
-        select=applicable(select, fertility),
+        select=in_fertility,
     )
     shown = output_ages(ages, table.ages)
     cuts = floats(np.unique([*table.ages, *shown, *condition.characteristic.breaks]))

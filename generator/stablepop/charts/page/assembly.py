@@ -19,7 +19,7 @@ from stablepop.release.build import size_text
 from stablepop.release.dataset import Dataset, open_dataset
 from stablepop.release.files import replacing
 from stablepop.release.integrity import check_dataset
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, REPORT, SPEC, find_datasets
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, REPORT, SPEC, find_datasets, input_hashes, table_hashes
 from stablepop.release.parquet import sha256_of
 
 _SIGNATURE = b'<meta name="generator" content="stablepop">'
@@ -57,12 +57,9 @@ def _tables(dataset: Dataset) -> list[dict[str, Any]]:
 
 
 def _checksums(dataset: Dataset) -> dict[str, str]:
-    own, resources = dataset.metadata["stablepop"], dataset.metadata["resources"]
-    hashes = {name: sha256_of(dataset.path / name) for name in (CHECKSUMS, DESCRIPTOR)}
-    hashes |= {each["path"]: each["sha256"] for each in (own["spec"], *own["inputs"])}
-    if len(resources) <= _MOST_PARTS:
-        hashes |= {each["path"]: each["hash"].removeprefix("sha256:") for each in resources}
-    return hashes
+    package = dataset.metadata
+    hashes = {name: sha256_of(dataset.path / name) for name in (CHECKSUMS, DESCRIPTOR)} | input_hashes(package)
+    return hashes | table_hashes(package) if len(package["resources"]) <= _MOST_PARTS else hashes
 
 
 def _section(dataset: Dataset, folder: Path) -> dict[str, Any]:
