@@ -181,3 +181,17 @@ def test_mistakes_get_a_message(cli, root, monkeypatch, arguments, message):
     monkeypatch.chdir(root)
     result = cli("estimate", "specs/examples/venezuela-1950.csv", *arguments.split())
     assert (result.exit_code != 0, message in result.stderr, result.stdout) == (True, True, "")
+
+
+def test_one_sex_is_selected_from_a_file_for_each():
+    census, truth = stable()
+    files = [census.filter(sex=sex) for sex in ("male", "female")]
+    result = stablepop.estimate(files, growth_rate=truth["r"], select={"sex": "female"})
+    assert set(result.fit["sex"]) == {"female"}
+    assert result.grr.value == pytest.approx(3.1, rel=0.005)
+
+
+def test_a_fault_in_one_of_two_censuses_is_named():
+    census, _ = stable()
+    with pytest.raises(StablepopError, match="is negative"):
+        stablepop.estimate([census, census.with_columns(-pl.col("population"))], year=[1941, 1950])

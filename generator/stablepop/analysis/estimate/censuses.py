@@ -12,7 +12,8 @@ from stablepop.analysis.estimate.reading import AGES
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.counts import Counts, read_census, read_counts
-from stablepop.inputs.source import Sources
+from stablepop.inputs.selection import parse_selection
+from stablepop.inputs.source import Source, Sources, listed
 
 _GROWTH_KEYS = ("growth_rate", "growth rate", "r")
 _NOT_PLACE = ("year", "period", "date", *_GROWTH_KEYS)
@@ -79,19 +80,32 @@ def _of_year(census: Counts, years: Sequence[float]) -> bool:
     return census.year is not None and any(math.floor(census.year) == math.floor(year) for year in years)
 
 
+def _two_tables(files: Sequence[Source], select: Mapping[str, str] | None) -> list[Counts] | None:
+    """The tables of two files, if each holds just one. A selected sex may be in only one, so it is left out."""
+    if len(files) != 2:
+        return None
+    any_sex = {key: value for key, value in (select or {}).items() if not parse_selection({key: value}, "select").sex}
+    tables = []
+    for file in files:
+        first, *others = read_counts(file, select=any_sex)
+        if others:
+            return None
+        tables.append(first)
+    return tables
+
+
 def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[float]) -> list[Counts]:
     """The tables in the sources. Two files with no dates of their own take them from `years`."""
-    if isinstance(census, list | tuple) and len(census) == 2:
-        apart = [read_counts(each, select=select) for each in census]
-        first, second = apart[0][0], apart[1][0]
-        if all(len(each) == 1 for each in apart) and (len(years) == 2 or set(first.sexes) & set(second.sexes)):
-            if len(years) == 2:
-                return [replace(first, year=years[0], keys={}), replace(second, year=years[1], keys={})]
-            if first.year is None or second.year is None:
-                raise StablepopError(
-                    f"{first.name} and {second.name}: two censuses need their dates. "
-                    "Add a year column, or give --year for each."
-                )
+    if pair := _two_tables(files := listed(census), select):
+        if len(years) == 2:
+            chosen = [read_census(file, select=select) for file in files] if select else pair
+            return [replace(each, year=year, keys={}) for each, year in zip(chosen, years, strict=True)]
+        first, second = pair
+        if set(first.sexes) & set(second.sexes) and None in (first.year, second.year):
+            raise StablepopError(
+                f"{first.name} and {second.name}: two censuses need their dates. "
+                "Add a year column, or give --year for each."
+            )
     return read_counts(census, select=select)
 
 
