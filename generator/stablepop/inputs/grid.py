@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.source import MAX_BYTES, Source, check_size
+from stablepop.inputs.source import MAX_BYTES, Source, check_size, unwrapped
 from stablepop.inputs.text import decode, splittings
 
 Cell = str | float  # a float was stored as a number, so its decimal mark is not in doubt
@@ -44,6 +44,7 @@ def text_of(cell: Cell) -> str:
 
 def read_grids(source: Source) -> list[Iterable[Grid]]:
     """For each sheet of the source, the ways to cut it into cells, likeliest first."""
+    source = unwrapped(source)[0]
     if not isinstance(source, str | os.PathLike):
         return [[_frame_grid(source, "the data frame", "table")]]
     name, stem = os.fspath(source), Path(source).stem
@@ -92,10 +93,6 @@ def _cell(value: object) -> Cell:
 
 
 def _frame_grid(frame: Any, name: str, stem: str) -> Grid:
-    if not (hasattr(frame, "columns") and hasattr(frame, "shape")):
-        raise StablepopError(
-            f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(frame).__name__}."
-        )
     check_size(name, cells=math.prod(frame.shape))
     if hasattr(frame, "iter_rows"):
         rows = frame.iter_rows()

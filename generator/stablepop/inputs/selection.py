@@ -47,16 +47,20 @@ def select_rows(sheets: Sequence[Sheet], keys: Mapping[str, str], name: str) -> 
     chosen = [list(range(len(sheet.rows))) for sheet in sheets]
     for key, value in keys.items():
         offered: list[str] = []
+        if not any(columns_called(sheet, key) for sheet in sheets):
+            raise StablepopError(no_such_column(name, key, sheets))
         for number, sheet in enumerate(sheets):
+            if not columns_called(sheet, key):
+                continue
             matching: set[int] = set()
-            for column in _columns_called(sheet, key):
+            for column in columns_called(sheet, key):
                 texts = column.texts()
                 present = dict.fromkeys(texts[row] for row in chosen[number])
                 wanted = {text for text in present if _comparable(text) == _comparable(value)}
                 matching.update(row for row in chosen[number] if texts[row] in wanted)
                 offered += filter(None, present)
             chosen[number] = sorted(matching)
-        if not any(chosen):
+        if not any(rows for rows, sheet in zip(chosen, sheets, strict=True) if columns_called(sheet, key)):
             choices = list(dict.fromkeys(offered))
             within = [text for text in choices if fold(value) in fold(text)]
             advice = suggest("", within) if within and len(value) > 2 else suggest(value, choices)
@@ -72,15 +76,17 @@ def _comparable(text: str) -> str | float:
         return fold(text.replace("_", " "))
 
 
-def _columns_called(sheet: Sheet, key: str) -> list[Column]:
+def columns_called(sheet: Sheet, key: str) -> list[Column]:
     asked = parse_heading(key).key
     columns = [column for column in sheet.columns if column.heading.role not in ("age", "age_start", "age_end")]
     found = [column for alias in _ALIASES.get(asked, (asked,)) for column in columns if column.heading.key == alias]
-    if found := found or [column for column in columns if fold(column.heading.text) == fold(key)]:
-        return found
-    names = [column.heading.key for column in sheet.with_role("key", "unknown", "measure")]
+    return found or [column for column in columns if fold(column.heading.text) == fold(key)]
+
+
+def no_such_column(name: str, key: str, sheets: Sequence[Sheet]) -> str:
+    names = [column.heading.key for sheet in sheets for column in sheet.with_role("key", "unknown", "measure")]
     advice = suggest(key, dict.fromkeys([*filter(None, names), "year", "sex"]))
-    raise StablepopError(f'{sheet.grid.name}: there is no column "{key}" to select by. {advice}')
+    return f'{name}: there is no column "{key}" to select by. {advice}'
 
 
 def select_times(times: set[Time], wanted: Time, name: str) -> set[Time]:

@@ -10,7 +10,7 @@ from stablepop.inputs.grid import Cell, Grid, read_grids, text_of
 from stablepop.inputs.header import Header, find_header
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.numbers import is_blank, is_number
-from stablepop.inputs.source import Source
+from stablepop.inputs.source import Source, unwrapped
 from stablepop.inputs.times import parse_time
 from stablepop.inputs.words import fold, parse_sex
 
@@ -51,8 +51,11 @@ class Sheet:
 def read_sheets(source: Source, *, by_age: bool) -> list[Sheet]:
     """Every table of the source: one, unless it is a workbook."""
     sheets, first = [], None
+    meanings = {fold(heading): meaning for heading, meaning in unwrapped(source)[1].items()}
     for readings in read_grids(source):
         for grid in readings:
+            for row in grid.rows[:100] if meanings else ():
+                row[:] = [meanings.get(fold(text_of(cell)), cell) for cell in row]
             first = first or grid
             if header := find_header(grid, by_age=by_age):
                 sheets.append(_cut(grid, header))

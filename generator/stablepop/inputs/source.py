@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from stablepop.errors import StablepopError
@@ -20,16 +22,50 @@ class Frame(Protocol):
     def shape(self) -> tuple[int, int]: ...
 
 
-Source = str | os.PathLike[str] | Frame
+@dataclass(frozen=True, eq=False)
+class Described:
+    """A file or a frame, with what the user says that some of its headings mean."""
+
+    source: str | os.PathLike[str] | Frame
+    columns: Mapping[str, str]
+
+
+Source = str | os.PathLike[str] | Frame | Described
 Sources = Source | Sequence[Source]
 Select = Mapping[str, str] | None
 
 
 def listed(sources: Sources | None) -> list[Source]:
     """The sources one by one, and none for an option that was left out."""
-    if isinstance(sources, Sequence) and not isinstance(sources, str):
-        return list(sources)
-    return [] if sources is None else [sources]
+    if isinstance(sources, Sequence) and not isinstance(sources, str | bytes):
+        return [_checked(source) for source in sources]
+    return [] if sources is None else [_checked(sources)]
+
+
+def _checked(source: Any) -> Source:
+    is_frame = hasattr(source, "columns") and hasattr(source, "shape")
+    if not (is_frame or isinstance(source, str | os.PathLike | Described)):
+        raise StablepopError(
+            f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(source).__name__}."
+        )
+    return source  # type: ignore[no-any-return]
+
+
+def unwrapped(source: Source) -> tuple[str | os.PathLike[str] | Frame, Mapping[str, str]]:
+    """The file or frame itself, and the meanings that the user gave to its headings."""
+    return (source.source, source.columns) if isinstance(source, Described) else (source, {})
+
+
+def source_path(source: Source) -> Path | None:
+    """The path of a file, and None for a frame."""
+    plain = unwrapped(source)[0]
+    return Path(plain) if isinstance(plain, str | os.PathLike) else None
+
+
+def source_name(source: Source) -> str:
+    """What messages call the source."""
+    plain = unwrapped(source)[0]
+    return os.fspath(plain) if isinstance(plain, str | os.PathLike) else "the data frame"
 
 
 def check_size(name: str, *, size: int = 0, cells: int = 0) -> None:

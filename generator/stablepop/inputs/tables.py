@@ -1,6 +1,5 @@
 """Sources as tables: the series of one place and time, by sex and measure."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +10,7 @@ from stablepop.inputs.headings import parse_heading
 from stablepop.inputs.selection import Selection, parse_selection, select_rows, select_times
 from stablepop.inputs.series import Keys, Series, read_series
 from stablepop.inputs.sheet import Column, Sheet, read_sheets
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Select, Sources, listed, source_name
 from stablepop.inputs.times import Time
 
 # Chooses a sheet's value columns, and names the measure of each.
@@ -49,15 +48,14 @@ def read_tables(sources: Sources, select: Select, pick: Picker, *, wanted: str, 
 
     `wanted` describes the columns that `pick` looks for, for the message when there are none.
     """
-    many = isinstance(sources, Sequence) and not isinstance(sources, str | bytes)
-    listed = list(sources) if many else [sources]  # type: ignore[arg-type]
-    if not listed:
+    files = listed(sources)
+    if not files:
         raise StablepopError("no file was given.")
-    name = " + ".join(os.fspath(s) if isinstance(s, str | os.PathLike) else "the data frame" for s in listed)
+    name = " + ".join(map(source_name, files))
     selection = parse_selection(select, name)
     picked = []
-    for source in listed:
-        picked += _pick_sheets(read_sheets(source, by_age=by_age), pick, wanted, len(listed) > 1)  # type: ignore[arg-type]
+    for source in files:
+        picked += _pick_sheets(read_sheets(source, by_age=by_age), pick, wanted, len(files) > 1)
     series = _chosen_series(picked, selection, name)
     return _gather(series, name, picked[0][0].grid.stem, by_age=by_age)
 
