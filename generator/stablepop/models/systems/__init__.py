@@ -1,0 +1,1 @@
+"""One file for each model system. Each lists its families, patterns or schedules in `MODELS`."""
