@@ -31,7 +31,7 @@ def test_excel_keeps_text_as_text(dataset, tmp_path):
     labels = {(cell.value, cell.data_type) for cell in book["populations"]["C"][1:]}
     assert labels == {("=1+1", "s"), ("5-9", "s"), ('plain, "quoted"', "s")}
     rows = list(book["life_tables"].values)
-    assert len(rows) == 1 + 3 * 2 * 7
+    assert len(rows) == 1 + 3 * 2 * 8
     assert next(row for row in rows if "nMx" in row)[-6:] == pytest.approx((0.1, 0.01, 0.002, 0.004, 0.015, 0.12))
 
 

@@ -16,7 +16,7 @@ from stablepop.cli.options import (
 )
 from stablepop.cli.printing import print_table
 
-_FORMATS = {"nMx": ".6f", "nqx": ".6f", "lx": ".0f", "ndx": ".0f", "nLx": ".0f", "Tx": ".0f", "ex": ".2f"}
+_FORMATS = {"nMx": ".6f", "nqx": ".6f", "ex": ".2f", "nax": ".3f"} | dict.fromkeys(("lx", "ndx", "nLx", "Tx"), ".0f")
 
 
 @click.command("lifetable")

@@ -93,7 +93,7 @@ def _solutions_text(result: Solutions, *notes: str) -> list[str]:
         return list(notes)
     summary = f"{count} solution{'s' if count > 1 else ''}\n{_table(result.populations)}"
     by_age = [
-        f"Solution {number}, r = {r:.5f}\n{_table(part.drop('solution', 'r', 'ndx', 'Tx'))}"
+        f"Solution {number}, r = {r:.5f}\n{_table(part.drop('solution', 'r', 'ndx', 'Tx', 'nax'))}"
         for (number, r), part in result.by_age.group_by("solution", "r", maintain_order=True)
     ]
     return [summary, *notes, *by_age]

@@ -103,7 +103,7 @@ class LifeTable:
         """The usual columns, with the usual radix."""
         rates = self.printed_rates if printed_rates and self.printed_rates is not None else self.nMx
         scaled = {name: RADIX * getattr(self, name) for name in ("lx", "ndx", "nLx", "Tx")}
-        return {"nMx": rates, "nqx": self.nqx, **scaled, "ex": self.ex}
+        return {"nMx": rates, "nqx": self.nqx, **scaled, "ex": self.ex, "nax": self.nax}
 
     def e0(self, sex: str = "both", sex_ratio_at_birth: ArrayLike = 1.05) -> Array:
         """The expectation of life at birth; for both sexes, their mean weighted by births.

@@ -68,6 +68,7 @@ _COLUMNS = {
         Column("nLx", "number", f"person-years {_SURVIVORS}", "Years lived in the group."),
         Column("Tx", "number", f"person-years {_SURVIVORS}", "Years lived in the group and above."),
         Column("ex", "number", "years", "Expectation of life at the start of the group."),
+        Column("nax", "number", "years", "Years lived in the group by those who die in it."),
         Column("e0", "number", "years", "Expectation of life at birth, with the sexes weighted by their births."),
         Column("e0_female", "number", "years", "Female expectation of life at birth."),
         Column("e0_male", "number", "years", "Male expectation of life at birth.", nullable=True),
@@ -114,7 +115,7 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
     mortality += given("time", "e0_gain")
     group = ["sex", "age_start", "age_end"]
     dated = ["year"] if plan.table_years.size > 1 else []
-    names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex"]}
+    names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]}
     if plan.fertility:
         populations = [
             "population_id",

@@ -10,6 +10,7 @@ import numpy as np
 from stablepop.core.ages import output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, characteristic
+from stablepop.core.construction import RULES
 from stablepop.core.graduation import PLATEAU_AGE
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import METHODS
@@ -22,6 +23,15 @@ MAX_YEARS = 500
 BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
 PIECE_ROWS = 160_000  # what is held in memory at once
 _BLOCK_CELLS = 6_000  # age groups of the life tables that are prepared at once
+_MANUAL = (
+    "United Nations (1968). The Concept of a Stable Population: Application to the Study of Populations "
+    "of Countries with Incomplete Demographic Statistics. Population Studies, No. 39."
+)
+_RULES_OF_1968 = {
+    "first_years": "L(0) = 0.25 l0 + 0.75 l1 and L(1-4) = 1.9 l1 + 2.1 l5 at the tabulated levels",
+    "closed_groups": "nLx = 2.5 (l(x) + l(x+5))",
+    "open_group": "L(85+) = l85 log10(l85) at the tabulated levels, with l0 = 100,000",
+}
 
 
 def tiles(rows: range, columns: range, cases: int, *, most_rows: int) -> Iterator[tuple[range, range]]:
@@ -67,6 +77,16 @@ class Plan:
     single_ages: Array | None
     """The ages of the projection, where time or migration calls for one."""
     migration: dict[str, Array] | None
+
+    @property
+    def sources(self) -> list[str]:
+        """The publications that the dataset cites."""
+        return [_MANUAL]
+
+    @property
+    def rules(self) -> dict[str, str]:
+        """The conventions of its life tables and patterns."""
+        return dict(RULES if self.spec.document.mortality.file else _RULES_OF_1968)
 
     @cached_property
     def width(self) -> int:

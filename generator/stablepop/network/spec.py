@@ -15,11 +15,11 @@ import msgspec
 from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import StablepopError, suggest, warn
 from stablepop.network.axes import Axis
+from stablepop.network.spec_files import input_file, stored_path
 from stablepop.network.spec_format import TABLES, Document, Range
 
 SpecLike = str | Path | Mapping[str, Any]
 BUNDLED = ("annex-ii", "annex-iii-fertility", "annex-iii-growth", "annex-iv-upward", "annex-iv-downward")
-INPUTS_FOLDER = "inputs"
 
 _MAX_BYTES = 10_000_000
 _FOLDER_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))\w([\w .-]{0,58}\w)?", re.IGNORECASE)
@@ -98,17 +98,14 @@ class Spec:
         return {key.rpartition(".")[2]: self._axis(key) for key in keys if self.value(key) is not None}
 
     def files(self, section: str) -> dict[str, Path]:
-        """A section's input files, by the names that their copies have in a dataset."""
-        files = {}
-        for number, written in enumerate(self.names(f"{section}.file"), start=1):
-            base = re.sub(r"[^\w.-]", "_", re.split(r"[/\\]", written)[-1])
-            stored = f"{INPUTS_FOLDER}/{section}-{number}/{base}"
-            archived = self.folder / stored
-            in_dataset = (self.folder / "datapackage.json").is_file() and archived.is_file()
-            files[stored] = archived if in_dataset else self.folder / written
-            if not files[stored].is_file():
-                raise self.error(f'{section}.file = "{written}": there is no file {files[stored]}.')
-        return files
+        """A section's input files, by the paths that their copies have in a dataset."""
+        entries = list(enumerate(self.names(f"{section}.file"), start=1))
+        with self.blaming(""):
+            return {stored_path(section, *each): input_file(self.folder, section, *each) for each in entries}
+
+    def inputs(self) -> dict[str, Path | bytes]:
+        """What a dataset must keep to be rebuilt: each file, or the text of a data frame, by the path of its copy."""
+        return {**self.files("mortality"), **self.files("fertility")}
 
     def _check_list(self, key: str, values: list[Any]) -> None:
         if not values:

@@ -78,6 +78,7 @@ class Release(_Table, frozen=True):
     license: str | None = None
     description: str | None = None
     sources: list[str] = []
+    doi: str | None = None
 
 
 class Document(_Table, frozen=True):

@@ -79,10 +79,13 @@ def _write(plan: Plan, target: Path, threads: int | None, progress: bool) -> int
     try:
         with staged(target) as folder, _progress(plan, progress) as advance:
             (folder / SPEC).write_bytes(spec.text.encode())
-            inputs = spec.files("mortality") | spec.files("fertility")
+            inputs = spec.inputs()
             for stored, source in inputs.items():
                 (folder / stored).parent.mkdir(parents=True)
-                shutil.copyfile(source, folder / stored)
+                if isinstance(source, bytes):
+                    (folder / stored).write_bytes(source)
+                else:
+                    shutil.copyfile(source, folder / stored)
             package = describe(plan, folder, list(inputs))
             seal(
                 plan,

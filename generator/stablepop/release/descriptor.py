@@ -11,22 +11,12 @@ import numpy as np
 import pyarrow as pa
 
 from stablepop._version import __version__
-from stablepop.core.construction import RULES
 from stablepop.network.columns import KEYS, TABLES, Column, table_columns
 from stablepop.network.plan import Plan
 from stablepop.network.spec_format import Creator
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC, input_hashes, table_hashes
 from stablepop.release.parquet import Written, sha256_of
 
-_MANUAL = (
-    "United Nations (1968). The Concept of a Stable Population: Application to the Study of Populations "
-    "of Countries with Incomplete Demographic Statistics. Population Studies, No. 39."
-)
-_RULES_OF_1968 = {
-    "first_years": "L(0) = 0.25 l0 + 0.75 l1 and L(1-4) = 1.9 l1 + 2.1 l5 at the tabulated levels",
-    "closed_groups": "nLx = 2.5 (l(x) + l(x+5))",
-    "open_group": "L(85+) = l85 log10(l85) at the tabulated levels, with l0 = 100,000",
-}
 _OPEN_GROUP = {
     True: "Gompertz to age 115 and a constant rate beyond, keeping the group's expectation of life",
     False: "everyone at the open age plus 2.5 years",
@@ -60,7 +50,7 @@ def describe(plan: Plan, folder: Path, inputs: Sequence[str]) -> dict[str, Any]:
         and [{"name": re.sub(r"[^\w.-]+", "-", release.license, flags=re.ASCII), "title": release.license}],
         "contributors": [_contributor(creator) for creator in creators],
         "sources": [
-            *({"title": title} for title in (_MANUAL, *release.sources)),
+            *({"title": title} for title in (*plan.sources, *release.sources)),
             *({"title": Path(path).name, "path": path} for path in inputs),
         ],
         "stablepop": {
@@ -70,7 +60,7 @@ def describe(plan: Plan, folder: Path, inputs: Sequence[str]) -> dict[str, Any]:
             "life_tables": plan.life_tables,
             "populations": plan.populations,
             "rules": {
-                **(RULES if spec.document.mortality.file else _RULES_OF_1968),
+                **plan.rules,
                 "within_open_group": _OPEN_GROUP[method == "continuous"],
             },
             "software": {

@@ -18,7 +18,7 @@ from stablepop.release.layout import find_datasets
 
 FORMATS = ("csv", "xlsx")
 _AGES = ["age_start", "age_end"]
-_FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex"]
+_FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]
 
 
 class _Sheet:
@@ -27,6 +27,7 @@ class _Sheet:
     def __init__(self, dataset: Dataset, table: str, *, wide: bool, parameters: bool) -> None:
         self.dataset, self.table, self.rows = dataset, table, dataset.scan(table)
         self.parameters = parameters and table in DISTRIBUTIONS
+        self.values = [name for name in self.rows.collect_schema() if name in (*_FUNCTIONS, "share")]
         self.groups: list[tuple[int, int | None]] = []
         if wide and table != "populations":
             self.groups = (
@@ -35,7 +36,7 @@ class _Sheet:
 
     def _widen(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Ages across; a row for each population and sex, or for each life table, sex and function."""
-        values = _FUNCTIONS if self.table == "life_tables" else ["share"]
+        values = self.values
         keys = [name for name in rows.columns if name not in (*_AGES, *values)]
         labels = [age_label(start, end).replace("-", " to ") for start, end in self.groups]
         groups = pl.DataFrame(self.groups, rows.select(_AGES).schema, orient="row").with_columns(age=pl.Series(labels))
@@ -61,7 +62,7 @@ class _Sheet:
 
     def shape(self) -> tuple[int, int]:
         counted = self.rows.filter(pl.col("age_end").is_null()) if self.groups else self.rows
-        each = len(_FUNCTIONS) if self.groups and self.table == "life_tables" else 1
+        each = len(self.values) if self.groups else 1
         return counted.select(pl.len()).collect(engine="streaming").item() * each, next(self.batches()).width
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from stablepop.errors import StablepopError
 from stablepop.network.columns import TABLES
-from stablepop.network.spec import INPUTS_FOLDER
+from stablepop.network.spec_files import INPUTS_FOLDER
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DESCRIPTOR, SPEC, CHECKSUMS, REPORT = "datapackage.json", "spec.toml", "SHA256SUMS", "index.html"
 OWN_ENTRIES = {DESCRIPTOR, SPEC, CHECKSUMS, REPORT, INPUTS_FOLDER, *(f"{table}.parquet" for table in TABLES)}
 
