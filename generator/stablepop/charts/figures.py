@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,11 +11,12 @@ from typing import TYPE_CHECKING, Any, cast
 
 from stablepop.charts.style import FAINT, GREY, INK, Pen
 from stablepop.errors import StablepopError, check_range
-from stablepop.release.files import replacing
+from stablepop.release.files import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
 Out = str | os.PathLike[str] | None
 
@@ -57,6 +59,18 @@ def check_picture(out: Out) -> None:
         raise StablepopError(f"{os.fspath(out)}: the name of a picture must end in .png, .svg or .pdf.")
 
 
+def _wrap(text: Text, width: float) -> None:
+    """Break a text into lines of at most `width` pixels. Matplotlib's own wrapping reads `$` as mathematics."""
+    lines: list[str] = []
+    for word in text.get_text().split():
+        text.set_text(longer := " ".join([*lines[-1:], word]))
+        if text.get_window_extent().width <= width:
+            lines[-1:] = [longer]
+        else:
+            lines.append(word)
+    text.set_text("\n".join(lines))
+
+
 @contextmanager
 def picture(out: Out, title: str | None, dpi: float) -> Iterator[Figure]:
     """Yield an empty figure, and write it to `out` if the block succeeds."""
@@ -69,13 +83,14 @@ def picture(out: Out, title: str | None, dpi: float) -> Iterator[Figure]:
     with style.context(["default", _STYLE]):
         figure = Figure(layout="constrained")
         FigureCanvasAgg(figure)
-        if title:
-            figure.suptitle(plain(title), wrap=True)
+        heading = figure.suptitle(plain(title)) if title else None
         yield figure
+        if heading:
+            _wrap(heading, 0.97 * figure.bbox.width)
         if out is not None:
             kind = Path(out).suffix.lower()[1:]
-            with replacing(Path(out)) as draft:
-                figure.savefig(draft, format=kind, dpi=dpi, metadata=_FORMATS[kind])
+            figure.savefig(drawn := io.BytesIO(), format=kind, dpi=dpi, metadata=_FORMATS[kind])
+            write_whole(Path(out), drawn.getvalue())
 
 
 def plain(text: str) -> str:

@@ -1,6 +1,6 @@
 """Frames as CSV, JSON, Parquet and Excel files, with text that stays text in a spreadsheet."""
 
-import errno
+import io
 import itertools
 import math
 import tempfile
@@ -40,8 +40,9 @@ def write_excel(sheets: Mapping[str, Iterable[pl.DataFrame]], path: Path) -> Non
     """One sheet for each name, streamed row by row. The caller keeps within Excel's limits."""
     import xlsxwriter
 
+    packed = io.BytesIO()  # XlsxWriter leaves its zip open when a write to it fails
     with tempfile.TemporaryDirectory() as scratch:
-        book = xlsxwriter.Workbook(str(path), {"constant_memory": True, "tmpdir": scratch})
+        book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": scratch})
         bold, text = book.add_format({"bold": True, "num_format": "@"}), book.add_format({"num_format": "@"})
         for name, batches in sheets.items():
             sheet = book.add_worksheet(name)
@@ -60,7 +61,8 @@ def write_excel(sheets: Mapping[str, Iterable[pl.DataFrame]], path: Path) -> Non
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
-            raise OSError(errno.EIO, str(error)) from error
+            raise error.args[0] from None
+    path.write_bytes(packed.getbuffer())
 
 
 def check_sheet(path: Path, rows: int, columns: int) -> None:
@@ -76,13 +78,14 @@ def write_frame(frame: pl.DataFrame, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".json", ".parquet", ".xlsx"):
         raise StablepopError(f"{path}: the name must end in .csv, .json, .parquet or .xlsx.")
-    with replacing(path) as draft:
+    with replacing(path) as draft:  # Polars writes to memory, as it hides or garbles the errors of a full disk
         if suffix == ".csv":
             write_csv([frame], draft)
         elif suffix == ".json":
-            frame.write_json(draft)
+            draft.write_bytes(frame.write_json().encode())
         elif suffix == ".parquet":
-            frame.write_parquet(draft)
+            frame.write_parquet(packed := io.BytesIO())
+            draft.write_bytes(packed.getbuffer())
         else:
             check_sheet(path, *frame.shape)
             write_excel({"table": [frame]}, draft)
