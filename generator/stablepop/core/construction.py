@@ -72,6 +72,17 @@ class _Rule:
         return floats(q / (self.widths * np.exp(-hazard) + self.nax(hazard) * q))
 
 
+def greville(rates: Array, rise: Array, width: float) -> tuple[Array, Array]:
+    """The hazards and nax of groups with these positive death rates, whose logarithm rises by `rise` across each.
+
+    Greville's formula is hazard = n·m·(1 + rise·n·m / 12). The correction here levels off at rise / 2, as the
+    true one does, so that any rate gives a valid table. It takes no root, which suits a model's many tables.
+    """
+    flat = width * rates
+    hazard = flat * (1 + rise.clip(-1.5, 1.5) * flat / np.sqrt(144 + 4 * flat * flat))
+    return hazard, 1 / rates - width * np.exp(-hazard) / -np.expm1(-hazard)
+
+
 def from_rates(ages: Array, rates: Array, sexes: tuple[str, ...], nax: Array | None = None) -> LifeTable:
     """The life table whose ndx / nLx is `rates`. `nax` overrides the rule where it is not NaN and gives q < 1."""
     closed = rates[..., :-1]

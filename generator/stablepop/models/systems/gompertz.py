@@ -1,0 +1,68 @@
+"""The relational Gompertz model: the share of births reached by age x is F(x) = exp[−exp(−α − β·Ys(x))].
+
+Booth's standard Ys is her table 2 (1984), as transcribed by G. Abel. Zaba's, which differs at ages 11 to 15, is
+that of Tools for Demographic Estimation (2013), as transcribed in I. Timæus's R package oRphanhood.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from stablepop.models.declarations import ModelPattern, Parameter
+from stablepop.models.lazy import arrays, maternity, np
+from stablepop.models.systems.common import columns
+
+if TYPE_CHECKING:
+    from stablepop.core.arrays import Array
+    from stablepop.core.maternity import Pattern
+
+
+@cache
+def _gompits(standard: str) -> Array:
+    """Ys at the exact ages 11 to 49."""
+    return arrays.floats(columns("gompertz_standard", standard)[0])
+
+
+def _pattern(gompertz_alpha: Array, gompertz_beta: Array, standard: str = "booth") -> Pattern:
+    alpha, beta = arrays.floats(gompertz_alpha)[..., None], arrays.floats(gompertz_beta)[..., None]
+    reached = np.exp(-np.exp(-alpha - beta * _gompits(standard)))
+    return maternity.Pattern("gompertz", np.arange(10.0, 51), np.diff(reached, prepend=0, append=1))
+
+
+MODELS = (
+    ModelPattern(
+        name="gompertz",
+        aliases=("relational-gompertz",),
+        description="The relational Gompertz model, on Booth's standard or Zaba's",
+        parameters=(
+            Parameter(
+                "gompertz_alpha",
+                "α of the relational Gompertz model; a higher one makes childbearing earlier",
+                limits=(-2, 2),
+                default=0.0,
+                alias="alpha",
+            ),
+            Parameter(
+                "gompertz_beta",
+                "β of the relational Gompertz model; a higher one makes childbearing narrower",
+                limits=(0.5, 3),
+                default=1.0,
+                alias="beta",
+            ),
+            Parameter(
+                "standard",
+                "The standard of the relational Gompertz model",
+                default="booth",
+                choices=("booth", "zaba"),
+            ),
+        ),
+        pattern=_pattern,
+        sources=(
+            "Booth, H. (1984). Transforming Gompertz's function for fertility analysis: the development of a "
+            "standard for the relational Gompertz function. Population Studies 38(3).",
+            "Moultrie, T. and others (2013). Tools for Demographic Estimation. IUSSP.",
+        ),
+        rules={"fertility": "by single ages from 10 to 49, the differences of exp(-exp(-alpha - beta Ys))"},
+    ),
+)
