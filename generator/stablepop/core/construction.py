@@ -72,7 +72,7 @@ class _Rule:
         return floats(q / (self.widths * np.exp(-hazard) + self.nax(hazard) * q))
 
 
-def greville(rates: Array, rise: Array, width: float) -> tuple[Array, Array]:
+def greville(rates: Array, rise: Array, width: Array | float) -> tuple[Array, Array]:
     """The hazards and nax of groups with these positive death rates, whose logarithm rises by `rise` across each.
 
     Greville's formula is hazard = n·m·(1 + rise·n·m / 12). The correction here levels off at rise / 2, as the
