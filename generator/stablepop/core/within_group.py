@@ -11,6 +11,7 @@ from stablepop.core.arrays import Array, floats
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 NODES, WEIGHTS = floats((_nodes + 1) / 2), floats(_weights / 2)
+_STEEP = 16  # beyond this tilt, the deaths crowd closer to an edge than the nodes can resolve
 
 
 def mean_fraction(tilt: Array) -> Array:
@@ -46,11 +47,24 @@ def hazard_up_to(u: Array, hazard: Array, tilt: Array) -> Array:
         return floats(-np.logaddexp(-hazard, np.log(-np.expm1(-hazard)) + log_later))
 
 
+def _steep_moments(fraction: Array, tilt: Array, count: int) -> Array:
+    """The central moments in closed form, by parts. The recurrence is stable where the tilt exceeds `count`."""
+    # So near an edge, the mean distance from it is 1 / |tilt| to the last bit, also where `tilt_of` clips.
+    scale = np.where(fraction < 0.01, -fraction, np.where(fraction > 0.99, 1 - fraction, 1 / tilt))
+    edges = np.ones_like(tilt), 1 / np.tanh(tilt / 2)
+    moments = [edges[0]]
+    for j in range(1, count):
+        moments.append(0.5**j * edges[j % 2] - j * scale * moments[-1])
+    return np.stack(moments, axis=-1)
+
+
 def central_moments(fraction: Array, count: int) -> Array:
     """The mean of (u − ½)^j for j below `count`, on a new last axis, given the mean of u."""
-    tilt = tilt_of(fraction)[..., None]
-    density = WEIGHTS * np.exp(np.minimum(tilt * (NODES - NODES[0]), tilt * (NODES - NODES[-1])))
+    tilt = tilt_of(fraction)
+    density = WEIGHTS * np.exp(np.minimum(tilt[..., None] * (NODES - NODES[0]), tilt[..., None] * (NODES - NODES[-1])))
     moments = density @ np.vander(NODES - 0.5, count, increasing=True)
     moments /= moments[..., :1].copy()
-    moments[..., 1] = fraction - 0.5  # exact even where the quadrature is not
+    if (steep := np.abs(tilt) > _STEEP).any():
+        moments[steep] = _steep_moments(fraction[steep], tilt[steep], count)
+    moments[..., 1] = fraction - 0.5
     return floats(moments)
