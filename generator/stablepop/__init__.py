@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from stablepop.analysis.projection import project
     from stablepop.analysis.solve import check_compatibility, solve_ages, solve_deaths, solve_mortality
     from stablepop.charts import plot, plot_network, plot_pyramid, report
+    from stablepop.exports.export import export
     from stablepop.network.generate import generate
     from stablepop.published.book import book_table
     from stablepop.published.verification import verify
     from stablepop.release.build import build
     from stablepop.release.dataset import open_dataset
-    from stablepop.release.export import export
     from stablepop.release.tables import life_table
 
 __all__ = [
@@ -81,7 +81,7 @@ _MODULES = {
     "published.verification": ("verify",),
     "release.build": ("build",),
     "release.dataset": ("open_dataset",),
-    "release.export": ("export",),
+    "exports.export": ("export",),
     "release.tables": ("life_table",),
 }
 

@@ -77,8 +77,9 @@ def test_sha256sum_checks_every_file(dataset):
 
 def test_duckdb_and_pandas_read_it(dataset):
     path = dataset / "age_distributions.parquet"
+    files = [str(file) for file in stablepop.open_dataset(dataset).files("age_distributions")]
     total, open_groups = duckdb.sql(
-        f"select sum(share), count(*) filter (age_end is null and sex = 'female') from read_parquet('{path}')"
+        f"select sum(share), count(*) filter (age_end is null and sex = 'female') from read_parquet({files})"
     ).fetchall()[0]
     assert (total, open_groups) == (pytest.approx(90), 90)
     assert pd.read_parquet(path).groupby("population_id")["share"].sum().tolist() == pytest.approx([1] * 90)

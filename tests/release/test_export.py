@@ -48,8 +48,20 @@ def test_too_many_rows_for_excel_are_refused_before_writing(dataset, tmp_path, m
         ({"tables": ["population"]}, 'mean "populations"'),
         ({}, "makes 4 files"),
         ({"format": "xlsx"}, "must agree"),
+        ({"format": "hmd"}, "must agree"),
+        ({"format": "mortcast", "wide": True}, "wide does not apply"),
+        ({"format": "demotools", "tables": ["populations"]}, "life tables only"),
+        ({"csv": True}, "csv does not apply"),
+        ({"format": "demotool"}, 'mean "demotools"'),
     ],
 )
 def test_a_bad_request_is_explained(dataset, tmp_path, options, message):
     with pytest.raises(StablepopError, match=message):
         stablepop.export(dataset, tmp_path / "one.csv", **options)
+
+
+def test_no_result_replaces_a_file_of_the_dataset(cli, dataset):
+    for command in (("export", "--table", "populations"), ("verify",)):
+        result = cli(*command, dataset, "--out", dataset / "inputs/mortality-1/tables.csv")
+        assert (result.exit_code, "is an input" in result.stderr) == (1, True)
+    assert stablepop.verify(dataset).ok

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import shutil
 
@@ -6,21 +5,11 @@ import polars as pl
 import pytest
 
 import stablepop
+from tests.release.tampering import resealed
 
 
 def last_file(dataset, table):
     return stablepop.open_dataset(dataset).files(table)[-1]
-
-
-def resealed(dataset, file, change):
-    """Change a table and bring every hash up to date, so that only the numbers can tell."""
-    listings = [dataset / "datapackage.json", dataset / "SHA256SUMS"]
-    old = {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in (file, listings[0])}
-    change(pl.read_parquet(file.read_bytes())).write_parquet(file)
-    for path, digest in old.items():
-        new = hashlib.sha256(path.read_bytes()).hexdigest()
-        for listing in listings:
-            listing.write_text(listing.read_text().replace(digest, new))
 
 
 def nudge(column):
@@ -57,7 +46,7 @@ def test_the_damaged_file_is_named(cli, dataset, name, harm):
 @pytest.mark.parametrize(
     ("table", "column"),
     [
-        *(("life_tables", column) for column in ("nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex")),
+        *(("life_tables", column) for column in ("nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax")),
         *(("populations", column) for column in ("r", "grr", "e0", "e0_male", "death_rate")),
         ("age_distributions", "share"),
     ],
@@ -68,6 +57,13 @@ def test_one_changed_value_breaks_an_invariant(dataset, table, column):
     resealed(dataset, file, nudge(column))
     problem, *_ = stablepop.verify(dataset).problems
     assert problem.startswith(f"{file}, ")
+
+
+@pytest.mark.parametrize("value", [float("nan"), float("inf")])
+def test_a_share_that_is_no_number_breaks_an_invariant(dataset, value):
+    file = last_file(dataset, "death_distributions")
+    resealed(dataset, file, lambda frame: frame.with_columns(frame["share"].clone().scatter(3, value)))
+    assert "shares add to 1" in stablepop.verify(dataset).problems[0]
 
 
 def test_shares_moved_between_ages_disagree_with_print(root, tmp_path):

@@ -87,13 +87,91 @@ def test_another_folder_is_never_replaced(tmp_path, name):
     assert [path.name for path in (tmp_path / "net").iterdir()] == [name]
 
 
-@pytest.mark.parametrize("atomic", [True, False])
-def test_a_rebuild_keeps_the_users_own_files(out, tmp_path, monkeypatch, atomic):
-    if not atomic:
+@posix
+@pytest.mark.parametrize("modern", [True, False])
+def test_a_rebuild_keeps_all_that_is_the_users(out, tmp_path, monkeypatch, modern):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    if not modern:
         monkeypatch.setattr(staging, "_exchange", lambda *_: False)
-    (out / "net/notes.txt").write_text("mine")
+        monkeypatch.setattr(os, "link", refuse)
+    net = out / "net"
+    mine = ["notes.txt", "index.html", "inputs/LICENCE.txt", "inputs/mortality-1/terms.txt", "work/a/b.R"]
+    for name in mine:
+        (net / name).parent.mkdir(parents=True, exist_ok=True)
+        (net / name).write_text(name)
+    (net / "empty").mkdir()
+    (net / "link").symlink_to("nowhere")
+    modes = {".": 0o2750, "inputs": 0o700, "work/a": 0o500, "notes.txt": 0o600, "populations.parquet": 0o640}
+    for name, mode in modes.items():
+        (net / name).chmod(mode)
     stablepop.build(write_spec(tmp_path, 3), out)
-    assert (populations(out).height, (out / "net/notes.txt").read_text()) == (300, "mine")
+    assert populations(out).height == 300
+    assert [(net / name).read_text() for name in mine] == mine
+    assert ((net / "empty").is_dir(), str((net / "link").readlink())) == (True, "nowhere")
+    assert {name: (net / name).stat().st_mode & 0o7777 for name in modes} == modes
+    assert [path.name for path in out.iterdir()] == ["net"]
+
+
+@posix
+def test_an_empty_folder_keeps_its_mode(tmp_path):
+    (tmp_path / "net").mkdir(0o700)
+    stablepop.build(write_spec(tmp_path, 2), tmp_path)
+    assert (tmp_path / "net").stat().st_mode & 0o777 == 0o700
+
+
+def test_a_rebuild_removes_the_inputs_that_it_no_longer_needs_and_no_others(dataset):
+    (dataset / "inputs/LICENCE.txt").write_text("mine")
+    stablepop.build({"name": "Small", "mortality": {"e0": 50}}, dataset.parent)
+    names = sorted(path.name for path in dataset.rglob("*"))
+    assert names == ["LICENCE.txt", "SHA256SUMS", "datapackage.json", "inputs", "life_tables.parquet", "spec.toml"]
+
+
+@pytest.mark.parametrize("name", ["populations.parquet", "inputs", "inputs/mortality-1/tables.csv"])
+def test_a_file_of_the_users_that_is_in_the_way_stops_the_build(spec, tmp_path, name):
+    (built,) = stablepop.build({"name": "Small", "mortality": {"e0": 50}}, tmp_path / "out")
+    (built.path / name).parent.mkdir(parents=True, exist_ok=True)
+    (built.path / name).write_text("mine")
+    with pytest.raises(StablepopError, match=r"was not written by stablepop.*Move it first"):
+        stablepop.build(spec, tmp_path / "out")
+    assert (built.path / name).read_text() == "mine"
+
+
+def test_a_build_never_replaces_its_own_input(out):
+    spec = {"name": "net", "mortality": {"file": out / "net/life_tables.parquet", "select": {"life_table_id": 0}}}
+    with pytest.raises(StablepopError, match=r"life_tables\.parquet is .*input"):
+        stablepop.build(spec, out)
+    assert populations(out).height == 200
+
+
+@posix
+def test_the_new_dataset_is_on_disk_before_it_replaces_the_old(out, tmp_path, monkeypatch):
+    events, exchange = [], staging._exchange
+    monkeypatch.setattr(os, "fsync", lambda descriptor: events.append(os.fstat(descriptor).st_ino))
+    monkeypatch.setattr(staging, "_exchange", lambda *folders: events.append("swap") or exchange(*folders))
+    stablepop.build(write_spec(tmp_path, 3), out)
+    swap = events.index("swap")
+    assert {path.stat().st_ino for path in (out / "net", *out.glob("net/*"))} <= set(events[:swap])
+    assert out.stat().st_ino in events[swap:]
+
+
+@posix
+@pytest.mark.parametrize("command", ["build", "export", "verify"])
+@pytest.mark.parametrize("name", ["loop", "loop/deeper"])
+def test_a_loop_of_links_is_no_place_to_write(cli, out, tmp_path, command, name):
+    for loop in ("loop", "loop.csv"):
+        (tmp_path / loop).symlink_to(loop)
+    target = tmp_path / (f"{name}.csv" if command == "verify" else name)
+    result = cli(command, out / "net", "--out", target)
+    assert (result.exit_code, "symbolic links" in result.stderr) == (1, True)
+
+
+@posix
+def test_a_dataset_can_be_rebuilt_from_inside(out, monkeypatch):
+    monkeypatch.chdir(out / "net")
+    assert [built.populations for built in stablepop.build([".", "annex-ii"], "..")] == [200, 0]
+    assert stablepop.verify(out).datasets == ("annex-ii", "net")
 
 
 def test_a_dataset_moved_aside_by_a_killed_build_is_put_back(out):

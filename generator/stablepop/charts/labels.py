@@ -17,6 +17,7 @@ from stablepop.core.arrays import Array, floats
 Mask = NDArray[np.bool_]
 
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+_PLACES = 6  # costs are rounded to these decimals, so that no processor breaks a tie by its last bits
 _GAPS = floats([3, 10, 16, 24, 34, 46, 62])  # all but the first get a leader line
 _MARK_RADIUS = 5.0
 _ORDER = ("mortality", "fertility", "mark", "growth")
@@ -90,7 +91,7 @@ def _round_end(line: Array, end: int, half: Array, rivals: Sequence[Array], ink:
     anchor, outward = line[end], trace[-1] - trace[max(len(trace) - 4, 0)]
     clearance = _MARK_RADIUS if len(line) == 1 else 0.0
     gaps, angles = (each.ravel() for each in np.meshgrid(_GAPS, _ANGLES))
-    ways, apart = np.stack([np.cos(angles), np.sin(angles)], axis=-1), gaps > _GAPS[0]
+    ways, apart = np.stack([np.cos(angles), np.sin(angles)], axis=-1).round(12), gaps > _GAPS[0]
     tips = anchor + ways * (gaps + clearance)[:, None]
     centres = tips + half * ways / np.abs(ways).max(-1, keepdims=True)
     leaders = np.linspace(anchor + ways * (1.5 + clearance), tips, 10, axis=1)
@@ -138,7 +139,7 @@ class _Sheet:
 
     def adding(self, curve: Curve, choices: Sequence[_Places]) -> "_Sheet":
         """The sheet with one more label, from the first of the choices unless a later one is much better."""
-        costs = [self._costs(places) + 35 * rank for rank, places in enumerate(choices)]
+        costs = [(self._costs(places) + 35 * rank).round(_PLACES) for rank, places in enumerate(choices)]
         cost, places = min(zip(costs, choices, strict=True), key=lambda pair: pair[0].min())
         if np.isinf(cost[best := cost.argmin()]):
             return replace(self, cost=self.cost + 500)
@@ -175,5 +176,5 @@ def place_labels(curves: Sequence[Curve], box: Sequence[float], size: float, *, 
             trials.append(sheet)
             for curve in fellows[::way]:
                 trials[-1] = trials[-1].adding(curve, choices[curve][::end])
-        sheet = min(trials, key=lambda trial: trial.cost)
+        sheet = min(trials, key=lambda trial: round(trial.cost, _PLACES))
     return list(sheet.labels)

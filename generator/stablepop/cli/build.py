@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,7 +21,8 @@ from stablepop.cli.options import FOLDER
     show_default=True,
     help="Refuse a larger network.",
 )
-def command(specs: tuple[str, ...], out: Path, dry_run: bool, threads: int | None, max_populations: int) -> None:
+@click.option("--only-changed", is_flag=True, help="Leave a dataset's files alone if its numbers come out the same.")
+def command(specs: tuple[str, ...], out: Path, dry_run: bool, **options: Any) -> None:
     """Write a dataset of Parquet tables for each spec.
 
     A SPEC is a TOML file, a dataset's folder, or a bundled name: annex-ii, annex-iii-fertility,
@@ -32,11 +34,8 @@ def command(specs: tuple[str, ...], out: Path, dry_run: bool, threads: int | Non
     """
     from stablepop.release.build import build, size_text
 
-    progress = sys.stderr.isatty()
-    for built in build(
-        specs, out, dry_run=dry_run, threads=threads, max_populations=max_populations, progress=progress
-    ):
+    for built in build(specs, out, dry_run=dry_run, progress=sys.stderr.isatty(), **options):
         size = f"about {size_text(built.size)} (dry run)" if dry_run else size_text(built.size)
         counts = {"population": built.populations, "life table": built.life_tables}
         contents = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
-        click.echo(f"{built.path}: {contents}, {size}")
+        click.echo(f"{built.path}: {contents}, {size}{', unchanged' * built.unchanged}")

@@ -17,18 +17,34 @@ from stablepop.cli.options import FOLDER
     show_default=True,
     help="A folder or, where one file results, that file.",
 )
-@click.option("--format", type=click.Choice(["csv", "xlsx"]), help="By default after --out, or else csv.")
+@click.option(
+    "--format",
+    type=click.Choice(["csv", "xlsx", "zip", "hmd", "demotools", "mortcast"]),
+    help="By default after --out, or else csv.",
+)
 @click.option("--table", "tables", multiple=True, help="Only this table. May be repeated.")
 @click.option("--wide", is_flag=True, help="Put the age groups across.")
 @click.option("--parameters", is_flag=True, help="Join the columns of populations onto the distributions.")
+@click.option("--csv", is_flag=True, help="Add a CSV copy of each table to the zip.")
 def command(folder: Path, out: Path, **options: Any) -> None:
-    """Write a dataset, or all in DIR, as CSV or Excel.
+    """Write a dataset, or all in DIR, for another tool or for an archive.
+
+    \b
+    The formats are:
+      csv        a file for each table
+      xlsx       a workbook for each dataset
+      zip        one BagIt file to deposit, with a README, the report and DataCite metadata
+      hmd        life tables as the Human Mortality Database's text files
+      demotools  life tables in the columns of the R package DemoTools
+      mortcast   life tables in the columns of the R package MortCast's lookup
 
     \b
     Example:
       stablepop export outputs/annex-iv-upward --out upward.xlsx --wide --parameters
+      stablepop export outputs/annex-iv-upward --format demotools
+      stablepop export outputs --out release.zip
     """
-    from stablepop.release.export import export
+    from stablepop.exports.export import export
 
     for path in export(folder, out, **options):
         click.echo(path)

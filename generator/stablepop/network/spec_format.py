@@ -79,6 +79,8 @@ class Release(_Table, frozen=True):
     description: str | None = None
     sources: list[str] = []
     doi: str | None = None
+    publisher: str | None = None
+    year: int | None = None
 
 
 class Document(_Table, frozen=True):

@@ -1,13 +1,18 @@
 """Everything that `stablepop verify` checks."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from stablepop.errors import StablepopError
 from stablepop.published.comparison import DATASETS, Comparison, compare
-from stablepop.release.dataset import open_dataset
-from stablepop.release.integrity import check_dataset
+from stablepop.release.bag import PAYLOAD, bag_problems, is_bag, unpacked
+from stablepop.release.dataset import Dataset
+from stablepop.release.integrity import examine
 from stablepop.release.layout import find_datasets
+from stablepop.release.rebuild import TOLERANCE, Recomputed, recompute
+from stablepop.release.reports import report_problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,18 +20,68 @@ class Verification(Comparison):
     """The comparison with print, whose `problems` here include any damage to the `datasets`."""
 
     datasets: tuple[str, ...]
+    recomputed: tuple[Recomputed, ...] = ()
+    """With `rebuild`, how each sound dataset compares with what its spec gives."""
 
     @property
     def ok(self) -> bool:
         return not self.problems
 
+    @property
+    def largest_difference(self) -> float | None:
+        """The largest relative difference in any dataset that was recomputed."""
+        return max((each.largest_difference for each in self.recomputed), default=None)
 
-def verify(folder: str | PathLike[str] = "outputs") -> Verification:
-    """Check the hashes and invariants of a dataset, or of all in a folder, and compare the annexes with print."""
-    damage = {path: check_dataset(path) for path in find_datasets(Path(folder))}
-    sound = {open_dataset(path).name: path for path, problems in damage.items() if not problems}
-    comparison = compare({name: path for name, path in sound.items() if name in DATASETS})
-    problems = (*(problem for each in damage.values() for problem in each), *comparison.problems)
+
+def _recompute_all(datasets: list[Dataset], problems: list[str]) -> list[Recomputed]:
+    results = []
+    for dataset in datasets:
+        try:
+            results.append(result := recompute(dataset))
+        except StablepopError as error:
+            problems.append(str(error))
+            continue
+        if not result.ok:
+            size = f" The largest relative difference is {result.largest_difference:.2g}, past {TOLERANCE:g}."
+            problems.append(
+                f"{dataset.path} is not what its spec gives. In {result.place}."
+                + (size if math.isfinite(result.largest_difference) else "")
+            )
+    return results
+
+
+def _verify_folder(folder: Path, *, rebuild: bool) -> Verification:
+    problems, sound = list[str](), list[Dataset]()
+    if is_bag(folder):
+        problems, folder = bag_problems(folder), folder / PAYLOAD
+    paths = find_datasets(folder)
+    for found in map(examine, paths):
+        if isinstance(found, Dataset):
+            sound.append(found)
+        else:
+            problems += found
+    problems += filter(None, map(report_problem, dict.fromkeys((folder, *paths))))
+    recomputed = _recompute_all(sound, problems) if rebuild else []
+    comparison = compare({each.name: each.path for each in sound if each.name in DATASETS})
     return Verification(
-        **vars(comparison) | {"problems": problems}, datasets=tuple(path.resolve().name for path in damage)
+        **vars(comparison) | {"problems": tuple(dict.fromkeys((*problems, *comparison.problems)))},
+        datasets=tuple(path.resolve().name for path in paths),
+        recomputed=tuple(recomputed),
     )
+
+
+def verify(folder: str | PathLike[str] = "outputs", *, rebuild: bool = False) -> Verification:
+    """Check the hashes, invariants and report of a release, and compare the annexes with print.
+
+    `folder` is a dataset, a folder of them, or a zip that `export` wrote, packed or not. `rebuild` also recomputes
+    each dataset from its own spec and inputs, and compares every number to a relative 1e-9.
+
+    >>> verify("outputs/annex-iv-upward", rebuild=True).ok
+    True
+    """
+    path = Path(folder)
+    if not path.is_file():
+        return _verify_folder(path, rebuild=rebuild)
+    with unpacked(path) as (bag, renamed):
+        result = _verify_folder(bag, rebuild=rebuild)
+        return replace(result, problems=tuple(map(renamed, result.problems)))

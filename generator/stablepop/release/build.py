@@ -9,11 +9,17 @@ from pathlib import Path
 
 from stablepop.errors import StablepopError
 from stablepop.network.batches import rehearse
+from stablepop.network.columns import table_columns
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import BUNDLED, SpecLike, read_spec
+from stablepop.network.spec_files import STORED, check_spec_file
+from stablepop.release.credit import Credits, read_credits
 from stablepop.release.descriptor import describe, provenance, seal
+from stablepop.release.files import check_apart, real_path, write_failure
 from stablepop.release.layout import SPEC
 from stablepop.release.parquet import estimated_bytes, write_tables
+from stablepop.release.rebuild import is_current
+from stablepop.release.reports import remove_outdated_report
 from stablepop.release.staging import check_replaceable, staged, sweep
 
 MAX_POPULATIONS = 50_000_000
@@ -28,6 +34,8 @@ class Built:
     populations: int
     size: int
     """Bytes on disk; an estimate in a dry run."""
+    unchanged: bool = False
+    """Whether `only_changed` left the earlier files in place."""
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -42,9 +50,10 @@ def size_text(size: float) -> str:
 
 
 def _check_room(plans: Sequence[Plan], out: Path) -> None:
-    existing = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+    existing = next(folder for folder in (real_path(out), *real_path(out).parents) if os.path.lexists(folder))
     if not existing.is_dir():
-        raise StablepopError(f"{existing} is a file, so datasets cannot be written in it.")
+        kind = "a loop of symbolic links" if existing.is_symlink() else "a file"
+        raise StablepopError(f"{existing} is {kind}, so datasets cannot be written in it.")
     needed, free = sum(map(estimated_bytes, plans)), shutil.disk_usage(existing).free
     if needed > free:
         raise max(plans, key=estimated_bytes).spec.error(
@@ -74,29 +83,36 @@ def _progress(plan: Plan, shown: bool) -> Iterator[Callable[[int], object]]:
         yield bar.update
 
 
-def _write(plan: Plan, target: Path, threads: int | None, progress: bool) -> int:
-    spec = plan.spec
-    try:
-        with staged(target) as folder, _progress(plan, progress) as advance:
-            (folder / SPEC).write_bytes(spec.text.encode())
-            inputs = spec.inputs()
-            for stored, source in inputs.items():
-                (folder / stored).parent.mkdir(parents=True)
-                if isinstance(source, bytes):
-                    (folder / stored).write_bytes(source)
-                else:
-                    shutil.copyfile(source, folder / stored)
-            package = describe(plan, folder, list(inputs))
-            seal(
-                plan,
-                folder,
-                package,
-                write_tables(plan, folder, provenance(package), threads=threads, advance=advance),
-            )
-            return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        raise StablepopError(f"{target} cannot be written: {cause}. What was there is unchanged.") from error
+def _check_targets(plans: Sequence[Plan], out: Path) -> None:
+    """Nothing of the user's may be in the way, and nothing that is replaced may be an input."""
+    for plan in plans:
+        target = out / plan.spec.name
+        planned = [*plan.spec.inputs(), *(f"{table}.parquet" for table in table_columns(plan))]
+        replaced = check_replaceable(target, planned)
+        for reader in plans:
+            # A dataset that is rebuilt from its own copies of the inputs has them again afterwards.
+            lost = {real_path(target / name) for name in replaced if not (reader is plan and STORED.fullmatch(name))}
+            check_apart(sorted(lost), [each for each in reader.spec.inputs().values() if isinstance(each, Path)])
+
+
+def _size(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+
+
+def _write(plan: Plan, credits: Credits, target: Path, threads: int | None, progress: bool) -> int:
+    with staged(target) as folder, _progress(plan, progress) as advance:
+        (folder / SPEC).write_bytes(plan.spec.text.encode())
+        inputs = plan.spec.inputs()
+        for stored, source in inputs.items():
+            (folder / stored).parent.mkdir(parents=True)
+            if isinstance(source, bytes):
+                (folder / stored).write_bytes(source)
+            else:
+                shutil.copyfile(source, folder / stored)
+        package = describe(plan, credits, {stored: folder / stored for stored in inputs})
+        files = write_tables(plan, folder, provenance(package), threads=threads, advance=advance)
+        seal(plan, folder, package, files)
+        return _size(folder)
 
 
 def build(
@@ -107,18 +123,29 @@ def build(
     threads: int | None = None,
     max_populations: int = MAX_POPULATIONS,
     progress: bool = False,
+    only_changed: bool = False,
 ) -> list[Built]:
     """Write each spec's dataset in `out`; with no specs, those of the 1968 annexes.
 
     A spec is a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the
     TOML. All are checked before anything is written, and each dataset appears whole or not at all.
+
+    `dry_run` checks the specs and estimates the sizes. `threads` is by default one for each core, up to 8.
+    A network of more than `max_populations` is refused. `progress` draws a bar on standard error.
+    `only_changed` recomputes a dataset that is already there, and leaves its files alone if the spec, the inputs
+    and the numbers are the same, so that the last bits of another processor do not change its hashes.
+
+    >>> build("annex-iv-upward", "networks")[0].populations
+    18
     """
     if threads is not None and threads < 1:
         raise StablepopError(f"threads = {threads} must be at least 1.")
-    out, plans = Path(out), dict[str, Plan]()
+    out, plans, credits = Path(out), dict[str, Plan](), dict[Plan, Credits]()
     for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or BUNDLED:
-        plan = compile_plan(read_spec(each))
-        spec = plan.spec
+        spec = read_spec(each)
+        check_spec_file(Path(spec.origin))
+        plan = compile_plan(spec)
+        credits[plan] = read_credits(spec)
         if (other := plans.setdefault(spec.name.casefold(), plan)) is not plan:
             raise spec.error(f'name = "{spec.name}" is also the name in {other.spec.origin}.')
         plan.check_size(max_populations)
@@ -126,11 +153,19 @@ def build(
     if not dry_run:
         sweep(out)
     _check_room(list(plans.values()), out)
+    _check_targets(list(plans.values()), out)
+    results, home = [], real_path(out)  # a build may replace the current folder, and with it every relative path
     for plan in plans.values():
-        check_replaceable(out / plan.spec.name)
-    results = []
-    for plan in plans.values():
-        target = out / plan.spec.name
-        size = estimated_bytes(plan) if dry_run else _write(plan, target, threads, progress)
-        results.append(Built(target, plan.life_tables, plan.populations, size))
+        target, place = out / plan.spec.name, real_path(home / plan.spec.name)
+        unchanged = only_changed and is_current(place, plan, credits[plan])
+        if unchanged or dry_run:
+            size = _size(place) if unchanged else estimated_bytes(plan)
+        else:
+            try:
+                size = _write(plan, credits[plan], place, threads, progress)
+            except OSError as error:
+                raise write_failure(target, error) from error
+            for folder in {home, place.parent}:
+                remove_outdated_report(folder)
+        results.append(Built(target, plan.life_tables, plan.populations, size, unchanged))
     return results

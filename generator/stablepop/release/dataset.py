@@ -1,46 +1,99 @@
 """Opening a dataset."""
 
 import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from stablepop.errors import StablepopError
+from stablepop.network.columns import DISTRIBUTIONS, KEYS
 from stablepop.network.generate import Network
-from stablepop.release.layout import DESCRIPTOR, read_descriptor
+from stablepop.release.hashes import hash_problem
+from stablepop.release.layout import DESCRIPTOR
+from stablepop.release.package import read_package
+
+# The columns that every format has, and by which a table is known.
+_NEEDED = {
+    "life_tables": ("label", "family", "level", "age_end", "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex"),
+    "populations": ("life_table_id", "label", "e0", "grr", "r", "birth_rate", "death_rate", "mean_age"),
+    **dict.fromkeys(DISTRIBUTIONS, ("age_end", "share")),
+}
 
 
 class Dataset(Network):
-    """A network on disk. `metadata` is its `datapackage.json`."""
+    """A network on disk. `metadata` is its `datapackage.json`. A table's hash is checked before it is first read."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.metadata = path, read_descriptor(path)
-        self._files: dict[str, list[Path]] = {}
-        try:
-            for resource in self.metadata["resources"]:
-                table = resource["path"].partition(".parquet")[0]
-                self._files.setdefault(table, []).append(path / resource["path"])
-            super().__init__(self.metadata["stablepop"]["name"], self._files)
-        except (KeyError, TypeError, AttributeError) as error:
-            raise StablepopError(f"{path / DESCRIPTOR} is damaged: it does not list the tables.") from error
+        self.path = path
+        self.metadata, self.package = read_package(path)
+        self._parts = self.package.tables
+        self._sound: set[tuple[str, int, int, int]] = set()
+        super().__init__(self.package.stablepop.name, self._parts)
 
     def files(self, name: str) -> list[Path]:
         """A table's Parquet file, or its parts in order."""
-        return list(self._files[name])
+        return [self.path / part for part in self._parts[name]]
+
+    def _problem(self, table: str, part: str) -> str | None:
+        file, resource = self.path / part, self._parts[table][part]
+        status = file.stat() if file.is_file() else None
+        state = status and (part, status.st_ino, status.st_size, status.st_ctime_ns)
+        if state in self._sound:
+            return None
+        if problem := hash_problem(file, resource.hashes[part], DESCRIPTOR):
+            return problem
+        try:
+            with file.open("rb") as opened:
+                footer = pq.read_metadata(opened)
+        except (pa.ArrowException, OSError):
+            footer = None
+        if footer is None or not {*KEYS[table], *_NEEDED[table]} <= set(footer.schema.names):
+            return f"{file} cannot be read as the table {table}."
+        if resource.rows not in (None, footer.num_rows):
+            return f"{file} has {footer.num_rows:,} rows, and {DESCRIPTOR} says {resource.rows:,}."
+        self._sound |= {state} if state else set()
+        return None
+
+    def damage(self, name: str) -> list[str]:
+        """What is wrong with a table's files. One that was sound and has not changed is not read again."""
+        with ThreadPoolExecutor(4) as pool:
+            return list(filter(None, pool.map(lambda part: self._problem(name, part), self._parts[name])))
+
+    def sound_files(self, name: str) -> list[Path]:
+        """The same as `files`, unless one is damaged."""
+        if problems := self.damage(name):
+            raise StablepopError(problems[0])
+        return self.files(name)
+
+    def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
+        """A table in pieces that fit in memory, each of whole life tables or whole populations."""
+        for path in self.sound_files(name):
+            with path.open("rb") as opened:
+                file = pq.ParquetFile(opened)
+                for group in range(file.num_row_groups):
+                    try:
+                        yield pl.DataFrame(file.read_row_group(group))
+                    except (pa.ArrowException, OSError) as error:
+                        raise StablepopError(f"{path} cannot be read as the table {name}.") from error
 
     def _scan(self, name: str) -> pl.LazyFrame:
-        for file in self._files[name]:
-            if not file.is_file():
-                raise StablepopError(f"{file} is missing.")
-        return pl.scan_parquet(self._files[name], glob=False, hive_partitioning=False)
+        return pl.scan_parquet(self.sound_files(name), glob=False, hive_partitioning=False)
 
     def table(self, name: str, *, parameters: bool = False) -> pl.DataFrame:
         try:
             return super().table(name, parameters=parameters)
-        except pl.exceptions.ComputeError as error:
+        except pl.exceptions.PolarsError as error:
             raise StablepopError(f"{self.path}: {name} cannot be read. `stablepop verify` names the damage.") from error
 
 
 def open_dataset(path: str | os.PathLike[str]) -> Dataset:
-    """Open the dataset in a folder. Its tables are read when asked for."""
+    """Open the dataset in the folder `path`. Its tables are read when asked for, and refused if they are damaged.
+
+    >>> open_dataset("outputs/annex-iii-fertility").populations.height
+    36
+    """
     return Dataset(Path(path))

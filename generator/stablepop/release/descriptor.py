@@ -2,7 +2,6 @@
 
 import json
 import platform
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,9 +12,12 @@ import pyarrow as pa
 from stablepop._version import __version__
 from stablepop.network.columns import KEYS, TABLES, Column, table_columns
 from stablepop.network.plan import Plan
-from stablepop.network.spec_format import Creator
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC, input_hashes, table_hashes
-from stablepop.release.parquet import Written, sha256_of
+from stablepop.network.spec import Spec
+from stablepop.network.spec_files import STORED, entry_hash
+from stablepop.release.credit import Credits
+from stablepop.release.hashes import hash_list, sha256_of
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC
+from stablepop.release.parquet import Written
 
 _OPEN_GROUP = {
     True: "Gompertz to age 115 and a constant rate beyond, keeping the group's expectation of life",
@@ -23,39 +25,26 @@ _OPEN_GROUP = {
 }
 
 
-def _contributor(creator: str | Creator) -> dict[str, str]:
-    who = Creator(creator) if isinstance(creator, str) else creator
-    path = who.orcid and f"https://orcid.org/{who.orcid.rpartition('/')[2]}"
-    fields = {
-        "title": who.name,
-        "role": "author",
-        "organization": who.organization,
-        "email": who.email,
-        "path": path,
-    }
-    return {key: value for key, value in fields.items() if value}
+def _input(spec: Spec, path: str, source: Path | bytes) -> dict[str, str]:
+    place = STORED.fullmatch(path)
+    assert place is not None
+    written = spec.names(f"{place['section']}.file")[int(place["number"]) - 1]
+    return {"path": path, "sha256": sha256_of(source), "entry_sha256": entry_hash(written)}
 
 
-def describe(plan: Plan, folder: Path, inputs: Sequence[str]) -> dict[str, Any]:
-    """All of the descriptor that is known before the tables are written. It holds no date, so builds repeat."""
-    spec = plan.spec
-    release, method = spec.document.release, spec.document.method
-    creators = [release.creators] if isinstance(release.creators, str) else release.creators
-    package = {
-        "name": re.sub(r"[^a-z0-9._-]", "-", spec.name.lower()),
-        "title": release.title or spec.name,
-        "description": release.description,
-        "version": None if release.version is None else str(release.version),
-        "licenses": release.license
-        and [{"name": re.sub(r"[^\w.-]+", "-", release.license, flags=re.ASCII), "title": release.license}],
-        "contributors": [_contributor(creator) for creator in creators],
+def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -> dict[str, Any]:
+    """All of the descriptor that is known before the tables are written. It reads no clock, so builds repeat."""
+    spec, method = plan.spec, plan.spec.document.method
+    return {
+        **credits.standard,
         "sources": [
-            *({"title": title} for title in (*plan.sources, *release.sources)),
+            *({"title": title} for title in (*plan.sources, *credits.sources)),
             *({"title": Path(path).name, "path": path} for path in inputs),
         ],
         "stablepop": {
             "format_version": FORMAT_VERSION,
             "name": spec.name,
+            **credits.publication,
             "method": method,
             "life_tables": plan.life_tables,
             "populations": plan.populations,
@@ -69,11 +58,10 @@ def describe(plan: Plan, folder: Path, inputs: Sequence[str]) -> dict[str, Any]:
                 "numpy": np.__version__,
                 "pyarrow": pa.__version__,
             },
-            "spec": {"path": SPEC, "sha256": sha256_of(folder / SPEC)},
-            "inputs": [{"path": path, "sha256": sha256_of(folder / path)} for path in inputs],
+            "spec": {"path": SPEC, "sha256": sha256_of(spec.text.encode())},
+            "inputs": [_input(spec, *each) for each in inputs.items()],
         },
     }
-    return {key: value for key, value in package.items() if value}
 
 
 def provenance(package: Mapping[str, Any]) -> dict[str, str]:
@@ -115,10 +103,16 @@ def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
     }
 
 
+def with_tables(plan: Plan, package: Mapping[str, Any], files: Sequence[Written]) -> dict[str, Any]:
+    columns = table_columns(plan)
+    return {**package, "resources": [_resource(file, columns[file.table]) for file in files]}
+
+
 def seal(plan: Plan, folder: Path, package: Mapping[str, Any], files: Sequence[Written]) -> None:
     """Write the descriptor, and the checksums of it and of every other file."""
-    columns = table_columns(plan)
-    package = {**package, "resources": [_resource(file, columns[file.table]) for file in files]}
-    (folder / DESCRIPTOR).write_bytes(f"{json.dumps(package, indent=2, ensure_ascii=False)}\n".encode())
-    hashes = input_hashes(package) | table_hashes(package) | {DESCRIPTOR: sha256_of(folder / DESCRIPTOR)}
-    (folder / CHECKSUMS).write_bytes("".join(f"{hashes[path]}  {path}\n" for path in sorted(hashes)).encode())
+    text = f"{json.dumps(with_tables(plan, package, files), indent=2, ensure_ascii=False)}\n".encode()
+    (folder / DESCRIPTOR).write_bytes(text)
+    own = package["stablepop"]
+    hashes = {each["path"]: each["sha256"] for each in (own["spec"], *own["inputs"])}
+    hashes |= {file.path: file.sha256 for file in files} | {DESCRIPTOR: sha256_of(text)}
+    (folder / CHECKSUMS).write_bytes(hash_list(hashes))

@@ -4,12 +4,13 @@ import errno
 import os
 import secrets
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from stablepop.errors import StablepopError
-from stablepop.release.layout import DESCRIPTOR, OWN_ENTRIES, REPORT
+from stablepop.release.layout import DESCRIPTOR, OWN_ENTRIES
 
 PathLike = str | os.PathLike[str]
 
@@ -34,7 +35,7 @@ def _protected(source: Path) -> Iterator[Path]:
         yield source
         return
     for descriptor in (*source.glob(DESCRIPTOR), *source.glob(f"*/{DESCRIPTOR}")):
-        for name in OWN_ENTRIES - {REPORT}:
+        for name in OWN_ENTRIES:
             yield descriptor.parent / name
             yield from (descriptor.parent / name).rglob("*")
 
@@ -65,8 +66,12 @@ def force_to_disk(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
     try:
         os.fsync(descriptor)
+        if sys.platform == "darwin":  # where fsync stops at the drive's cache
+            import fcntl
+
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # the file system has no such promise to give
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOTTY):  # the file system cannot promise it
             raise
     finally:
         os.close(descriptor)

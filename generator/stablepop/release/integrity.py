@@ -1,6 +1,5 @@
 """Checking any dataset: its hashes, then the identities that its numbers must satisfy."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,53 +7,38 @@ import polars as pl
 
 from stablepop.errors import StablepopError
 from stablepop.network.columns import KEYS, TABLES
+from stablepop.network.spec_files import inside
 from stablepop.release.dataset import Dataset, open_dataset
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, input_hashes, table_hashes
-from stablepop.release.parquet import sha256_of
+from stablepop.release.hashes import hash_problem, read_hash_list, sha256_of
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, TABLE_FILE
 
 col = pl.col
 
 
 def _close(left: pl.Expr, right: pl.Expr | float, tolerance: float = 1e-10) -> pl.Expr:
-    return (left - right).abs() <= tolerance * (1 + left.abs())
+    return left.is_finite() & ((left - right).abs() <= tolerance * (1 + left.abs()))
 
 
-def _listed_hashes(folder: Path) -> dict[str, str]:
-    path = folder / CHECKSUMS
-    if not path.is_file():
-        raise StablepopError(f"{path} is missing.")
-    hashes = {}
-    for number, line in enumerate(path.read_text(encoding="utf-8-sig", errors="replace").splitlines(), start=1):
-        if match := re.fullmatch(r"([0-9a-f]{64}) [ *](?:\./)?(.+)", line):
-            hashes[match[2]] = match[1]
-        elif line.strip():
-            raise StablepopError(f"{path}, line {number}: this is not a hash and a file name.")
-    return hashes
-
-
-def _hash_problems(folder: Path) -> Iterator[str]:
-    listed = _listed_hashes(folder)
-    if (folder / DESCRIPTOR).is_file() and listed.get(DESCRIPTOR) != sha256_of(folder / DESCRIPTOR):
-        yield f"{folder / DESCRIPTOR} is damaged: its hash is not the one in {CHECKSUMS}."
-        return
-    package = open_dataset(folder).metadata
-    described = table_hashes(package) | input_hashes(package)
+def _hash_problems(dataset: Dataset, listed: dict[str, str]) -> Iterator[str]:
+    folder, described = dataset.path, dataset.package.hashes
+    own = dataset.package.own_files
+    for table in dataset.tables:
+        yield from dataset.damage(table)
     for name, expected in described.items():
-        if not (folder / name).is_file():
-            yield f"{folder / name} is missing."
-        elif sha256_of(folder / name) != expected:
-            yield f"{folder / name} is damaged: its hash is not the one in {DESCRIPTOR}."
-        elif listed.get(name) != expected:
+        if (name in own or name in listed) and expected not in (None, listed.get(name)):
             yield f"{folder / CHECKSUMS} is damaged: it lacks the right hash of {name}."
+        if not TABLE_FILE.fullmatch(name):
+            listing = DESCRIPTOR if expected else CHECKSUMS
+            yield from filter(None, [hash_problem(folder / name, expected or listed.get(name), listing)])
     for name in sorted(listed.keys() - described.keys() - {DESCRIPTOR}):
         yield f"{folder / CHECKSUMS} is damaged: {name} is no part of the dataset."
     for table in TABLES:
         for part in sorted(folder.glob(f"{table}.parquet/[!.]*")):
-            if part.relative_to(folder).as_posix() not in described:
+            if part.relative_to(folder).as_posix() not in own:
                 yield f"{part} is no part of the dataset, but readers of the table would take it in."
 
 
-def _life_table_rules(dataset: Dataset) -> dict[str, pl.Expr]:
+def _life_table_rules(dataset: Dataset, names: list[str]) -> dict[str, pl.Expr]:
     def following(name: str) -> pl.Expr:
         return pl.when(col("age_end").is_null()).then(0).otherwise(col(name).shift(-1))
 
@@ -66,7 +50,10 @@ def _life_table_rules(dataset: Dataset) -> dict[str, pl.Expr]:
         "ex = Tx / lx": _close(col("Tx"), col("ex") * col("lx")),
         "nMx is not negative": col("nMx").is_finite() & (col("nMx") >= 0),
     }
-    if dataset.metadata["stablepop"]["method"] == "continuous":
+    if "nax" in names:
+        survivors = (col("age_end") - col("age_start")).fill_null(0) * following("lx")
+        rules["nLx = n · l(x+n) + nax · ndx"] = _close(col("nLx"), survivors + col("nax") * col("ndx"))
+    if dataset.package.stablepop.method == "continuous":
         rules["nMx = ndx / nLx"] = _close(col("ndx"), col("nMx") * col("nLx"))
     return rules
 
@@ -101,23 +88,27 @@ def _checks(dataset: Dataset, table: str, file: Path) -> tuple[pl.LazyFrame, dic
     """A frame made from one file, and what must hold in each of its rows."""
     rows = pl.scan_parquet(file, glob=False, hive_partitioning=False)
     if table == "life_tables":
-        return rows, _life_table_rules(dataset)
+        return rows, _life_table_rules(dataset, rows.collect_schema().names())
     if table == "populations":
         return _with_expectations(rows, dataset), _population_rules(rows.collect_schema().names())
-    totals = rows.group_by("population_id").agg(total=col("share").sum(), least=col("share").min())
-    return totals, {
-        "shares add to 1": _close(col("total"), 1, 1e-12),
-        "no share is negative": col("least") >= 0,
-    }
+    totals = rows.group_by("population_id").agg(
+        total=col("share").sum(), least=col("share").min(), youngest=(col("share") * col("age_start")).sum()
+    )
+    rules = {"shares add to 1": _close(col("total"), 1, 1e-12), "no share is negative": col("least") >= 0}
+    populations = dataset.path / file.relative_to(dataset.path).as_posix().replace(table, "populations")
+    if table == "age_distributions" and dataset.package.stablepop.method == "continuous":
+        # This is what tells the two distributions apart.
+        ages = pl.scan_parquet(populations, glob=False, hive_partitioning=False).select("population_id", "mean_age")
+        totals = totals.join(ages, on="population_id", how="left")
+        rules["the shares allow the mean age"] = col("youngest") <= col("mean_age") + 1e-9
+    return totals, rules
 
 
 def _invariant_problems(dataset: Dataset) -> Iterator[str]:
-    expected_rows = {dataset.path / each["path"]: each["rows"] for each in dataset.metadata["resources"]}
     for table in dataset.tables:
         key = KEYS[table][0]
         for file in dataset.files(table):
             try:
-                count = pl.scan_parquet(file, glob=False).select(pl.len()).collect().item()
                 frame, rules = _checks(dataset, table, file)
                 first_failures = (
                     col(key).filter(~holds.fill_null(False)).min().alias(name) for name, holds in rules.items()
@@ -126,16 +117,25 @@ def _invariant_problems(dataset: Dataset) -> Iterator[str]:
             except (pl.exceptions.PolarsError, OSError):
                 yield f"{file} cannot be read as the table {table}."
                 continue
-            if count != expected_rows[file]:
-                yield f"{file} has {count:,} rows, and {DESCRIPTOR} says {expected_rows[file]:,}."
             for name, where in failures.items():
                 if where is not None:
                     yield f'{file}, {key} {where}: the rule "{name}" fails.'
 
 
-def check_dataset(folder: Path) -> list[str]:
-    """Everything that is wrong with a dataset, each naming its file. Damaged files are not read further."""
+def examine(folder: Path) -> Dataset | list[str]:
+    """A sound dataset, or else everything that is wrong with it, each naming its file."""
     try:
-        return list(_hash_problems(folder)) or list(_invariant_problems(open_dataset(folder)))
+        listed, descriptor = read_hash_list(inside(folder, CHECKSUMS)), inside(folder, DESCRIPTOR)
+        if descriptor.is_file() and listed.get(DESCRIPTOR) != sha256_of(descriptor):
+            return [f"{descriptor} is damaged: its hash is not the one in {CHECKSUMS}."]
+        dataset = open_dataset(folder)
+        return list(_hash_problems(dataset, listed)) or list(_invariant_problems(dataset)) or dataset
     except StablepopError as error:
         return [str(error)]
+
+
+def sound_dataset(folder: Path) -> Dataset:
+    found = examine(folder)
+    if isinstance(found, list):
+        raise StablepopError(f"{found[0]} Nothing was written.")
+    return found

@@ -1,6 +1,5 @@
 """Writing a plan's tables as Parquet, in parallel parts."""
 
-import hashlib
 import itertools
 import os
 import threading
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from stablepop.network.batches import Batches
 from stablepop.network.columns import TABLES
 from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Block, Plan
+from stablepop.release.hashes import sha256_of
 
 MAX_THREADS = 8  # each takes about 50 MiB, and a build promises to stay under 600
 _MAX_PARTS = 256
@@ -32,11 +32,6 @@ class Written:
     path: str
     rows: int
     sha256: str
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def estimated_bytes(plan: Plan) -> int:

@@ -1,7 +1,7 @@
 """Replacing a dataset's folder in one step.
 
-Each build writes in a hidden folder of its own, which it keeps locked, and swaps the finished
-dataset into place. Builds therefore never mix, and what a killed one leaves is swept by the next.
+Each build writes in a hidden folder of its own, which it keeps locked, and forces the finished dataset
+to disk and swaps it into place. Builds therefore never mix, and what a killed one leaves is swept by the next.
 """
 
 import ctypes
@@ -9,26 +9,50 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from stablepop.errors import StablepopError
-from stablepop.release.layout import OWN_ENTRIES, read_descriptor
+from stablepop.release.files import force_to_disk, making_parents, real_path
+from stablepop.release.foreign import carry_over, check_room_beside
+from stablepop.release.package import read_package
+from stablepop.release.reports import remove_outdated_report
 
 _PREFIX = ".stablepop-build-"
 _AT_CURRENT_FOLDER, _RENAME_EXCHANGE = -100, 2
 
 
-def check_replaceable(target: Path) -> None:
+@contextmanager
+def _turn_in(folder: Path) -> Iterator[None]:
+    """Keep other builds from swapping a dataset in this folder, where the system can lock a folder."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+def _own_files(target: Path) -> set[str]:
     if not os.path.lexists(target) or (target.is_dir() and not any(target.iterdir())):
-        return
+        return set()
     try:
-        read_descriptor(target)
+        return read_package(target)[1].own_files
     except StablepopError as error:
         raise StablepopError(f"{error} It will not be replaced: move it, or choose another name or --out.") from error
+
+
+def check_replaceable(target: Path, planned: Collection[str]) -> set[str]:
+    """The files that a build of the `planned` files and tables would replace. They must all be stablepop's."""
+    with _turn_in(real_path(target).parent):
+        if own := _own_files(target):
+            check_room_beside(target, own, planned)
+        return own
 
 
 def _discard(workspace: Path) -> None:
@@ -36,6 +60,11 @@ def _discard(workspace: Path) -> None:
     for previous in workspace.glob("previous/*"):
         if not (workspace.parent / previous.name).exists():
             previous.rename(workspace.parent / previous.name)
+    for parent, folders, _ in os.walk(workspace):
+        for folder in (Path(parent, name) for name in folders):
+            if not folder.is_symlink():
+                with suppress(OSError):
+                    folder.chmod(0o700)  # a read-only folder of the user's could not be emptied
     shutil.rmtree(workspace, ignore_errors=True)
 
 
@@ -56,41 +85,33 @@ def _exchange(first: Path, second: Path) -> bool:
     return call is not None and call(*arguments) == 0
 
 
-def _keep_users_files(target: Path, draft: Path) -> None:
-    for entry in target.iterdir():
-        if entry.name not in OWN_ENTRIES:
-            if entry.is_dir() and not entry.is_symlink():
-                shutil.copytree(entry, draft / entry.name, symlinks=True)
-            else:
-                shutil.copy2(entry, draft / entry.name, follow_symlinks=False)
-
-
 def _publish(draft: Path, target: Path) -> None:
-    with suppress(OSError):
-        draft.rename(target)  # fails if there is something to replace
-        return
-    check_replaceable(target)
-    _keep_users_files(target, draft)
-    if not _exchange(draft, target):
-        target.rename(draft.with_name("previous") / target.name)
-        draft.rename(target)
+    for path in (*draft.rglob("*"), draft):
+        force_to_disk(path)
+    with _turn_in(target.parent):
+        if not target.exists():
+            with suppress(OSError):
+                draft.rename(target)  # fails if another build came first
+        if draft.exists():
+            carry_over(target, _own_files(target), draft)
+            remove_outdated_report(draft, shown_as=target)
+            if not _exchange(draft, target):
+                target.rename(draft.with_name("previous") / target.name)
+                draft.rename(target)
+        force_to_disk(target.parent)  # only then may the previous dataset go
 
 
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
-    """Yield an empty folder, which becomes `target` if the block succeeds."""
-    target = target.resolve()
-    created = [folder for folder in target.parents if not folder.exists()]
+    """Yield an empty folder, which becomes `target` if the block succeeds. `target` is a path without links."""
     workspace = target.with_name(f"{_PREFIX}{secrets.token_hex(6)}")
-    try:
-        workspace.mkdir(parents=True)
-        with FileLock(workspace / "lock"):
-            (workspace / "previous").mkdir()
-            (workspace / "draft").mkdir()
-            yield workspace / "draft"
-            _publish(workspace / "draft", target)
-    finally:
-        _discard(workspace)
-        with suppress(OSError):  # only a failed build leaves them empty
-            for folder in created:
-                folder.rmdir()
+    with making_parents(workspace):
+        try:
+            workspace.mkdir(parents=True)
+            with FileLock(workspace / "lock"):
+                (workspace / "previous").mkdir()
+                (workspace / "draft").mkdir()
+                yield workspace / "draft"
+                _publish(workspace / "draft", target)
+        finally:
+            _discard(workspace)

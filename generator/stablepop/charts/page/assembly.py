@@ -16,62 +16,45 @@ from stablepop.charts.page.sample import sample
 from stablepop.errors import StablepopError
 from stablepop.published.comparison import DATASETS, compare
 from stablepop.release.build import size_text
-from stablepop.release.dataset import Dataset, open_dataset
-from stablepop.release.files import replacing
-from stablepop.release.integrity import check_dataset
-from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, REPORT, SPEC, find_datasets, input_hashes, table_hashes
-from stablepop.release.parquet import sha256_of
+from stablepop.release.credit import citation, doi_url
+from stablepop.release.dataset import Dataset
+from stablepop.release.files import check_apart, write_whole
+from stablepop.release.hashes import sha256_of
+from stablepop.release.integrity import sound_dataset
+from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, REPORT, SPEC, TABLE_FILE, find_datasets
+from stablepop.release.reports import has_our_report
 
-_SIGNATURE = b'<meta name="generator" content="stablepop">'
-_MOST_PARTS = 24  # beyond this, the page leaves the hashes of a table's parts to SHA256SUMS
-
-
-def _check_replaceable(target: Path) -> None:
-    if target.is_file():
-        with target.open("rb") as file:
-            if _SIGNATURE in file.read(500):
-                return
-    if os.path.lexists(target):
-        raise StablepopError(f"{target} was not written by stablepop, so it will not be replaced. Move it first.")
-
-
-def _citation(package: Mapping[str, Any]) -> str:
-    """Creators, title and version. A release holds no date, so the year and the DOI are for its archive to add."""
-    parts = [
-        "; ".join(each.get("title", "") for each in package.get("contributors", ())),
-        f"{package['title']} [Data set]",
-        package.get("version") and f"Version {package['version']}",
-        f"Generated with stablepop {package['stablepop']['software']['stablepop']}",
-    ]
-    return " ".join(f"{part.removesuffix('.')}." for part in parts if part)
+_MOST_FILES = 24  # beyond this, the page leaves the hashes of a table's parts to SHA256SUMS
 
 
 def _tables(dataset: Dataset) -> list[dict[str, Any]]:
     tables = []
-    for name in dataset.tables:
-        parts = [each for each in dataset.metadata["resources"] if each["path"].startswith(f"{name}.parquet")]
-        rows = sum(each["rows"] for each in parts)
-        size = sum(file.stat().st_size for file in dataset.files(name))
-        tables.append({**parts[0], "name": name, "rows": rows, "size": size_text(size), "parts": len(parts)})
+    for name, parts in dataset.package.tables.items():
+        rows = dataset.scan(name).select(pl.len()).collect().item()
+        size = size_text(sum(file.stat().st_size for file in dataset.files(name)))
+        first = next(iter(parts.values()))
+        tables.append({"name": name, "rows": rows, "size": size, "parts": len(parts), "resource": first})
     return tables
 
 
-def _checksums(dataset: Dataset) -> dict[str, str]:
-    package = dataset.metadata
-    hashes = {name: sha256_of(dataset.path / name) for name in (CHECKSUMS, DESCRIPTOR)} | input_hashes(package)
-    return hashes | table_hashes(package) if len(package["resources"]) <= _MOST_PARTS else hashes
+def _checksums(dataset: Dataset, *, of_tables: bool) -> dict[str, str]:
+    hashes = {name: sha256_of(dataset.path / name) for name in (CHECKSUMS, DESCRIPTOR)}
+    listed = dataset.package.hashes.items()
+    return hashes | {name: digest for name, digest in listed if digest and (of_tables or not TABLE_FILE.match(name))}
 
 
-def _section(dataset: Dataset, folder: Path) -> dict[str, Any]:
-    held = sample(dataset)
+def _section(dataset: Dataset, folder: str) -> dict[str, Any]:
+    held, package = sample(dataset), dataset.package
+    parts = sum(map(len, package.tables.values()))
     return {
-        "package": dataset.metadata,
-        "folder": "" if dataset.path == folder else f"{dataset.path.name}/",
-        "citation": _citation(dataset.metadata),
-        "spec": (dataset.path / SPEC).read_text(encoding="utf-8"),
+        "package": package,
+        "folder": folder and f"{folder}/",
+        "citation": citation(package),
+        "doi_url": package.stablepop.doi and doi_url(package.stablepop.doi),
+        "spec": (dataset.path / SPEC).read_text(encoding="utf-8", errors="replace"),
         "tables": _tables(dataset),
-        "checksums": _checksums(dataset),
-        "all_checksums": len(dataset.metadata["resources"]) <= _MOST_PARTS,
+        "checksums": _checksums(dataset, of_tables=parts <= _MOST_FILES),
+        "unlisted_parts": parts if parts > _MOST_FILES else 0,
         "sample": held,
         "thinned": {axis_name(name): counts for name, counts in held.thinned.items()},
         "galleries": galleries(held),
@@ -119,20 +102,25 @@ def _render(**context: Any) -> str:
     return environment.get_template("page.html").render(context)
 
 
+def report_page(datasets: Mapping[str, Dataset]) -> bytes:
+    """The page of sound datasets, given by the names of their folders beside it. "" is the page's own folder."""
+    sections = [_section(dataset, folder) for folder, dataset in datasets.items()]
+    return _render(sections=sections, book=_reproduction(list(datasets.values()))).encode()
+
+
 def report(folder: str | os.PathLike[str] = "outputs") -> Path:
     """Write `index.html` in a dataset's folder, or in a folder of datasets, and return its path.
 
     The page is self-contained, and the same release always gives the same bytes. It is not written
     for a damaged dataset, nor over an `index.html` from elsewhere.
+
+    >>> report("outputs").name
+    'index.html'
     """
     folder = Path(folder)
     paths, target = find_datasets(folder), folder / REPORT
-    _check_replaceable(target)
-    for path in paths:
-        if problems := check_dataset(path):
-            raise StablepopError(f"{problems[0]} No report was written.")
-    datasets = [open_dataset(path) for path in paths]
-    page = _render(sections=[_section(each, folder) for each in datasets], book=_reproduction(datasets))
-    with replacing(target) as draft:
-        draft.write_bytes(page.encode())
+    if os.path.lexists(target) and not has_our_report(folder):
+        raise StablepopError(f"{target} was not written by stablepop, so it will not be replaced. Move it first.")
+    check_apart([target], paths)
+    write_whole(target, report_page({"" if path == folder else path.name: sound_dataset(path) for path in paths}))
     return target

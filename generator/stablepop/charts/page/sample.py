@@ -21,6 +21,7 @@ from stablepop.network.axes import Axis
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import read_spec
 from stablepop.release.dataset import Dataset
+from stablepop.release.layout import SPEC
 
 MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
 Keys = dict[str, str | float]
@@ -136,9 +137,9 @@ def _life_tables(dataset: Dataset, places: Mapping[int, Keys]) -> Iterator[Membe
 
 
 def sample(dataset: Dataset) -> Sample:
-    plan = compile_plan(read_spec(dataset.path))
-    own = dataset.metadata["stablepop"]
-    if (plan.life_tables, plan.populations) != (own["life_tables"], own["populations"]):
+    plan = compile_plan(read_spec(dataset.path / SPEC))
+    own = dataset.package.stablepop
+    if (plan.life_tables, plan.populations) != (own.life_tables, own.populations):
         raise StablepopError(f"{dataset.path}: its spec no longer gives its tables. Build it again.")
     factors = _factors(plan)
     sizes: dict[str, int] = {}

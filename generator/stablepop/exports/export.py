@@ -1,0 +1,120 @@
+"""Choosing an export's format and files, and writing them all or none."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from stablepop.errors import StablepopError, suggest
+from stablepop.exports import layouts
+from stablepop.exports.deposit import Deposit
+from stablepop.exports.sheets import Sheet
+from stablepop.release.dataset import Dataset, open_dataset
+from stablepop.release.files import check_apart, real_path, replacing
+from stablepop.release.frames import check_sheet, write_csv, write_excel
+from stablepop.release.layout import find_datasets
+
+SUFFIXES = {"csv": ".csv", "xlsx": ".xlsx", "zip": ".zip", "hmd": ".txt", "demotools": ".csv", "mortcast": ".csv"}
+_FILE_SUFFIXES = {*SUFFIXES.values(), ".xls", ".json", ".parquet"}
+
+File = tuple[str, Callable[[Path], object]]
+"""A file's name, and what writes it at a given path."""
+
+
+def _format(out: Path, given: str | None) -> str:
+    suffix = out.suffix.lower()
+    format = given or next((name for name, own in SUFFIXES.items() if own == suffix and name != "hmd"), "csv")
+    if format not in SUFFIXES:
+        raise StablepopError(f'format = "{format}" is unknown. {suggest(format, SUFFIXES)}')
+    if suffix in _FILE_SUFFIXES - {SUFFIXES[format]} and not out.is_dir():
+        raise StablepopError(
+            f'{out}: format = "{format}" writes {SUFFIXES[format]} files, and must agree with the name.'
+        )
+    return format
+
+
+def _check_options(format: str, tables: Sequence[str], **flags: bool) -> None:
+    taken = {"csv": ("wide", "parameters"), "xlsx": ("wide", "parameters"), "zip": ("csv",)}.get(format, ())
+    for name, given in flags.items():
+        if given and name not in taken:
+            raise StablepopError(f'{name} does not apply to format = "{format}".')
+    if tables and format == "zip":
+        raise StablepopError('format = "zip" holds whole datasets, so it takes no table.')
+    if set(tables) - {"life_tables"} and format not in ("csv", "xlsx"):
+        raise StablepopError(f'format = "{format}" holds life tables only, so it takes no other table.')
+
+
+def _files(dataset: Dataset, format: str, out: Path, tables: Sequence[str], **look: bool) -> Iterator[File]:
+    stem = real_path(dataset.path).name
+    if format == "hmd":
+        for name, text in layouts.hmd_files(dataset, stem):
+            yield name, partial(Path.write_bytes, data=text.encode())
+    elif format in ("demotools", "mortcast"):
+        rows = layouts.demotools(dataset) if format == "demotools" else layouts.mortcast(dataset)
+        yield f"{stem}-{format}.csv", partial(write_csv, rows)
+    else:
+        sheets = {name: Sheet(dataset, name, **look) for name in dataset.tables if not tables or name in tables}
+        if format == "csv":
+            yield from ((f"{stem}-{name}.csv", partial(write_csv, sheet.batches())) for name, sheet in sheets.items())
+        elif sheets:
+            for sheet in sheets.values():
+                check_sheet(out, *sheet.shape())
+            yield f"{stem}.xlsx", partial(write_excel, {name: sheet.batches() for name, sheet in sheets.items()})
+
+
+def _targets(out: Path, format: str, names: Sequence[str]) -> list[Path]:
+    if len(set(names)) < len(names):
+        raise StablepopError(f"{out}: two datasets would both be written to {max(names, key=names.count)}.")
+    if out.suffix.lower() != SUFFIXES[format] or out.is_dir():
+        return [out / name for name in names]
+    if len(names) > 1:
+        raise StablepopError(f"{out}: this export makes {len(names)} files. Name a folder, or one dataset and table.")
+    return [out]
+
+
+def export(
+    folder: str | os.PathLike[str],
+    out: str | Path = "exports",
+    *,
+    format: str | None = None,
+    tables: Sequence[str] = (),
+    wide: bool = False,
+    parameters: bool = False,
+    csv: bool = False,
+) -> list[Path]:
+    """Write the dataset in `folder`, or all in it, for another tool or an archive, and return the files.
+
+    `out` is a folder or, where one file results, that file. `format` is by default after `out`, or else "csv":
+
+    - "csv" gives a file for each table, and "xlsx" a workbook for each dataset. `tables` picks tables, `wide` puts
+      the ages across, and `parameters` joins `populations` onto the distributions.
+    - "hmd", "demotools" and "mortcast" give the life tables in the layouts that those tools read.
+    - "zip" gives one BagIt file to deposit. `csv` adds a CSV copy of each table to it.
+
+    >>> export("outputs/annex-iv-upward", "upward.zip", csv=True)[0].name
+    'upward.zip'
+    """
+    out, tables = Path(out), [tables] if isinstance(tables, str) else tables
+    format = _format(out, format)
+    _check_options(format, tables, wide=wide, parameters=parameters, csv=csv)
+    paths = find_datasets(Path(folder))
+    datasets = [open_dataset(path) for path in paths]
+    known = dict.fromkeys(name for dataset in datasets for name in dataset.tables)
+    for name in tables:
+        if name not in known:
+            raise StablepopError(f'{os.fspath(folder)} has no table "{name}". {suggest(name, known)}')
+    files: list[File]
+    if format == "zip":
+        deposit = Deposit(paths, csv=csv)
+        files = [(f"{deposit.name}.zip", deposit.write)]
+    else:
+        files = [
+            file for each in datasets for file in _files(each, format, out, tables, wide=wide, parameters=parameters)
+        ]
+    targets = _targets(out, format, [name for name, _ in files])
+    check_apart(targets, [*paths, *(each.path / name for each in datasets for name in each.package.hashes)])
+    with ExitStack() as drafts:
+        for target, (_, write) in zip(targets, files, strict=True):
+            write(drafts.enter_context(replacing(target)))
+    return targets

@@ -1,0 +1,54 @@
+"""A dataset's tables as they are, long or wide, one row group at a time."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from stablepop.core.ages import age_label
+from stablepop.network.columns import DISTRIBUTIONS
+from stablepop.release.dataset import Dataset
+
+_AGES = ["age_start", "age_end"]
+_FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]
+
+
+class Sheet:
+    """One table of a dataset in the layout that was asked for."""
+
+    def __init__(self, dataset: Dataset, table: str, *, wide: bool, parameters: bool) -> None:
+        self.dataset, self.table, self.rows = dataset, table, dataset.scan(table)
+        self.parameters = parameters and table in DISTRIBUTIONS
+        self.values = [name for name in self.rows.collect_schema() if name in (*_FUNCTIONS, "share")]
+        self.groups: list[tuple[int, int | None]] = []
+        if wide and table != "populations":
+            self.groups = (
+                self.rows.select(_AGES).unique().sort(_AGES, nulls_last=True).collect(engine="streaming").rows()
+            )
+
+    def _widen(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Ages across; a row for each population and sex, or for each life table, sex and function."""
+        values = self.values
+        keys = [name for name in rows.columns if name not in (*_AGES, *values)]
+        labels = [age_label(start, end).replace("-", " to ") for start, end in self.groups]
+        groups = pl.DataFrame(self.groups, rows.select(_AGES).schema, orient="row").with_columns(age=pl.Series(labels))
+        long = rows.join(groups, on=_AGES, nulls_equal=True, maintain_order="left").unpivot(
+            values, index=[*keys, "age"], variable_name="function"
+        )
+        wide = long.pivot("age", index=[*keys, "function"], values="value").sort(keys[0], maintain_order=True)
+        ages = (pl.col(label) if label in wide.columns else pl.lit(None, pl.Float64).alias(label) for label in labels)
+        return wide.select(*keys, *(["function"] if len(values) > 1 else []), *ages)
+
+    def _with_parameters(self, rows: pl.DataFrame) -> pl.DataFrame:
+        ids = pl.col("population_id").is_between(rows["population_id"][0], rows["population_id"][-1])
+        populations = self.dataset.scan("populations").filter(ids).collect()
+        return populations.join(rows, on="population_id", maintain_order="right")
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        for rows in self.dataset.row_groups(self.table):
+            rows = self._widen(rows) if self.groups else rows
+            yield self._with_parameters(rows) if self.parameters else rows
+
+    def shape(self) -> tuple[int, int]:
+        counted = self.rows.filter(pl.col("age_end").is_null()) if self.groups else self.rows
+        each = len(self.values) if self.groups else 1
+        return counted.select(pl.len()).collect(engine="streaming").item() * each, next(self.batches()).width

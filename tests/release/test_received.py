@@ -1,0 +1,139 @@
+"""A dataset from someone else: damaged, edited, or with paths that lead out of it."""
+
+import os
+import shutil
+
+import pytest
+
+import stablepop
+from stablepop import StablepopError
+from tests.release.tampering import redescribe
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
+
+
+@pytest.fixture
+def small(spec, tmp_path):
+    return stablepop.build(spec, tmp_path / "a/b")[0].path
+
+
+@pytest.fixture
+def use(cli, tmp_path):
+    """The exit status and message of each command that reads a dataset."""
+
+    def run(dataset):
+        out = tmp_path / "exported"
+        commands = ("export", "--out", out), ("export", "--out", out / "x.zip"), ("report",), ("verify", "--rebuild")
+        return [cli(command, dataset, *options) for command, *options in commands]
+
+    return run
+
+
+def assert_all_refuse(results, message):
+    assert [(each.exit_code, message in each.stderr) for each in results] == [(1, True)] * len(results)
+
+
+@pytest.mark.parametrize("table", ["life_tables", "populations", "age_distributions", "death_distributions"])
+def test_zeroed_bytes_are_found_before_any_number_is_handed_on(dataset, tmp_path, use, table):
+    opened = stablepop.open_dataset(dataset)
+    assert opened.table(table).height
+    data = bytearray((file := opened.files(table)[-1]).read_bytes())
+    data[300:556] = bytes(256)
+    file.unlink()
+    file.write_bytes(data)
+    for read in (opened.table, stablepop.open_dataset(dataset).scan):
+        with pytest.raises(StablepopError, match=f"{file.name} is damaged"):
+            read(table)
+    assert_all_refuse(use(dataset), f"{file} is damaged")
+    assert not (tmp_path / "exported").exists()
+
+
+@pytest.mark.parametrize("name", ["../../../census.parquet", "{}/census.parquet", "..\\..\\..\\census.parquet", "C:x"])
+@pytest.mark.parametrize("entry", ["resource", "input", "spec"])
+def test_a_descriptor_names_nothing_outside(small, tmp_path, use, name, entry):
+    shutil.copy(small / "populations.parquet", tmp_path / "census.parquet")
+
+    def change(package):
+        own = package["stablepop"]
+        each = {"resource": package["resources"][1], "input": own["inputs"][0], "spec": own["spec"]}[entry]
+        each["path"] = name.format(tmp_path)
+
+    redescribe(small, change)
+    before = sorted(tmp_path.rglob("*"))
+    assert_all_refuse(use(small), "must stay inside it")
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@posix
+@pytest.mark.parametrize("name", ["populations.parquet", "inputs", "spec.toml", "datapackage.json", "SHA256SUMS"])
+def test_no_link_leads_outside(cli, small, tmp_path, use, name):
+    (small / name).symlink_to((small / name).rename(tmp_path / "outside"))
+    builds = [cli("build", small, "--out", tmp_path / "again")] if name in ("inputs", "spec.toml") else []
+    assert_all_refuse([*use(small), *builds], "is a link out of the dataset")
+
+
+@posix
+def test_the_report_is_not_written_through_a_link(small, tmp_path):
+    elsewhere = stablepop.report(small).rename(tmp_path / "page.html")
+    (small / "index.html").symlink_to(elsewhere)
+    with pytest.raises(StablepopError, match="will not be replaced"):
+        stablepop.report(small)
+
+
+@pytest.mark.filterwarnings("ignore:.*described the earlier dataset")
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda package: package["resources"].append({"name": "readme", "path": "README.md"}),
+        lambda package: package["resources"].insert(0, {"name": "inline", "data": [[1]], "schema": "schema.json"}),
+        lambda package: package["resources"].append({"name": "paper", "path": "https://example.org/paper.pdf"}),
+        lambda package: package["resources"].reverse(),
+        lambda package: [each.pop(key) for each in package["resources"] for key in ("rows", "schema", "description")],
+        lambda package: [package.pop(key) for key in ("title", "sources", "licenses", "name")],
+        lambda package: package.update(title=None, licenses=[{"name": "CC0-1.0"}], contributors=[{"email": "a@b.org"}]),
+    ],
+)
+def test_a_descriptor_may_be_edited_as_its_standard_allows(small, use, change):
+    (small / "README.md").write_text("About")
+    redescribe(small, change)
+    assert [each.exit_code for each in use(small)] == [0] * 4
+    assert len(stablepop.open_dataset(small).tables) == 4
+    stablepop.build(small, small.parent)
+    assert (small / "README.md").read_text() == "About"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda package: package.pop("resources"),
+        lambda package: package["resources"].pop(),
+        lambda package: package["resources"][0].pop("hash"),
+        lambda package: package["resources"][0].update(rows="many"),
+        lambda package: package["stablepop"].pop("method"),
+        lambda package: package.update(contributors="me"),
+        lambda package: package.update(title="\ud800"),
+    ],
+)
+def test_a_descriptor_that_cannot_be_used_is_named(small, use, change):
+    redescribe(small, change)
+    assert_all_refuse(use(small), "datapackage.json is damaged")
+
+
+@pytest.mark.parametrize("sealed", [False, True])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("life_tables", "populations"),
+        ("populations", "age_distributions"),
+        ("age_distributions", "death_distributions"),
+    ],
+)
+def test_swapped_tables_are_named(small, use, pair, sealed):
+    first, second = (small / f"{name}.parquet" for name in pair)
+    data = first.read_bytes()
+    second.replace(first)
+    second.write_bytes(data)
+    if sealed:
+        redescribe(small)
+    # With new hashes, only the invariants tell one distribution from the other, and a plain export skips those.
+    assert_all_refuse(use(small)[sealed and "populations" not in pair :], first.name)
