@@ -1,7 +1,6 @@
 import datetime
 import subprocess
 import sys
-import zipfile
 
 import openpyxl
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 
 from stablepop.errors import StablepopError
 from stablepop.inputs.counts import read_census, read_counts
-from stablepop.inputs.source import MAX_BYTES
 from stablepop.release.frames import write_frame
 
 DATA = {"age": ["0-4", "5-9", "10-14", "15+"], "population": [30.125, 20.0, 10.0, 5.0]}
@@ -88,17 +86,6 @@ def test_sources_that_are_not_tables(tmp_path):
     ]:
         with pytest.raises(StablepopError, match=message):
             read_counts(source)
-
-
-def test_size_limit_holds_for_packed_files_too(tmp_path):
-    with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(MAX_BYTES + 1)
-    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.write(tmp_path / "big.csv", "xl/sharedStrings.xml")
-    pl.select(age=pl.zeros(10_000_001, pl.Int8)).write_parquet(tmp_path / "big.parquet")
-    for suffix in ("csv", "xlsx", "parquet"):
-        with pytest.raises(StablepopError, match="past the limit"):
-            read_counts(tmp_path / f"big.{suffix}")
 
 
 def test_csv_needs_no_heavy_import(table):

@@ -12,9 +12,11 @@ from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.errors import StablepopError
 from stablepop.inputs.age_labels import AgeLabel, parse_age
-from stablepop.inputs.series import Series
+from stablepop.inputs.series import AgeValues
+from stablepop.inputs.words import fold
 
 Span = tuple[float, float]
+IF_RECORDS = 'If each row is a person, name the weights, as in --column "HEADING=weight".'
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class _BrokenRunError(Exception):
     """The position at which the ages break off, and why."""
 
 
-def age_groups(series: Series) -> AgeGroups:
+def age_groups(series: AgeValues) -> AgeGroups:
     """The groups of a series in which any repeated group agrees with itself."""
     try:
         groups = _arrange(series.labels)
@@ -49,21 +51,46 @@ def age_groups(series: Series) -> AgeGroups:
             raise StablepopError(
                 f'{series.place(again)}: age "{series.labels[again]}" is given twice, as {new:.10g} here and '
                 f"{old:.10g} in {series.place(first)}. Remove one, or add a column (sex, year, label) "
-                "that tells the tables apart."
+                f"that tells the tables apart. {IF_RECORDS}"
             )
     return groups
 
 
-def without_blank_repeats(series: Series) -> Series:
-    """The series without blank cells for ages that have a number elsewhere."""
+def without_spare_blanks(series: AgeValues) -> AgeValues:
+    """The series without blank cells whose ages are covered by other groups, as 80-84 and 85+ are by 80+."""
     blank = np.isnan(series.values)
     if not blank.any():
         return series
-    given = {label for label, missing in zip(series.labels, blank, strict=True) if not missing}
-    return series.only([n for n, label in enumerate(series.labels) if not (blank[n] and label in given)])
+    given = series.only(np.flatnonzero(~blank).tolist())
+    spare = _covered(given.labels, series.labels)
+    return series.only([n for n, label in enumerate(series.labels) if not (blank[n] and label in spare)])
 
 
-def refuse_first(series: Series, indices: Index, wrong: np.ndarray, cause: str) -> None:
+@lru_cache(maxsize=256)
+def _covered(given: tuple[str, ...], texts: tuple[str, ...]) -> set[str]:
+    covered = set(given)
+    try:
+        run = _arrange(given)
+    except _BrokenRunError:
+        return covered
+    edges = np.append(run.starts, run.end)
+    for text in set(texts) - covered:
+        label = parse_age(text)
+        if label is None or math.isnan(label.start):
+            continue
+        group = int(np.searchsorted(run.starts, label.start, side="right")) - 1
+        holder = parse_age(given[run.chosen[group]])
+        # A bare age reaches to the next one, and so would swallow a blank that is a true gap.
+        written_out = holder is not None and holder.kind != "bare"
+        within = group >= 0 and label.start < edges[group + 1] and not label.end > edges[-1]
+        if within and (written_out or label.start == edges[group]):
+            covered.add(text)
+    if math.isinf(run.end):
+        covered |= {text for text in texts if (label := parse_age(text)) and label.kind == "rest"}
+    return covered
+
+
+def refuse_first(series: AgeValues, indices: Index, wrong: np.ndarray, cause: str) -> None:
     """Stop at the first of the positions that is `wrong`."""
     if wrong.any():
         index = int(indices[wrong.argmax()])
@@ -81,6 +108,7 @@ def _arrange(texts: tuple[str, ...]) -> AgeGroups:
     ages = {n: label for n, label in enumerate(labels) if label and not math.isnan(label.start)}
     if not ages:
         raise _BrokenRunError(0, "this table has a total but no ages.")
+    ages |= _with_dashes(ages, texts)
     spans = _spans(ages)
     oldest = max(end for _, end in spans.values())
     for n, kind in enumerate(kinds):
@@ -107,6 +135,16 @@ def _arrange(texts: tuple[str, ...]) -> AgeGroups:
         unstated=list(unstated.values()),
         skip=_skip(run, chosen, ages),
     )
+
+
+def _with_dashes(ages: dict[int, AgeLabel], texts: tuple[str, ...]) -> dict[int, AgeLabel]:
+    """A dash means "and over" only at the oldest age. "12-" before 13 is "and under"; "0-", "5-" start groups."""
+    starts = sorted({label.start for label in ages.values()})
+    dashed = {n: label for n, label in ages.items() if fold(texts[n]).endswith("-") and label.start < starts[-1]}
+    if {label.start for label in dashed.values()} == {starts[0]} and starts[0] > 0 and starts[1] == starts[0] + 1:
+        return dict.fromkeys(dashed, AgeLabel("exact", 0, starts[1]))
+    following = dict(pairwise(starts))
+    return {n: AgeLabel("exact", label.start, following[label.start]) for n, label in dashed.items()}
 
 
 def _spans(ages: dict[int, AgeLabel]) -> dict[int, Span]:

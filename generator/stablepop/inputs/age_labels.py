@@ -19,24 +19,38 @@ class AgeLabel(NamedTuple):
 
 
 _AGE = r"(\d{1,3}(?:[.,]\d+)?)"
-_UNITS = re.compile(r"(?<![a-z])(?:years?|yrs?|y|ages?|aged|old|of|from|ans?|anos?|de|jahren?)(?![a-z])\.?")
-_UNDER = re.compile(rf"(?:<|under|less than|below|lt|u|moins(?: d')?|menos|menor(?:es)?|unter) ?{_AGE}")
-_UP_TO = re.compile(rf"(?:<=|≤|le) ?{_AGE}|{_AGE} (?:and|or) (?:under|less|younger)")
-_MORE = r"(?:over|above|older|more|up|upwards?|plus|mas|mais|mehr|alter|\+)"
+_UNITS = re.compile(
+    r"(?<![a-z])(?:(?:years?|yrs?|y|ages?|aged|old|of|from|ans?|annees?|anos?|de|jahren?|edad|idade|revolus?"
+    r"|cumplidos?|completos?)(?![a-z])\.?|d')"
+)
+_ONE = re.compile(r"\b(?:one|un|um)\b")
+_UNDER = re.compile(rf"(?:<|under|less than|below|lt|u|moins|menos|menor(?:es)?|unter)[ -]?{_AGE}s?")
+_UP_TO = re.compile(
+    rf"(?:<=|≤|le|up to|hasta|ate) ?{_AGE}|{_AGE} (?:(?:and|or|et|ou|o|e) )?(?:under|less|younger|moins|menos)"
+)
+_MORE = r"(?:over|above|older|more|up|upwards?|plus|mas|mais|mehr|alter|en adelante|\+|&)"
 _OPEN = re.compile(
-    rf"{_AGE} ?(?:(?:and|or|&|et|ou|e|o|und|oder)? ?{_MORE}|- ?(?:inf|w)?|p)"
+    rf"{_AGE} ?(?:(?:and|or|&|et|ou|e|o|und|oder)? ?{_MORE}|- ?(?:inf|w|\+)?|p)"
     rf"|(?:>=|≥|ge|\+) ?{_AGE}|\[{_AGE}, ?inf[)\]]"
 )
-_ABOVE = re.compile(rf"(?:>|over|above|gt) ?{_AGE}")
-_RANGE = re.compile(rf"{_AGE} ?(?:-+|to|a|bis|t|\.\.| ) ?{_AGE}")
-_HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:to under|bis unter|- ?<) ?{_AGE}")
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|all|sum|tot|t|ensemble|insgesamt|todas)(?: \D*)?")
-_UNSTATED = re.compile(
-    r"(?:not (?:stated|known|specified|reported|given)|un(?:known|k|stated|specified)|n\.?/?s\.?|missing|\?"
-    r"|dk|don't know|inconnu|non declare|no (?:especificad|declarad)[oa]"
-    r"|desconocid[oa]|ignorad[oa]|unbekannt)"
+_ABOVE = re.compile(rf"(?:>|over|above|gt|plus|mas|mais) ?{_AGE}")
+_RANGE = re.compile(rf"{_AGE} ?(?:-+|to|al?|ate|bis|t|\.\.| ) ?{_AGE}")
+_HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:to under|bis unter|a moins|a menos|- ?<) ?{_AGE}")
+# The total of a schedule of fertility is its TFR.
+_TOTAL = re.compile(
+    r"(?:grand )?(?:totals?|totale|all|sum|tot|t|ensemble|insgesamt|tod[ao]s|tous|tfr|icf|isf|tgf|tft)(?: \D*)?"
 )
-_SUMMARY = re.compile(r"(?:median|mean|average|sub-? ?total|tfr|grr|gfr|cbr|total fertility)\b.*")
+_UNSTATED = re.compile(
+    r"(?:not (?:stated|known|specified|reported(?:/missing)?|given)|un(?:known|k|stated|specified)|n\.?/?[sd]\.?"
+    r"|missing|\?|dk|don't know|inconnue?|non (?:declare|precise)e?|indetermin(?:ee?|ad[oa])"
+    r"|na?o (?:especificad|declarad)[oa]s?"
+    r"|sin especificar|no consta|sem declaracao|desconocid[oa]|desconhecid[oa]|ignorad[oa]|unbekannt)"
+)
+_SUMMARY = re.compile(
+    r"(?:median[ae]?|mean|average|moyen(?:ne)?|medi[ao]|promedio|(?:sub|sous)-? ?total|grr|nrr|gfr|cbr|mac"
+    r"|(?:total )?(?:dependency|sex) ratio|general fertility|crude|gross reproduction|life expectancy)\b.*"
+)
+_REST = ("open", "open-ended class")  # everyone older than the other groups
 # The groups that a spreadsheet takes for a day and a month, or for a month and a year.
 _DATE_LIKE = ((1, 4), (5, 9), (10, 14), (1, 5), (5, 10), (10, 15), (5, 14), (10, 19), (1, 9), (1, 14))
 
@@ -47,11 +61,12 @@ def parse_age(text: str) -> AgeLabel | None:
     if len(text) > 60:
         return None
     folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(text))
+    folded = re.sub(r"^\.+ ?(?=\D|\d+ )", "", folded)  # dots that indent a label
     plain = " ".join(_UNITS.sub(" ", folded.replace("_", " ")).split()).rstrip(":")
     label = _ages(plain) or _date(folded)
     if label is not None:
         return label if label.start <= OLDEST_AGE and not label.end < label.start else None
-    if plain == "open":  # Eurostat's Y_OPEN: everyone older than the other groups
+    if plain in _REST:
         return AgeLabel("rest")
     if _SUMMARY.fullmatch(plain):
         return AgeLabel("summary")
@@ -72,7 +87,7 @@ def _ages(text: str) -> AgeLabel | None:
         return AgeLabel("exact", start, math.inf) if end > OLDEST_AGE else AgeLabel("range", start, end)
     if match := _HALF_OPEN.fullmatch(text):
         return AgeLabel("exact", *_numbers(match))
-    if match := _UNDER.fullmatch(text.replace("one", "1")):
+    if match := _UNDER.fullmatch(_ONE.sub("1", text)):
         return AgeLabel("exact", 0, _numbers(match)[0])
     if match := _UP_TO.fullmatch(text):
         return AgeLabel("exact", 0, _numbers(match)[0] + 1)
@@ -97,3 +112,9 @@ def _date(text: str) -> AgeLabel | None:
             numbers = [sum(numbers) - 1, year]
     group = tuple(sorted(number % 100 for number in numbers))
     return AgeLabel("range", group[0], group[1]) if group in _DATE_LIKE else None
+
+
+def is_age(text: str) -> bool:
+    """Whether the text is an age or a group, and not a total or the like."""
+    label = parse_age(text)
+    return label is not None and label.kind in ("bare", "range", "exact")

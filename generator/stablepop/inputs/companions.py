@@ -1,18 +1,34 @@
-"""One selection for all the files of a command, and the check that a series is of one place."""
+"""One selection and one set of meanings for all the files of a command, and the check that a series is of one place.
 
-from collections.abc import Mapping, Sequence
+Only the first rows of a file are read here.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Protocol
 
-from stablepop.errors import StablepopError
-from stablepop.inputs.context import with_context
-from stablepop.inputs.grid import read_grids, text_of
-from stablepop.inputs.headings import parse_heading
-from stablepop.inputs.selection import columns_called, no_such_column, parse_selection
-from stablepop.inputs.sheet import Sheet, read_sheets
+from stablepop.errors import StablepopError, suggest
+from stablepop.inputs.formats.opening import read_grids
+from stablepop.inputs.grid import text_of
+from stablepop.inputs.loading import NoTableError, meanings_of, read_book
+from stablepop.inputs.meanings import EVERY_VALUE, check_meaning
+from stablepop.inputs.selection import Selection, columns_called, no_such_column, parse_selection
+from stablepop.inputs.sheet import Sheet
 from stablepop.inputs.source import Described, Select, Source, Sources, listed, source_name, source_path, unwrapped
+from stablepop.inputs.tables import pointing_to_inspect
 from stablepop.inputs.words import fold
 
-__all__ = ["Keyed", "applicable", "check_selection", "one_place", "source_name", "source_path", "with_columns"]
+__all__ = [
+    "Keyed",
+    "applicable",
+    "check_selection",
+    "has_ages",
+    "one_place",
+    "source_name",
+    "source_path",
+    "with_columns",
+]
 
 
 class Keyed(Protocol):
@@ -27,12 +43,12 @@ def applicable(
     select: Select, sources: Sources | None, *, by_age: bool = True, with_sex: bool = False
 ) -> dict[str, str]:
     """The entries of `select` for which at least one of the sources has the column."""
-    if not select or not listed(sources):
+    if not select or not (files := listed(sources)):
         return {}
     chosen = parse_selection(select, "select")
-    sheets = [sheet for source in listed(sources) for sheet in _sheets(source, by_age)]
+    sheets = [sheet for source in files for sheet in _peek(source, chosen, by_age)]
     kept = {key: value for key, value in chosen.keys.items() if _has_key(sheets, key)}
-    if chosen.year and _has_years(sheets):
+    if chosen.year and any(sheet.has_years for sheet in sheets):
         kept["year"] = chosen.year.text
     if chosen.sex and with_sex:
         kept["sex"] = chosen.sex
@@ -46,66 +62,103 @@ def check_selection(select: Select, *sources: Sources | None) -> None:
     chosen, files = parse_selection(select, "select"), [source for each in sources for source in listed(each)]
     if not files:
         raise StablepopError(f'select picks "{next(iter(select))}" from a file, but no file is given.')
-    name, sheets = " + ".join(map(source_name, files)), []
-    for source in files:
-        try:
-            sheets += _sheets(source, True)
-        except StablepopError:
-            sheets += _sheets(source, False)
-    for key in chosen.keys:
-        if not _has_key(sheets, key):
-            raise StablepopError(no_such_column(name, key, sheets))
-    if chosen.year and not _has_years(sheets):
-        raise StablepopError(f"{name}: there are no years to select {chosen.year.text} from.")
+    name = " + ".join(dict.fromkeys(map(source_name, files)))
+    sheets = [sheet for source in files for sheet in _peek(source, chosen, True, False)]
+    with pointing_to_inspect(files):
+        for key in chosen.keys:
+            if not _has_key(sheets, key):
+                raise StablepopError(no_such_column(name, key, sheets))
+        if chosen.year and not any(sheet.has_years for sheet in sheets):
+            raise StablepopError(f"{name}: there are no years to select {chosen.year.text} from.")
+
+
+def has_ages(source: Source) -> bool:
+    """Whether the source holds a table by age. Whatever else is wrong with it, reading it will say so."""
+    try:
+        return bool(read_book(source, Selection(), by_age=True, peek=True).sheets)
+    except StablepopError:
+        return False
+
+
+def _peek(source: Source, selection: Selection, *by_age: bool) -> list[Sheet]:
+    """The first rows of the tables of the first kind that the source has."""
+    errors = []
+    with pointing_to_inspect(source):
+        for kind in by_age:
+            try:
+                return read_book(source, selection, by_age=kind, peek=True).sheets
+            except NoTableError as error:
+                errors.append(error)
+        raise errors[0]
+
+
+def _has_key(sheets: list[Sheet], key: str) -> bool:
+    if fold(key) != "column":
+        return any(columns_called(sheet, key) for sheet in sheets)
+    figures = [column for sheet in sheets for column in sheet.with_role("value", "unknown")]
+    return any((column.heading.qualifier or column.heading.pair) and column.is_numeric() for column in figures)
 
 
 def with_columns(columns: Mapping[str, str] | None, *sources: Sources | None) -> tuple[Sources | None, ...]:
     """The sources, each carrying the meanings that `columns` gives to headings."""
     if not columns:
         return sources
-    if not isinstance(columns, Mapping):
-        raise StablepopError('columns must map headings to meanings, such as {"H": "male"}.')
-    files = [source for each in sources for source in listed(each)]
-    if not files:
-        raise StablepopError(f'columns describes "{next(iter(columns))}" in a file, but no file is given.')
-    grids = [grid for source in files for readings in read_grids(source) for grid in readings]
-    found = {fold(text_of(cell)) for grid in grids for row in grid.rows[:100] for cell in row}
-    for heading, meaning in columns.items():
-        if (parsed := parse_heading(meaning)).role == "unknown" or parsed.qualifier:
-            raise StablepopError(
-                f'"{meaning}" is not a meaning for "{heading}". Choose from age, sex, year, country, male, female, '
-                "population, deaths, migration, mx, qx, lx, asfr."
-            )
-        if fold(heading) not in found:
-            raise StablepopError(f'{" + ".join(map(source_name, files))}: there is no column "{heading}".')
+    for entry in columns.items() if isinstance(columns, Mapping) else [(None, None)]:
+        check_meaning(*entry)
 
     def wrapped(source: Source) -> Described:
         plain, earlier = unwrapped(source)
         return Described(plain, {**earlier, **columns})
 
+    files = [wrapped(source) for each in sources for source in listed(each)]
+    if not files:
+        raise StablepopError(f'columns describes "{next(iter(columns))}" in a file, but no file is given.')
+    _check_headings(list(columns), files)
     return tuple(
-        None if each is None else wrapped(listed(each)[0]) if _is_one(each) else [wrapped(one) for one in listed(each)]
+        None if each is None else [wrapped(one) for one in listed(each)] if _is_list(each) else wrapped(listed(each)[0])
         for each in sources
     )
 
 
-def _is_one(sources: Sources) -> bool:
-    return isinstance(sources, str) or not isinstance(sources, Sequence)
+def _is_list(sources: Sources) -> bool:
+    return isinstance(sources, Sequence) and not isinstance(sources, str)
 
 
-def _sheets(source: Source, by_age: bool) -> list[Sheet]:
-    sheets = read_sheets(source, by_age=by_age)
-    return [with_context(sheet, several_files=False, several_sheets=len(sheets) > 1) for sheet in sheets]
+def _check_headings(headings: list[str], files: Sequence[Described]) -> None:
+    """Each must be in one of the files, as a heading or as the label of a sex, a measure or an age."""
+    titles: list[str] = []
+    for search in (_titles, _cells):
+        for source in files:
+            if not headings:
+                return
+            own = {heading: meanings_of(Described(source.source, {heading: ""})).given for heading in headings}
+            texts = list(dict.fromkeys(search(source)))
+            titles += texts * (search is _titles)
+            found = {EVERY_VALUE, *map(fold, texts)}
+            headings = [heading for heading in headings if fold(next(iter(own[heading]))) not in found]
+    if headings:
+        advice = suggest(headings[0], [title for title in titles if not re.fullmatch(r"#\d+", title)]) if titles else ""
+        name = " + ".join(dict.fromkeys(map(source_name, files)))
+        raise StablepopError(f'{name}: there is no column "{headings[0]}". {advice}'.strip())
 
 
-def _has_key(sheets: list[Sheet], key: str) -> bool:
-    if key.casefold() == "column":
-        return any(column.heading.qualifier or column.heading.pair for sheet in sheets for column in sheet.columns)
-    return any(columns_called(sheet, key) for sheet in sheets)
+def _titles(source: Source) -> Iterator[str]:
+    with suppress(NoTableError):
+        for sheet in _peek(source, Selection(), True, False):
+            for column in sheet.columns:
+                if column.position is not None:
+                    yield from (column.title, f"#{column.position + 1}")
 
 
-def _has_years(sheets: list[Sheet]) -> bool:
-    return any(column.heading.role == "time" or column.heading.time for sheet in sheets for column in sheet.columns)
+def _cells(source: Source) -> Iterator[str]:
+    """The first rows, and in a long table the labels that come later."""
+    for grid in (grid for readings in read_grids(source) for grid in readings):
+        yield from map(text_of, {cell for row in grid.head for cell in row})
+    with suppress(NoTableError):
+        for sheet in _peek(source, Selection(), True, False):
+            labels = [c.position for c in sheet.with_role("sex", "measure", "age") if c.position is not None]
+            if sheet.grid.whole and labels:
+                yield from map(text_of, {row[n] for row in sheet.grid.whole() for n in labels if n < len(row)})
 
 
 def one_place(records: Sequence[Keyed]) -> str:

@@ -1,72 +1,170 @@
-"""What a table leaves to its title, its sheet or the name of its file."""
+"""What a table leaves to its title, its caption, its sheet or the name of its file."""
 
 import re
 from dataclasses import replace
 
-from stablepop.inputs.headings import Heading, parse_heading, per_of
-from stablepop.inputs.sheet import Column, Sheet
-from stablepop.inputs.times import parse_time
-from stablepop.inputs.words import parse_sex, sex_in_title
+from stablepop.inputs import vocabulary as known
+from stablepop.inputs.contents import by_contents
+from stablepop.inputs.headings import Heading, measures_in, parse_heading, per_of
+from stablepop.inputs.selection import names_sheet
+from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.words import SEX_OF_WORD, fold, parse_sex, sex_in_title, words_of
 
-_WPP_NAME = re.compile(r"(pop|mx|e0|tfr|sexRatio|percentASFR|migration)(M|F)?(?![a-oq-z])")
-_HMD_NAME = re.compile(r"(?:^|[^a-z])([mf])lt(?:per|coh)")
-_HMD_TITLE = re.compile(r"(.+?), +(Life tables|Population size|Deaths|Death rates|Exposure to risk|Births)\b")
-_MEASURE_OF = {
-    "pop": "population",
-    "sexRatio": "sex_ratio_at_birth",
-    "percentASFR": "asfr",
-    "Population size": "population",
-    "Exposure to risk": "population",
-    "Deaths": "deaths",
-    "Death rates": "mx",
-    "Births": "births",
+_COUNTS = ("population", "deaths", "births", "migration")
+_RATES = ("mx", "qx", "asfr")
+_PERCENT = re.compile(r"%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
+# A unit stands in brackets, after "in" or a stop, or alone. "To the nearest thousand" and "thousands fled" are none.
+_UNIT = r"(?:^|[(\[:,;] ?|- |\b(?:in|en|em) |')(?:{})(?: ?(?:$|[)\].,;:])| (?:of|de|d')? ?(?:pe|ha|in|wom|mal|fem))"
+_UNITS = {
+    1e3: re.compile(
+        _UNIT.format(r"thousands?|milliers|miles|millares|milhares|mil|x ?1[ ,.]?000|(?<!\d[, ])1?,?000'?s?")
+    ),
+    1e6: re.compile(_UNIT.format(known.MILLIONS)),
 }
 
 
-def with_context(sheet: Sheet, *, several_files: bool, several_sheets: bool) -> Sheet:
-    """The sheet with the sex, country, measure and unit that it states outside its columns."""
-    wide = any(column.heading.time for column in sheet.columns)
-    wpp = _WPP_NAME.match(sheet.grid.stem) if wide and sheet.with_role("key") else None
-    hmd = _HMD_TITLE.match(sheet.title) if "Last modified" in sheet.title else None
-    if hmd:
-        sheet = sheet.with_constant("country", hmd[1])
-    if several_sheets:
-        sheet = _with_sheet_name(sheet)
-    if not _states_sex(sheet) and (sex := _sex(sheet, wpp, several_files)):
+def with_context(sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets of one grid, with the sex, year, measure and unit that are stated outside their columns."""
+    sheets = [by_contents(sheet) for sheet in sheets]
+    if len({sheet.caption for sheet in sheets}) > 1:
+        sheets = _with_captions(sheets)
+    return [_with_titles(sheet) for sheet in sheets]
+
+
+def _sex_in_line(line: str) -> str | None:
+    both = any(SEX_OF_WORD.get(word) == "both" for word in words_of(line) if len(word) > 2)
+    return (
+        sex_in_title(line) or (len(line) > 1 and not line.isdigit() and parse_sex(line)) or ("both" if both else None)
+    )
+
+
+def _with_captions(sheets: list[Sheet]) -> list[Sheet]:
+    """Each block takes the sex and year of its caption. An outer caption holds until the next of its kind."""
+    sexes: list[str | None] = []
+    years, labels = [], []
+    outer_sex, year, label = None, None, ""
+    for sheet in sheets:
+        lines = sheet.caption.splitlines()[::-1]
+        stated = [(depth, sex) for depth, line in enumerate(lines) if (sex := _sex_in_line(line))]
+        if stated:
+            outer_sex = stated[0][1] if stated[0][0] else None
+        sexes.append(stated[0][1] if stated else outer_sex if lines else sexes[-1] if sexes else None)
+        year = next((time.text for line in lines if (time := parse_heading(line).time)), year)
+        label = next((_without_sex(line) for line in lines[:2] if parse_heading(line).qualifier), label)
+        years.append(year)
+        labels.append(label)
+    found = []
+    for sheet, sex, year, label in zip(sheets, sexes, years, labels, strict=True):
+        if set(sexes) & {"male", "female"} and not sheet.states_sex:
+            sheet = sheet.with_constant("sex", sex or "both")
+        if year and len(set(years)) > 1 and not sheet.has_years:
+            sheet = sheet.with_constant("year", year)
+        found.append(sheet.with_constant(Heading("section", "ignored", "section"), label or "first"))
+    return found
+
+
+def _without_sex(text: str) -> str:
+    words = [word for word in re.split(r"[\s_]+", text) if not sex_in_title(word)]
+    return " ".join(words).strip(" ,:-")
+
+
+def _with_titles(sheet: Sheet) -> Sheet:
+    if not sheet.states_sex and (sex := sex_in_title(sheet.caption or sheet.title)):
         sheet = sheet.with_constant("sex", sex)
-    subject = wpp[1] if wpp else hmd[2] if hmd else ""
-    measures = {column.heading.measure for column in sheet.with_role("value")}
-    per = per_of(sheet.title) if len(measures) == 1 else 1
-    columns = [Column(_completed(column.heading, subject, per), column.cells) for column in sheet.columns]
-    return replace(sheet, columns=columns)
+    texts = [fold(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
+    if sheet.has_ages and not sheet.with_role("measure"):
+        last = sheet.caption.rpartition("\n")[2]
+        sheet = _of_measure(sheet, (sheet.caption != sheet.title and _subject(last)) or _subject(sheet.title))
+    values = [column.heading for column in sheet.with_role("value", "unknown") if column.heading.text]
+    unit = _unit([known.PER.sub(" ", text) for text in (*texts, *map(fold, sheet.footer.splitlines()))])
+    one_measure = len({heading.measure for heading in values if heading.role == "value"}) == 1
+    per = next((per for text in texts if (per := per_of(text)) > 1), 1) if one_measure else 1
+    own = fold(sheet.caption)
+    percent = bool(_PERCENT.search(own)) and _unit(own.splitlines()) == 1 and not any(h.share for h in values)
+
+    def completed(heading: Heading) -> Heading:
+        if heading.states_unit:
+            return heading
+        if percent and one_measure and heading.measure in ("", "asfr", *_COUNTS) and per == 1:
+            return replace(heading, share=True)
+        if heading.measure in ("", *_COUNTS) and unit > 1:
+            return replace(heading, unit=unit)
+        # The counts in a table of rates are not per so many, but births per 1,000 are rates.
+        return heading if heading.measure in ("population", "migration") else replace(heading, per=per)
+
+    return sheet.reheaded(completed, "value", "unknown")
 
 
-def _states_sex(sheet: Sheet) -> bool:
-    sexed = any(column.heading.sex in ("male", "female") for column in sheet.columns)
-    return sexed or bool(sheet.with_role("sex"))
+def _unit(texts: list[str]) -> float:
+    return next((unit for text in texts for unit, pattern in _UNITS.items() if pattern.search(text)), 1)
 
 
-def _sex(sheet: Sheet, wpp: re.Match[str] | None, several_files: bool) -> str | None:
-    if wpp and wpp[2]:
-        return parse_sex(wpp[2])
-    if hmd := _HMD_NAME.search(sheet.grid.stem):
-        return sex_in_title(sheet.title) or parse_sex(hmd[1])
-    return sex_in_title(sheet.title) or (sex_in_title(sheet.grid.stem) if several_files else None)
+def _subject(title: str) -> str:
+    """The one measure that a title names. A rate is often said to be of a population."""
+    named = measures_in(title)
+    if "rate" in named or set(named) & set(_RATES):
+        named = [measure for measure in named if measure not in (*_COUNTS, "rate", "tfr")]
+    elif per_of(title) > 1 and "births" not in named:
+        return ""
+    return named[0] if len(named) == 1 and named[0] in (*_COUNTS, *_RATES, "lx", "ex", "other") else ""
 
 
-def _with_sheet_name(sheet: Sheet) -> Sheet:
-    name = sheet.grid.sheet
-    if len(name) > 1 and parse_sex(name) and not _states_sex(sheet):
-        return sheet.with_constant("sex", name)
-    if parse_time(name) and not sheet.with_role("time"):
-        return sheet.with_constant("year", name)
-    heading = replace(parse_heading("sheet"), role="key")
-    return replace(sheet, columns=[*sheet.columns, Column(heading, [name] * len(sheet.rows))])
+def _of_measure(sheet: Sheet, measure: str) -> Sheet:
+    """A title speaks for the columns only where none of them names a measure."""
+    if not measure or any(column.heading.measure for column in sheet.columns):
+        return sheet
+    return sheet.reheaded(lambda heading: replace(heading, measure=measure), "value")
 
 
-def _completed(heading: Heading, subject: str, per: float) -> Heading:
-    if heading.role != "value":
-        return heading
-    if not heading.measure and subject and subject != "Life tables":
-        heading = replace(heading, measure=_MEASURE_OF.get(subject, subject), share=subject == "percentASFR")
-    return replace(heading, per=max(heading.per, per))
+def with_sheet_names(
+    tables: list[list[Sheet]], *, selectable: bool, chosen: str | None, use_file_name: bool
+) -> list[Sheet]:
+    """The sheets of a source, with what their names supply. `tables` holds those of each grid."""
+    found = []
+    for sheet in (sheet for sheets in tables for sheet in sheets):
+        name = sheet.grid.sheet
+        said = parse_heading(name)
+        sex = _sex_in_line(name) if len(tables) > 1 or not said.qualifier else sex_in_title(name)
+        by_file = use_file_name or (len(tables) > 1 and name.startswith(sheet.grid.stem))
+        if not sheet.states_sex and (sex := sex or (sex_in_title(sheet.grid.stem) if by_file else None)):
+            sheet = sheet if sex == "both" else sheet.with_constant("sex", sex)
+        if len(tables) > 1 and said.time and not sheet.has_years:
+            sheet = sheet.with_constant("year", said.time.text)
+        if len(tables) > 1 and sheet.has_ages and not said.qualifier:
+            sheet = _of_measure(sheet, _subject(name))
+        if name and (len(tables) > 1 or selectable or (chosen and names_sheet(name, chosen))):
+            sheet = sheet.with_constant(Heading("sheet", "ignored", "sheet"), name)
+        found.append(sheet)
+    return found
+
+
+def told_apart(sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets of a source that are read, with their names or captions as keys unless they make one table."""
+    sexes = [frozenset(_sexes(sheet)) for sheet in sheets]
+    if all(len(own) == 1 for own in sexes) and len(set(sexes)) == len(sheets):
+        return sheets
+    for key in ("sheet", "section"):
+        labels = [_label(sheet, key) for sheet in sheets]
+        if len({label.casefold() for label in labels}) > 1:
+            sheets = [
+                sheet.with_constant(Heading(key, "key", key), label or _written(sheet, key))
+                for sheet, label in zip(sheets, labels, strict=True)
+            ]
+    return sheets
+
+
+def _sexes(sheet: Sheet) -> set[str | None]:
+    stated = {parse_sex(text) for column in sheet.with_role("sex") for text in column.distinct()}
+    return stated or {column.heading.sex or "both" for column in sheet.with_role("value")}
+
+
+def _written(sheet: Sheet, key: str) -> str:
+    return next((str(c.cells[0]) for c in sheet.columns if c.position is None and c.heading.key == key), "")
+
+
+def _label(sheet: Sheet, key: str) -> str:
+    """A name, unless it says only a sex, a year or a measure, which the sheet has taken from it."""
+    name = _written(sheet, key)
+    said = parse_heading(name)
+    spent = said.role == "value" and not (said.qualifier or said.age or said.pair) and len(name) > 1
+    return "" if key == "sheet" and (spent or not sheet.by_name) else _without_sex(name)

@@ -7,24 +7,19 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablepop.core.ages import grouping
+from stablepop.core.ages import SEXES, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, suggest
-from stablepop.inputs.age_groups import (
-    AgeGroups,
-    age_groups,
-    missing_ages,
-    refuse_first,
-    without_blank_repeats,
-)
-from stablepop.inputs.selection import parse_selection
-from stablepop.inputs.series import Series
+from stablepop.inputs.numbers import rough_sum
+from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
+from stablepop.inputs.records import as_counts
+from stablepop.inputs.selection import Only, crowd_of, parse_selection, what_to_select
 from stablepop.inputs.sheet import Column
 from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables import Table, plainest, read_tables, report_notes, unnamed
+from stablepop.inputs.sums import SLACK, counts_by_age, far_apart
+from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, report_notes
 
 QUANTITIES = ("population", "deaths", "migration")
-_SLACK = 0.005  # the most that rounding may explain, as a share of a sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,56 +51,68 @@ class Counts:
         return replace(self, ages=floats(breaks), values=self.values @ matrix)
 
 
-def read_counts(sources: Sources, *, quantity: str = "population", select: Select = None) -> list[Counts]:
+def read_counts(
+    sources: Sources, *, quantity: str = "population", select: Select = None, only: Only = None
+) -> list[Counts]:
     """Every chosen table of population, deaths or net migration, with years ascending in each place."""
-    return _to_counts(_tables(sources, quantity, select), quantity, select)
+    reader = counts_reader(quantity)
+    with pointing_to_inspect(sources):
+        return counts_of(read_tables(sources, select, reader, only), quantity, select)
 
 
 def read_census(sources: Sources, *, quantity: str = "population", select: Select = None) -> Counts:
     """The one table that the sources hold, or that `select` picks."""
-    tables = _tables(sources, quantity, select)
-    if len(tables) > 1:
-        raise StablepopError(_what_to_select(tables))
-    return _to_counts(tables, quantity, select)[0]
+    reader = counts_reader(quantity)
+    with pointing_to_inspect(sources):
+        tables = read_tables(sources, select, reader, "table")
+        if len(tables) > 1:
+            raise StablepopError(what_to_select(tables[0].source, crowd_of([table.keys for table in tables])))
+        return counts_of(tables, quantity, select)[0]
 
 
-def _tables(sources: Sources, quantity: str, select: Select) -> list[Table]:
+def counts_reader(quantity: str) -> Reader:
     if quantity not in QUANTITIES:
         raise StablepopError(f'there is no quantity "{quantity}". {suggest(str(quantity), QUANTITIES)}')
-    wanted = f'{quantity} (headed "{quantity}", or "male" and "female")'
-    return read_tables(sources, select, partial(_pick, quantity), wanted=wanted)
+    pickers = [partial(picker, quantity) for picker in (pick_counts, _pick_shares, _pick_unfamiliar)]
+    return Reader(f'{quantity} (headed "{quantity}", or "male" and "female")', pickers, prepare=as_counts)
 
 
-def _pick(quantity: str, columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if column.heading.measure == quantity]
-    counted = [column for column in named if not column.heading.share and column.heading.per == 1]
-    general = unnamed(columns)
-    if counted and quantity == "population" and not any(column.heading.sex for column in counted):
-        counted += [column for column in general if column.heading.sex in ("male", "female")]
-    found = plainest(counted, quantity) or plainest(general, quantity)
-    if found or (not named and any(column.heading.measure for column in columns)):
-        return found
-    unknown = [column for column in columns if column.heading.role == "unknown" and column.heading.text]
-    return plainest(named or unnamed(columns, share=True) or unknown, quantity)
+def pick_counts(quantity: str, columns: list[Column], *, named_only: bool = False) -> list[Column]:
+    counted = [c for c in of_measure(columns, quantity) if not c.heading.share and c.heading.per == 1]
+    general = [] if named_only else unnamed(columns)
+    alone = {column.heading.measure for column in columns} <= {"", quantity}
+    if counted and (quantity == "population" or alone) and not any(c.heading.sex in SEXES for c in counted):
+        counted += [column for column in general if column.heading.sex in SEXES]
+    if any(column.heading.age for column in counted or general):
+        counted, general = ([c for c in found if c.heading.age] for found in (counted, general))
+    found = counted or general
+    return plainest(_with_both_halves(found), quantity)
 
 
-def _what_to_select(tables: list[Table]) -> str:
-    choices = {}
-    for key in dict.fromkeys(key for table in tables for key in table.keys):
-        values = list(dict.fromkeys(table.keys.get(key, "") for table in tables))
-        if len(values) > 1:
-            choices[key] = values
-    if "country" in choices:
-        choices.pop("country_code", None)
-    listing = " and ".join(
-        f"{key} ({', '.join(values[:6])}{f' and {len(values) - 6} more' if len(values) > 6 else ''})"
-        for key, values in choices.items()
-    )
-    example = " ".join(f'--select "{key}={values[0]}"' for key, values in choices.items())
-    return f"{tables[0].source}: there are {len(tables):,} tables. Select one by {listing}, as in {example}."
+def _with_both_halves(columns: list[Column]) -> list[Column]:
+    """Columns for males and females that add up to a plain total are plain too, whatever else their headings say."""
+    plain = [column for column in columns if not column.heading.qualifier]
+    halves = [column for column in columns if column.heading.qualifier and column.heading.sex in SEXES]
+    if not plain or any(c.heading.sex in SEXES for c in plain) or {c.heading.sex for c in halves} != set(SEXES):
+        return columns
+    whole, parts = (sum(rough_sum(column.cells) for column in found) for found in (plain, halves))
+    if len(halves) != 2 * len(plain) or abs(whole - parts) > 0.02 * whole:
+        return columns
+    return plain + [column.headed(replace(column.heading, qualifier="")) for column in halves]
 
 
-def _to_counts(tables: list[Table], quantity: str, select: Select) -> list[Counts]:
+def _pick_shares(quantity: str, columns: list[Column]) -> list[Column]:
+    others = any(column.heading.measure for column in columns)
+    return plainest(of_measure(columns, quantity) or ([] if others else unnamed(columns, share=True)), quantity)
+
+
+def _pick_unfamiliar(quantity: str, columns: list[Column]) -> list[Column]:
+    if any(column.heading.measure for column in columns):
+        return []
+    return plainest([c for c in columns if c.heading.role == "unknown" and c.heading.text], quantity)
+
+
+def counts_of(tables: list[Table], quantity: str, select: Select = None) -> list[Counts]:
     together = parse_selection(select, tables[0].source).sex == "both"
     counts = [_table_counts(table, quantity, together) for table in tables]
     report_notes(tables)
@@ -114,7 +121,7 @@ def _to_counts(tables: list[Table], quantity: str, select: Select) -> list[Count
 
 def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     sexes = table.sexes
-    parts = [_by_age(table.series[sex][quantity], quantity, table.notes) for sex in sexes]
+    parts = [counts_by_age(table.series[sex][quantity], quantity, table.notes) for sex in sexes]
     ages, rows = parts[0][0], [values for _, values, _ in parts]
     if not np.array_equal(ages, parts[-1][0]):
         ages = _shared_ages(table, ages, parts[-1][0])
@@ -124,6 +131,8 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
         raise StablepopError(f"{table.name}: every count is zero.")
     if len(sexes) == 2 and "both" in table.series:
         _compare_with_both(table, quantity, float(values.sum()))
+    if len(sexes) == 2 and quantity == "population":
+        _check_sex_ratio(table, ages, values)
     if together:
         sexes, values = ("both",), values.sum(axis=0, keepdims=True)
     notes = tuple(dict.fromkeys(table.notes))
@@ -149,76 +158,34 @@ def _shared_ages(table: Table, male: Array, female: Array) -> Array:
 
 
 def _compare_with_both(table: Table, quantity: str, total: float) -> None:
+    both = table.series["both"][quantity]
     try:
-        stated = float(_by_age(table.series["both"][quantity], quantity, [])[1].sum())
+        stated = float(counts_by_age(both, quantity, [])[1].sum())
     except StablepopError:  # figures that are not used need not be complete
         return
-    if abs(stated - total) > _SLACK * abs(stated):
+    if both.heading.share or abs(stated - total) <= SLACK * abs(stated):  # each sex's shares may add up to 100
+        return
+    sums = f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes"
+    if quantity != "migration" and far_apart(total, stated):
+        raise StablepopError(f"{table.name}: {sums}. A column may be in another unit, or may not be of that sex.")
+    table.notes.append(f"{sums}, which was set aside.")
+
+
+def _check_sex_ratio(table: Table, ages: Array, values: Array) -> None:
+    """Migration can skew the sexes of adults without limit, but not those of young children."""
+    boys, girls = values[:, ages < 5].sum(axis=1)
+    filler = (values == values[:, :1]).all(axis=1).any()  # one figure at every age stands in for a sex not needed
+    if ages.size < 4 or ages[1] > 15 or max(boys, girls) < 1000 or filler:
+        return
+    men, women = values[:, ages >= 70].sum(axis=1)
+    children = f"the youngest ages have {boys:,.0f} boys and {girls:,.0f} girls"
+    cause = "One column may be in another unit, or be a share or a total."
+    if not girls / 4 < boys < girls * 4:
+        raise StablepopError(f"{table.name}: {children}, which is impossible. {cause}")
+    if not girls / 1.5 < boys < girls * 1.5:
+        table.notes.append(f"{children}. {cause}")
+    elif boys < 0.97 * girls and men > 1.4 * women > 0:
         table.notes.append(
-            f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes, "
-            "which was set aside."
+            f"{children}, and above 70 there are {100 * men / women:.0f} men to 100 women. "
+            "Check that the sexes are not swapped."
         )
-
-
-def _by_age(series: Series, quantity: str, notes: list[str]) -> tuple[Array, Array, float]:
-    """One sex's starting ages, its counts with those of unknown age shared out, and the end of its last group."""
-    series = without_blank_repeats(series)
-    groups = age_groups(series)
-    if groups.skip:
-        raise StablepopError(f"{series.place(groups.skip[0])}: {groups.skip[1]}")
-    values = series.values[groups.chosen]
-    refuse_first(series, groups.chosen, np.isnan(values), "is blank. Write 0 if there is nobody.")
-    if quantity != "migration":
-        refuse_first(series, np.arange(series.values.size), series.values < 0, "is negative.")
-    _check_ends(series, groups, quantity, notes)
-    _check_overlaps(series, groups, values, notes)
-    total = float(values.sum())
-    unstated = sum(float(series.values[n]) for n in groups.unstated if not math.isnan(series.values[n]))
-    for stated in series.values[groups.totals]:
-        if min(abs(stated - total), abs(stated - total - unstated)) > _SLACK * abs(stated):
-            notes.append(
-                f"the ages add up to {total + unstated:,.10g}, but the total is given as {stated:,.10g}. "
-                "Check for lost rows."
-            )
-    if unstated:
-        if not (weight := np.abs(values)).any():
-            raise StablepopError(f"{series.place(groups.unstated[0])}: nobody in this table has a stated age.")
-        values = values + unstated * weight / weight.sum()
-        who = "" if series.sex == "both" else f" {series.sex}s"
-        share = abs(unstated) / (weight.sum() + abs(unstated))
-        notes.append(f"{unstated:,.10g}{who} ({share:.1%}) with age not stated were shared out in proportion.")
-    return groups.starts, values, groups.end
-
-
-def _check_ends(series: Series, groups: AgeGroups, quantity: str, notes: list[str]) -> None:
-    first, last = int(groups.chosen[0]), int(groups.chosen[-1])
-    if groups.starts[0] > 0:
-        lost = f'{missing_ages(0, groups.starts[0])} before "{series.labels[first]}"'
-        if quantity == "population":
-            raise StablepopError(f"{series.place(first)}: {lost}.{series.whose}")
-        notes.append(f"{lost}, so the table starts there.")
-    if math.isfinite(groups.end):
-        notes.append(f'"{series.labels[last]}" was read as {groups.starts[-1]:g}+, as it is the last group.')
-
-
-def _check_overlaps(series: Series, groups: AgeGroups, values: Array, notes: list[str]) -> None:
-    for index, stretch in groups.wider:
-        stated, parts = float(series.values[index]), values[stretch]
-        gap = abs(stated - parts.sum())
-        if gap > 1e-9 * abs(stated) and gap > _rounding(stated, parts):
-            raise StablepopError(
-                f'{series.place(index)}: "{series.labels[index]}" is {stated:,.10g}, but the ages within it '
-                f"add up to {parts.sum():,.10g}. Correct or remove one of the two."
-            )
-    if groups.astray:
-        notes.append(f'"{series.labels[groups.astray[0]]}" lies inside or across other groups and was left out.')
-
-
-def _rounding(stated: float, parts: Array) -> float:
-    """How far a sum may miss because each figure was rounded to the last digit that any of them shows."""
-    figures = np.append(parts, stated)
-    for unit in 10.0 ** np.arange(3, -7, -1):
-        if np.allclose(figures / unit, np.round(figures / unit), rtol=0, atol=1e-6):
-            error = unit * figures.size / 2
-            return float(min(error, max(_SLACK * abs(stated), figures.size / 2)))
-    return 0

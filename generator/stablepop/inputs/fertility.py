@@ -5,12 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablepop.core.arrays import Array
+from stablepop.core.arrays import Array, Index
 from stablepop.errors import StablepopError
-from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_blank_repeats
+from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
+from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
+from stablepop.inputs.selection import Only
+from stablepop.inputs.series import AgeValues
 from stablepop.inputs.sheet import Column
 from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables import Table, plainest, read_tables, report_notes, unnamed
+from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, report_notes
+
+_MEAN_AGES = (15, 50)  # wide enough for fathers
+_LIKELY_TFRS = (0.6, 11)  # from Korea's to the Hutterites', with a margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,60 +33,140 @@ class FertilityRecord:
     is_distribution: bool
 
 
-def read_fertility(sources: Sources, *, select: Select = None) -> list[FertilityRecord]:
+def read_fertility(sources: Sources, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
     """Every chosen schedule. Blank ages before and after the childbearing years are left out."""
-    tables = read_tables(sources, select, _pick, wanted='fertility rates (headed "asfr")')
+    with pointing_to_inspect(sources):
+        return fertility_of(read_tables(sources, select, FERTILITY, only))
+
+
+def fertility_of(tables: list[Table]) -> list[FertilityRecord]:
     records = [_record(table) for table in tables]
     report_notes(tables)
     return records
 
 
-def _pick(columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if column.heading.measure == "asfr"]
+def _pick_rates(columns: list[Column]) -> list[Column]:
+    named = of_measure(columns, "asfr")
     choices = (
         [column for column in named if not column.heading.share],
-        named,
-        [column for column in columns if column.heading.measure == "rate"],
-        [column for column in columns if column.heading.measure == "births" and column.heading.per > 1],
-        unnamed(columns),
-        [column for column in columns if column.heading.share and column.heading.measure in ("", "births")],
+        [] if named else of_measure(columns, "rate"),
+        [] if named else [column for column in of_measure(columns, "births") if column.heading.per > 1],
+        [] if named else unnamed(columns),
     )
-    return next((found for choice in choices if (found := plainest(choice, "asfr"))), [])
+    return _first_of(*choices)
+
+
+def _pick_shares(columns: list[Column]) -> list[Column]:
+    shares = [column for column in columns if column.heading.share and column.heading.measure in ("", "births")]
+    return _first_of(of_measure(columns, "asfr"), shares)
+
+
+def _first_of(*choices: list[Column]) -> list[Column]:
+    found = next((found for choice in choices if (found := plainest(choice, "asfr"))), [])
+    return [column for column in found if column.heading.age] or found
+
+
+FERTILITY = Reader('fertility rates (headed "asfr")', [_pick_rates, _pick_shares])
 
 
 def _record(table: Table) -> FertilityRecord:
     sex = "female" if "female" in table.series else table.sexes[0]
-    series = without_blank_repeats(table.series[sex]["asfr"])
+    series = without_spare_blanks(table.series[sex]["asfr"])
     groups = age_groups(series)
     if groups.skip:
         raise StablepopError(f"{series.place(groups.skip[0])}: {groups.skip[1]}")
+    if groups.astray:
+        _report_astray(series, groups, table)
     rates = series.values[groups.chosen]
     refuse_first(series, groups.chosen, rates < 0, "is negative.")
     if not (rates > 0).any():
         raise StablepopError(f"{table.name}: no fertility rate is above zero.")
     if (lost := np.isnan(rates) & (groups.starts >= 15) & (groups.starts < 45)).any():
         table.notes.append(f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank and was left out.')
+    if any(series.values[index] > 0 for index in groups.unstated):
+        table.notes.append(f'"{series.labels[groups.unstated[0]]}" has no age and was left out.')
     first, last = np.flatnonzero(~np.isnan(rates))[[0, -1]]
     chosen, rates = groups.chosen[first : last + 1], rates[first : last + 1]
     refuse_first(series, chosen, np.isnan(rates), "is blank.")
-    if not series.heading.share:
-        fix = 'is above one birth per woman per year. Head the column "asfr per 1000" or "percent" if it is so.'
-        refuse_first(series, chosen, rates > 1, fix)
     edges = np.append(groups.starts, _last_edge(groups, table))[first : last + 2]
-    if edges[0] == 0 and rates[0] > 0 and edges[1] >= 15:
-        edges[0] = edges[1] - 5
-        table.notes.append(f'"{series.labels[chosen[0]]}" was read as a group of five years.')
+    if edges[0] == 0 and rates[0] > 0 and edges[1] >= 10:
+        width = min(edges[2] - edges[1], 5) if edges.size > 2 else 5
+        edges[0] = edges[1] - width
+        table.notes.append(f'"{series.labels[chosen[0]]}" was read as a group of {_years(width)}.')
+    if not series.heading.share:
+        rates = _per_woman(series, chosen, edges, rates, table)
+        _compare_with_total(series, groups, edges, rates, table)
+    _check_mean_age(edges, rates if series.heading.share else rates * np.diff(edges), table)
     return FertilityRecord(
         table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
     )
 
 
+def _years(width: float) -> str:
+    return {1: "one year", 5: "five years"}.get(int(width), f"{width:g} years")
+
+
+def _report_astray(series: AgeValues, groups: AgeGroups, table: Table) -> None:
+    index = groups.astray[0]
+    cause = f'"{series.labels[index]}" lies inside or across other groups'
+    if len(groups.astray) > groups.starts.size:
+        raise StablepopError(f"{series.place(index)}: {cause}, and so do most. A wide group may be a total.")
+    table.notes.append(f"{cause} and was left out.")
+
+
 def _last_edge(groups: AgeGroups, table: Table) -> float:
-    """A bare last age spans as much as the group before it, and an open one five years."""
+    """A bare last age spans as much as the group before it, and so does an open one, up to five years."""
     starts = groups.starts
+    before = float(starts[-1] - starts[-2]) if starts.size > 1 else None
     if math.isinf(groups.end):
-        table.notes.append(f"the open group {starts[-1]:g}+ was closed after five years.")
-        return float(starts[-1] + 5)
-    if math.isnan(groups.end):
-        return float(2 * starts[-1] - starts[-2] if starts.size > 1 else starts[-1] + 1)
-    return groups.end
+        width = min(before or 5, 5)
+        table.notes.append(f"the open group {starts[-1]:g}+ was closed after {_years(width)}.")
+        return float(starts[-1] + width)
+    return float(starts[-1] + (before or 1)) if math.isnan(groups.end) else groups.end
+
+
+def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, table: Table) -> Array:
+    """Rates above 1 are per 1,000 where they cover the childbearing years and nothing else is possible."""
+    heading, tfr = series.heading, float(rates @ np.diff(edges))
+    whole = edges[0] <= 20 and edges[-1] >= 40
+    if heading.per > 1 and whole and tfr < 0.05:
+        raise StablepopError(
+            f"{table.name}: as rates per {heading.per:,.0f} the figures give a TFR of {tfr:.2g}. If they are per "
+            f'woman, say so with --column "{_title(series)}=asfr per woman".'
+        )
+    unknown = heading.per == 1 and not heading.states_unit
+    percent = abs(rates.sum() - 100) < 1
+    if unknown and whole and not percent and rates.max() < 650 and _LIKELY_TFRS[0] <= tfr / 1000 <= _LIKELY_TFRS[1]:
+        table.notes.append(f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so.")
+        return rates / 1000
+    meaning = "percent" if percent else "asfr per 1000"
+    fix = f'is above one birth per woman per year. Give its unit, as in --column "{_title(series)}={meaning}".'
+    refuse_first(series, chosen, rates > 1, fix)
+    return rates
+
+
+def _title(series: AgeValues) -> str:
+    return "values" if series.heading.age or series.heading.time else series.heading.text
+
+
+def _compare_with_total(series: AgeValues, groups: AgeGroups, edges: Array, rates: Array, table: Table) -> None:
+    """A total may be the TFR, the sum of the rates or the general rate of all ages, in either unit."""
+    tfr = float(rates @ np.diff(edges))
+    for index in groups.totals:
+        stated = series.values[index] * np.array([1, 1e-3, 1e3, series.heading.per])
+        sums = np.isclose(stated[:, None], [tfr, rates.sum()], rtol=0.03, atol=0).any()
+        general = ((stated > tfr / 70) & (stated < tfr / 20)).any()
+        if series.values[index] > 0 and not (sums or general):
+            table.notes.append(
+                f'the rates give a TFR of {tfr:.3g}, but "{series.labels[index]}" is '
+                f"{series.values[index] * series.heading.per:.4g}. Check for lost rows."
+            )
+
+
+def _check_mean_age(edges: Array, births: Array, table: Table) -> None:
+    mean = float(births @ (edges[:-1] + edges[1:]) / 2 / births.sum())
+    if not _MEAN_AGES[0] <= mean <= _MEAN_AGES[1]:
+        raise StablepopError(
+            f"{table.name}: these figures give mothers a mean age of {mean:.1f}, which is impossible. They may be "
+            "another measure, such as children ever born or death rates, or the ages may be codes."
+        )

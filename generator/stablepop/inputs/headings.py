@@ -1,73 +1,30 @@
 """What one column heading says."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from stablepop.inputs import vocabulary as known
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.times import YEAR, Time, parse_time
 from stablepop.inputs.words import SEX_OF_WORD, fold, words_of
 
-# Patterns for a whole heading, with its words run together.
-_ROLES = {
-    "age": r"(exact|single|mothers?|fiveyear|5year)?(ages?|edad|idade|alter|alters)(groups?|grp|gp|class|band"
-    r"|range|interval|label|cat|category|gruppe|atdeath|ofmother|ofwoman|lastbirthday)?(in)?(completed)?"
-    r"(years?|yrs|x|xtoxn)?|x|(groupes?|grupos?|classes?)de?(ages?|edad|edades|idade)",
-    "age_start": r"age(grp|group)?(start|from|lower|low|min)|(start|starting|from|lower|min)age",
-    "age_end": r"age(grp|group)?(end|to|upper|high|max)|(end|to|upper|max)age",
-    "sex": r"sex|sexes|sexe|sexo|gender|geschlecht|sexname",
-    "time": r"(census|reference|ref|calendar)?(years?|date|period|time)(period|asof1july|ofcensus)?\d?"
-    r"|yr|annee|ano|anio|jahr",
-    "measure": r"indicator|measure|variable|quantity",
-    "ignored": r"(value)?(foot)?notes?|comments?|remarks?|(obs)?(flags?|status)|index|unnamed\d*|sortorder"
-    r"|lastobserved|lastupdate|dataflow|midperiod|agegrpspan|ageint|width|openinterval|sexid",
-}
-_KEYS = {
-    "country": r"country(name|orarea)?|location(name)?|geo|refarea|entity|pays|pais|regionsubregion.*",
-    "country_code": r"(country|location|loc|m49)(code|id)|code|cod|iso3?(code)?",
-    "family": r"family|type",
-    "label": r"label",
-    "level": r"level",
-}
-# Patterns for the words of a heading, first match first. Lx is told from lx afterwards.
-_MEASURES = {
-    "sex_ratio_at_birth": r"sex ratio at birth|srb",
-    "other": r"sex ratio|density|growth",
-    "tfr": r"tfr|total fertility(?: rate)?",
-    "birth_rate": r"(?:crude )?birth rate|cbr",
-    "death_rate": r"crude death rate|cdr",
-    "e0": r"e 0|life expectancy at birth",
-    "mx": r"(?:[n15] ?)?m ?x(?: n)?|(?:central )?(?:death|mortality) rates?|asdr|asmr",
-    "qx": r"(?:[n15] ?)?q ?x(?: n)?|probability of (?:dying|death)(?: q x(?: n)?)?",
-    "Lx": r"[n15] ?l ?x|l x n|person years(?: lived)?",
-    "lx": r"l ?x|survivors",
-    "ax": r"(?:[n15] ?)?a ?x(?: n)?",
-    "ex": r"e ?x|life expectancy|expectation of life",
-    "dx": r"(?:[n15] ?)?d ?x(?: n)?",
-    "unread": r"(?:[n15] ?)?[pst] ?x(?: n)?",
-    "asfr": r"asfrs?|(?:[n15] ?)?f ?x|fertility(?: rates?)?",
-    "deaths": r"deaths?|deces|defunciones|obitos",
-    "births": r"births",
-    "migration": r"(?:net ?)?(?:migration|migrants|migr?)",
-    "population": r"pop|popn|populations?|poblacion|populacao|bevolkerung|inhabitants|people",
-    "rate": r"rates?",
-}
-_GENERIC = frozenset(("value", "values", "count", "counts", "number", "numbers", "n", "frequency", "effectif"))
-_FILLER = "of|the|in|by|age|specific|sex|sexes|sexos|per|obs|census|year|mid|live|de|facto|jure|no|x"
-_PER = re.compile(
-    r"(?:per|/|pour|por|x) ?(1[ ,.]?000|thousand|mille?|100[ ,.]?000)"
-    r"(?: ?(?:wom[ae]n|population|persons))?|‰|^1000 ?(?=[nmq])"
-)
-_THOUSANDS = re.compile(r"thousands?|(?<![\d,.])'?1?,?000s?(?!\d)")
-_SHARE = re.compile(
-    r"%|per ?cent(?:age)?|(?<![a-z])(?:pct|shares?|proportions?|distribution|pattern|weights?)(?![a-z])"
-)
+AGE_ROLES = ("age", "age_start")
+FIGURES = ("value", "unknown", "weight")  # the roles of columns that may hold figures
 _TIME = re.compile(rf"(?<!\d){YEAR}(?:-\d\d-\d\d|(?: ?[-_./] ?| to ){YEAR})?(?!\d)")
+_REFERENCE_DAY = re.compile(r"(?<!\d)1(?:st|er|o)? ?(?:de )?(?:jan\w*|jul\w*|juillet|enero)")
+_AGES = re.compile(
+    r"(?<!\d)(?:\d{1,3} ?(?:-|to|a| ) ?\d{1,3}"
+    r"|\d{1,3} ?(?:\+|plus|(?:and|or|et|ou|y|e) (?:over|above|older|plus|mas|mais))"
+    r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3})(?!\d)"
+)
+_RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)")
+_MEASURES = [(measure, re.compile(rf"\b(?:{pattern})\b")) for measure, pattern in known.MEASURES]
 
 
 @dataclass(frozen=True)
 class Heading:
-    """`role` is one of `_ROLES`, "key", "value", or "unknown" where the cells must decide."""
+    """`role` is one of `ROLES`, "key", "value", "weight", "code", or "unknown" where the cells must decide."""
 
     text: str
     role: str
@@ -79,68 +36,143 @@ class Heading:
     per: float = 1
     unit: float = 1
     share: bool = False
+    states_unit: bool = False
     pair: str = ""  # pop1 goes with year1
     qualifier: str = ""  # words that were not understood, as in "urban males"
+    by_user: bool = False
+
+
+def slug_of(text: str) -> str:
+    return re.sub(r"\W+", "_", fold(text)).strip("_")
 
 
 def per_of(text: str) -> float:
-    """1,000 or 100,000 where the text says that rates are per so many people, else 1."""
-    match = _PER.search(fold(text).replace("_", " "))
-    return 1 if match is None else 1e5 if len(re.sub(r"\D", "", match[0])) == 6 else 1e3
+    """So many people, where the text says that rates are per 100, 1,000 or more, else 1."""
+    match = known.PER.search(fold(text).replace("_", " "))
+    if match is None:
+        return 1
+    counted = match[1] or "1000"
+    return float(re.sub(r"\D", "", counted) or (1e5 if " " in counted else 1e3))
 
 
-@lru_cache(maxsize=4096)
+def measures_in(text: str) -> list[str]:
+    """Every measure that a text names."""
+    rest, found = " ".join(words_of(known.PER.sub(" ", fold(text)))), []
+    for measure, pattern in _MEASURES:
+        rest, count = pattern.subn(" ", rest)
+        found += [measure] * bool(count)
+    return list(dict.fromkeys(found))
+
+
+@lru_cache(maxsize=8192)
 def parse_heading(text: str) -> Heading:
     words = words_of(text[:200])
-    joined, slug = "".join(words), re.sub(r"\W+", "_", fold(text)).strip("_")
-    for role, pattern in _ROLES.items():
+    joined, slug = "".join(words), slug_of(text)
+    for role, pattern in known.ROLES.items():
         if re.fullmatch(pattern, joined):
-            return Heading(text, role, slug, pair=joined[-1] if joined[-1].isdigit() else "")
-    for key, pattern in _KEYS.items():
+            return Heading(text, role, slug, pair=joined[-1] if role == "time" and joined[-1].isdigit() else "")
+    for key, pattern in known.KEYS.items():
         if re.fullmatch(pattern, joined):
             return Heading(text, "key", key)
-    if words[-1:] in (["id"], ["code"]):
-        return Heading(text, "unknown", slug)
+    if words[-1:] in (["id"], ["code"]) or words[:1] in (["cod"], ["codigo"]) or re.search(r"[a-z]ID$", text):
+        return Heading(text, "code", slug)
     if time := parse_time(text):
         return Heading(text, "value", slug, time=time)
     if (label := parse_age(text)) and label.kind not in ("total", "summary"):
         return Heading(text, "value", slug, age=text)
-    return _value_heading(text, slug)
+    heading, phrase = _value_heading(text, slug), " ".join(words)
+    of_ages = known.AGE_WORDS.search(phrase) and not known.NOT_AGES.search(phrase) and len(words) < 9
+    if of_ages and not (heading.measure or heading.time or heading.age or heading.share or heading.sex):
+        return Heading(text, "age", slug)
+    return heading
 
 
 def _value_heading(text: str, slug: str) -> Heading:
-    rest = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=e0)(?=[MF])", " ", text[:200])
-    rest = _PER.sub(" ", fold(rest).replace("_", " "))
+    rest = fold(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " ")
+    per, times = per_of(rest), re.search(r"x ?1[ ,.]?000(?!\d)", rest)
+    rest, as_written = known.AS_WRITTEN.subn(" ", known.PER.sub(" ", rest))
     dated = _TIME.search(rest.replace(" ", "_")) or _TIME.search(rest)
     rest = rest[: dated.start()] + " " + rest[dated.end() :] if dated else rest
-    rest, thousands = _THOUSANDS.subn(" ", rest)
-    rest, share = _SHARE.subn(" ", rest)
+    rest, thousands = re.subn(known.THOUSANDS, " ", _REFERENCE_DAY.sub(" ", rest))
+    rest, millions = re.subn(known.MILLIONS, " ", rest)
+    rest, share = known.SHARE.subn(lambda match: " asfr " if "asfr" in match[0] else " ", rest)
     measure, words = _take_measure(" ".join(words_of(rest)))
-    if measure == "lx" and re.search(r"L\W?x", text):
+    ages = None if measure in known.LIFE_TABLE else _AGES.search(rest)
+    if ages and parse_age(ages[0]):
+        measure, words = _take_measure(" ".join(words_of(rest[: ages.start()] + " " + rest[ages.end() :])))
+    else:
+        ages = None
+    if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
+    if times and measure in ("population", "deaths", "births", "migration"):
+        per, thousands = 1, 1
+    pair = words.pop() if measure and words and words[-1] in ("1", "2", "3") and "+" not in text else ""
+    if measure in known.LIFE_TABLE:
+        words = [word for word in words if not known.EXPLAINING.fullmatch(word)]
     sexes = {SEX_OF_WORD[word] for word in words if word in SEX_OF_WORD}
     named = sexes - {"both"}
-    pair = words.pop() if measure and words and words[-1] in ("1", "2", "3") else ""
-    unknown = [word for word in words if not (word in SEX_OF_WORD or word in _GENERIC or re.fullmatch(_FILLER, word))]
-    understood = measure or sexes or dated or share or thousands or _GENERIC.intersection(words)
+    generic = [word for word in words if known.GENERIC.fullmatch(word)]
+    unknown = [word for word in words if not (word in SEX_OF_WORD or word in generic or known.FILLER.fullmatch(word))]
+    states_unit = bool(per > 1 or thousands or millions or share or as_written)
     return Heading(
         text,
-        "value" if understood else "unknown",
+        "value" if measure or sexes or dated or ages or states_unit or generic else "unknown",
         slug,
         measure,
         sex=named.pop() if len(named) == 1 else "both" if sexes else None,
         time=parse_time(dated[0].replace("_to_", "-").replace("_-_", "-")) if dated else None,
-        per=per_of(text),
-        unit=1000 if thousands else 1,
+        age=ages[0] if ages else None,
+        per=per,
+        unit=1e6 if millions else 1e3 if thousands else 1,
         share=bool(share),
+        states_unit=states_unit,
         pair=pair,
         qualifier=" ".join(unknown),
     )
 
 
 def _take_measure(text: str) -> tuple[str, list[str]]:
-    for measure, pattern in _MEASURES.items():
-        rest, found = re.subn(rf"\b(?:{pattern})\b", " ", text)
-        if found:
-            return measure, rest.split()
+    for measure, pattern in _MEASURES:
+        if pattern.search(text):
+            for _, same in (entry for entry in _MEASURES if entry[0] == measure):
+                text = same.sub(" ", text)
+            return measure, text.split()
     return "", text.split()
+
+
+def merged(outer: Heading, inner: Heading) -> Heading:
+    """The heading of a column that stands under another. The inner one wins where both say something."""
+    text = f"{outer.text} {inner.text}".strip()
+    scale = inner if inner.states_unit else outer
+    measure = inner.measure if inner.measure not in ("", "rate") else outer.measure or inner.measure
+    # A sentence above a symbol only explains it.
+    explains = outer.measure and inner.measure in known.LIFE_TABLE
+    return Heading(
+        text,
+        "value" if "value" in (outer.role, inner.role) else "unknown",
+        slug_of(text),
+        measure,
+        sex=inner.sex if inner.sex in ("male", "female") else outer.sex or inner.sex,
+        time=inner.time or outer.time,
+        age=inner.age or outer.age,
+        per=scale.per,
+        unit=scale.unit,
+        share=scale.share,
+        states_unit=scale.states_unit,
+        pair=inner.pair,
+        qualifier=inner.qualifier if explains else f"{outer.qualifier} {inner.qualifier}".strip(),
+        by_user=inner.by_user or outer.by_user,
+    )
+
+
+def as_qualified(heading: Heading) -> Heading:
+    """Where ages cannot head columns, as in "Births 15-19" beside a column of ages, they only qualify."""
+    return (
+        replace(heading, age=None, qualifier=f"{heading.qualifier} {heading.age}".strip()) if heading.age else heading
+    )
+
+
+def is_weight(heading: Heading) -> bool:
+    """Whether the column may say how many people each row stands for."""
+    named = heading.role in FIGURES and not heading.by_user and known.WEIGHT.fullmatch("".join(words_of(heading.text)))
+    return heading.role == "weight" or bool(named)

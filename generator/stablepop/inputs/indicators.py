@@ -1,4 +1,4 @@
-"""Series over time with no ages, such as births, e0 or TFR."""
+"""AgeValues over time with no ages, such as births, e0 or TFR."""
 
 from dataclasses import dataclass, replace
 
@@ -6,10 +6,12 @@ import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
-from stablepop.inputs.series import Series
+from stablepop.inputs.picking import Reader
+from stablepop.inputs.selection import Only
+from stablepop.inputs.series import AgeValues
 from stablepop.inputs.sheet import Column
 from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables import Table, read_tables
+from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables
 
 _STANDARD = (
     "population",
@@ -39,17 +41,22 @@ class IndicatorRecord:
     columns: dict[str, Array]
 
 
-def read_indicators(sources: Sources, *, select: Select = None) -> list[IndicatorRecord]:
+def read_indicators(sources: Sources, *, select: Select = None, only: Only = None) -> list[IndicatorRecord]:
     """One record for each place and sex. Columns with no sex of their own are under "both".
 
     A column is named births, deaths, population, migration, e0, tfr, birth_rate, death_rate or
     sex_ratio_at_birth where its heading means that, else by its heading in lower case, else "value".
     """
+    with pointing_to_inspect(sources):
+        return indicators_of(read_tables(sources, select, INDICATORS, only and "place"))
+
+
+def indicators_of(tables: list[Table]) -> list[IndicatorRecord]:
     places: dict[tuple[object, ...], list[Table]] = {}
-    for table in read_tables(sources, select, _pick, wanted="figures by year alone, with no ages", by_age=False):
+    for table in tables:
         for sex in table.series:
             places.setdefault((sex, *table.keys.items()), []).append(table)
-    return [_record(tables, str(identity[0])) for identity, tables in places.items()]
+    return [_record(own, str(identity[0])) for identity, own in places.items()]
 
 
 def _pick(columns: list[Column]) -> list[Column]:
@@ -58,13 +65,16 @@ def _pick(columns: list[Column]) -> list[Column]:
     picked = []
     for column in columns:
         heading = column.heading
-        plain = heading.role == "value" and not heading.qualifier
+        plain = heading.role == "value" and not (heading.qualifier or heading.age)
         if plain or (heading.role in ("value", "unknown") and heading.text and column.is_numeric()):
             measure = "e0" if heading.measure == "ex" else heading.measure
             if not plain or measure not in _STANDARD or (heading.share and not heading.time):
                 measure = "value" if plain and not measure and not heading.share else heading.key
-            picked.append(Column(replace(heading, measure=measure, qualifier="", pair="", age=None), column.cells))
+            picked.append(column.headed(replace(heading, measure=measure, qualifier="", pair="", age=None)))
     return picked
+
+
+INDICATORS = Reader("figures by year alone, with no ages", [_pick], by_age=False)
 
 
 def _record(tables: list[Table], sex: str) -> IndicatorRecord:
@@ -75,13 +85,15 @@ def _record(tables: list[Table], sex: str) -> IndicatorRecord:
     for index, table in enumerate(tables):
         for measure, series in table.series[sex].items():
             columns.setdefault(measure, np.full(len(tables), np.nan))[index] = _single_value(series)
+    if (ratios := columns.get("sex_ratio_at_birth")) is not None:
+        ratios[ratios > 50] /= 100  # boys per 100 girls
     years = floats([time.year for time in times])
     periods = [time.period or (time.year, time.year) for time in times]
     dated = floats(periods) if any(table.period for table in tables) else None
     return IndicatorRecord(tables[0].name, tables[0].keys, sex, years, dated, columns)
 
 
-def _single_value(series: Series) -> float:
+def _single_value(series: AgeValues) -> float:
     given = np.flatnonzero(~np.isnan(series.values))
     value = float(series.values[given[0]])
     for index in given[1:]:

@@ -7,15 +7,16 @@ import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
-from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_blank_repeats
-from stablepop.inputs.series import Series
+from stablepop.inputs.counts import pick_counts
+from stablepop.inputs.life_columns import DEFINING, MEASURES, life_columns
+from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
+from stablepop.inputs.selection import Only
 from stablepop.inputs.sheet import Column
 from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables import Table, plainest, read_tables, report_notes, unnamed
+from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, report_notes
 
-_DEFINING = ("mx", "qx", "lx")
-_MEASURES = (*_DEFINING, "ax", "Lx", "ex")
-_PER_THOUSAND = 'If the figures are per thousand, head the column "{} per 1000".'
+_FEW_SURVIVE = 95  # from this age on, where a table ends hardly matters
+_Part = tuple[Array, dict[str, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,34 +35,51 @@ class MortalityRecord:
     columns: dict[str, Array]
 
 
-def read_mortality(sources: Sources, *, select: Select = None) -> list[MortalityRecord]:
+def read_mortality(sources: Sources, *, select: Select = None, only: Only = None) -> list[MortalityRecord]:
     """Every chosen life table, with at least one of mx, qx and lx. The last age group is open."""
-    tables = read_tables(sources, select, _pick, wanted="mx, qx or lx")
+    with pointing_to_inspect(sources):
+        return mortality_of(read_tables(sources, select, MORTALITY, only))
+
+
+def mortality_of(tables: list[Table]) -> list[MortalityRecord]:
     records = [_record(table) for table in tables]
     report_notes(tables)
     return records
 
 
-def _pick(columns: list[Column]) -> list[Column]:
-    named = [column for column in columns if column.heading.measure in _MEASURES]
-    found = [c for m in _MEASURES for c in plainest(c for c in named if c.heading.measure == m)]
-    if any(column.heading.measure in _DEFINING for column in found):
-        plain = [column for column in found if not column.heading.qualifier]
-        return plain if any(column.heading.measure in _DEFINING for column in plain) else found
-    return plainest([c for c in columns if c.heading.measure == "rate"] or unnamed(columns), "rate")
+def _functions(columns: list[Column], *needed: str) -> list[Column]:
+    """The columns of a life table, if one of those that are `needed` is among them."""
+    found = [column for measure in MEASURES for column in plainest(of_measure(columns, measure))]
+    plain = [column for column in found if not column.heading.qualifier]
+    return next((own for own in (plain, found) if any(column.heading.measure in needed for column in own)), [])
+
+
+def _counts(columns: list[Column], least: int) -> list[Column]:
+    """Deaths and population, or with `least` of 1 either, as the other may be in another sheet or file."""
+    found = [pick_counts(quantity, columns, named_only=True) for quantity in ("deaths", "population")]
+    return [*found[0], *found[1]] if sum(map(bool, found)) >= least else []
+
+
+MORTALITY = Reader(
+    "mx, qx or lx",
+    [
+        lambda columns: _functions(columns, *DEFINING),
+        lambda columns: plainest(of_measure(columns, "rate"), "rate"),
+        lambda columns: _functions(columns, "Lx"),
+        lambda columns: _counts(columns, 2),
+        lambda columns: plainest(unnamed(columns), "rate"),
+        lambda columns: _counts(columns, 1),
+    ],
+)
 
 
 def _record(table: Table) -> MortalityRecord:
-    parts = [_one_sex(table.series[sex], table) for sex in table.sexes]
-    (ages, first), (other_ages, last) = parts[0], parts[-1]
-    if not np.array_equal(ages, other_ages):
-        odd = np.setxor1d(ages, other_ages)[0]
-        raise StablepopError(
-            f"{table.name}: only {'males' if odd in ages else 'females'} have a group that starts at age "
-            f"{odd:g}. Give both sexes the same groups, or select one sex."
-        )
-    shared = [measure for measure in _MEASURES if measure in first and measure in last]
-    if not set(shared) & set(_DEFINING):
+    parts = [life_columns(table.series[sex], table) for sex in table.sexes]
+    if not np.array_equal(parts[0][0], parts[-1][0]):
+        parts = _to_same_ages(parts, table)
+    (ages, first), (_, last) = parts[0], parts[-1]
+    shared = [measure for measure in MEASURES if measure in first and measure in last]
+    if not set(shared) & set(DEFINING):
         raise StablepopError(f"{table.name}: give both sexes in the same column, mx, qx or lx.")
     columns = {measure: floats([values[measure] for _, values in parts]) for measure in shared}
     return MortalityRecord(
@@ -78,6 +96,39 @@ def _record(table: Table) -> MortalityRecord:
     )
 
 
+def _to_same_ages(parts: list[_Part], table: Table) -> list[_Part]:
+    """Where one sex ends sooner, its last death rate is carried on, which leaves its table as it was."""
+    short, long = sorted((ages for ages, _ in parts), key=len)
+    if np.array_equal(short, long[: short.size]):
+        if all("mx" in columns for _, columns in parts):
+            return [(long, _carried_on(columns, long.size - ages.size)) for ages, columns in parts]
+        if short[-1] >= _FEW_SURVIVE:
+            return [(short, _closed_at(columns, short.size)) for _, columns in parts]
+    odd = np.setxor1d(short, long)[0]
+    raise StablepopError(
+        f"{table.name}: only {'males' if odd in parts[0][0] else 'females'} have a group that starts at age "
+        f"{odd:g}. Give both sexes the same groups, or select one sex."
+    )
+
+
+def _carried_on(columns: dict[str, Array], more: int) -> dict[str, Array]:
+    if not more:
+        return columns
+    found = {"mx": np.pad(columns["mx"], (0, more), "edge")}
+    for measure in {"ax", "ex"} & set(columns):
+        found[measure] = np.append(columns[measure][:-1], np.full(more + 1, np.nan))
+    return found
+
+
+def _closed_at(columns: dict[str, Array], size: int) -> dict[str, Array]:
+    """The first groups, the last of which becomes the open one."""
+    found = {measure: values[:size].copy() for measure, values in columns.items()}
+    for measure in {"ax", "Lx"} & set(columns):
+        if columns[measure].size > size:
+            found[measure][-1] = np.nan
+    return found
+
+
 def _level(table: Table) -> float | None:
     text = table.keys.get("level") or table.keys.get("e0")
     try:
@@ -85,71 +136,3 @@ def _level(table: Table) -> float | None:
     except ValueError:  # a level such as "national" names the table and nothing more
         return None
     return level if math.isfinite(level) else None
-
-
-def _one_sex(given: dict[str, Series], table: Table) -> tuple[Array, dict[str, Array]]:
-    series = {"mx" if name == "rate" else name: without_blank_repeats(one) for name, one in given.items()}
-    defining = [measure for measure in _DEFINING if measure in series]
-    if not defining:
-        raise StablepopError(f"{next(iter(series.values())).place(0)}: mx, qx and lx are all blank.")
-    groups = {measure: age_groups(one) for measure, one in series.items()}
-    lead, run = series[defining[0]], groups[defining[0]]
-    if any(not np.array_equal(other.starts, run.starts) for other in groups.values()):
-        raise StablepopError(f"{table.name}: the columns of this life table have different age groups.")
-    columns = {measure: one.values[groups[measure].chosen] for measure, one in series.items()}
-    size = _usable_size({measure: columns[measure] for measure in defining})
-    for measure, values in columns.items():
-        _check(measure, series[measure], groups[measure], values)
-    complete = [m for m in defining if not np.isnan(columns[m][: size - (m == "qx")]).any()]
-    if not complete:
-        refuse_first(lead, run.chosen, np.isnan(columns[defining[0]]), "is blank.")
-    if size < 2:
-        raise StablepopError(f"{lead.place(0)}: a life table needs at least two age groups.{lead.whose}")
-    table.notes += _notes(lead, run, size)
-    table.notes += [f"{m} has blanks, so the table rests on {complete[0]}." for m in defining if m not in complete]
-    if "mx" in complete:
-        _check_unit(lead, columns["mx"][:size], table)
-    kept = [measure for measure in columns if measure in complete or measure not in _DEFINING]
-    return run.starts[:size], {measure: columns[measure][:size] for measure in kept}
-
-
-def _usable_size(columns: dict[str, Array]) -> int:
-    """The number of groups before the blanks that end a table, as at the oldest ages of the HMD."""
-    sizes = [
-        min(int(np.flatnonzero(~np.isnan(values)).max(initial=-1)) + 1 + (measure == "qx"), values.size)
-        for measure, values in columns.items()
-    ]
-    return max(sizes)
-
-
-def _check(measure: str, series: Series, groups: AgeGroups, values: Array) -> None:
-    refuse_first(series, groups.chosen, values < 0, "is negative.")
-    if measure == "qx":
-        refuse_first(series, groups.chosen, values > 1, f"is above 1. {_PER_THOUSAND.format('qx')}")
-    if measure == "lx":
-        refuse_first(series, groups.chosen, values[:1] == 0, "leaves nobody to start the table.")
-        rising = values[1:] > values[:-1] * (1 + 1e-12)
-        refuse_first(series, groups.chosen[1:], rising, "is higher than at the age before. Survivors cannot rise.")
-
-
-def _check_unit(series: Series, rates: Array, table: Table) -> None:
-    mostly_above_one = np.count_nonzero(rates > 1) * 2 > rates.size
-    if series.heading.measure == "rate":
-        if mostly_above_one:
-            raise StablepopError(
-                f'{table.name}: the figures under "{series.heading.text}" do not look like death rates. '
-                f"Head the column mx, qx or lx. {_PER_THOUSAND.format('mx')}"
-            )
-        table.notes.append("no heading says mx, qx or lx, so the figures were read as death rates (mx).")
-    elif mostly_above_one:
-        table.notes.append(f"most death rates are above 1. {_PER_THOUSAND.format('mx')}")
-
-
-def _notes(series: Series, groups: AgeGroups, size: int) -> list[str]:
-    notes = [groups.skip[1]] if groups.skip else []
-    if size < groups.starts.size or math.isfinite(groups.end):
-        cause = "the ages after it are blank" if size < groups.starts.size else "it is the last"
-        notes.append(f'"{series.labels[groups.chosen[size - 1]]}" was read as the open group, as {cause}.')
-    if overlapping := [index for index, _ in groups.wider] + groups.astray:
-        notes.append(f'"{series.labels[overlapping[0]]}" overlaps other groups and was left out.')
-    return notes

@@ -14,7 +14,7 @@ from stablepop.inputs.words import fold
 
 _BLANKS = frozenset(("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--"))
 _LARGEST = 1e100
-_FLAGS = re.compile(r"(?<=\d)(?: ?(?:\*+|%|\(\w\)|\[\w\])| [bdep]{1,3})$")
+_FLAGS = re.compile(r"(?<=\d)(?: ?(?:\*+|%|\(\w\)|\[\w\])| [bcdefinpsuz]{1,3})$|(?<=^:) ?[a-z@]{1,4}$")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{2,3})*[ ']\d{3}(?:[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
@@ -32,12 +32,14 @@ def _bare(cell: Cell) -> str:
 
 
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, float) or cell.isdecimal():
+        return True
     text = _bare(cell)
     return any(pattern.fullmatch(text) for pattern in _WRITTEN_WITH.values())
 
 
 def is_blank(cell: Cell) -> bool:
-    return _bare(cell) in _BLANKS
+    return cell == "" or (isinstance(cell, str) and _bare(cell) in _BLANKS)
 
 
 def _proven_mark(cells: Sequence[Cell]) -> str | None:
@@ -52,24 +54,30 @@ def _proven_mark(cells: Sequence[Cell]) -> str | None:
 
 
 class NumberReader:
-    """Reads the numeric columns of one file. `place` names the row at an index, for messages."""
+    """Reads the numeric columns of one file.
 
-    def __init__(self, columns: list[Sequence[Cell]], delimiter: str, place: Callable[[int], str]) -> None:
-        self.columns, self.delimiter, self.place = columns, delimiter, place
+    `place` names the row at an index, for messages. `usual_mark` is the publisher's, if that is known.
+    """
+
+    def __init__(
+        self, columns: list[Sequence[Cell]], delimiter: str, place: Callable[[int], str], usual_mark: str | None = None
+    ) -> None:
+        self.columns, self.delimiter, self.place, self.usual_mark = columns, delimiter, place, usual_mark
         self.notes: list[str] = []
 
     @cached_property
     def _file_mark(self) -> str | None:
         marks = {_proven_mark(column) for column in self.columns} - {None}
-        return marks.pop() if len(marks) == 1 else None
+        if len(marks) == 1:
+            return marks.pop()
+        return None if self.delimiter == ";" else self.usual_mark  # semicolons show that it was saved again
 
-    def read(self, column: Sequence[Cell], rows: Sequence[int], title: str, *, counts: bool) -> Array:
-        """The numbers in `rows`, with NaN for blanks. Only `counts` may run into the thousands."""
-        mark = _proven_mark(column) or (self._file_mark or self._likely_mark(column, rows) if counts else None)
-        cells = [column[row] for row in rows]
+    def read(self, cells: Sequence[Cell], whole: Sequence[Cell], title: str, *, counts: bool) -> Array:
+        """The numbers in some cells of a `whole` column, with NaN for blanks. Only `counts` may run into thousands."""
+        mark = _proven_mark(whole) or (self._file_mark or self._likely_mark(cells, whole) if counts else None)
         if mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
-        return floats([self._number(column[row], mark, row, title, counts) for row in rows])
+        return floats([self._number(cell, mark, row, title, counts) for row, cell in enumerate(cells)])
 
     def _number(self, cell: Cell, mark: str | None, row: int, title: str, counts: bool) -> float:
         text = repr(cell) if isinstance(cell, float) else _bare(cell)
@@ -87,19 +95,19 @@ class NumberReader:
             raise StablepopError(f'{self.place(row)}: {text[:40]} under "{title}" is far too large.')
         return value
 
-    def _likely_mark(self, column: Sequence[Cell], rows: Sequence[int]) -> str | None:
+    def _likely_mark(self, cells: Sequence[Cell], column: Sequence[Cell]) -> str | None:
         """The decimal mark of counts in which every mark is followed by exactly three digits."""
-        marked = [
-            row
-            for row in rows
-            if isinstance(cell := column[row], str) and not cell.isdigit() and _EITHER.fullmatch(_bare(cell))
-        ]
-        if not marked:
+
+        def in_doubt(cell: Cell) -> bool:
+            return isinstance(cell, str) and ("." in cell or "," in cell) and bool(_EITHER.fullmatch(_bare(cell)))
+
+        row = next((row for row, cell in enumerate(cells) if in_doubt(cell)), None)
+        if row is None:
             return None
-        example = _bare(column[marked[0]])
+        example, marked = _bare(cells[row]), [_bare(cell) for cell in column if in_doubt(cell)]
         seen, other = (".", ",") if "." in example else (",", ".")
-        whole = [float(text) for row in rows if (text := _bare(column[row]).lstrip("-")).isdecimal()]
-        if len({_bare(column[row])[-4] for row in marked}) == 1:
+        whole = [float(text) for cell in column if (text := _bare(cell).lstrip("-")).isdecimal()]
+        if len({text[-4] for text in marked}) == 1:
             if seen == "," and self.delimiter != ";":
                 return other
             if seen == "." and self.delimiter != ";" and not any(whole):
@@ -110,16 +118,22 @@ class NumberReader:
                 self.notes.append(f'"{example}" and the like were read as {example.replace(seen, "")}.')
                 return other
         raise StablepopError(
-            f'{self.place(marked[0])}: "{example}" may mean {example.replace(seen, "")} or have three '
+            f'{self.place(row)}: "{example}" may mean {example.replace(seen, "")} or have three '
             f"decimals, and the file does not show which. Remove the thousands separators, "
             f"or write {example}0."
         )
 
 
-def _plain_numbers(cells: list[Cell]) -> Array | None:
+def _plain_numbers(cells: Sequence[Cell]) -> Array | None:
     """The fast path, for columns as programs write them."""
     try:
-        values = floats([float(cell) for cell in cells])
+        values = floats([math.nan if cell == "" else float(cell) for cell in cells])
     except ValueError:
         return None
-    return values if np.all(np.abs(values) <= _LARGEST) else None
+    return None if np.any(np.abs(values) > _LARGEST) else values
+
+
+def rough_sum(cells: Sequence[Cell]) -> float:
+    """The sum of the digits as written, whatever their marks: enough to compare columns that are written alike."""
+    plain = [cell if isinstance(cell, float) else re.sub(r"[.,](?=\d{3}(?!\d))", "", _bare(cell)) for cell in cells]
+    return sum(float(str(cell).replace(",", ".")) for cell in plain if is_number(cell))

@@ -9,31 +9,20 @@ import numpy as np
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError
 from stablepop.inputs.age_labels import parse_age
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.keys import key_columns
+from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.numbers import NumberReader, is_blank
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.times import Time, day_comes_first, parse_time, serial_date
 from stablepop.inputs.words import parse_sex
 
 Keys = tuple[tuple[str, str], ...]
-_RATES = (
-    "mx",
-    "qx",
-    "ax",
-    "ex",
-    "e0",
-    "asfr",
-    "tfr",
-    "rate",
-    "birth_rate",
-    "death_rate",
-    "sex_ratio_at_birth",
-)
+_RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
+_YEARS = ("ax", "ex", "e0")
+_UNSTATED_SEX = "unstated"
 
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class AgeValues:
     """`labels`, `values` and `places` run in step. A place is a file and a row."""
 
     keys: Keys
@@ -43,6 +32,7 @@ class Series:
     labels: tuple[str, ...]
     values: Array
     places: Sequence[tuple[str, int]]
+    position: int | None  # of its column, or of the first
 
     def place(self, index: int) -> str:
         return "{}, row {}".format(*self.places[index])
@@ -54,7 +44,7 @@ class Series:
         words += [self.sex] * (self.sex != "both")
         return f" This is in the rows for {', '.join(words)}." if words else ""
 
-    def only(self, indices: list[int]) -> "Series":
+    def only(self, indices: list[int]) -> "AgeValues":
         return replace(
             self,
             labels=tuple(self.labels[index] for index in indices),
@@ -62,7 +52,7 @@ class Series:
             places=[self.places[index] for index in indices],
         )
 
-    def joined(self, other: "Series") -> "Series":
+    def joined(self, other: "AgeValues") -> "AgeValues":
         return replace(
             self,
             labels=self.labels + other.labels,
@@ -71,31 +61,33 @@ class Series:
         )
 
 
-def read_series(sheet: Sheet, rows: list[int], values: list[Column], notes: list[str]) -> Iterator[Series]:
-    """Every series of the chosen rows and value columns that is not wholly blank."""
-    ages = _age_labels(sheet, rows)
-    keys = key_columns(sheet, rows, values, ages)
-    times = {column.heading.pair: _times(sheet, column, rows) for column in sheet.with_role("time")[::-1]}
-    sexes = _sexes(sheet, rows, ages)
+def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: list[str]) -> Iterator[AgeValues]:
+    """Every series of the value columns that is not wholly blank."""
+    ages = _age_labels(sheet)
+    named: dict[str, list[str]] = {}
+    for column in keys:
+        named[column.heading.text.casefold() if column.heading.key in named else column.heading.key] = column.texts()
+    times = {column.heading.pair: _times(sheet, column) for column in sheet.with_role("time")[::-1]}
+    sexes = _sexes(sheet, ages)
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
-    for index, identity in enumerate(zip(sexes, *keys.values(), *times.values(), strict=True)):
+    for index, identity in enumerate(zip(sexes, *named.values(), *times.values(), strict=True)):
         groups[identity].append(index)
-    reader = NumberReader([column.cells for column in sheet.with_role("value")], sheet.grid.delimiter, sheet.place)
-    bundles = _bundles(values, rows, reader, across=ages is None)
-    notes += reader.notes
+    if _UNSTATED_SEX in sexes:
+        notes.append("the rows whose sex is not stated were left out.")
+    bundles = _bundles(sheet, values, notes, across=ages is None)
     name = sheet.grid.name
     for members in groups.values():
         first = members[0]
-        identity = tuple((key, texts[first]) for key, texts in keys.items() if texts[first])
-        places = [(name, sheet.rows[rows[index]]) for index in members]
+        identity = tuple((key, texts[first]) for key, texts in named.items() if texts[first])
+        places = [(name, sheet.rows[index]) for index in members]
         labels = tuple(ages[index] for index in members) if ages else ("",) * len(members)
         positions = np.array(members)
-        for heading, across, numbers in bundles:
-            block = numbers[positions].ravel()
+        for column, across, numbers in bundles if sexes[first] != _UNSTATED_SEX else ():
+            block, heading = numbers[positions].ravel(), column.heading
             if np.isnan(block[0]) and np.isnan(block).all():
                 continue
             own_sex = heading.sex if heading.sex != "both" or sexes[first] is None else None
-            yield Series(
+            yield AgeValues(
                 identity,
                 heading.time or _time_of(heading, times, first),
                 own_sex or sexes[first] or "both",
@@ -103,85 +95,103 @@ def read_series(sheet: Sheet, rows: list[int], values: list[Column], notes: list
                 across * len(members) or labels,
                 block,
                 [place for place in places for _ in across] or places,
+                column.position,
             )
 
 
 def _bundles(
-    values: list[Column], rows: list[int], reader: NumberReader, *, across: bool
-) -> list[tuple[Heading, tuple[str, ...], Array]]:
-    """Each column as numbers. Columns headed by ages make one (row, age) block."""
-    bundles: list[tuple[Heading, tuple[str, ...], Array]] = []
-    by_age = []
+    sheet: Sheet, values: list[Column], notes: list[str], *, across: bool
+) -> list[tuple[Column, tuple[str, ...], Array]]:
+    """Each column as numbers. Columns that differ only in the ages that head them make one (row, age) block."""
+    evidence = [column.unselected or column.cells for column in sheet.with_role("value")]
+    reader = NumberReader(evidence, sheet.grid.delimiter, sheet.place, sheet.decimal_mark)
+    units = _row_units(sheet)
+    bundles: list[tuple[Column, tuple[str, ...], Array]] = []
+    by_age: defaultdict[object, list[tuple[Column, Array]]] = defaultdict(list)
     for column in values:
-        heading = column.heading
-        counts = heading.measure not in _RATES and not heading.share and heading.per == 1
-        numbers = reader.read(column.cells, rows, heading.text, counts=counts)
-        if counts:
-            numbers = numbers * heading.unit
-        elif heading.measure in _RATES:
-            numbers = numbers / heading.per
+        heading, numbers = column.heading, _numbers(column, reader, units)
         if across and heading.age:
-            by_age.append((heading, heading.age, numbers))
+            by_age[heading.measure, heading.sex or "both", heading.time, heading.qualifier].append((column, numbers))
         else:
-            bundles.append((heading, (), numbers))
-    if by_age:
-        headings, ages, columns = zip(*by_age, strict=True)
-        return [(headings[0], ages, np.column_stack(columns))]
+            bundles.append((column, (), numbers))
+    notes += reader.notes
+    for members in by_age.values():
+        ages = tuple(column.heading.age or "" for column, _ in members)
+        if set(ages) != {"Total"}:
+            first = next(column for column, _ in members if column.heading.age != "Total")
+            bundles.append((first, ages, np.column_stack([numbers for _, numbers in members])))
     return bundles
 
 
-def _age_labels(sheet: Sheet, rows: list[int]) -> list[str] | None:
+def _row_units(sheet: Sheet) -> Array | float:
+    """The multiplier that a column such as "Unit" gives to the counts of each row."""
+    for column in sheet.with_role("key"):
+        if column.heading.key == "unit":
+            units = {text: parse_heading(sheet.meaning_of(text)).unit for text in ("", *column.distinct())}
+            return np.array([units[text] for text in column.texts()], float)
+    return 1.0
+
+
+def _numbers(column: Column, reader: NumberReader, row_units: Array | float) -> Array:
+    """Counts as people, and rates as per person."""
+    heading = column.heading
+    rate = heading.measure in _RATES
+    large = heading.per > 1000 if rate else heading.measure not in _YEARS and not heading.share
+    numbers = reader.read(column.cells, column.unselected or column.cells, heading.text, counts=large)
+    if rate:
+        return numbers / (100 if heading.share and heading.measure in ("mx", "qx") else heading.per)
+    unit = heading.unit if heading.unit > 1 else row_units
+    scaled = large and heading.measure not in ("lx", "Lx") and np.any(unit != 1)
+    return np.round(numbers * unit, 6) if scaled else numbers
+
+
+def _age_labels(sheet: Sheet) -> list[str] | None:
     starts, ends = sheet.with_role("age_start") or sheet.with_role("age"), sheet.with_role("age_end")
     if not starts:
         return None
     if not ends:
-        texts = (sheet.with_role("age") or starts)[0].texts()
-        return [texts[row] for row in rows]
-    first, last = starts[0].texts(), ends[0].texts()
-    open_ends = {text for text in set(last) if is_blank(text) or text.casefold() in ("inf", "+", "-1")}
+        return (sheet.with_role("age") or starts)[0].texts()
+    open_ends = {text for text in ("", *ends[0].distinct()) if is_blank(text) or text.casefold() in ("inf", "+", "-1")}
     return [
-        first[row]
-        if not first[row][-1:].isdigit()
-        else f"{first[row]}+"
-        if last[row] in open_ends
-        else f"{first[row]}-{last[row]}"
-        for row in rows
+        first if not first[-1:].isdigit() else f"{first}+" if last in open_ends else f"{first}-{last}"
+        for first, last in zip(starts[0].texts(), ends[0].texts(), strict=True)
     ]
 
 
-def _sexes(sheet: Sheet, rows: list[int], ages: list[str] | None) -> list[str | None]:
+def _sexes(sheet: Sheet, ages: list[str] | None) -> list[str | None]:
     if not sheet.with_role("sex"):
-        return [None] * len(rows)
+        return [None] * len(sheet.rows)
     texts = sheet.with_role("sex")[0].texts()
-    # A row for all ages with no sex is the grand total.
-    totals = [
-        not texts[row] and (label := parse_age(age)) is not None and label.kind == "total"
-        for row, age in zip(rows, ages or [""] * len(rows), strict=True)
-    ]
-    sexes = ["both" if total else parse_sex(texts[row]) for row, total in zip(rows, totals, strict=True)]
-    if None in sexes:
-        row = rows[sexes.index(None)]
-        raise StablepopError(
-            f'{sheet.place(row)}: "{texts[row][:40]}" is not a sex. Write male, female or both (or 1 and 2).'
-        )
+    known = {text: parse_sex(text) for text in set(texts)}
+    if {"male", "female"} <= set(known.values()):
+        unstated = (text for text in known if text == "9" or ((label := parse_age(text)) and label.kind == "unstated"))
+        known |= dict.fromkeys(list(unstated), _UNSTATED_SEX)
+    sexes = [known[text] for text in texts]
+    for row in (row for row, sex in enumerate(sexes) if sex is None):
+        # A row for all ages with no sex is the grand total.
+        if texts[row] or not (ages and (label := parse_age(ages[row])) and label.kind == "total"):
+            raise StablepopError(
+                f'{sheet.place(row)}: "{texts[row][:40]}" is not a sex. Write male, female or both (or 1 and 2)'
+                + f', or say which it is, as in --column "{texts[row][:40]}=female"' * bool(texts[row])
+                + "."
+            )
+        sexes[row] = "both"
     return sexes
 
 
-def _times(sheet: Sheet, column: Column, rows: list[int]) -> list[Time | None]:
+def _times(sheet: Sheet, column: Column) -> list[Time | None]:
     texts = column.texts()
     distinct = list(dict.fromkeys(texts))
     if distinct == [""]:
-        return [None] * len(rows)
+        return [None] * len(texts)
     day_first = day_comes_first(distinct)
     parsed = {text: parse_time(_unserialised(text), day_first) for text in distinct}
-    for row in rows:
-        if parsed[texts[row]] is None:
-            text = texts[row]
-            problem = "may have the day or the month first" if parse_time(text, True) else "is not a year or a date"
-            raise StablepopError(
-                f'{sheet.place(row)}: "{text[:40]}" {problem}. Write it like 1965, 1960-1965 or 1965-07-31.'
-            )
-    return [parsed[texts[row]] for row in rows]
+    for text in (text for text in distinct if parsed[text] is None):
+        problem = "may have the day or the month first" if parse_time(text, True) else "is not a year or a date"
+        raise StablepopError(
+            f'{sheet.place(texts.index(text))}: "{text[:40]}" {problem}. Write it like 1965, 1960-1965 or 1965-07-31.'
+        )
+    return [parsed[text] for text in texts]
 
 
 def _unserialised(text: str) -> str:

@@ -1,42 +1,81 @@
-"""A grid as titled columns, without its titles, footnotes and blank rows."""
+"""A table as titled columns, without its titles, footnotes and blank rows."""
 
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import NamedTuple
 
-from stablepop.errors import StablepopError
-from stablepop.inputs.age_labels import parse_age
-from stablepop.inputs.grid import Cell, Grid, read_grids, text_of
-from stablepop.inputs.header import Header, find_header
+from stablepop.inputs.grid import Cell, Grid, text_of
 from stablepop.inputs.headings import Heading, parse_heading
+from stablepop.inputs.meanings import Meanings
 from stablepop.inputs.numbers import is_blank, is_number
-from stablepop.inputs.source import Source, unwrapped
-from stablepop.inputs.times import parse_time
-from stablepop.inputs.words import fold, parse_sex
+from stablepop.inputs.source import Source
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """`position` counts from 0 in the file's rows, and is None for what a title or a name supplies.
+
+    `unselected` holds the cells as they were before any selection, which may show how the numbers are written.
+    """
+
     heading: Heading
     cells: Sequence[Cell]
+    position: int | None = None
+    unselected: Sequence[Cell] = ()
+    named: bool = True  # false once a reader has supplied a measure that the file does not state
+    filled: bool = False  # whether blank cells were filled from above
 
     def texts(self) -> list[str]:
         text = {cell: text_of(cell) for cell in set(self.cells)}
         return [text[cell] for cell in self.cells]
 
+    def distinct(self) -> list[str]:
+        """The texts that occur, in their order."""
+        return [text for text in dict.fromkeys(map(text_of, dict.fromkeys(self.cells))) if text]
+
     def is_numeric(self) -> bool:
-        sample = [cell for cell in self.cells[:200] if not is_blank(cell)]
+        sample = list(islice((cell for cell in self.cells if not is_blank(cell)), 200))
         return sum(map(is_number, sample)) * 2 > len(sample)
 
+    def headed(self, heading: Heading) -> "Column":
+        return replace(self, heading=heading)
 
-@dataclass(frozen=True)
+    @property
+    def title(self) -> str:
+        """What messages and --column call the column."""
+        return self.heading.text or f"#{(self.position or 0) + 1}"
+
+
+class Crowd(NamedTuple):
+    """How many tables a selection leaves, and the values of each key among them."""
+
+    tables: int
+    choices: dict[str, list[str]]
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """`rows` holds the file's own number for each row that was kept."""
+    """`rows` holds the file's own number for each row that was kept.
+
+    `title` stands above the first table of a grid, `caption` above this one of several, and `footer` below.
+    `glossary` translates cells that name a sex or a measure. `faults` stop a reader only if it uses the sheet.
+    """
 
     grid: Grid
     title: str
     columns: list[Column]
     rows: list[int]
+    caption: str = ""
+    footer: str = ""
+    by_name: bool = True  # whether the name of the sheet tells it from others
+    publisher: str = ""
+    unit: str = ""  # of counts that are passed on as they are written
+    decimal_mark: str | None = None
+    glossary: Meanings = field(default_factory=Meanings)
+    notes: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()
+    crowd: Crowd | None = None  # set where there were too many rows to keep
 
     def place(self, index: int) -> str:
         return f"{self.grid.name}, row {self.rows[index]}"
@@ -44,154 +83,52 @@ class Sheet:
     def with_role(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.heading.role in roles]
 
-    def with_constant(self, title: str, text: str) -> "Sheet":
-        return replace(self, columns=[*self.columns, Column(parse_heading(title), [text] * len(self.rows))])
+    def with_column(self, heading: Heading | str, cells: Sequence[Cell]) -> "Sheet":
+        heading = parse_heading(heading) if isinstance(heading, str) else heading
+        return replace(self, columns=[*self.columns, Column(heading, cells)])
+
+    def with_constant(self, heading: Heading | str, text: str) -> "Sheet":
+        return self.with_column(heading, [text] * len(self.rows))
+
+    def reheaded(self, change: Callable[[Heading], Heading], *roles: str) -> "Sheet":
+        """The sheet with the headings of these roles changed."""
+        columns = [c.headed(change(c.heading)) if c.heading.role in roles else c for c in self.columns]
+        return replace(self, columns=columns)
+
+    def relabelled(self, change: Callable[[str], str], *roles: str) -> "Sheet":
+        """The sheet with the cells of the columns of these roles changed."""
+        columns = [
+            replace(c, cells=list(map(change, c.texts()))) if c.heading.role in roles else c for c in self.columns
+        ]
+        return replace(self, columns=columns)
+
+    def only(self, indices: Sequence[int]) -> "Sheet":
+        if len(indices) == len(self.rows):
+            return self
+        columns = [
+            replace(c, cells=[c.cells[n] for n in indices], unselected=c.unselected or c.cells) for c in self.columns
+        ]
+        return replace(self, columns=columns, rows=[self.rows[n] for n in indices])
+
+    def meaning_of(self, text: str) -> str:
+        return self.glossary.of(text) or text
+
+    @property
+    def has_ages(self) -> bool:
+        return any(c.heading.role in ("age", "age_start") or c.heading.age for c in self.columns)
+
+    @property
+    def has_years(self) -> bool:
+        return any(column.heading.role == "time" or column.heading.time for column in self.columns)
+
+    @property
+    def states_sex(self) -> bool:
+        return any(c.heading.role == "sex" or c.heading.sex in ("male", "female") for c in self.columns)
 
 
 def read_sheets(source: Source, *, by_age: bool) -> list[Sheet]:
-    """Every table of the source: one, unless it is a workbook."""
-    sheets, first = [], None
-    meanings = {fold(heading): meaning for heading, meaning in unwrapped(source)[1].items()}
-    for readings in read_grids(source):
-        for grid in readings:
-            for row in grid.rows[:100] if meanings else ():
-                row[:] = [meanings.get(fold(text_of(cell)), cell) for cell in row]
-            first = first or grid
-            if header := find_header(grid, by_age=by_age):
-                sheets.append(_cut(grid, header))
-                break
-    if not sheets:
-        raise StablepopError(_no_table(first, source, by_age))
-    return sheets
+    """The first rows of every table of the source."""
+    from stablepop.inputs.loading import read_book
+    from stablepop.inputs.selection import Selection
 
-
-def _no_table(grid: Grid | None, source: Source, by_age: bool) -> str:
-    top = next((row for row in (grid.rows if grid else []) if any(row)), [])
-    wanted = 'a column headed "age" with ages' if by_age else 'a column headed "year" with years'
-    return (
-        f"{grid.name if grid else source}: no table was found. It needs {wanted} below it, and a column of "
-        f'numbers. The first row is "{", ".join(map(text_of, top))[:80]}".'
-    )
-
-
-def _cut(grid: Grid, header: Header) -> Sheet:
-    headings = _headings(header.titles)
-    width = len(headings)
-    roles = [heading.role for heading in headings]
-    anchor = next((roles.index(role) for role in ("age", "age_start") if role in roles), None)
-    is_data = _row_test(headings, anchor)
-    rows: list[list[Cell]] = []
-    numbers, sections, section = [], [], ""
-    titles = [fold(title) for title in header.titles]
-    for number, row in enumerate(grid.rows[header.body :], header.body + grid.first_row):
-        cells = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
-        if row and row[0] == "footnoteSeqID":  # the block that ends a UNdata export
-            break
-        if not is_data(cells):
-            texts = [text_of(cell) for cell in cells]
-            if sex := _section_sex(texts, anchor):
-                section = sex
-            elif anchor is not None and [fold(text) for text in texts] != titles:
-                _check_not_data(texts, anchor, headings, f"{grid.name}, row {number}")
-            continue
-        if len(row) != width:
-            _check_width(row, width, grid, number)
-        rows.append(cells)
-        numbers.append(number)
-        sections.append(section)
-    if not rows:
-        raise StablepopError(f"{grid.name}: there are no rows of data below the header.")
-    columns = [Column(heading, cells) for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)]
-    columns = [_filled_down(column) for column in columns]
-    if "sex" not in roles and any(sections):
-        columns.append(Column(parse_heading("sex"), [sex or _opening_sex(header) for sex in sections]))
-    return Sheet(grid, header.above, columns, numbers)
-
-
-def _headings(titles: list[str]) -> list[Heading]:
-    headings = [parse_heading(title) for title in titles]
-    # Where letter case was lost, only their order tells lx from Lx.
-    for measure, other, position in (("lx", "Lx", 1), ("Lx", "lx", 0)):
-        twins = [n for n, heading in enumerate(headings) if heading.measure == measure]
-        if len(twins) == 2 and titles[twins[0]] == titles[twins[1]]:
-            headings[twins[position]] = replace(headings[twins[position]], measure=other)
-    keys = {heading.key for heading in headings if heading.role == "key"}
-    if "country_code" in keys and "country" not in keys:
-        headings = [replace(h, role="key", key="country") if h.key == "name" else h for h in headings]
-    return headings
-
-
-def _row_test(headings: list[Heading], anchor: int | None) -> Callable[[list[Cell]], bool]:
-    """Data has an age, or else a number under a column that may hold one."""
-    if anchor is None:
-        numeric = [n for n, heading in enumerate(headings) if heading.role in ("value", "unknown")]
-        titles = [heading.text for heading in headings]
-        dated = [n for n, heading in enumerate(headings) if heading.role == "time"]
-        return lambda row: (
-            (any(is_number(row[n]) for n in numeric) or any(parse_time(text_of(row[n])) for n in dated))
-            and list(map(text_of, row)) != titles
-        )
-    known: dict[Cell, bool] = {}
-
-    def has_age(row: list[Cell]) -> bool:
-        cell = row[anchor]
-        if cell not in known:
-            label = parse_age(text_of(cell))
-            known[cell] = label is not None and label.kind != "summary"
-        return known[cell]
-
-    return has_age
-
-
-def _section_sex(texts: list[str], anchor: int | None) -> str | None:
-    """The sex named by a row that opens a block, as in printed tables."""
-    words = [text for text in texts if text and not is_number(text)]
-    alone = len(words) == 1 and len(words[0]) > 1 and (anchor is None or texts[anchor] in ("", words[0]))
-    return parse_sex(words[0]) if alone else None
-
-
-def _opening_sex(header: Header) -> str:
-    return parse_sex(header.above.rpartition("\n")[2]) or "both"
-
-
-def _check_not_data(texts: list[str], anchor: int, headings: list[Heading], place: str) -> None:
-    """A row with no age may be dropped only if it is a title, a footnote or a summary."""
-    age = texts[anchor]
-    others = [(text, h.role) for n, (text, h) in enumerate(zip(texts, headings, strict=True)) if n != anchor]
-    numbers = [text for text, role in others if role in ("value", "unknown") and is_number(text)]
-    if not numbers or parse_age(age) or parse_heading(age).role == "age":
-        return
-    footnote = re.match(
-        r"(?i)\W*(?:source|note|table|downloaded|printed|generated|exported)s?\b|#(?![A-Z])|[*©]", texts[0]
-    )
-    if footnote and not parse_age(age.strip("*#© ")):
-        return
-    if len(age.split()) > 3 and all(parse_time(text) for text in numbers):  # "Census of the north, 1961"
-        return
-    if not age and any((label := parse_age(text)) and label.kind == "total" for text, _ in others[:1]):
-        return
-    problem = f'"{age[:40]}" is not an age or an age group' if age else "the age is blank"
-    raise StablepopError(f"{place}: {problem}. Write it like 0, 1-4, 85+, Total or Not stated.")
-
-
-def _check_width(row: list[Cell], width: int, grid: Grid, number: int) -> None:
-    """Stray delimiters shift numbers into the wrong columns."""
-    if grid.sheet:
-        return
-    if any(text_of(cell) for cell in row[width:]) or (grid.delimiter == " " and len(row) < width):
-        fix = " Put quotation marks round numbers that hold a comma." if grid.delimiter == "," else ""
-        raise StablepopError(f"{grid.name}, row {number}: there are {len(row)} cells under {width} headings.{fix}")
-
-
-def _filled_down(column: Column) -> Column:
-    """Repeat a country, year or sex that is written only where its block begins."""
-    cells = column.cells
-    if column.heading.role not in ("key", "sex", "time") or "" not in cells or cells[0] == "":
-        return column
-    if cells[1] != "":
-        return column
-    filled = list(cells)
-    for index in range(1, len(filled)):
-        if filled[index] == "":
-            filled[index] = filled[index - 1]
-    return Column(column.heading, filled)
+    return read_book(source, Selection(), by_age=by_age, peek=True).sheets

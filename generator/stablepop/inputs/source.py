@@ -8,8 +8,12 @@ from typing import Any, Protocol
 
 from stablepop.errors import StablepopError
 
-MAX_BYTES = 100_000_000
-MAX_CELLS = 10_000_000
+MAX_BYTES = 4_000_000_000  # of a file, unpacked
+MAX_CELLS = 10_000_000  # of the rows that a selection leaves
+
+
+class FileError(StablepopError):
+    """The file cannot be opened at all, so there is nothing in it to inspect."""
 
 
 class Frame(Protocol):
@@ -45,9 +49,7 @@ def listed(sources: Sources | None) -> list[Source]:
 def _checked(source: Any) -> Source:
     is_frame = hasattr(source, "columns") and hasattr(source, "shape")
     if not (is_frame or isinstance(source, str | os.PathLike | Described)):
-        raise StablepopError(
-            f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(source).__name__}."
-        )
+        raise FileError(f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(source).__name__}.")
     return source  # type: ignore[no-any-return]
 
 
@@ -68,9 +70,9 @@ def source_name(source: Source) -> str:
     return os.fspath(plain) if isinstance(plain, str | os.PathLike) else "the data frame"
 
 
-def check_size(name: str, *, size: int = 0, cells: int = 0) -> None:
-    if size > MAX_BYTES or cells > MAX_CELLS:
-        raise StablepopError(
-            f"{name}: the table is past the limit of {MAX_BYTES // 10**6} MB unpacked or "
-            f"{MAX_CELLS:,} cells. Keep only the countries and years that you need."
+def check_size(name: str, size: int, limit: int | None = None) -> None:
+    if size > (limit := limit or MAX_BYTES):
+        raise FileError(
+            f"{name}: the file is past the limit of {limit // 10**6:,} MB unpacked. "
+            "Keep only the countries and years that you need."
         )

@@ -1,21 +1,26 @@
 """Sources as tables: the series of one place and time, by sex and measure."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from stablepop.errors import StablepopError, suggest, warn
-from stablepop.inputs.context import with_context
-from stablepop.inputs.headings import parse_heading
-from stablepop.inputs.selection import Selection, parse_selection, select_rows, select_times
-from stablepop.inputs.series import Keys, Series, read_series
-from stablepop.inputs.sheet import Column, Sheet, read_sheets
-from stablepop.inputs.source import Select, Sources, listed, source_name
-from stablepop.inputs.times import Time
+import numpy as np
 
-# Chooses a sheet's value columns, and names the measure of each.
-Picker = Callable[[list[Column]], list[Column]]
+from stablepop.errors import StablepopError, suggest, warn
+from stablepop.inputs.keys import key_columns
+from stablepop.inputs.loading import Book, read_book
+from stablepop.inputs.picking import Reader, left_out, not_understood, pick
+from stablepop.inputs.publishers import PUBLISHERS
+from stablepop.inputs.selection import Only, Selection, parse_selection, select_rows, select_times, what_to_select
+from stablepop.inputs.series import AgeValues, Keys, read_series
+from stablepop.inputs.sheet import Column, Sheet
+from stablepop.inputs.source import FileError, Select, Sources, listed, source_name, source_path
+from stablepop.inputs.times import Time
+from stablepop.inputs.words import fold
+
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
+Picked = list[tuple[Sheet, list[Column]]]
 
 
 @dataclass
@@ -25,7 +30,7 @@ class Table:
     label: str
     keys: dict[str, str]
     time: Time | None
-    series: dict[str, dict[str, Series]]  # by sex, then by measure
+    series: dict[str, dict[str, AgeValues]]  # by sex, then by measure
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -43,100 +48,115 @@ class Table:
         return ("both",) if len(apart) < 2 and "both" in self.series else apart
 
 
-def read_tables(sources: Sources, select: Select, pick: Picker, *, wanted: str, by_age: bool = True) -> list[Table]:
-    """The chosen tables, places in the order of the file and years ascending.
+@contextmanager
+def pointing_to_inspect(sources: Sources) -> Iterator[None]:
+    """End the message of any mistake in a file that opens with the way to see how it was read."""
+    try:
+        yield
+    except FileError:
+        raise
+    except StablepopError as error:
+        files = listed(sources)
+        source = next((each for each in files if str(error).startswith(f"{source_name(each)},")), files[0])
+        name = source_name(source)
+        way = f"""stablepop inspect {f'"{name}"' if " " in name else name}"""
+        error.args = (f"{error} See `{way if source_path(source) else 'stablepop.inspect_file(frame)'}`.",)
+        raise
 
-    `wanted` describes the columns that `pick` looks for, for the message when there are none.
-    """
+
+def read_tables(sources: Sources, select: Select, reader: Reader, only: Only = None) -> list[Table]:
+    """The chosen tables, places in the order of the file and years ascending."""
     files = listed(sources)
     if not files:
-        raise StablepopError("no file was given.")
+        raise FileError("no file was given.")
     name = " + ".join(map(source_name, files))
     selection = parse_selection(select, name)
-    picked = []
-    for source in files:
-        picked += _pick_sheets(read_sheets(source, by_age=by_age), pick, wanted, len(files) > 1)
-    series = _chosen_series(picked, selection, name)
-    return _gather(series, name, picked[0][0].grid.stem, by_age=by_age)
+    books = [read_book(source, selection, by_age=reader.by_age, only=only, alone=len(files) == 1) for source in files]
+    return tables_of(picked_from(books, selection, reader, name), selection, name, by_age=reader.by_age)
 
 
-def _pick_sheets(
-    sheets: list[Sheet], pick: Picker, wanted: str, several_files: bool
-) -> list[tuple[Sheet, list[Column]]]:
-    usable = [sheet for sheet in sheets if pick(_spread(sheet).columns)] or sheets[:1]
-    picked = []
-    for found in usable:
-        sheet = _spread(with_context(found, several_files=several_files, several_sheets=len(usable) > 1))
-        if not (values := pick(sheet.columns)):
-            titles = ", ".join(column.heading.text for column in found.columns[:12])
-            raise StablepopError(f"{sheet.grid.name}: there is no column of {wanted}. The columns are {titles}.")
-        # A picked column may come back renamed, but keeps its cells.
-        rest = [column for column in sheet.columns if all(column.cells is not value.cells for value in values)]
-        picked.append((replace(sheet, columns=rest + values), values))
+def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, name: str) -> Picked:
+    """The chosen rows of each sheet that the reader can use, with its value columns."""
+    picked: Picked = []
+    for book, sheets in zip(books, select_rows([book.sheets for book in books], selection, name), strict=True):
+        if not sheets:
+            continue
+        used, unused = pick(sheets, reader)
+        picked += used
+        notes = [f"{s.grid.name}: {left_out(left)}" for s in unused if (left := not_understood(s, []))]
+        for note in dict.fromkeys(book.notes + notes):
+            warn(note)
+    if crowd := next((sheet.crowd for sheet, _ in picked if sheet.crowd), None):
+        raise StablepopError(what_to_select(name, crowd))
     return picked
 
 
-def _spread(sheet: Sheet) -> Sheet:
-    """One column for each measure, where a column such as "indicator" names the measure of each row."""
-    for naming in sheet.with_role("measure"):
-        texts = naming.texts()
-        measures = {text: parse_heading(text) for text in dict.fromkeys(texts)}
-        if len(measures) > 20 or not any(heading.measure for heading in measures.values()):
-            continue
-        columns = [column for column in sheet.columns if column.heading.role != "value" and column is not naming]
-        for column in sheet.with_role("value"):
-            for text, named in measures.items():
-                own = column.heading
-                heading = replace(named, sex=own.sex or named.sex, time=own.time, age=own.age)
-                cells = [cell if row == text else "" for cell, row in zip(column.cells, texts, strict=True)]
-                columns.append(Column(heading, cells))
-        return replace(sheet, columns=columns)
-    return sheet
-
-
-def _chosen_series(picked: list[tuple[Sheet, list[Column]]], selection: Selection, name: str) -> list[Series]:
-    keys = dict(selection.keys)
-    column = next((keys.pop(key) for key in list(keys) if key.casefold() == "column"), None)
-    series: list[Series] = []
-    for (sheet, values), rows in zip(picked, select_rows([sheet for sheet, _ in picked], keys, name), strict=True):
-        notes = list(sheet.grid.notes)
-        series += read_series(sheet, rows, values, notes) if rows else ()
-        for note in dict.fromkeys(notes):
-            warn(f"{sheet.grid.name}: {note}")
+def tables_of(picked: Picked, selection: Selection, name: str, *, by_age: bool) -> list[Table]:
+    series: list[AgeValues] = []
+    warnings: dict[str, None] = {}
+    for sheet, values in picked:
+        notes, keys = list(sheet.notes), key_columns(sheet, values)
+        series += read_series(sheet, keys, values, notes)
+        if left := not_understood(sheet, [*keys, *values]):
+            _check_lone_initial(sheet, values, left)
+            notes.append(left_out(left))
+        warnings |= dict.fromkeys(f"{sheet.grid.name}: {note}" for note in notes)
+    for warning in warnings:
+        warn(warning)
     if not series:
         raise StablepopError(f"{name}: the chosen rows hold no numbers.")
-    series = _with_column_keys(series, column, name)
+    series = _with_column_keys(_spelt_alike(series), selection.column, name)
     if selection.year:
         times = select_times({one.time for one in series if one.time}, selection.year, name)
-        series = [one for one in series if one.time in times]
-    return _of_sex(_in_new_borders(series), selection.sex, name)
+        dated = {one.places[0][0] for one in series if one.time}
+        series = [one for one in series if one.time in times or one.places[0][0] not in dated]
+    for publisher in PUBLISHERS:
+        if any(sheet.publisher == publisher.name for sheet, _ in picked):
+            series = publisher.prefer(series)
+    return _gather(_of_sex(series, selection.sex, name), name, picked[0][0].grid.stem, by_age=by_age)
 
 
-def _column_key(series: Series) -> str:
+def _check_lone_initial(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
+    """Beside an initial that is not understood, M may be men or women."""
+    initials = [column for column in left if len(column.heading.text) == 1 and column.heading.text.isalpha()]
+    if initials and any(column.heading.text in ("M", "m") and not column.heading.by_user for column in values):
+        raise StablepopError(
+            f'{sheet.grid.name}: beside "{initials[0].title}", "M" may stand for men or for women. Say which, as in '
+            f"--column M=male --column {initials[0].title}=female."
+        )
+
+
+def _spelt_alike(series: list[AgeValues]) -> list[AgeValues]:
+    """Labels that differ only in case take the spelling of the first."""
+    first: dict[tuple[str, str], tuple[str, str]] = {}
+    spelt = {
+        keys: tuple(first.setdefault((key, text.casefold()), (key, text)) for key, text in keys)
+        for keys in dict.fromkeys(one.keys for one in series)
+    }
+    return [one if spelt[one.keys] == one.keys else replace(one, keys=spelt[one.keys]) for one in series]
+
+
+def _column_key(series: AgeValues) -> str:
     return f"{series.heading.qualifier} {'' if series.time else series.heading.pair}".strip()
 
 
-def _with_column_keys(series: list[Series], chosen: str | None, name: str) -> list[Series]:
+def _with_column_keys(series: list[AgeValues], chosen: str | None, name: str) -> list[AgeValues]:
     """Columns such as "urban" and "rural" are tables of their own, under the key "column"."""
     names = dict.fromkeys(map(_column_key, series))
-    if len(names) > 1 or chosen is not None:
+    rivals: defaultdict[object, set[str]] = defaultdict(set)
+    for one in series if len(names) > 1 else ():
+        rivals[one.keys, one.time, one.sex, one.heading.measure].add(_column_key(one))
+    if chosen is not None or any(len(own) > 1 for own in rivals.values()):
         series = [replace(one, keys=(*one.keys, ("column", _column_key(one)))) for one in series]
     if chosen is None:
         return series
-    if chosen.casefold() not in names:
+    wanted = [one for one in series if fold(chosen) in (one.keys[-1][1], fold(one.heading.text))]
+    if not wanted:
         raise StablepopError(f'{name}: there is no column "{chosen}". {suggest(chosen, names)}')
-    return [one for one in series if one.keys[-1][1] == chosen.casefold()]
+    return wanted
 
 
-def _in_new_borders(series: list[Series]) -> list[Series]:
-    """The HMD gives 1959- and 1959+ where borders changed. The first is read only when asked for."""
-    after = {(one.keys, one.time.year) for one in series if one.time and one.time.text.endswith("+")}
-    return [
-        one for one in series if not (one.time and one.time.text.endswith("-") and (one.keys, one.time.year) in after)
-    ]
-
-
-def _of_sex(series: list[Series], sex: str | None, name: str) -> list[Series]:
+def _of_sex(series: list[AgeValues], sex: str | None, name: str) -> list[AgeValues]:
     present = list(dict.fromkeys(one.sex for one in series))
     if sex is None or (sex == "both" and set(present) == {"male", "female"}):
         return series
@@ -145,12 +165,12 @@ def _of_sex(series: list[Series], sex: str | None, name: str) -> list[Series]:
     return [one for one in series if one.sex == sex]
 
 
-def _gather(series: Iterable[Series], name: str, stem: str, *, by_age: bool) -> list[Table]:
-    places: dict[Keys, dict[Time | None, dict[str, dict[str, Series]]]] = {}
+def _gather(series: Iterable[AgeValues], name: str, stem: str, *, by_age: bool) -> list[Table]:
+    places: dict[Keys, dict[Time | None, dict[str, dict[str, AgeValues]]]] = {}
     for one in series:
         measures = places.setdefault(one.keys, {}).setdefault(one.time, {}).setdefault(one.sex, {})
         measure = one.heading.measure
-        measures[measure] = measures[measure].joined(one) if measure in measures else one
+        measures[measure] = _joined(measures[measure], one) if measure in measures else one
     telling = _telling_keys(list(places))
     tables = []
     for identity, dated in places.items():
@@ -163,6 +183,21 @@ def _gather(series: Iterable[Series], name: str, stem: str, *, by_age: bool) -> 
                 Table(name, f"{name} ({', '.join(shown)})" if shown else name, label, keys, time, dated[time])
             )
     return tables
+
+
+def _joined(first: AgeValues, second: AgeValues) -> AgeValues:
+    """More ages of the same series, or else a second column for its measure, which must agree with the first."""
+    if first.position == second.position or (first.places[0], first.labels) != (second.places[0], second.labels):
+        return first.joined(second)
+    both = ~np.isnan(first.values) & ~np.isnan(second.values)
+    if np.allclose(first.values[both], second.values[both], rtol=1e-3, atol=0):
+        return replace(first, values=np.where(np.isnan(first.values), second.values, first.values))
+    one, other = (f'"{each.heading.text}" (#{(each.position or 0) + 1})' for each in (first, second))
+    title = f"#{(second.position or 0) + 1}" if first.heading.text == second.heading.text else second.heading.text
+    raise StablepopError(
+        f"{first.places[0][0]}: the columns {one} and {other} were both taken for {first.heading.measure}, but they "
+        f'differ. Say what one of them is, as in --column "{title}=ignore".'
+    )
 
 
 def _telling_keys(places: list[Keys]) -> set[str]:
@@ -188,16 +223,3 @@ def report_notes(tables: Sequence[Table]) -> None:
         name, note = next(iter(notes.items()))
         others = f" Likewise in {len(notes) - 1:,} more of the tables." if len(notes) > 1 else ""
         warn(f"{name}: {note}{others}")
-
-
-def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Column]:
-    """Those of the columns whose headings are fully understood, if any are, named for a `measure`."""
-    found = list(columns)
-    plain = [column for column in found if not column.heading.qualifier]
-    found = plain or [column for column in found if column.is_numeric()]
-    return [Column(replace(c.heading, measure=measure), c.cells) for c in found] if measure else found
-
-
-def unnamed(columns: Iterable[Column], *, share: bool = False) -> list[Column]:
-    """The columns such as "Value", "Male" or "1960", which may hold any measure."""
-    return [c for c in columns if c.heading.role == "value" and not c.heading.measure and c.heading.share == share]

@@ -6,12 +6,14 @@ from functools import lru_cache
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012–—―−~", "-") | {"’": "'"})
 _SEX_WORDS = {
-    "male": "male males m men man boys masculin masculino homme hommes hombre hombres varones homens mannlich manner",
-    "female": "female females f w women woman girls feminin femenino feminino femme femmes mujer mujeres "
-    "mulheres weiblich frauen",
-    "both": "both total totals t b all persons btsx mf ensemble ambos insgesamt",
+    "male": "male males m men man boys masc masculin masculins masculine masculino masculina masculinos homme hommes "
+    "hombre hombres varon varones homem homens mannlich manner",
+    "female": "female females f w women woman girls fem feminin feminins feminine femenino femenina feminino feminina "
+    "femme femmes mujer mujeres mulher mulheres weiblich frauen",
+    "both": "both total totals totale totales tot t b all persons btsx mf ensemble ambos ambas todos insgesamt",
 }
 SEX_OF_WORD = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
+_AROUND_SEXES = re.compile(r"sexe?s?|sexos?|and|et|y|e|combined|reunis|les|des|deux|os")
 
 
 def fold(text: str) -> str:
@@ -30,7 +32,7 @@ def words_of(text: str) -> list[str]:
 @lru_cache(maxsize=1024)
 def parse_sex(text: str) -> str | None:
     """male, female or both, from a word or from the codes 1 and 2 of ISO 5218."""
-    words = [word for word in words_of(text) if word not in ("sex", "sexes", "sexos", "and", "combined")]
+    words = [word for word in words_of(text) if not _AROUND_SEXES.fullmatch(word)]
     if len(words) == 1 and words[0] in ("1", "2"):
         return "male" if words[0] == "1" else "female"
     sexes = {SEX_OF_WORD.get(word) for word in words}
@@ -42,6 +44,6 @@ def parse_sex(text: str) -> str | None:
 
 def sex_in_title(text: str) -> str | None:
     """The one sex that a title names, if it names just one."""
-    words = set(words_of(text))
-    named = [sex for sex, other in (("male", "men"), ("female", "women")) if words & {sex, f"{sex}s", other}]
-    return named[0] if len(named) == 1 and "both" not in words else None
+    words = {word for word in words_of(text) if len(word) > 2 and word != "man"}  # as in the Isle of Man
+    named = {SEX_OF_WORD.get(word) for word in words} & {"male", "female"}
+    return named.pop() if len(named) == 1 and not words & {"both", "ambos"} else None

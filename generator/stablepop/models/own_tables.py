@@ -15,6 +15,7 @@ from stablepop.errors import StablepopError, warn
 from stablepop.inputs.mortality import MortalityRecord
 from stablepop.models.family import Family
 
+_EX_SLACK, _EX_LIMIT = 0.6, 3.0  # years: more than rounding explains, and more than any rule for nax does
 _LAST_HAZARD = 25.0  # stands for q = 1 in a closed group: one in 70 billion survives
 
 
@@ -113,6 +114,29 @@ def _warn_of_low_open_rates(sets: Iterable[TableSet]) -> None:
         )
 
 
+def _compare_with_stated_ex(each: TableSet) -> None:
+    """A file's own expectation of life shows whether its other columns were read rightly."""
+    blank = np.full(each.tables.lx.shape[1:], np.nan)
+    stated = np.stack([record.columns.get("ex", blank)[:, 0] for record in each.records])
+    gaps = np.nan_to_num(np.abs(each.tables.ex[..., 0] - stated))
+    index, sex = np.unravel_index(gaps.argmax(), gaps.shape)
+    if gaps[index, sex] <= _EX_SLACK:
+        return
+    record = each.records[index]
+    source = next(name for name in ("mx", "qx", "lx") if name in record.columns)
+    differ = (
+        f"{record.name}: {source} gives {record.sexes[sex]} e{record.ages[0]:g} = "
+        f"{each.tables.ex[index, sex, 0]:.2f}, but the file says {stated[index, sex]:.2f}."
+    )
+    # Wide groups, or a table that closes early, leave much of e0 to our own rules.
+    if gaps[index, sex] > _EX_LIMIT and np.diff(record.ages).max() <= 10 and record.ages[-1] >= 75:
+        raise StablepopError(
+            f"{differ} A column may be in another unit or of another measure, or the oldest ages may be lost. "
+            "See how it was read with `stablepop inspect`."
+        )
+    warn(f"{differ} The table rests on {source}.")
+
+
 def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
     """The life tables of these records, in their order: from mx where there is one, else qx, else lx."""
     schedules = [(record, *_schedule(record)) for record in records]
@@ -120,6 +144,7 @@ def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
     for (has_rates, *_), run in itertools.groupby(schedules, lambda item: (item[1], item[0].sexes, *item[0].ages)):
         members, _, values = zip(*run, strict=True)
         sets.append(TableSet(members, _from_records(members, has_rates, np.stack(values))))
+        _compare_with_stated_ex(sets[-1])
     _warn_of_low_open_rates(sets)
     return sets
 

@@ -1,0 +1,147 @@
+"""Bytes to text, and text to cells, a piece at a time."""
+
+import codecs
+import csv
+import io
+import re
+import statistics
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
+
+from stablepop.inputs.formats.file import CHUNK, File
+from stablepop.inputs.grid import Grid, Row, head_of
+from stablepop.inputs.source import FileError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAMPLE = 20_000
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_WESTERN = "stablepop-western"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A file that begins as plain ASCII may show its code page only far down."""
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WESTERN, _as_western)
+
+
+def text_grids(file: File, start: bytes) -> Iterator[Grid]:
+    """The rows under each delimiter that occurs near the top. Commas come late, as numbers hold them too."""
+    encoding, notes = _encoding(start)
+    sample = next(_pieces(file, encoding), "")[:_SAMPLE]
+    if re.search(r"[\x00-\x08]", sample) or sample.lstrip()[:9].lower().startswith(("%pdf", "<!doctype", "<html")):
+        raise FileError(f"{file.name}: this is not a text table, a workbook, or a Parquet or Stata file.")
+    if not sample.strip() and len(start) < CHUNK:
+        raise FileError(f"{file.name}: the file is empty.")
+    for delimiter, word in _DELIMITERS.items():
+        if delimiter == " ":
+            rows = partial(_aligned, file, encoding, _usual_width(sample))
+        elif sample.count(delimiter) > 1:
+            rows = partial(_split, file, encoding, delimiter)
+        else:
+            continue
+        kind = f"text with {word}, {encoding}" + f", {file.packing}" * bool(file.packing)
+        yield Grid(file.name, file.stem, kind, *head_of(rows), delimiter, notes=notes)
+
+
+def _encoding(start: bytes) -> tuple[str, tuple[str, ...]]:
+    """The encoding, and a note where a guessed code page may have changed letters."""
+    encoding = _unicode_encoding(start)
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(start, final=len(start) < CHUNK)
+    except UnicodeError:
+        encoding = _code_page(start)
+        text = start.decode(encoding, errors="replace")
+        if letter := re.search(r"[^\W\x00-\x7f]", text):
+            word = re.findall(rf"\w*{letter[0]}\w*", text[max(letter.start() - 20, 0) : letter.end() + 20])[0]
+            note = f'the file was read as {encoding}, which gives "{word}". If that is wrong, save it as UTF-8.'
+            return encoding, (note,)
+    return encoding, ()
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Scattered accents are too few for a detector, and nearly always Western European."""
+    if not re.search(rb"[\x80-\xff]{3}", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp1252", "cp1250", "cp1253", "cp1256", "cp932", "cp949", "gb18030", "cp950", "cp874"]
+    best = from_bytes(data, cp_isolation=pages).best()
+    return best.encoding if best else "cp1252"
+
+
+def _pieces(file: File, encoding: str) -> Iterator[str]:
+    """The text in runs of whole lines, with plain line ends."""
+    decoder, rest = codecs.getincrementaldecoder(encoding)(_WESTERN), ""
+    for chunk in file.chunks():
+        text = rest + decoder.decode(chunk)
+        end = (text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1) if len(chunk) == CHUNK else 0
+        if not end and len(text) > 2 * CHUNK:
+            raise FileError(f"{file.name}: this is not a text table, as its lines never end.")
+        if end:
+            yield _plain(text[:end])
+        rest = text[end:]
+    yield _plain((rest + decoder.decode(b"", final=True)).rstrip("\x00\x1a"))
+
+
+def _plain(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _lines(file: File, encoding: str) -> Iterable[str]:
+    return chain.from_iterable(map(io.StringIO, _pieces(file, encoding)))
+
+
+def _split(file: File, encoding: str, delimiter: str) -> Iterator[Row]:
+    count, row = 0, list[str]()
+    try:
+        for row in csv.reader(_lines(file, encoding), delimiter=delimiter, skipinitialspace=True):
+            count += 1
+            yield row  # type: ignore[misc]
+    except csv.Error:
+        raise FileError(
+            f"{file.name}, row {count + 1}: a cell is far too long. Is a closing quotation mark missing?"
+        ) from None
+    if any(cell.count("\n") > 1 and delimiter in cell for cell in row):
+        raise FileError(f"{file.name}, row {count}: a quotation mark is never closed.")
+
+
+def _words(line: str) -> list[str]:
+    return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] if '"' in line else line.split()
+
+
+def _between_gaps(line: str) -> list[str]:
+    """Wide gaps keep "Under 1" and "12 345" whole in aligned columns."""
+    return re.split(r" {2,}", line.strip())
+
+
+def _usual_width(sample: str) -> int:
+    rows = [split(line) for split in (_between_gaps, _words) for line in sample.split("\n")]
+    return statistics.mode([len(row) for row in rows if len(row) > 1] or [1])
+
+
+def _aligned(file: File, encoding: str, width: int) -> Iterator[Row]:
+    for line in _lines(file, encoding):
+        row = _words(line)
+        if len(row) != width and len(wide := _between_gaps(line)) == width:
+            row = wide
+        yield row  # type: ignore[misc]

@@ -1,0 +1,144 @@
+"""Excel and OpenDocument workbooks, read by calamine.
+
+Calamine loads a whole sheet as one rectangle, and ends the process if that does not fit in memory. So the
+rectangle is measured first, and the heads of a large workbook come from a copy with only the first rows.
+"""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import IO, Any
+
+from stablepop.inputs.formats.file import CHUNK, MAX_HELD, File, reserve
+from stablepop.inputs.grid import Grid, Row, cell_of, head_of
+from stablepop.inputs.source import FileError, check_size
+
+_LARGE = 8 * CHUNK  # bytes of XML
+_MAX_RECTANGLE = 50_000_000
+_BYTES_A_CELL = 100
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_FILLED = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b')
+_ROW_END = re.compile(rb"</(\w+:|)row>")
+
+
+def workbook_grids(file: File) -> list[Grid]:
+    """A grid for each visible sheet."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    measure = cache(partial(_measure, file))
+
+    def rows(title: str) -> Iterator[Row]:
+        with _translated(file), file.seekable() as stream:
+            measure()
+            yield from _rows(CalamineWorkbook.from_filelike(stream).get_sheet_by_name(title))
+
+    with _translated(file), file.seekable() as stream:
+        abridged = _abridged(file, stream)
+        _check_rectangles(file, abridged or stream)
+        book = CalamineWorkbook.from_filelike(abridged or stream)
+        titles = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+        ]
+        grids = []
+        for title in titles:
+            head, more = head_of(partial(_rows, book.get_sheet_by_name(title)))
+            name = f'{file.name}, sheet "{title}"' if len(titles) > 1 else file.name
+            whole = partial(rows, title) if more or abridged else None
+            grids.append(Grid(name, file.stem, "workbook", head, whole, sheet=title))
+    return grids
+
+
+@contextmanager
+def _translated(file: File) -> Iterator[None]:
+    try:
+        yield
+    except (FileError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # calamine's panics are no Exception
+        raise FileError(
+            f"{file.name}: this is not a readable Excel workbook ({error}). It may be damaged, too old or locked "
+            "with a password. Save the table as .xlsx or CSV."
+        ) from None
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    if sheet.start is None:
+        return
+    margin: Row = [""] * sheet.start[1]
+    for values in sheet.iter_rows():
+        if values.count("") == len(values):
+            yield []
+            continue
+        while values[-1] == "":
+            values.pop()
+        yield margin + [value if type(value) in (float, str) else cell_of(value) for value in values]
+
+
+def _abridged(file: File, stream: IO[bytes]) -> IO[bytes] | None:
+    """A large .xlsx with only the first rows of each sheet, and None for any other workbook."""
+    if not zipfile.is_zipfile(stream):
+        return None
+    with zipfile.ZipFile(stream) as book:
+        sheets = [part for part in book.infolist() if _SHEET.fullmatch(part.filename)]
+        others = [part for part in book.infolist() if part not in sheets and not part.filename.startswith("xl/media")]
+        held = sum(part.file_size for part in others)
+        check_size(file.name, held, MAX_HELD)
+        reserve(3 * held)
+        if sum(part.file_size for part in sheets) < _LARGE:
+            return None
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as short:
+            for part in others:
+                short.writestr(part.filename, book.read(part))
+            for part in sheets:
+                with book.open(part) as sheet:
+                    start = sheet.read(CHUNK)
+                if part.file_size > CHUNK and (ends := list(_ROW_END.finditer(start))):
+                    start = start[: ends[-1].end()] + ends[-1].expand(rb"</\1sheetData></\1worksheet>")
+                short.writestr(part.filename, start)
+    return copy
+
+
+def _measure(file: File) -> None:
+    with file.seekable() as stream:
+        _check_rectangles(file, stream)
+
+
+def _check_rectangles(file: File, stream: IO[bytes]) -> None:
+    if zipfile.is_zipfile(stream):
+        with zipfile.ZipFile(stream) as book:
+            for part in book.infolist():
+                if _SHEET.fullmatch(part.filename):
+                    _check_rectangle(file, book, part)
+    stream.seek(0)
+
+
+def _check_rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
+    with book.open(part) as sheet:
+        text = sheet.read(CHUNK)
+        # The stated extent counts empty cells that have a colour, so it is trusted only where it fits the bytes.
+        stated = _DIMENSION.search(text)
+        column, row = (stated[1], int(stated[2])) if stated else (b"A", 0)
+        if not (part.file_size > _LARGE and 10 < part.file_size / max(_number(column) * row, 1) < 200):
+            column, row = b"A", 0
+            while text:
+                if cells := _FILLED.findall(text):
+                    column = max({column, *(letters for letters, _ in cells)}, key=_number)
+                    row = max(row, int(cells[-1][1]))
+                text = (more := sheet.read(CHUNK)) and text[-200:] + more
+    if _number(column) * row > _MAX_RECTANGLE:
+        raise FileError(
+            f"{file.name}: a sheet has values as far as column {column.decode()} and row {row:,}, which is past the "
+            f"limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
+        )
+    reserve(_number(column) * row * _BYTES_A_CELL)
+
+
+def _number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -1,0 +1,17 @@
+"""IPUMS extracts: a row for each person, who stands for PERWT people."""
+
+from stablepop.inputs.headings import Heading
+from stablepop.inputs.publishers.publisher import Publisher, Top, fixed
+
+_MEANINGS = {"PERWT": "weight", "AGE": "age", "SEX": "sex", "YEAR": "year", "COUNTRY": "country", "SAMPLE": "key"}
+
+
+def _recognises(top: Top) -> bool:
+    return {"PERWT", "AGE"} <= {title.upper() for title in top.titles}
+
+
+def _heading(title: str, top: Top) -> Heading:
+    return fixed(title, _MEANINGS.get(title.upper(), "ignore"))
+
+
+PUBLISHER = Publisher("IPUMS", _recognises, _heading)

@@ -1,0 +1,23 @@
+"""The US Social Security Administration's life tables. Their A(x) and a(x) price insurance, and are not nax."""
+
+import re
+
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_sex
+from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.words import parse_sex, sex_in_title
+
+_ACTUARIAL = "D(x)|M(x)|A(x)|N(x)|a(x)|12a(x)"
+
+
+def _recognises(top: Top) -> bool:
+    return {"x", "q(x)", "l(x)"} <= set(top.titles) and len(set(_ACTUARIAL.split("|")) & set(top.titles)) > 2
+
+
+def _complete(sheet: Sheet, top: Top) -> Sheet:
+    named = re.search(r"LifeTables_([MF])_", top.grid.stem)
+    return of_sex(sheet, sex_in_title(top.above) or (parse_sex(named[1]) if named else None))
+
+
+PUBLISHER = Publisher(
+    "US Social Security Administration", _recognises, by_title({_ACTUARIAL: "ignore"}), complete=_complete
+)

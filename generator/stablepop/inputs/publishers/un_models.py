@@ -1,0 +1,23 @@
+"""The United Nations' extended model life tables, abridged (mxn, qxn, lxn) or by single ages (mx1, qx1, lx1)."""
+
+from stablepop.inputs.headings import Heading
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title
+
+_FUNCTIONS = {"mx": "mx", "qx": "qx", "lx": "lx", "Lx": "nLx", "ax": "nax", "ex": "ex"}
+_FUNCTIONS |= {"dx": "dx", "Tx": "Tx", "sx": "Sx", "Sx": "Sx"}
+_PLAIN = by_title({"Type_MLT": "ignore"} | {f"{name}n|{name}1": meaning for name, meaning in _FUNCTIONS.items()})
+
+
+def _recognises(top: Top) -> bool:
+    return "E0" in top.titles and bool({"mxn", "mx1", "lxn", "lx1"} & set(top.titles))
+
+
+def _heading(title: str, top: Top) -> Heading | None:
+    if title == "E0":
+        return Heading(title, "key", "e0")
+    if title == "Type" and "Family" in top.titles:  # "CD West" beside "West": either selects the family
+        return Heading(title, "ignored", "family")
+    return _PLAIN(title, top)
+
+
+PUBLISHER = Publisher("UN model life tables", _recognises, _heading)

@@ -1,0 +1,23 @@
+"""Exports from UNdata. Each area and record type is a table, and a list of footnotes ends the file."""
+
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+
+from stablepop.inputs.grid import Grid, Row
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title
+
+
+def _recognises(top: Top) -> bool:
+    return "Country or Area" in top.titles and "Value" in top.titles
+
+
+def _before_footnotes(rows: Iterable[Row]) -> Iterator[Row]:
+    return takewhile(lambda row: not row or row[0] not in ("footnoteSeqID", "fnSeqID"), rows)
+
+
+def _unpack(grid: Grid) -> Grid:
+    exported = any({"Country or Area", "Value Footnotes"} & set(row) for row in grid.head[:5])
+    return grid.changed(_before_footnotes) if exported else grid
+
+
+PUBLISHER = Publisher("UNdata", _recognises, by_title({"Year(s)": "year", "Area|Record Type": "key"}), _unpack)

@@ -1,0 +1,104 @@
+"""The United Nations' World Population Prospects, 2017 to 2024, as CSV and as Excel.
+
+The CSV files state no units: counts are in thousands, and fertility and crude rates per 1,000.
+The workbooks state the measure, the sex and the unit in their titles.
+"""
+
+import re
+from dataclasses import replace
+
+from stablepop.inputs.headings import Heading, parse_heading
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, of_measure, of_sex, other_name
+from stablepop.inputs.series import AgeValues
+from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.words import sex_in_title
+
+_OTHER_NAMES = ("ISO3_code", "ISO2_code", "ISO3 Alpha-code", "ISO2 Alpha-code")
+_PLAIN = by_title(
+    {
+        "Variant": "key",
+        "LocID|Country code|Location code": "country_code",
+        "SDMX_code|SDMX code**|LocTypeID|LocTypeName|Type|ParentID|Parent code|VarID|Age interval (n)": "ignore",
+        "PopMale|TPopulationMale1July": "male population (thousands)",
+        "PopFemale|TPopulationFemale1July": "female population (thousands)",
+        "PopTotal|TPopulation1July": "total population (thousands)",
+        "DeathMale|DeathsMale": "male deaths (thousands)",
+        "DeathFemale|DeathsFemale": "female deaths (thousands)",
+        "DeathTotal|Deaths": "total deaths (thousands)",
+        "Births": "births (thousands)",
+        "NetMigrations": "migration (thousands)",
+        "ASFR": "asfr per 1000",
+        "CBR": "birth rate per 1000",
+        "CDR": "crude death rate per 1000",
+        "LEx": "e0",
+        "LExMale": "male e0",
+        "LExFemale": "female e0",
+        "TPopulation1Jan|Total Population, as of 1 January (thousands)": "ignore",
+        "Total Fertility Rate (live births per woman)": "tfr",
+        "Crude Birth Rate (births per 1,000 population)": "birth rate per 1000",
+        "Crude Death Rate (deaths per 1,000 population)": "crude death rate per 1000",
+        "Net Number of Migrants (thousands)": "migration (thousands)",
+    }
+)
+# The first that the titles or the file's name holds says what the columns headed by ages or years are.
+_SUBJECTS = {
+    r"percentage|\bpct\b|distribution": "percent",
+    r"age.specific fertility|fertility rates by": "asfr per 1000",
+    r"total fertility": "tfr",
+    r"life expectancy at birth|life expectancy 0": "e0",
+    r"life expectancy": "ex",
+    r"survivors": "lx",
+    r"sex ratio": "sex ratio",
+    r"\bdeaths (?:by|\(|single|age)": "deaths (thousands)",
+    r"\bbirths (?:by|\()": "births (thousands)",
+    r"population,? (?:by|\(|single|5.year)": "population (thousands)",
+}
+
+
+def _is_workbook(top: Top) -> bool:
+    return any(title.startswith(("Region, subregion", "Major area, region")) for title in top.titles)
+
+
+def _recognises(top: Top) -> bool:
+    columns = set(top.titles)
+    of_csv = {"Location", "Time"} <= columns and columns & {"LocID", "VarID", "AgeGrpStart"}
+    return bool(of_csv or (_is_workbook(top) and "Variant" in columns))
+
+
+def _heading(title: str, top: Top) -> Heading | None:
+    if title in _OTHER_NAMES:
+        return other_name(title)
+    if title.startswith(("Major area, region", "Reference date")):
+        return fixed(title, "country" if title.startswith("Major") else "year")
+    if title.startswith("Pop") and "Percentage" in top.grid.stem:
+        return replace(fixed(title, "population percent"), sex=parse_heading(title).sex)
+    return _PLAIN(title, top)
+
+
+def _complete(sheet: Sheet, top: Top) -> Sheet:
+    name = top.grid.stem.replace("_", " ")
+    if _is_workbook(top):
+        # The line that names the table is the last but for notes, so the titles are read from below.
+        for text in (*reversed(top.above.lower().split("\n")), name.lower()):
+            if meaning := next((m for pattern, m in _SUBJECTS.items() if re.search(pattern, text)), None):
+                sheet = of_measure(sheet, meaning)
+                break
+    of_file = top.by_age or any(column.heading.time for column in sheet.columns)
+    sex = sex_in_title(top.above) or sex_in_title(name) if of_file else None
+    # The column of variants tells the sheets apart, and one variant may fill several.
+    return replace(of_sex(sheet, sex), by_name=False)
+
+
+def _estimates_first(series: list[AgeValues]) -> list[AgeValues]:
+    """The last year of the estimates also opens every variant of the projection."""
+
+    def others(one: AgeValues) -> tuple[object, ...]:
+        return (one.time, *(pair for pair in one.keys if pair[0] != "variant"))
+
+    estimated = {others(one) for one in series if ("variant", "Estimates") in one.keys}
+    return [one for one in series if ("variant", "Estimates") in one.keys or others(one) not in estimated]
+
+
+PUBLISHER = Publisher(
+    "UN World Population Prospects", _recognises, _heading, complete=_complete, prefer=_estimates_first
+)
