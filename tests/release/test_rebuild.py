@@ -92,6 +92,10 @@ def test_another_processor_confirms_the_release_and_leaves_it_as_it_is(root, tmp
     features = np.show_config("dicts")["SIMD Extensions"].get("found", [])
     core = "Nehalem" if any("AVX" in each or "X86" in each for each in features) else "ARMV8"
     environment = os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(features), "OPENBLAS_CORETYPE": core}
+
+    def run(*command):
+        subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, env=environment, check=True, capture_output=True)
+
     outputs = shutil.copytree(root / "outputs", tmp_path / "outputs")
     before = contents(outputs)
     commands = [
@@ -99,5 +103,12 @@ def test_another_processor_confirms_the_release_and_leaves_it_as_it_is(root, tmp
     ]
     assert "--rebuild" in commands[-1]
     for command in commands:
-        subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, env=environment, check=True, capture_output=True)
+        run(*command)
     assert contents(outputs) == before
+    # The annexes use little linear algebra. These use much, so their last bits differ wherever the kernels do.
+    specs = [root / f"specs/examples/{name}.toml" for name in ("sahel", "migration")]
+    stablepop.build(specs, tmp_path / "here")
+    before = contents(tmp_path / "here")
+    run("stablepop", "verify", "here", "--rebuild")
+    run("stablepop", "build", *specs, "--out", "here", "--only-changed")
+    assert contents(tmp_path / "here") == before

@@ -44,6 +44,7 @@ def test_zeroed_bytes_are_found_before_any_number_is_handed_on(dataset, tmp_path
     for read in (opened.table, stablepop.open_dataset(dataset).scan):
         with pytest.raises(StablepopError, match=f"{file.name} is damaged"):
             read(table)
+    stablepop.open_dataset(dataset, check=False).scan(table)
     assert_all_refuse(use(dataset), f"{file} is damaged")
     assert not (tmp_path / "exported").exists()
 

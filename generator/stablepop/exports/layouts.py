@@ -124,13 +124,13 @@ def mortcast(dataset: Dataset) -> Iterator[pl.DataFrame]:
 
 
 def _hmd_text(title: str, rows: pl.DataFrame) -> str:
-    """Two lines of title, then aligned columns. The HMD rounds, but every digit is kept here."""
+    """Two lines of title, then aligned columns. The HMD rounds far more than these 14 digits."""
     functions = {"mx": "nMx", "qx": "nqx", "ax": "nax", "lx": "lx", "dx": "ndx", "Lx": "nLx", "Tx": "Tx", "ex": "ex"}
     columns = [
         ["Year", *map(str, rows["year"] + FIRST_YEAR)],
         ["Age", *(age_label(*group) for group in rows["age_start", "age_end"].iter_rows())],
         *(
-            [heading, *(np.format_float_positional(value, trim="0") for value in rows[name])]
+            [heading, *(np.format_float_positional(value, 14, fractional=False, trim="-") for value in rows[name])]
             for heading, name in functions.items()
         ),
     ]

@@ -69,7 +69,7 @@ def readme(record: Record, datasets: Mapping[str, Dataset], *, csv: bool) -> byt
         _heading(record.title, "="),
         _wrapped(record.description),
         record.doi and f"DOI: {doi_url(record.doi)}",
-        _wrapped("These numbers come from demographic models and were generated with stablepop. They are no census."),
+        _wrapped("These numbers come from demographic models and were generated with stablepop."),
         _heading("Files", "-"),
         _wrapped(_FILES + _CSV * csv),
         _heading("How to check them", "-"),

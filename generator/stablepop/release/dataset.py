@@ -27,8 +27,8 @@ _NEEDED = {
 class Dataset(Network):
     """A network on disk. `metadata` is its `datapackage.json`. A table's hash is checked before it is first read."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, *, check: bool = True) -> None:
+        self.path, self._check = path, check
         self.metadata, self.package = read_package(path)
         self._parts = self.package.tables
         self._sound: set[tuple[str, int, int, int]] = set()
@@ -65,7 +65,7 @@ class Dataset(Network):
 
     def sound_files(self, name: str) -> list[Path]:
         """The same as `files`, unless one is damaged."""
-        if problems := self.damage(name):
+        if self._check and (problems := self.damage(name)):
             raise StablepopError(problems[0])
         return self.files(name)
 
@@ -90,10 +90,12 @@ class Dataset(Network):
             raise StablepopError(f"{self.path}: {name} cannot be read. `stablepop verify` names the damage.") from error
 
 
-def open_dataset(path: str | os.PathLike[str]) -> Dataset:
+def open_dataset(path: str | os.PathLike[str], *, check: bool = True) -> Dataset:
     """Open the dataset in the folder `path`. Its tables are read when asked for, and refused if they are damaged.
+
+    `check=False` skips the hashes, for a dataset that has just been verified or is very large.
 
     >>> open_dataset("outputs/annex-iii-fertility").populations.height
     36
     """
-    return Dataset(Path(path))
+    return Dataset(Path(path), check=check)

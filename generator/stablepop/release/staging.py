@@ -73,7 +73,7 @@ def sweep(out: Path) -> None:
     for workspace in out.glob(f"{_PREFIX}*"):
         if (workspace / "previous").is_dir():  # made only once the lock is held
             with suppress(Timeout, OSError):
-                with FileLock(workspace / "lock", blocking=False):
+                with FileLock(workspace / "lock", timeout=0):
                     pass
                 _discard(workspace)
 
