@@ -42,6 +42,11 @@ def test_our_reader_reads_each_layout_back(source, tmp_path):
     hmd, (demotools,), (mortcast,) = (
         stablepop.export(source, tmp_path, format=name) for name in ("hmd", "demotools", "mortcast")
     )
+    assert_frame_equal(
+        stablepop.generate({"mortality": {"file": mortcast}}).life_tables[COMPARED],
+        pl.concat(tables_of(source))[COMPARED],
+        rel_tol=1e-9,
+    )
     keys = iter(pl.read_csv(mortcast).filter(age=0)["type", "e0"].iter_rows())
     for number, table in enumerate(tables_of(source)):
         assert_same_table(stablepop.life_table(hmd[2 * number : 2 * number + 2]), table)

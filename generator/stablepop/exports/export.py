@@ -1,10 +1,13 @@
 """Choosing an export's format and files, and writing them all or none."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+
+import polars as pl
 
 from stablepop.errors import StablepopError, suggest
 from stablepop.exports import layouts
@@ -73,6 +76,15 @@ def _targets(out: Path, format: str, names: Sequence[str]) -> list[Path]:
     return [out]
 
 
+def _write(files: Sequence[File], out: Path, format: str, datasets: Sequence[Dataset]) -> list[Path]:
+    targets = _targets(out, format, [name for name, _ in files])
+    check_apart(targets, (each.path / name for each in datasets for name in (".", *each.package.hashes)))
+    with ExitStack() as drafts:
+        for target, (_, write) in zip(targets, files, strict=True):
+            write(drafts.enter_context(replacing(target)))
+    return targets
+
+
 def export(
     folder: str | os.PathLike[str],
     out: str | Path = "exports",
@@ -104,17 +116,11 @@ def export(
     for name in tables:
         if name not in known:
             raise StablepopError(f'{os.fspath(folder)} has no table "{name}". {suggest(name, known)}')
-    files: list[File]
-    if format == "zip":
-        deposit = Deposit(paths, csv=csv)
-        files = [(f"{deposit.name}.zip", deposit.write)]
-    else:
-        files = [
-            file for each in datasets for file in _files(each, format, out, tables, wide=wide, parameters=parameters)
-        ]
-    targets = _targets(out, format, [name for name, _ in files])
-    check_apart(targets, [*paths, *(each.path / name for each in datasets for name in each.package.hashes)])
-    with ExitStack() as drafts:
-        for target, (_, write) in zip(targets, files, strict=True):
-            write(drafts.enter_context(replacing(target)))
-    return targets
+    try:
+        if format == "zip":
+            deposit = Deposit(paths, csv=csv)
+            return _write([(f"{deposit.name}.zip", deposit.write)], out, format, datasets)
+        files = [_files(each, format, out, tables, wide=wide, parameters=parameters) for each in datasets]
+        return _write(list(itertools.chain(*files)), out, format, datasets)
+    except pl.exceptions.ComputeError as error:
+        raise StablepopError(f"{os.fspath(folder)}: a table cannot be read. `stablepop verify` names it.") from error

@@ -1,7 +1,7 @@
 """Replacing a dataset's folder in one step.
 
-Each build writes in a hidden folder of its own, which it keeps locked, and forces the finished dataset
-to disk and swaps it into place. Builds therefore never mix, and what a killed one leaves is swept by the next.
+Each build writes in a hidden folder of its own, which it keeps locked, and swaps the finished
+dataset into place. Builds therefore never mix, and what a killed one leaves is swept by the next.
 """
 
 import ctypes
@@ -86,18 +86,18 @@ def _exchange(first: Path, second: Path) -> bool:
 
 
 def _publish(draft: Path, target: Path) -> None:
-    for path in (*draft.rglob("*"), draft):
-        force_to_disk(path)
     with _turn_in(target.parent):
         if not target.exists():
             with suppress(OSError):
                 draft.rename(target)  # fails if another build came first
-        if draft.exists():
-            carry_over(target, _own_files(target), draft)
-            remove_outdated_report(draft, shown_as=target)
-            if not _exchange(draft, target):
-                target.rename(draft.with_name("previous") / target.name)
-                draft.rename(target)
+                return
+        for path in (*draft.rglob("*"), draft):
+            force_to_disk(path)
+        carry_over(target, _own_files(target), draft)
+        remove_outdated_report(draft, shown_as=target)
+        if not _exchange(draft, target):
+            target.rename(draft.with_name("previous") / target.name)
+            draft.rename(target)
         force_to_disk(target.parent)  # only then may the previous dataset go
 
 
