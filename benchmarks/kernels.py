@@ -9,17 +9,21 @@ from threadpoolctl import threadpool_limits
 from stablepop.core.ages import mid_ages
 from stablepop.core.projection import advance, fertility_rates, fixed_point, projection_ages, step_rates
 from stablepop.core.stable import StableModel
-from stablepop.models.fertility import model_pattern
-from stablepop.models.mortality import model_family
+from stablepop.models import catalogue
+from stablepop.models.placement import locate
 
-FAMILY, PATTERN = model_family("intermediate"), model_pattern("intermediate")
+FAMILY, PATTERN = catalogue.families()["intermediate"], catalogue.patterns()["intermediate"].pattern()
 E0, GRR = np.linspace(25, 73, 1000), np.linspace(1, 4, 1000)
+
+
+def tables_at(**place):
+    return locate(FAMILY, place, 1.05).tables()
 
 
 def vectorised():
     """The reference job, from e0 and GRR to r, b and both distributions."""
     for first in range(0, E0.size, 100):
-        model = StableModel(FAMILY.table_for("e0", E0[first : first + 100, None]), PATTERN)
+        model = StableModel(tables_at(e0=E0[first : first + 100, None]), PATTERN)
         for row in range(0, 100, 4):
             population = model.part(slice(row, row + 4), PATTERN).population("grr", GRR)
             population.people(model.table.ages)
@@ -29,7 +33,7 @@ def vectorised():
 
 def plain_loop():
     """One `brentq` a population, with the cheaper mid-age rule and its life tables ready-made."""
-    tables = FAMILY.table_for("e0", E0[::100])
+    tables = tables_at(e0=E0[::100])
     ages, fertile, births = mid_ages(tables.ages), slice(4, 11), np.array([[1.05], [1]])
 
     def surplus(r, daughters):
@@ -47,9 +51,9 @@ def plain_loop():
 def projection():
     """100 life tables by 1,000 fertilities, from one population, for 100 years in five-year steps."""
     ages = projection_ages(5)
-    _, start = fixed_point(step_rates(FAMILY.at(40), ages), fertility_rates(PATTERN, 3, ages))
+    _, start = fixed_point(step_rates(tables_at(level=40), ages), fertility_rates(PATTERN, 3, ages))
     rates, fertility = (
-        step_rates(FAMILY.table_for("e0", E0[::10, None]), ages),
+        step_rates(tables_at(e0=E0[::10, None]), ages),
         fertility_rates(PATTERN, GRR, ages),
     )
     people = start

@@ -11,6 +11,10 @@ from stablepop.errors import StablepopError, StablepopWarning
 
 if TYPE_CHECKING:
     from stablepop.analysis.decompose import (
+        AgeingDecomposition,
+        GrowthDecomposition,
+        IntercohortDecomposition,
+        SurvivalDecomposition,
         decompose_ageing,
         decompose_growth,
         decompose_intercohort,
@@ -19,21 +23,54 @@ if TYPE_CHECKING:
     from stablepop.analysis.estimate.deaths import estimate_e0_change
     from stablepop.analysis.estimate.everyday import estimate, estimate_all
     from stablepop.analysis.estimate.pair import estimate_from_pair
-    from stablepop.analysis.potential import potential
-    from stablepop.analysis.projection import project
-    from stablepop.analysis.solve import check_compatibility, solve_ages, solve_deaths, solve_mortality
+    from stablepop.analysis.estimate.result import Estimate, Interval
+    from stablepop.analysis.potential import Potential, potential
+    from stablepop.analysis.projection import Projection, project
+    from stablepop.analysis.solve import (
+        AgeSolutions,
+        Compatibility,
+        MortalitySolutions,
+        Solutions,
+        check_compatibility,
+        solve_ages,
+        solve_deaths,
+        solve_mortality,
+    )
+    from stablepop.analysis.tables import life_table, read_census
     from stablepop.charts import plot, plot_network, plot_pyramid, report
     from stablepop.exports.export import export
-    from stablepop.network.generate import generate
-    from stablepop.published.book import book_table
-    from stablepop.published.verification import verify
-    from stablepop.release.build import build
-    from stablepop.release.dataset import open_dataset
-    from stablepop.release.tables import life_table
+    from stablepop.models.fertility import Fertility
+    from stablepop.models.mortality import Mortality
+    from stablepop.models.stable_population import StablePopulation
+    from stablepop.network.generate import Network, generate
+    from stablepop.published.book import BookTable, book_table
+    from stablepop.published.verification import Verification, verify
+    from stablepop.release.build import Built, build
+    from stablepop.release.dataset import Dataset, open_dataset
 
 __all__ = [
+    "AgeSolutions",
+    "AgeingDecomposition",
+    "BookTable",
+    "Built",
+    "Compatibility",
+    "Dataset",
+    "Estimate",
+    "Fertility",
+    "GrowthDecomposition",
+    "IntercohortDecomposition",
+    "Interval",
+    "Mortality",
+    "MortalitySolutions",
+    "Network",
+    "Potential",
+    "Projection",
+    "Solutions",
+    "StablePopulation",
     "StablepopError",
     "StablepopWarning",
+    "SurvivalDecomposition",
+    "Verification",
     "__version__",
     "book_table",
     "build",
@@ -55,6 +92,7 @@ __all__ = [
     "plot_pyramid",
     "potential",
     "project",
+    "read_census",
     "report",
     "solve_ages",
     "solve_deaths",
@@ -64,6 +102,10 @@ __all__ = [
 
 _MODULES = {
     "analysis.decompose": (
+        "AgeingDecomposition",
+        "GrowthDecomposition",
+        "IntercohortDecomposition",
+        "SurvivalDecomposition",
         "decompose_ageing",
         "decompose_growth",
         "decompose_intercohort",
@@ -72,17 +114,30 @@ _MODULES = {
     "analysis.estimate.deaths": ("estimate_e0_change",),
     "analysis.estimate.everyday": ("estimate", "estimate_all"),
     "analysis.estimate.pair": ("estimate_from_pair",),
-    "analysis.potential": ("potential",),
-    "analysis.projection": ("project",),
-    "analysis.solve": ("check_compatibility", "solve_ages", "solve_deaths", "solve_mortality"),
+    "analysis.estimate.result": ("Estimate", "Interval"),
+    "analysis.potential": ("Potential", "potential"),
+    "analysis.projection": ("Projection", "project"),
+    "analysis.solve": (
+        "AgeSolutions",
+        "Compatibility",
+        "MortalitySolutions",
+        "Solutions",
+        "check_compatibility",
+        "solve_ages",
+        "solve_deaths",
+        "solve_mortality",
+    ),
+    "analysis.tables": ("life_table", "read_census"),
     "charts": ("plot", "plot_network", "plot_pyramid", "report"),
-    "network.generate": ("generate",),
-    "published.book": ("book_table",),
-    "published.verification": ("verify",),
-    "release.build": ("build",),
-    "release.dataset": ("open_dataset",),
+    "models.fertility": ("Fertility",),
+    "models.mortality": ("Mortality",),
+    "models.stable_population": ("StablePopulation",),
+    "network.generate": ("Network", "generate"),
+    "published.book": ("BookTable", "book_table"),
+    "published.verification": ("Verification", "verify"),
+    "release.build": ("Built", "build"),
+    "release.dataset": ("Dataset", "open_dataset"),
     "exports.export": ("export",),
-    "release.tables": ("life_table",),
 }
 
 if not TYPE_CHECKING:

@@ -2,8 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from numbers import Real
+
+FLAGS: ContextVar[Mapping[str, str] | None] = ContextVar("FLAGS", default=None)
+"""While a command runs, the flag of each keyword."""
 
 
 class StablepopError(ValueError):
@@ -18,14 +22,27 @@ def warn(message: str) -> None:
     warnings.warn(message, StablepopWarning, stacklevel=3)
 
 
+def keywords(*names: str, joined_by: str = "and") -> str:
+    """Keywords in a sentence, as the user writes them: `grr and tfr`, or in a command `--grr and --tfr`."""
+    *others, last = ((FLAGS.get() or {}).get(name, name) for name in names)
+    return f"{', '.join(others)} {joined_by} {last}" if others else last
+
+
+def warn_unused(reason: str, /, **given: object) -> None:
+    """Warn that the options that are given, which here means neither None nor False, can have no effect."""
+    if names := [name for name, value in given.items() if value is not None and value is not False]:
+        warn(f"{keywords(*names)} {'has' if len(names) == 1 else 'have'} no effect {reason}.")
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or lists the choices when none is near."""
     names = list(choices)
     near = difflib.get_close_matches(word.casefold(), [name.casefold() for name in names], n=1)
     if near:
         return f'Did you mean "{next(name for name in names if name.casefold() == near[0])}"?'
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return f"Choose from {', '.join(names[:12])}{more}."
+    shown = len(names) if len(names) <= 20 else 12
+    more = f" and {len(names) - shown} more" if len(names) > shown else ""
+    return f"Choose from {', '.join(names[:shown])}{more}."
 
 
 def check_range(low: float, high: float, /, **values: float | None) -> None:
@@ -33,12 +50,21 @@ def check_range(low: float, high: float, /, **values: float | None) -> None:
     for name, value in values.items():
         if value is not None and not (isinstance(value, Real) and low <= value <= high):
             unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
+            unit += " It is boys per girl: 105 per 100 is 1.05." if name == "sex_ratio_at_birth" else ""
             raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
+
+
+def check_choice(choices: Iterable[str], /, **values: str | None) -> None:
+    """Every value that is given must be one of `choices`."""
+    known = list(choices)
+    for name, value in values.items():
+        if value is not None and value not in known:
+            raise StablepopError(f'{name} = "{value}" is not a {name}. {suggest(str(value), known)}')
 
 
 def one_of(what: str, **values: object) -> str | None:
     """The name of the only value that is given, if any is."""
     given = [name for name, value in values.items() if value is not None]
     if len(given) > 1:
-        raise StablepopError(f"{' and '.join(given)} each fix {what}. Give one of them.")
+        raise StablepopError(f"{keywords(*given)} each fix {what}. Give one of them.")
     return given[0] if given else None

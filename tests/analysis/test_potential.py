@@ -142,7 +142,7 @@ def test_a_census_without_sexes_is_divided_with_a_warning():
         ({"grr": 2}, "no life table is named"),
         ({"e0": 60, "grr": 2, "tfr": 4}, "grr and tfr each fix fertility"),
         ({"e0": 60, "growth_rate": 2}, "per person per year"),
-        ({"e0": float("nan")}, "outside the intermediate family"),
+        ({"e0": float("nan")}, "not a finite number"),
         ({"method": "un1986"}, 'Did you mean "un1968"'),
     ],
 )

@@ -5,10 +5,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from stablepop import life_table
 from stablepop.charts import plot_network
 from stablepop.charts.style import CURVE_PENS, PENS, SEX_PENS
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.release.tables import life_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*ages 0–4 are missing")
 

@@ -3,14 +3,13 @@ import pytest
 
 from stablepop.core.graduation import regroup
 from stablepop.core.potential import exact_weights
-from stablepop.models.fertility import load_pattern
-from stablepop.models.mortality import load_table
+from tests.model_arrays import model_table, pattern_of
 
-FEMALES, AGES = load_table(level=80).of_sex("female"), np.arange(0.0, 51, 5)
+FEMALES, AGES = model_table(level=80).of_sex("female"), np.arange(0.0, 51, 5)
 
 
 def weights(r, *, pattern="intermediate", continuous=False):
-    return exact_weights(FEMALES, load_pattern(pattern), np.array(r), np.array(2.0), AGES, continuous=continuous)
+    return exact_weights(FEMALES, pattern_of(pattern), np.array(r), np.array(2.0), AGES, continuous=continuous)
 
 
 def test_table_a_i_2():
@@ -39,7 +38,7 @@ def test_table_a_i_3(r, printed):
 
 def test_continuous_weights_are_the_double_integral():
     fine = np.arange(0, 50.001, 0.02)
-    births = regroup(FEMALES, fine).nLx[0] * load_pattern().shares_by_age(2, fine) * np.exp(-0.03 * (fine + 0.01))
+    births = regroup(FEMALES, fine).nLx[0] * pattern_of().shares_by_age(2, fine) * np.exp(-0.03 * (fine + 0.01))
     g = (births[::-1].cumsum()[::-1] - births / 2)[:-1].reshape(10, -1).sum(-1)
     assert weights(0.03, continuous=True)[:10] == pytest.approx(g / g.sum(), abs=1e-7)
 

@@ -13,10 +13,9 @@ from stablepop.core.projection import (
     step_rates,
 )
 from stablepop.core.stable import StableModel
-from stablepop.models.fertility import load_pattern
-from stablepop.models.mortality import load_table, model_family
+from tests.model_arrays import model_table, pattern_of
 
-TABLE, PATTERN, AGES = load_table(level=80), load_pattern(), projection_ages(5)
+TABLE, PATTERN, AGES = model_table(level=80), pattern_of(), projection_ages(5)
 RATES = step_rates(TABLE, AGES)
 MOVING = np.where((AGES >= 15) & (AGES < 35), [[0.02], [0.01]], -0.003)
 
@@ -58,7 +57,7 @@ def test_a_stationary_population_has_the_deaths_of_its_life_table():
 def test_the_fixed_point_only_grows(rates, open_age):
     ages = projection_ages(5, open_age)
     rates = None if rates is None else rates[..., : ages.size]
-    survival = step_rates(model_family("intermediate").at([[20], [100]]), ages)
+    survival = step_rates(model_table("intermediate", level=[[20], [100]]), ages)
     fertility = fertility_rates(PATTERN, [0.8, 2, 4], ages)
     r, shares = fixed_point(survival, fertility, rates)
     step = advance(shares, survival, fertility, None if rates is None else Migration(rates, proportional=True))

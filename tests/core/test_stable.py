@@ -10,15 +10,14 @@ from stablepop.core.discounting import Discount
 from stablepop.core.life_table import LifeTable
 from stablepop.core.stable import FERTILITY_MEASURES, StableModel
 from stablepop.errors import StablepopError
-from stablepop.models.fertility import model_pattern, smooth_pattern
-from stablepop.models.mortality import model_family
 from tests import laws
+from tests.model_arrays import model_table, pattern_of
 
 AGES = laws.ABRIDGED
 FIVE_YEAR = np.arange(0, 86, 5)
-PATTERN = model_pattern("intermediate")
+PATTERN = pattern_of("intermediate")
 tables = st.builds(
-    lambda name, level: model_family(name).at(level),
+    lambda name, level: model_table(name, level=level),
     st.sampled_from(["intermediate", "upward", "downward"]),
     st.floats(20, 115),
 )
@@ -26,7 +25,7 @@ growth_rates = st.floats(-0.25, 0.25)
 
 
 def by_hand(level, r, method="un1968", sex=None):
-    table = model_family("intermediate").at(level)
+    table = model_table("intermediate", level=level)
     return StableModel(table.of_sex(sex) if sex else table, PATTERN, method=method).population("r", r)
 
 
@@ -97,11 +96,13 @@ def test_lotkas_equation_agrees_with_quadrature():
     assert StableModel(laws.table(), PATTERN).population("grr", 3).r == pytest.approx(brentq(surplus, 0, 0.1), abs=1e-8)
 
 
-@pytest.mark.parametrize("pattern", [PATTERN, model_pattern("point"), model_pattern("late"), smooth_pattern(31)])
+@pytest.mark.parametrize(
+    "pattern", [PATTERN, pattern_of("point"), pattern_of("late"), pattern_of("smooth", mean_age_of_childbearing=31)]
+)
 @pytest.mark.parametrize("method", ["continuous", "un1968"])
 @pytest.mark.parametrize("measure", FERTILITY_MEASURES)
 def test_every_measure_of_fertility_names_the_same_population(pattern, method, measure):
-    model = StableModel(model_family("upward").at([[25], [70.5]]), pattern, method=method, sex_ratio_at_birth=1.1)
+    model = StableModel(model_table("upward", level=[[25], [70.5]]), pattern, method=method, sex_ratio_at_birth=1.1)
     first = model.population("grr", [0.3, 1, 2.9, 7])
     again = model.population(measure, getattr(first, measure))
     np.testing.assert_allclose(again.r, first.r, atol=1e-14)
@@ -212,7 +213,7 @@ def test_tables_ii_11_to_13(sex, printed, births, birth_rate):
 
 def test_the_growth_rates_of_the_worked_example():
     """The book's 0.0087 for GRR 1.5 comes from a wrong cumulant in II.8."""
-    model = StableModel(model_family("intermediate").at(80), PATTERN, method="un1968")
+    model = StableModel(model_table("intermediate", level=80), PATTERN, method="un1968")
     np.testing.assert_allclose(model.population("grr", [0.75, 1.5, 4]).r, [-0.01585, 0.00881, 0.04543], atol=5e-6)
 
 

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from stablepop.core.stable import StableModel
-from stablepop.models.fertility import model_pattern, smooth_pattern
-from stablepop.models.mortality import model_family
+from tests.model_arrays import model_table, pattern_of
 
 
 def model(level, pattern):
-    return StableModel(model_family("intermediate").at(level), model_pattern(pattern), method="un1968")
+    return StableModel(model_table("intermediate", level=level), pattern_of(pattern), method="un1968")
 
 
 @pytest.mark.parametrize(
@@ -28,7 +27,7 @@ def test_table_ii_24(pattern, grr, nrr):
 
 def test_the_smooth_pattern_has_the_mean_asked_for_and_a_human_spread():
     means, ages = np.array([22, 28.1, 38]), np.arange(15.5, 50)
-    shares = smooth_pattern(means).shares
+    shares = pattern_of("smooth", mean_age_of_childbearing=means).shares
     np.testing.assert_allclose(shares @ ages, means, rtol=1e-13)
     assert (shares[1] @ (ages - 28.1) ** 2) ** 0.5 == pytest.approx(6.9, abs=0.1)
 

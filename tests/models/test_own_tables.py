@@ -5,7 +5,6 @@ import pytest
 import stablepop
 from stablepop import StablepopError, StablepopWarning
 from stablepop.inputs.mortality import read_mortality
-from stablepop.models.mortality import load_families
 from stablepop.models.own_tables import own_tables
 from tests import laws
 
@@ -75,7 +74,8 @@ def test_an_hmd_table_keeps_its_e0(field_data):
 
 
 def test_the_coale_demeny_and_un_families_have_their_stated_e0(field_data):
-    families = load_families(None, field_data / "model_life_tables_cd_un1982.csv")
+    families = stablepop.Mortality.read(field_data / "model_life_tables_cd_un1982.csv")._chosen.families
     assert len(families) == 9
     for family in families:
-        assert np.abs(family.tables.nLx.sum(-1) - family.levels[:, None])[family.levels <= 100].max() < 0.1
+        levels = np.array([[level] for level in family.tabulated["level"] if level <= 100])
+        assert np.abs(family.tables(levels).nLx.sum(-1) - levels).max() < 0.1

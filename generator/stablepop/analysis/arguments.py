@@ -1,8 +1,8 @@
 """Checks on the arguments that the analyses share."""
 
-from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import check_range
+from stablepop.models.call_inputs import AMOUNTS
 
 _USUAL_RANGES = {
     "years": (1, 1000),
@@ -14,13 +14,9 @@ _USUAL_RANGES = {
     "population": (1e-6, 1e12),
     "sex_ratio_at_birth": SEX_RATIOS,
     "target_e0": (10, 110),
-    "grr": (0.01, 10),
-    "nrr": (0.01, 10),
-    "tfr": (0.02, 20),
-    "target_grr": (0.01, 10),
-    "target_tfr": (0.02, 20),
-    "growth_rate": (-MAX_GROWTH_RATE, MAX_GROWTH_RATE),
-    "birth_rate": (0, 1),
+    **AMOUNTS,
+    "target_grr": AMOUNTS["grr"],
+    "target_tfr": AMOUNTS["tfr"],
     "death_rate": (0, 1),
 }
 

@@ -11,19 +11,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stablepop.analysis.arguments import check_numbers
-from stablepop.analysis.estimate.assumptions import Assumptions
+from stablepop.analysis.estimate.assumptions import Assumptions, assume
 from stablepop.charts.curves import GRAPHS, Chart, Curve, Observed, Pair, curve_label, in_units, network_chart
 from stablepop.charts.figures import Out, picture, plain
 from stablepop.charts.panels import draw_charts
 from stablepop.charts.scales import round_values
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share, characteristic
-from stablepop.errors import StablepopError, check_range, one_of, suggest, warn
-from stablepop.inputs.counts import read_census
-from stablepop.inputs.source import Select, Sources, listed
-from stablepop.models.family import Family
-from stablepop.models.fertility import load_pattern
-from stablepop.models.mortality import NETWORK_FAMILIES, load_families
+from stablepop.errors import StablepopError, check_range, keywords, one_of, suggest, warn, warn_unused
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.family_tables import FamilyTables
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
+from stablepop.models.systems.un1968 import NETWORK_FAMILIES
+from stablepop.release.files import check_apart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,13 +37,13 @@ _ALL_THREE = {"VIII.3": "VII.3"}  # graphs of chapter VIII that repeat one of ch
 _GRR = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
 _MOST_CURVES, _MOST_FAMILIES, _POINTS = 30, 12, 60
 
-Values = float | Sequence[float] | None
+CurveValues = float | Sequence[float] | None
 
 
 def _axes(graph: str | None, x: str | None, y: str | None) -> tuple[Pair, Sequence[str]]:
     """The two characteristics, and the families that are drawn when none is named."""
     if (x is None) != (y is None) or (graph is not None and x is not None):
-        raise StablepopError("give either a graph, such as VII.8, or both x and y.")
+        raise StablepopError(f"give either a graph, such as VII.8, or both {keywords('x', 'y')}.")
     number = (graph or "VII.8").upper()
     if number not in (known := [*GRAPHS, *_ALL_THREE]):
         raise StablepopError(f'graph "{graph}" is not a preset. {suggest(number, known)}')
@@ -49,36 +54,36 @@ def _axes(graph: str | None, x: str | None, y: str | None) -> tuple[Pair, Sequen
     return pair, NETWORK_FAMILIES if number in _ALL_THREE else NETWORK_FAMILIES[:1]
 
 
-def _levels(name: str, values: float | Sequence[float], low: float, high: float) -> Array:
-    levels = np.unique(floats(values))
-    for value in levels:
+def _curve_values(name: str, given: float | Sequence[float], low: float, high: float) -> Array:
+    values = np.unique(floats(given))
+    for value in values:
         check_range(low, high, **{name: float(value)})
-    if not 2 <= levels.size <= _MOST_CURVES:
-        raise StablepopError(f"{name} needs 2 to {_MOST_CURVES} different values, one for each curve.")
-    return levels
+    if not 2 <= values.size <= _MOST_CURVES:
+        raise StablepopError(f"{keywords(name)} needs 2 to {_MOST_CURVES} different values, one for each curve.")
+    return values
 
 
-def _usual_e0(family: Family, sex_ratio_at_birth: float) -> Array:
+def _usual_e0(family: FamilyTables, sex_ratio_at_birth: float) -> Array:
     """The tens of years that a family spans. Its own end stands for a ten that it just misses."""
-    span = family.tables.e0("both", sex_ratio_at_birth)
+    span = family.ends.e0("both", sex_ratio_at_birth)
     low, high = span.min(), span.max()
     tens = np.arange(20.0, 81, 10)
     tens = tens[(tens > low - 2) & (tens < high + 2)]
     return floats(tens.clip(low, high)) if tens.size > 2 else round_values(low, high, 7)
 
 
-def _family_chart(assumptions: Assumptions, family: Family, pair: Pair, e0: Values, grr: Array) -> Chart:
+def _family_chart(assumptions: Assumptions, family: FamilyTables, pair: Pair, e0: CurveValues, grr: Array) -> Chart:
     ratio = assumptions.sex_ratio_at_birth
-    lives = _usual_e0(family, ratio) if e0 is None else _levels("e0", e0, 1, 150)
-    levels = family.level_for("e0", lives, sex_ratio_at_birth=ratio)
+    lives = _usual_e0(family, ratio) if e0 is None else _curve_values("e0", e0, 1, 150)
+    positions = family.position_for(lives)
 
-    def points(levels: Array, grr: Array) -> Array:
-        model = assumptions.model(family, levels[:, None], [age for each in pair for age in each.breaks])
-        population = model.population("grr", np.broadcast_to(grr, (levels.size, grr.size)))
+    def points(positions: Array, grr: Array) -> Array:
+        model = assumptions.model(family, positions[:, None], [age for each in pair for age in each.breaks])
+        population = model.population("grr", np.broadcast_to(grr, (positions.size, grr.size)))
         return in_units(pair, [each.of(population) + 0 * population.r for each in pair])
 
-    along_fertility = points(levels, np.geomspace(grr[0], grr[-1], _POINTS))
-    along_mortality = points(np.linspace(levels[0], levels[-1], _POINTS), grr).swapaxes(0, 1)
+    along_fertility = points(positions, np.geomspace(grr[0], grr[-1], _POINTS))
+    along_mortality = points(np.linspace(positions[0], positions[-1], _POINTS), grr).swapaxes(0, 1)
     if any((np.ptp(lines, axis=1) < 1e-9).all() for lines in (along_fertility, along_mortality)):
         raise StablepopError(f"{pair[0].name} and {pair[1].name} span no network, as one follows from the other.")
     curves = [
@@ -119,10 +124,10 @@ def _among_those_counted(each: Characteristic, observed: Observed) -> Characteri
     return replace(each, shares=(*shares, Share(shares[0].part, 0, math.inf))[:2])
 
 
-def _check_sexes(families: Sequence[Family], pair: Pair, observed: Observed) -> None:
+def _check_sexes(families: Sequence[FamilyTables], pair: Pair, observed: Observed) -> None:
     counted = [observed.counts(share) for each in pair for share in each.shares if share.sex is None]
     for family in families:
-        if len(family.tables.sexes) == 1 and any(counted):
+        if len(family.ends.sexes) == 1 and any(counted):
             raise StablepopError(f"the {family.name} family has females alone. Select the females of the census.")
 
 
@@ -140,29 +145,31 @@ def _mark(charts: Sequence[Chart], pair: Pair, observed: Observed, label: str) -
     return Curve("mark", label, np.where(unknown, [points.min(0), points.max(0)], place))
 
 
+@public(keys.family_keys, keys.fertility_keys)
 def plot_network(
     graph: str | None = None,
     *,
     x: str | None = None,
     y: str | None = None,
     family: str | Sequence[str] | None = None,
-    mortality: Sources | None = None,
-    e0: Values = None,
-    grr: Values = None,
+    mortality: MortalityLike = None,
+    e0: CurveValues = None,
+    grr: CurveValues = None,
     census: Sources | None = None,
     deaths: Sources | None = None,
     growth_rate: float | None = None,
     given: Mapping[str, float] | None = None,
     select: Select = None,
+    columns: Columns = None,
     label: str | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
     title: str | None = None,
     out: Out = None,
     dpi: float = 300,
+    **parameters: Value | None,
 ) -> Figure:
     """Curves of constant e0 and GRR between two characteristics, with a panel for each family.
 
@@ -174,25 +181,26 @@ def plot_network(
         pair, usual = _axes(graph, x, y)
         if family in ("all", ["all"], ("all",)):
             family, usual = None, NETWORK_FAMILIES
-        families = load_families(family, mortality, default=usual)
-        if len(families) > _MOST_FAMILIES:
-            raise StablepopError(f"{len(families)} families are too many to draw. Name {_MOST_FAMILIES} at most.")
-        shape = load_pattern(
-            pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
-        )
-        assumptions = Assumptions(families, True, shape, method, sex_ratio_at_birth)
+        files = {"census": census, "deaths": deaths, "mortality": mortality, "fertility": fertility}
+        inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+        check_apart([out] if out else [], inputs.paths)
         observed = Observed(
-            read_census(listed(census), select=select) if listed(census) else None,
-            read_census(listed(deaths), quantity="deaths", select=select) if listed(deaths) else None,
+            inputs.census() if inputs["census"] else None,
+            inputs.census("deaths", "deaths") if inputs["deaths"] else None,
             _given(given or {}, growth_rate),
         )
+        assumptions = assume(inputs, method, families=usual, year=inputs.year(observed.population))
+        if len(families := assumptions.families) > _MOST_FAMILIES:
+            raise StablepopError(f"{len(families)} families are too many to draw. Name {_MOST_FAMILIES} at most.")
         pair = _among_those_counted(pair[0], observed), _among_those_counted(pair[1], observed)
         _check_sexes(families, pair, observed)
-        levels = _levels("grr", _GRR if grr is None else grr, 0.1, 10)
-        charts = [_family_chart(assumptions, each, pair, e0, levels) for each in families]
+        grrs = _curve_values("grr", _GRR if grr is None else grr, 0.1, 10)
+        charts = [_family_chart(assumptions, each, pair, e0, grrs) for each in families]
         counts = observed.population or observed.deaths
         if counts or given or growth_rate is not None:
             mark = _mark(charts, pair, observed, plain(label or (Path(counts.name).name if counts else "Given")))
             charts = [replace(chart, curves=[*chart.curves, mark]) for chart in charts]
+        else:
+            warn_unused("where nothing is marked", label=label)
         draw_charts(figure, charts)
     return figure

@@ -8,19 +8,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.estimate.result import Estimate
-from stablepop.analysis.solve.known import check_options
 from stablepop.charts.figures import Out, picture, plain
 from stablepop.charts.style import GREY, INK, SEX_FILLS
 from stablepop.core.arrays import Array, floats
-from stablepop.core.stable import StableModel, StablePopulation
-from stablepop.errors import StablepopError, one_of
-from stablepop.inputs.counts import Counts, read_census
-from stablepop.inputs.source import Select, Sources, listed
-from stablepop.models.fertility import load_pattern
-from stablepop.models.mortality import load_table
-from stablepop.release.tables import age_frame
+from stablepop.errors import StablepopError, warn_unused
+from stablepop.inputs.counts import Counts
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.frames import age_frame
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
+from stablepop.models.stable_population import StablePopulation, stable_population
+from stablepop.release.files import check_apart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,20 +95,11 @@ def draw_estimate(figure: Figure, result: Estimate) -> None:
     _draw_alone(figure, result.fit, names | {"fitted": f"Fitted stable population, {result.family} family"})
 
 
-def _stable(model: StableModel, **fertility: float | None) -> StablePopulation:
-    check_numbers(**fertility)
-    if (name := one_of("fertility", **fertility)) is None:
-        raise StablepopError("a stable population needs one of grr, tfr and growth_rate.")
-    value = fertility[name] or 0.0
-    population = model.population("r" if name == "growth_rate" else name, value)
-    if not np.isfinite(population.birth_rate):
-        raise StablepopError(f"{name} = {value:g} gives no stable population with this life table.")
-    return population
-
-
 def _like_census(population: StablePopulation, counts: Counts) -> Array:
     """The shares of the stable population among the sexes and ages that were counted."""
-    shares, sexes = population.people(counts.ages), population.sexes
+    frame = population.age_distribution([0, *counts.ages[counts.ages > 0].astype(int).tolist()])
+    sexes = tuple(frame["sex"].unique(maintain_order=True))
+    shares = floats(frame["share"]).reshape(len(sexes), -1)[:, -counts.ages.size :]
     if counts.sexes == ("both",) and sexes != ("female",):
         shares = shares.sum(0, keepdims=True)
     elif set(counts.sexes) <= set(sexes):
@@ -120,61 +114,63 @@ def _describe(population: StablePopulation) -> str:
     return f"Stable population: e₀ = {population.e0:.1f}, GRR {population.grr:.2f}, r = {growth} per 1,000"
 
 
+def draw_stable(figure: Figure, population: StablePopulation, label: str | None = None) -> None:
+    _draw_alone(figure, population.age_distribution("five-year"), {"share": label or _describe(population)})
+
+
+@public(keys.mortality_keys, keys.fertility_keys)
 def plot_pyramid(
     census: Sources | None = None,
     *,
     select: Select = None,
+    columns: Columns = None,
     label: str | None = None,
     family: str | None = None,
     level: float | None = None,
     e0: float | None = None,
     e0_female: float | None = None,
     e0_male: float | None = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     grr: float | None = None,
     tfr: float | None = None,
     growth_rate: float | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
     title: str | None = None,
     out: Out = None,
     dpi: float = 300,
+    **parameters: Value | None,
 ) -> Figure:
     """The pyramid of a census, of the stable population with a life table and a fertility, or of both.
 
     For a census over the population that fits it best, plot the result of `estimate`.
     """
-    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    births = {"grr": grr, "tfr": tfr, "growth_rate": growth_rate}
+    place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    files = {"census": census, "mortality": mortality, "fertility": fertility}
     with picture(out, title, dpi) as figure:
-        counts = read_census(listed(census), select=select) if listed(census) else None
-        names, shares = {}, {}
-        if counts:
-            names["census"] = label or Path(counts.name).name
-            shares["census"], sexes, ages = counts.values / counts.values.sum(), counts.sexes, counts.ages
-        located = listed(mortality) or any(each is not None for each in position.values())
-        if not located and (counts is None or any(each is not None for each in (family, *births.values()))):
+        inputs = CallInputs(
+            files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
+        )
+        check_apart([out] if out else [], inputs.paths)
+        counts = inputs.census() if inputs["census"] else None
+        dying, bearing = inputs.mortality(), inputs.fertility(grr=grr, tfr=tfr, growth_rate=growth_rate)
+        if not dying.is_given and (counts is None or bearing.stated):
             raise StablepopError(
                 "give a census, or a level, an e0 or life tables for a stable population. "
                 "`stablepop estimate --plot` draws a census over the one that fits it."
             )
-        if located:
-            check_options(method, None, sex_ratio_at_birth)
-            ratio, choice = sex_ratio_at_birth, None if counts else select
-            table = load_table(family=family, mortality=mortality, select=choice, sex_ratio_at_birth=ratio, **position)
-            if table.ages[0] > 0 or "female" not in table.sexes:
-                raise StablepopError("the life table lacks female survival from birth.")
-            shape = load_pattern(
-                pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility
-            )
-            if not counts:
-                sexes, ages = table.sexes, np.arange(0, table.ages[-1] + 1, 5)
-            model = StableModel(table, shape, method=method, sex_ratio_at_birth=ratio, breaks=ages)
-            population = _stable(model, **births)
-            names["stable"] = _describe(population) if counts or not label else label
-            shares["stable"] = _like_census(population, counts) if counts else population.people(ages)
-        _draw_alone(figure, age_frame(sexes, ages, **shares), names)
+        if counts is None:
+            draw_stable(figure, stable_population(dying, bearing, method, sex=inputs.sex), label)
+            return figure
+        names, shares = {"census": label or Path(counts.name).name}, {"census": counts.values / counts.values.sum()}
+        if dying.is_given:
+            population = stable_population(dying, bearing, method, year=inputs.year(counts))
+            names["stable"], shares["stable"] = _describe(population), _like_census(population, counts)
+        else:
+            unusual = {"method": method != "continuous", "sex_ratio_at_birth": sex_ratio_at_birth != USUAL_SEX_RATIO}
+            shape = {"fertility" if bearing.records else "pattern": bearing.has_pattern}
+            warn_unused("without a life table", **shape, **unusual)
+        _draw_alone(figure, age_frame(counts.sexes, counts.ages, **shares), names)
     return figure

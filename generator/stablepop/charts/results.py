@@ -18,10 +18,13 @@ from stablepop.analysis.estimate.result import Estimate
 from stablepop.analysis.projection.result import Projection
 from stablepop.charts.decompositions import draw_ageing, draw_growth, draw_intercohort, draw_survival
 from stablepop.charts.figures import Out, legend_below, picture, plain_numbers, stroke
-from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_estimate, draw_pyramid
+from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_estimate, draw_pyramid, draw_stable
 from stablepop.charts.style import GREY, PENS, SEX_PENS
 from stablepop.core.arrays import floats
 from stablepop.errors import StablepopError
+from stablepop.models.mortality import Mortality
+from stablepop.models.signatures import public
+from stablepop.models.stable_population import StablePopulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,6 +113,8 @@ Result = (
     | GrowthDecomposition
     | IntercohortDecomposition
     | SurvivalDecomposition
+    | StablePopulation
+    | Mortality
     | pl.DataFrame
 )
 _DRAWINGS: dict[type, Callable[[Figure, Any], None]] = {
@@ -119,12 +124,15 @@ _DRAWINGS: dict[type, Callable[[Figure, Any], None]] = {
     GrowthDecomposition: draw_growth,
     IntercohortDecomposition: draw_intercohort,
     SurvivalDecomposition: draw_survival,
+    StablePopulation: draw_stable,
+    Mortality: lambda figure, mortality: _draw_life_table(figure, mortality.table()),
     pl.DataFrame: _draw_life_table,
 }
 
 
+@public()
 def plot(result: Result, *, title: str | None = None, out: Out = None, dpi: float = 300) -> Figure:
-    """Draw an estimate, a projection, a decomposition or the frame of one life table.
+    """Draw an estimate, a projection, a decomposition, a `StablePopulation`, a `Mortality` or one life table.
 
     `out` names a .png, .svg or .pdf file to write as well.
     """
@@ -132,7 +140,8 @@ def plot(result: Result, *, title: str | None = None, out: Out = None, dpi: floa
         if type(result) not in _DRAWINGS:
             raise StablepopError(
                 f"a {type(result).__name__} cannot be plotted. "
-                "Give an estimate, a projection, a decomposition or a life table as a Polars frame."
+                "Give an estimate, a projection, a decomposition, a StablePopulation, "
+                "a Mortality or a life table as a Polars frame."
             )
         _DRAWINGS[type(result)](figure, result)
     return figure

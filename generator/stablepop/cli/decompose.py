@@ -2,49 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from stablepop.cli.models import taking
 from stablepop.cli.options import (
     FILE,
-    json_option,
-    life_table_options,
-    mortality_option,
     number_list,
-    out_option,
-    pattern_options,
-    select_option,
+    output_options,
+    select_options,
+    sex_option,
     sex_ratio_option,
     together,
 )
 from stablepop.cli.plot import draw, plot_option
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.printing import deliver, text_table
+from stablepop.models import keys
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from stablepop.analysis.decompose import AgeingDecomposition
+    from stablepop.analysis.decompose import (
+        AgeingDecomposition,
+        GrowthDecomposition,
+        IntercohortDecomposition,
+        SurvivalDecomposition,
+    )
 
 
 _common = together(
-    click.option("--sex", type=click.Choice(["both", "male", "female"]), help="Report one sex alone."),
-    select_option,
-    json_option,
-    out_option,
+    sex_option("Report one sex alone."),
+    select_options,
+    output_options,
     plot_option,
 )
 _step = click.option("--step", type=int, help="Use only every so many years, counting back from the last.")
 
 
-def _served(result: object, table: pl.DataFrame, as_json: bool, out: Path | None, plot: Path | None) -> bool:
-    """Serve `--plot`, `--out` and `--json`, and say whether that leaves nothing to print."""
+def _deliver(
+    result: Any,
+    text: Callable[[Any], Iterable[str]],
+    table: pl.DataFrame,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+) -> None:
     draw(result, plot)
-    save(table, out)
-    if as_json:
-        print_json(vars(result))
-    return as_json
+    deliver(lambda: "\n".join(text(result)), vars(result), table, as_json, out)
 
 
 def _count_format(frame: pl.DataFrame, column: str) -> str:
@@ -91,16 +99,15 @@ def ageing(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
     from stablepop.analysis.decompose import decompose_ageing
 
     result = decompose_ageing(**options)
-    if not _served(result, result.parts, as_json, out, plot):
-        _print_ageing(result)
+    _deliver(result, _ageing_text, result.parts, as_json, out, plot)
 
 
-def _print_ageing(result: AgeingDecomposition) -> None:
+def _ageing_text(result: AgeingDecomposition) -> Iterator[str]:
     import polars as pl
 
     count = _count_format(result.dates, "number")
     formats = {"year": "g", "number": count, "total": count, "share": ".2%"}
-    click.echo(f"Aged {result.age_range}\n{text_table(result.dates, formats)}\n")
+    yield f"Aged {result.age_range}\n{text_table(result.dates, formats)}\n"
     parts = result.parts.select("factor", number="number_change", points=100 * pl.col("share_change"))
     total = parts.select(pl.lit("total").alias("factor"), pl.col("number", "points").sum())
     shown = pl.concat([parts, total]).select(
@@ -111,12 +118,12 @@ def _print_ageing(result: AgeingDecomposition) -> None:
         (pl.col("points") / (round(total["points"][0], 10) or None)).alias("of all points"),
     )
     formats = {"number": count, "of all": "z.1%", "share (points)": "z.3f", "of all points": "z.1%"}
-    click.echo(text_table(shown, formats))
+    yield text_table(shown, formats)
 
 
 @command.command()
 @click.argument("population", type=FILE, nargs=-1)
-@mortality_option
+@click.option("--mortality", type=FILE, multiple=True, help="Life tables over time. Repeat it for a file per sex.")
 @click.option("--fertility", type=FILE, help="Fertility rates by age over time, to give the births.")
 @click.option("--indicators", type=FILE, multiple=True, help="A table by year of births, birth_rate, e0 or tfr.")
 @click.option("--years", callback=number_list, help="The years to report, such as 1960,1990. [default: all]")
@@ -143,14 +150,16 @@ def growth(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
     from stablepop.analysis.decompose import decompose_growth
 
     result = decompose_growth(**options)
-    if _served(result, result.rates, as_json, out, plot):
-        return
-    click.echo(f"Rates a year. Births are from {result.births_from}.")
+    _deliver(result, _growth_text, result.rates, as_json, out, plot)
+
+
+def _growth_text(result: GrowthDecomposition) -> Iterator[str]:
+    yield f"Rates a year. Births are from {result.births_from}."
     for title, needed, columns in _GROWTH_TABLES:
         if result.rates[needed].count():
             shown = [name for name in ("year", *columns) if result.rates[name].count()]
             formats = dict.fromkeys(columns, "z.2%") | _GROWTH_FORMATS
-            click.echo(f"\n{title}\n{text_table(result.rates.select(shown), formats)}")
+            yield f"\n{title}\n{text_table(result.rates.select(shown), formats)}"
 
 
 # Each table's title, the column without which it is not shown, and its columns.
@@ -198,24 +207,26 @@ def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, 
     from stablepop.analysis.decompose import decompose_intercohort
 
     result = decompose_intercohort(**options)
-    if _served(result, getattr(result, table), as_json, out, plot):
-        return
+    _deliver(result, partial(_intercohort_text, table), getattr(result, table), as_json, out, plot)
+
+
+def _intercohort_text(table: str, result: IntercohortDecomposition) -> Iterator[str]:
     count = _count_format(result.reconstruction, "observed")
     if table == "profile":
-        click.echo("Excess of each cohort over the one before, by its first year of birth")
-        click.echo(text_table(result.profile, dict.fromkeys(("low", "mean", "high"), count)))
+        yield "Excess of each cohort over the one before, by its first year of birth"
+        yield text_table(result.profile, dict.fromkeys(("low", "mean", "high"), count))
     elif table == "differences":
-        click.echo("Excess of each cohort over the one before, by age and first year of birth")
-        click.echo(_across(result.differences, "ages", "cohort", "difference", count))
+        yield "Excess of each cohort over the one before, by age and first year of birth"
+        yield _across(result.differences, "ages", "cohort", "difference", count)
     else:
-        click.echo("The counts, rebuilt from one cohort and the mean differences")
-        click.echo(_across(result.reconstruction, "ages", "year", "rebuilt", count))
+        yield "The counts, rebuilt from one cohort and the mean differences"
+        yield _across(result.reconstruction, "ages", "year", "rebuilt", count)
     if result.onset is None:
-        click.echo("\nNo cohort's increase exceeds those before it.")
+        yield "\nNo cohort's increase exceeds those before it."
     else:
-        click.echo(f"\nThe rise begins with the cohort born {result.onset}-{result.onset + result.step}.")
+        yield f"\nThe rise begins with the cohort born {result.onset}-{result.onset + result.step}."
     if result.profile["cases"].max() != 1:  # one case for each cohort rebuilds any table
-        click.echo(f"The rebuilt table is off by {result.mean_error:.1%}, at worst {result.largest_error:.1%}.")
+        yield f"The rebuilt table is off by {result.mean_error:.1%}, at worst {result.largest_error:.1%}."
 
 
 def _across(frame: pl.DataFrame, down: str, across: str, value: str, number_format: str) -> str:
@@ -233,12 +244,10 @@ def _across(frame: pl.DataFrame, down: str, across: str, value: str, number_form
     return text_table(wide, dict.fromkeys(heads, number_format))
 
 
-@command.command()
+@command.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("population", type=FILE, nargs=-1)
-@life_table_options
 @click.option("--grr", type=float, help="The gross reproduction rate.")
 @click.option("--tfr", type=float, help="The total fertility rate.")
-@pattern_options
 @click.option("--young-gain", type=float, help="The rise in survivors to age 5, such as 0.06.")
 @click.option("--old-gain", type=float, help="The rise in one-year survival at 88, climbing from 0 at 43.")
 @click.option("--uniform-gain", type=float, help="A rise in one-year survival at every age.")
@@ -269,18 +278,20 @@ def survival(as_json: bool, out: Path | None, plot: Path | None, **options: Any)
     from stablepop.analysis.decompose import decompose_survival
 
     result = decompose_survival(**options)
-    if _served(result, result.effects, as_json, out, plot):
-        return
-    click.echo("Effects against the projection without the change, by years since it was made.")
+    _deliver(result, _survival_text, result.effects, as_json, out, plot)
+
+
+def _survival_text(result: SurvivalDecomposition) -> Iterator[str]:
+    yield "Effects against the projection without the change, by years since it was made."
     parts = {"effect": "all gains"} | {
         part: title for part, title in _SURVIVAL_PARTS.items() if (result.effects[f"number_{part}"].abs() > 1e-9).any()
     }
     for measure in ("number", "share"):
         for part, title in parts.items() if len(parts) > 2 else [("effect", "all gains")]:
             table = _across(result.effects, "time", "ages", f"{measure}_{part}", "z.1%")
-            click.echo(f"\n{measure.capitalize()}s: {title}\n{table}")
+            yield f"\n{measure.capitalize()}s: {title}\n{table}"
     totals = result.totals.select("time", **{part: f"number_{part}" for part in parts})
-    click.echo(f"\nTotal number\n{text_table(totals, dict.fromkeys(parts, 'z.1%'))}")
+    yield f"\nTotal number\n{text_table(totals, dict.fromkeys(parts, 'z.1%'))}"
 
 
 _SURVIVAL_PARTS = {

@@ -9,32 +9,24 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from stablepop.cli.models import taking
 from stablepop.cli.options import (
     FILE,
     given_option,
-    json_option,
-    mortality_option,
-    out_option,
-    pattern_options,
-    select_option,
+    growth_rate_option,
+    output_options,
+    select_options,
     sex_ratio_option,
 )
 from stablepop.cli.plot import draw, plot_option
-from stablepop.cli.printing import print_json, print_table, save, text_table
+from stablepop.cli.printing import deliver, print_table, text_table
+from stablepop.models import keys
 
 if TYPE_CHECKING:
     from stablepop.analysis.estimate.result import Estimate
 
-_MODEL = [
-    "family",
-    "mortality",
-    "pattern",
-    "mean_age_of_childbearing",
-    "fertility",
-    "method",
-    "sex_ratio_at_birth",
-]
-_CENSUS = ["growth_rate", "year", "select", "e0_gain", "growth_rate_uncertainty", "children_uncertainty"]
+_CENSUS = ["growth_rate", "year", "e0_gain", "growth_rate_uncertainty", "children_uncertainty"]
+_OF_ONE_WAY = {*_CENSUS, "given", "deaths", "grr", "age", "everything", "details", "plot"}
 _FORMATS = {"grr": ".2f", "tfr": ".2f", "e0": ".1f", "birth_rate": ".4f", "death_rate": ".4f"}
 _ALL_FORMATS = {f"{name}{end}": form for name, form in _FORMATS.items() for end in ("", "_low", "_high")}
 
@@ -42,11 +34,12 @@ _ALL_FORMATS = {f"{name}{end}": form for name, form in _FORMATS.items() for end 
 def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
     """The options that one way of estimating uses. Any other that was typed is refused, not ignored."""
     ctx = click.get_current_context()
-    for name in options.keys() - set(names):
+    others = _OF_ONE_WAY - set(names)
+    for name in options.keys() & others:
         if ctx.get_parameter_source(name) is ParameterSource.COMMANDLINE:
             flag = next(param.opts[0] for param in ctx.command.params if param.name == name)
             raise click.UsageError(f"{flag} does not go with {mode}.")
-    return {name: options[name] for name in names}
+    return {name: value for name, value in options.items() if name not in others}
 
 
 def _describe(result: Estimate) -> str:
@@ -72,15 +65,12 @@ def _describe(result: Estimate) -> str:
     return "\n".join(lines)
 
 
-@click.command("estimate")
+@click.command("estimate", cls=taking(keys.family_keys, keys.fertility_keys))
 @click.argument("census", metavar="[CENSUS]...", type=FILE, nargs=-1)
-@click.option("--growth-rate", type=float, help="The rate of natural increase, such as 0.025.")
+@growth_rate_option("The rate of natural increase, such as 0.025.")
 @click.option("--year", type=float, multiple=True, help="Date two files, or pick one or two censuses of a series.")
-@select_option
+@select_options
 @click.option("--all", "everything", is_flag=True, help="Give a row for every census in the file.")
-@click.option("--family", multiple=True, help="By default the manual's three, or all in --mortality. May be repeated.")
-@mortality_option
-@pattern_options
 @click.option("--e0-gain", type=float, help="The yearly rise in e0 of late. By default 0.5; 0 is a stable population.")
 @click.option("--growth-rate-uncertainty", type=float, default=0.002, show_default=True, help="Plus or minus.")
 @click.option(
@@ -106,15 +96,15 @@ def _describe(result: Estimate) -> str:
 @click.option("--grr", type=float, help="With --deaths, a rough gross reproduction rate.")
 @click.option("--age", type=int, default=60, show_default=True, help="With --deaths, where old age starts.")
 @click.option("--details", is_flag=True, help="Also show the fit by age and the sources of the ranges.")
-@json_option
-@out_option
+@output_options
 @plot_option
 def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any) -> None:
     """Estimate fertility and mortality from a census.
 
     Give a census and --growth-rate, or two dated censuses. A census alone gives fertility only.
     --given finds every stable population with two characteristics, and --deaths reads the change
-    in e0 from the ages of registered deaths.
+    in e0 from the ages of registered deaths. With no --family, the three of 1968 are searched,
+    or all in --mortality.
 
     \b
     Example:
@@ -126,14 +116,16 @@ def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options
     if options["given"]:
         from stablepop.analysis.estimate.pair import estimate_from_pair
 
-        keywords = _take(options, "--given", "given", "growth_rate", *_MODEL)
+        keywords = _take(options, "--given", "given", "growth_rate")
         if (r := keywords.pop("growth_rate")) is not None:
+            if keywords["given"].keys() & {"r", "growth_rate"}:
+                raise click.UsageError("The growth rate is given twice, by --growth-rate and by --given.")
             keywords["given"]["r"] = r
         print_table(estimate_from_pair(**keywords), as_json, out, _FORMATS | {"level": ".1f", "nrr": ".2f"})
     elif options["deaths"]:
         from stablepop.analysis.estimate.deaths import estimate_e0_change
 
-        keywords = _take(options, "--deaths", "deaths", "grr", "age", "select", *_MODEL)
+        keywords = _take(options, "--deaths", "deaths", "grr", "age")
         if keywords["grr"] is None:
             raise click.UsageError("--deaths needs --grr.")
         formats = dict.fromkeys(("e0", "change", "change_low", "change_high"), ".1f") | {"ratio": ".4f"}
@@ -141,18 +133,14 @@ def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options
     elif options.pop("everything"):
         from stablepop.analysis.estimate.everyday import estimate_all
 
-        table = estimate_all(census, **_take(options, "--all", *_CENSUS, *_MODEL))
+        table = estimate_all(census, **_take(options, "--all", *_CENSUS))
         print_table(table, as_json, out, _ALL_FORMATS | {"growth_rate": ".4f", "misfit": ".3f"})
     else:
         from stablepop.analysis.estimate.everyday import estimate
 
         details, picture = options.pop("details"), options.pop("plot")
-        result = estimate(census, **_take(options, "a census", *_CENSUS, *_MODEL))
+        result = estimate(census, **_take(options, "a census", *_CENSUS))
         draw(result, picture)
-        save(result.summary, out)
-        if as_json:
-            print_json(asdict(result))
-        else:
-            click.echo(_describe(result))
-            for table in (result.fit, result.errors) if details else ():
-                click.echo("\n" + text_table(table, dict.fromkeys(["census", "fitted", *_FORMATS], ".4f")))
+        tables = (result.fit, result.errors) if details else ()
+        texts = [text_table(table, dict.fromkeys(["census", "fitted", *_FORMATS], ".4f")) for table in tables]
+        deliver(lambda: "\n\n".join([_describe(result), *texts]), asdict(result), result.summary, as_json, out)

@@ -5,29 +5,28 @@ from typing import Any
 
 import click
 
+from stablepop.cli.models import taking
 from stablepop.cli.options import (
     FILE,
     ages_option,
-    json_option,
-    life_table_options,
-    out_option,
-    select_option,
+    output_options,
+    select_options,
+    sex_option,
     sex_ratio_option,
 )
 from stablepop.cli.printing import print_table
+from stablepop.models import keys
 
 _FORMATS = {"nMx": ".6f", "nqx": ".6f", "ex": ".2f", "nax": ".3f"} | dict.fromkeys(("lx", "ndx", "nLx", "Tx"), ".0f")
 
 
-@click.command("lifetable")
+@click.command("lifetable", cls=taking(keys.mortality_keys))
 @click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1)
-@life_table_options
-@select_option
-@click.option("--sex", type=click.Choice(["male", "female"]), help="Only this sex.")
+@select_options
+@sex_option("Only this sex, or with both the sexes together.")
 @ages_option
 @sex_ratio_option
-@json_option
-@out_option
+@output_options
 def command(
     files: tuple[Path, ...], mortality: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any
 ) -> None:
@@ -37,6 +36,6 @@ def command(
     Example:
       stablepop lifetable --family upward --e0 55 --sex female
     """
-    from stablepop.release.tables import life_table
+    from stablepop.analysis.tables import life_table
 
     print_table(life_table([*files, *mortality], **options), as_json, out, _FORMATS)

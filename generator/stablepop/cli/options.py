@@ -46,12 +46,17 @@ def given_option(text: str) -> Callable[[Command], Command]:
     return click.option("--given", multiple=True, metavar="NAME=VALUE", callback=_numbers, help=text)
 
 
-select_option: Callable[[Any], Any] = selecting(
-    "--select", "Choose from files that hold many countries or years. May be repeated."
-)
+def growth_rate_option(text: str) -> Callable[[Command], Command]:
+    return click.option("--growth-rate", "--r", "growth_rate", type=float, help=text)
+
+
+def sex_option(text: str) -> Callable[[Command], Command]:
+    return click.option("--sex", type=click.Choice(["male", "female", "both"]), help=text)
+
+
 ages_option = click.option("--ages", help="Age groups: abridged, five-year, single, or breaks such as 0,15,60.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
-out_option = click.option("--out", type=FILE, help="Write the table to a .csv, .json, .parquet or .xlsx file.")
+out_option = click.option("--out", type=FILE, help="Also write the table to a .csv, .json, .parquet or .xlsx file.")
 sex_ratio_option = click.option(
     "--sex-ratio-at-birth", type=float, default=1.05, show_default=True, help="Boys born per girl."
 )
@@ -75,22 +80,15 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-mortality_option = click.option(
-    "--mortality",
-    type=FILE,
-    multiple=True,
-    help="A file of your own life tables. Repeat it for a file per sex.",
+select_options = together(
+    selecting("--select", "Choose from files that hold many countries or years. May be repeated."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="HEADING=MEANING",
+        callback=_pairs,
+        help='Say what a column of a file holds, as in H=male or "Valeur=qx per 100000". May be repeated.',
+    ),
 )
-life_table_options = together(
-    click.option("--family", help="intermediate (the default), upward, downward, or a family in --mortality."),
-    click.option("--level", type=float, help="The level of mortality within the family."),
-    click.option("--e0", type=float, help="Expectation of life at birth for both sexes, in years."),
-    click.option("--e0-female", type=float, help="The same for females."),
-    click.option("--e0-male", type=float, help="The same for males."),
-    mortality_option,
-)
-pattern_options = together(
-    click.option("--pattern", help="The age pattern of fertility, such as intermediate, late, early or point."),
-    click.option("--mean-age-of-childbearing", type=float, help="Use a smooth pattern with this mean age."),
-    click.option("--fertility", type=FILE, help="A file of your own fertility rates by age."),
-)
+output_options = together(json_option, out_option)

@@ -6,6 +6,8 @@ from typing import Any
 import click
 
 from stablepop.cli import options
+from stablepop.cli.models import taking
+from stablepop.models import keys
 
 
 def _checked(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
@@ -24,7 +26,7 @@ _picture_options = options.together(
     click.option("--dpi", type=float, default=300, show_default=True, help="Dots per inch in a PNG."),
     click.option("--out", type=options.FILE, required=True, callback=_checked, help="A .png, .svg or .pdf file."),
 )
-_model_options = options.together(options.pattern_options, options.method_option, options.sex_ratio_option)
+_model_options = options.together(options.method_option, options.sex_ratio_option)
 
 
 def draw(result: Any, out: Path | None, **look: Any) -> None:
@@ -48,25 +50,19 @@ def command() -> None:
     """
 
 
-@command.command()
+@command.command(cls=taking(keys.family_keys, keys.fertility_keys))
 @click.argument("graph", required=False)
 @click.option("--x", help="In place of GRAPH, the horizontal axis, such as population:0-14 or death_rate.")
 @click.option("--y", help="The vertical axis, such as r or deaths:60+/deaths:5+.")
-@click.option(
-    "--family",
-    multiple=True,
-    help="intermediate (the default), upward, downward, all, or a family in --mortality. May be repeated.",
-)
-@options.mortality_option
 @click.option(
     "--e0", callback=options.number_list, help="The curves of e0, such as 35,40,45. [default: every ten years]"
 )
 @click.option("--grr", callback=options.number_list, help="The curves of GRR. [default: 1,1.5,2,2.5,3,4]")
 @click.option("--census", type=options.FILE, multiple=True, help="A census to mark, or a file for each sex.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="Its deaths by age.")
-@click.option("--growth-rate", type=float, help="Its rate of natural increase, such as 0.025.")
+@options.growth_rate_option("Its rate of natural increase, such as 0.025.")
 @options.given_option("Any other of its characteristics, such as birth_rate=0.045. May be repeated.")
-@options.select_option
+@options.select_options
 @click.option("--label", help="The name beside the mark. [default: the file's]")
 @_model_options
 @_picture_options
@@ -79,7 +75,7 @@ def network(e0: list[float], grr: list[float], **given: Any) -> None:
       VII.3   share under 15 against share aged 60+
       VII.8   growth rate against share under 15 (the default)
       VII.10  deaths at 5-14 against deaths at 60+, among deaths at 5+
-      VIII.3  VII.3 for all three families
+      VIII.3  VII.3 for the three families of 1968, as --family all gives
 
     \b
     Example:
@@ -92,14 +88,13 @@ def network(e0: list[float], grr: list[float], **given: Any) -> None:
     click.echo(f"Wrote {given['out']}", err=True)
 
 
-@command.command()
+@command.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1)
-@options.select_option
+@options.select_options
 @click.option("--label", help="The name of the bars. [default: the file's]")
-@options.life_table_options
 @click.option("--grr", type=float, help="Gross reproduction rate.")
 @click.option("--tfr", type=float, help="Total fertility rate.")
-@click.option("--growth-rate", type=float, help="The growth rate, such as 0.025.")
+@options.growth_rate_option("The growth rate, such as 0.025.")
 @_model_options
 @_picture_options
 def pyramid(**given: Any) -> None:
@@ -117,11 +112,10 @@ def pyramid(**given: Any) -> None:
     click.echo(f"Wrote {given['out']}", err=True)
 
 
-@command.command()
+@command.command(cls=taking(keys.mortality_keys))
 @click.argument("files", metavar="[FILE]...", type=options.FILE, nargs=-1)
-@options.life_table_options
-@options.select_option
-@click.option("--sex", type=click.Choice(["male", "female"]), help="Only this sex.")
+@options.select_options
+@options.sex_option("Only this sex, or with both the sexes together.")
 @options.ages_option
 @options.sex_ratio_option
 @_picture_options
@@ -134,6 +128,6 @@ def lifetable(
     Example:
       stablepop plot lifetable --family upward --e0 55 --out life-table.svg
     """
-    from stablepop.release.tables import life_table
+    from stablepop.analysis.tables import life_table
 
     draw(life_table([*files, *mortality], **given), out, title=title, dpi=dpi)

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 from stablepop.cli import options
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.models import taking
+from stablepop.cli.printing import deliver, text_table
+from stablepop.models import keys
 
 _FIGURES = {
     "growth_potential": ("Growth potential", ".3f"),
@@ -35,18 +37,18 @@ def _summary(values: dict[str, Any]) -> str:
             # Censuses in shares or in millions keep their digits.
             shown = format(value, ".6g" if style == ",.0f" and value < 1000 else style)
             lines.append(f"{label.format(sex=values['sex']):<30}{shown:>14}")
+    if values["limit"] is not None:
+        lines.append(f"\nThe limit population at time 0, and its yearly events:\n{text_table(values['limit'])}")
     return "\n".join(lines)
 
 
-@click.command()
+@click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1, required=True)
-@options.select_option
-@options.life_table_options
+@options.select_options
 @click.option("--grr", type=float, help="Gross reproduction rate.")
 @click.option("--tfr", type=float, help="Total fertility rate.")
 @click.option("--nrr", type=float, help="Net reproduction rate.")
-@click.option("--growth-rate", type=float, help="Intrinsic growth rate, per person per year.")
-@options.pattern_options
+@options.growth_rate_option("Intrinsic growth rate, per person per year.")
 @click.option(
     "--method",
     type=click.Choice(["continuous", "un1968"]),
@@ -62,8 +64,7 @@ def _summary(values: dict[str, Any]) -> str:
     show_default=True,
     help="What to print and write. The weights are G(a).",
 )
-@options.json_option
-@options.out_option
+@options.output_options
 def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, **given: Any) -> None:
     """Measure the growth that an age structure holds in store.
 
@@ -81,12 +82,7 @@ def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | Non
     result = potential(census, **given)
     if (frame := getattr(result, table)) is None:
         raise click.UsageError(f"--table {table} needs {_NEEDS[table]}.")
-    save(frame, out)
-    if as_json:
-        print_json(vars(result))
-    elif table != "summary":
-        click.echo(text_table(frame, _FORMATS))
-    else:
-        click.echo(_summary(vars(result)))
-        if result.limit is not None:
-            click.echo(f"\nThe limit population at time 0, and its yearly events:\n{text_table(result.limit)}")
+    fields = vars(result)
+    deliver(
+        lambda: _summary(fields) if table == "summary" else text_table(frame, _FORMATS), fields, frame, as_json, out
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,10 +61,15 @@ def save(frame: pl.DataFrame, out: Path | None) -> None:
         click.echo(f"Wrote {out}", err=True)
 
 
+def deliver(text: Callable[[], str], fields: object, table: pl.DataFrame, as_json: bool, out: Path | None) -> None:
+    """The output of every command: `table` goes to any `--out`, and the text or else the JSON is printed."""
+    save(table, out)
+    if as_json:
+        print_json(fields)
+    else:
+        click.echo(text())
+
+
 def print_table(frame: pl.DataFrame, as_json: bool, out: Path | None, formats: Mapping[str, str]) -> None:
     """The whole output of a command whose result is one table."""
-    save(frame, out)
-    if as_json:
-        print_json(frame)
-    elif out is None:
-        click.echo(text_table(frame, formats))
+    deliver(lambda: text_table(frame, formats), frame, frame, as_json, out)

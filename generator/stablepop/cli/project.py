@@ -1,13 +1,20 @@
 """`stablepop project`."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from stablepop.cli import options
+from stablepop.cli.models import taking
 from stablepop.cli.plot import draw, plot_option
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.printing import deliver, text_table
+from stablepop.models import catalogue, keys
+
+if TYPE_CHECKING:
+    from stablepop.analysis.projection import Projection
 
 _RATE = ".5f"
 _FORMATS = {
@@ -24,15 +31,26 @@ _FORMATS = {
 _TABLES = {"years": "by_year", "ages": "by_age", "limit": "limit"}
 
 
-@click.command()
+def _text(result: Projection, table: str) -> str:
+    frame = getattr(result, _TABLES[table])
+    if table == "years":
+        unused = () if frame["migrants"].abs().max() else ("migrants", "migration_rate")
+        frame = frame.drop("births", "deaths", *unused)
+    huge = {"population": ".5e"} if result.by_year["population"].gt(1e13).any() else {}
+    text = text_table(frame, _FORMATS | huge)
+    if result.limit_growth_rate is None:
+        return text
+    return f"{text}\n\nThe limit population has a growth rate of {result.limit_growth_rate:z.5f}."
+
+
+@click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1)
 @click.option("--years", type=int, default=100, show_default=True, help="How far to project.")
 @click.option("--step", type=int, default=5, show_default=True, help="Years in a step and an age group: 5 or 1.")
-@options.select_option
+@options.select_options
 @click.option("--start-year", type=float, help="The year of the start, if the files give none.")
 @click.option("--population", type=float, help="The size at the start: the census's, or else 1,000,000.")
 @click.option("--open-age", type=int, help="Where the last age group starts: the census's, or else 100.")
-@options.life_table_options
 @click.option("--target-e0", type=float, help="Move evenly to this expectation of life.")
 @click.option("--mortality-years", type=float, help="Years to reach it. The default is --years.")
 @click.option("--grr", type=float, help="Gross reproduction rate.")
@@ -41,13 +59,14 @@ _TABLES = {"years": "by_year", "ages": "by_age", "limit": "limit"}
 @click.option("--tfr-series", type=options.FILE, help="A file with the TFR of each year or period.")
 @click.option("--birth-rate", type=float, help="Hold the crude birth rate at this, per person per year.")
 @click.option("--death-rate", type=float, help="Hold the crude death rate at this.")
-@click.option("--growth-rate", type=float, help="Hold the growth rate at this.")
-@options.pattern_options
+@options.growth_rate_option("Hold the growth rate at this.")
 @click.option("--target-grr", type=float, help="Move evenly to this gross reproduction rate.")
 @click.option("--target-tfr", type=float, help="Move evenly to this total fertility rate.")
 @click.option("--fertility-years", type=float, help="Years to reach it. The default is --years.")
 @click.option("--migration", type=options.FILE, help="A file of net migrants a year, by age and sex.")
 @click.option("--migration-rates", type=options.FILE, help="The same per person per year.")
+@click.option("--migration-schedule", help=f"A model of those rates: {', '.join(catalogue.migration_schedules())}.")
+@click.option("--migration-scale", type=float, help="Its net number of moves in a lifetime, such as -0.1.")
 @click.option("--rates-year", type=float, help="Keep this year's tables, from files with many periods.")
 @options.sex_ratio_option
 @click.option(
@@ -57,8 +76,7 @@ _TABLES = {"years": "by_year", "ages": "by_age", "limit": "limit"}
     show_default=True,
     help="What to print and write: totals and rates, people by age, or the limit structure.",
 )
-@options.json_option
-@options.out_option
+@options.output_options
 @plot_option
 def command(
     census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, plot: Path | None, **given: Any
@@ -76,16 +94,5 @@ def command(
     from stablepop.analysis.projection import project
 
     result = project(census, **given)
-    frame = getattr(result, _TABLES[table])
     draw(result, plot)
-    save(frame, out)
-    if as_json:
-        print_json(vars(result))
-        return
-    if table == "years":
-        unused = () if frame["migrants"].abs().max() else ("migrants", "migration_rate")
-        frame = frame.drop("births", "deaths", *unused)
-    huge = {"population": ".5e"} if result.by_year["population"].gt(1e13).any() else {}
-    click.echo(text_table(frame, _FORMATS | huge))
-    if result.limit_growth_rate is not None:
-        click.echo(f"\nThe limit population has a growth rate of {result.limit_growth_rate:z.5f}.")
+    deliver(lambda: _text(result, table), vars(result), getattr(result, _TABLES[table]), as_json, out)

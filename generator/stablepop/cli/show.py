@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from stablepop.cli.printing import text_table
+from stablepop.cli.options import growth_rate_option, output_options
+from stablepop.cli.printing import deliver, text_table
 
 if TYPE_CHECKING:
     import polars as pl
@@ -59,7 +61,7 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
 @click.option("--sex", type=click.Choice(list(_SEXES)), help="Only this sex.")
 @click.option("--level", type=float, help="Only this mortality level.")
 @click.option("--grr", type=float, help="Only this gross reproduction rate.")
-@click.option("--growth-rate", type=float, help="Only this growth rate, such as 0.02.")
+@growth_rate_option("Only this growth rate, such as 0.02.")
 @click.option("--page", type=click.Choice(["summary", "detailed"]), help="Only broad or five-year groups.")
 @click.option("--printed", is_flag=True, help="Put the book's figure beside each computed one.")
 @click.option(
@@ -70,6 +72,7 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
     show_default=True,
     help="How to print the table.",
 )
+@output_options
 def command(
     table: str,
     sex: str | None,
@@ -79,6 +82,8 @@ def command(
     page: str | None,
     printed: bool,
     style: str,
+    as_json: bool,
+    out: Path | None,
 ) -> None:
     """Compute a table of the 1968 manual, in the book's layout.
 
@@ -100,8 +105,15 @@ def command(
     from stablepop.published.book import book_table
     from stablepop.release.frames import csv_text
 
+    if as_json and style != "text":
+        raise click.UsageError("--json and --format each fix how the table is printed. Give one of them.")
     result = book_table(table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed)
-    if style == "csv":
-        click.echo(csv_text(result.frame), nl=False)
-    else:
-        click.echo(_pages(result, markdown=style == "markdown"))
+
+    def text() -> str:
+        return (
+            csv_text(result.frame).removesuffix("\n")
+            if style == "csv"
+            else _pages(result, markdown=style == "markdown")
+        )
+
+    deliver(text, result.frame, result.frame, as_json, out)

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from stablepop.cli import options
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.models import taking
+from stablepop.cli.printing import deliver, text_table
+from stablepop.models import keys
 
 if TYPE_CHECKING:
     import polars as pl
@@ -42,26 +44,25 @@ def _number(flag: str, text: str) -> _Option:
     return click.option(flag, type=float, help=text)
 
 
-_growth_rate = _number("--growth-rate", "r, per person per year.")
+_growth_rate: _Option = options.growth_rate_option("The growth rate, per person per year.")
 _death_rate = _number("--death-rate", "The crude death rate, per person per year.")
 _conditions = options.together(
     _growth_rate,
     _number("--grr", "The gross reproduction rate."),
     _number("--tfr", "The total fertility rate."),
+    _number("--nrr", "The net reproduction rate."),
     _number("--birth-rate", "The crude birth rate, per person per year."),
     _death_rate,
     options.given_option(
-        "Another condition: population:25-29=0.073, deaths:60+=0.17, population:0-14/population:15-59=0.8, nrr=1.2"
+        "Another condition: population:25-29=0.073, deaths:60+=0.17, population:0-14/population:15-59=0.8"
     ),
 )
-_fertility = options.together(options.pattern_options, options.method_option)
 _common = options.together(
-    options.select_option,
-    click.option("--sex", type=click.Choice(["male", "female", "both"]), help="Solve for one sex alone."),
+    options.select_options,
+    options.sex_option("Solve for one sex alone."),
     options.ages_option,
     options.sex_ratio_option,
-    options.json_option,
-    options.out_option,
+    options.output_options,
 )
 
 
@@ -100,11 +101,7 @@ def _solutions_text(result: Solutions, *notes: str) -> list[str]:
 
 
 def _report(result: object, text: list[str], table: pl.DataFrame, as_json: bool, out: Path | None) -> None:
-    save(table, out)
-    if as_json:
-        print_json(vars(result))
-    else:
-        click.echo("\n\n".join(text))
+    deliver(lambda: "\n\n".join(text), vars(result), table, as_json, out)
 
 
 @click.group()
@@ -117,10 +114,9 @@ def command() -> None:
     """
 
 
-@command.command("mortality")
-@options.life_table_options
+@command.command("mortality", cls=taking(keys.mortality_keys, keys.fertility_keys))
 @_conditions
-@_fertility
+@options.method_option
 @_common
 def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     """A known life table, and one more condition: H(r).
@@ -135,7 +131,7 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
     _report(result, _solutions_text(result, *_lotka_text(result.lotka)), result.by_age, as_json, out)
 
 
-@command.command("ages")
+@command.command("ages", cls=taking(keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1, required=True)
 @_growth_rate
 @_death_rate
@@ -144,7 +140,7 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
 )
 @_number("--birth-rate", "Fixes the births, which grouped ages leave open.")
 @_number("--infant-mortality", "Fixes them by the probability of dying before age 1.")
-@_fertility
+@options.method_option
 @_common
 def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     """A known age distribution, and one more condition: F(r).
@@ -168,10 +164,10 @@ def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     _report(result, _solutions_text(result, *notes), table, as_json, out)
 
 
-@command.command("deaths")
+@command.command("deaths", cls=taking(keys.fertility_keys))
 @click.argument("deaths", type=options.FILE, nargs=-1, required=True)
 @_conditions
-@_fertility
+@options.method_option
 @_common
 def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     """Known deaths by age, and one more condition: G(r).
@@ -186,10 +182,9 @@ def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     _report(result, _solutions_text(result), result.by_age, as_json, out)
 
 
-@command.command("compatibility")
+@command.command("compatibility", cls=taking(keys.mortality_keys))
 @click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
-@options.life_table_options
 @options.selecting("--select-deaths", "Choose from the file of --deaths, where it differs from the census.")
 @click.option("--age-range", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
 @_common

@@ -116,6 +116,7 @@ def _share(text: str, whole: str, parts: tuple[str, ...]) -> Share:
 def characteristic(text: str) -> Characteristic:
     """Parse the name of a characteristic."""
     name = "".join(text.lower().split())
+    name = "r" if name == "growth_rate" else name
     if name in RATES:
         return Characteristic(name, name)
     if name.startswith("death_rate:") and "/" not in name:

@@ -49,7 +49,7 @@ class Discount:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class MomentSeries:
     """The discounted integrals of functions of age.
 
     `moments` holds (−1)^j m_j / j!, with shape (..., term, function, group).
@@ -58,8 +58,8 @@ class Series:
     centres: Array
     moments: Array
 
-    def __getitem__(self, rows: slice) -> "Series":
-        return Series(self.centres, self.moments[rows])
+    def __getitem__(self, rows: slice) -> "MomentSeries":
+        return MomentSeries(self.centres, self.moments[rows])
 
     def at(self, discount: Discount) -> Array:
         """The integrals, with shape (..., function, group).
@@ -78,12 +78,12 @@ class Series:
         return floats(sums)
 
 
-def mid_age_series(centres: Array, totals: Array) -> Series:
+def mid_age_series(centres: Array, totals: Array) -> MomentSeries:
     """Each group's total, discounted at one age."""
-    return Series(centres, totals[..., None, :, :])
+    return MomentSeries(centres, totals[..., None, :, :])
 
 
-def exact_series(table: LifeTable) -> tuple[Series, Series, Series]:
+def exact_series(table: LifeTable) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
     """The series of l(a), of the deaths −l′(a), and of a·l(a), in groups no wider than `WIDEST_GROUP`.
 
     Survivors' moments come from the deaths' by parts, which makes deaths equal b − r identically.
@@ -97,11 +97,11 @@ def exact_series(table: LifeTable) -> tuple[Series, Series, Series]:
     centres = np.append(mid_ages(table.ages)[:-1], table.ages[-1])
     ages = centres[:-1, None] * people[..., :-1] + people[..., 1:]
 
-    def series(closed: Array, open_total: Array) -> Series:
+    def series(closed: Array, open_total: Array) -> MomentSeries:
         moments = np.zeros((*closed.shape[:-3], TERMS, *table.nax.shape[-2:]))
         moments[..., :-1] = np.moveaxis(closed[..., :TERMS] * _TAYLOR, -1, -3)
         moments[..., 0, :, -1] = open_total
-        return Series(centres, moments)
+        return MomentSeries(centres, moments)
 
     open_years = table.nLx[..., -1]
     return (

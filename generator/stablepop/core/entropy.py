@@ -38,6 +38,6 @@ def gompertz_fit(table: LifeTable, weights: Array) -> tuple[Array, Array]:
     return floats(np.exp(logs.mean(-1) - slope * edges[:-1].mean()) / integral), floats(slope)
 
 
-def gompertz_entropy(level: float, slope: float, e0: float) -> float:
+def gompertz_entropy(intercept: float, slope: float, e0: float) -> float:
     """H = (1 − a·e0) / (b·e0), which is exact where mortality is Gompertz from birth (49)."""
-    return (1 - level * e0) / (slope * e0)
+    return (1 - intercept * e0) / (slope * e0)

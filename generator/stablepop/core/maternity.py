@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import group_of, mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Discount, Series, exact_series, mid_age_series
+from stablepop.core.discounting import (
+    MAX_GROWTH_RATE,
+    WIDEST_GROUP,
+    Discount,
+    MomentSeries,
+    exact_series,
+    mid_age_series,
+)
 from stablepop.core.graduation import regroup
 from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.life_table import LifeTable
@@ -28,20 +35,20 @@ class Pattern:
     shares: Array
     """Shape (..., group), adding to 1."""
     grr: Array | None = None
-    """For a pattern that shifts with the level of fertility, the GRR of each row of `shares`."""
+    """For a pattern that shifts with the amount of fertility, the GRR of each row of `shares`."""
 
     @property
     def is_point(self) -> bool:
         return bool(self.edges[0] == self.edges[-1])
 
     @cached_property
-    def _by_level(self) -> MonotoneCubic | None:
+    def _by_grr(self) -> MonotoneCubic | None:
         return None if self.grr is None else MonotoneCubic(self.grr, self.shares)
 
     def shares_at(self, grr: ArrayLike) -> Array:
-        if self._by_level is None:
+        if self._by_grr is None:
             return self.shares
-        shares = self._by_level(grr)
+        shares = self._by_grr(grr)
         return floats(shares / shares.sum(-1, keepdims=True))
 
     def shares_by_age(self, grr: ArrayLike, ages: Array) -> Array:
@@ -81,7 +88,9 @@ class Maternity:
         else:
             years = mid_age_series(mid_ages(table.ages), table.nLx)
             ages = mid_age_series(years.centres, table.nLx * years.centres)
-        self._series = Series(years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1])
+        self._series = MomentSeries(
+            years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1]
+        )
         self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[:, None]
 
     def part(self, rows: slice, pattern: Pattern) -> "Maternity":

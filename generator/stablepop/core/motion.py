@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Rates, advance, fertility_rates
-from stablepop.core.stable import StablePopulation
+from stablepop.core.stable import StablePopulations
 
 
 def paths(people: Array, steps: Iterable[tuple[Rates, Array]], migration_rates: Array | None = None) -> Iterator[Array]:
@@ -32,7 +32,7 @@ class MovingPopulation:
 
     ages: Array
     shares: Array
-    limit: StablePopulation
+    limit: StablePopulations
     migration_rates: Array | None = None
 
     @property

@@ -10,14 +10,16 @@ from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.discounting import Discount, exact_series, mid_age_series
 from stablepop.core.graduation import refine, regroup
-from stablepop.core.life_table import LifeTable
+from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.maternity import Pattern
+from stablepop.core.stable import StableModel, StablePopulations
 
 ADOPTED_AGES = np.arange(0.0, 41, 5)
 ADOPTED_WEIGHTS = floats([0.18, 0.18, 0.18, 0.17, 0.13, 0.09, 0.05, 0.02, 0])
 """Table A.I.6: the G(a) that the manual adopts for all populations, in the groups of `ADOPTED_AGES`."""
 GROSS_E0, GROSS_MEAN_AGE = 80.0, 40.7875
 """Of the life table in which nobody dies before 50 (tables A.I.10 and A.I.11)."""
+_NUDGE = 1e-6  # of r, for derivatives by central differences
 
 
 def gross_stationary(women: Array) -> tuple[Array, Array]:
@@ -71,3 +73,53 @@ def exact_weights(
 def limit_size(women: Array, weights: Array, stable_women: Array) -> Array:
     """Σ K G / C (formula 4): the limit population at time 0. C is the share in it of women of each age."""
     return floats((women * weights / np.where(weights > 0, stable_women, 1)).sum(-1))
+
+
+class LimitPopulations:
+    """The limit populations of `people` (sex, age) under one life table and pattern, at any growth rate."""
+
+    def __init__(
+        self, people: Array, ages: Array, table: LifeTable, pattern: Pattern, method: str, sex_ratio_at_birth: float
+    ) -> None:
+        self.people, self.ages, self._continuous = people, ages, method == "continuous"
+        table = table if self._continuous else closed_at_95(table)
+        self.model = StableModel(table, pattern, method=method, sex_ratio_at_birth=sex_ratio_at_birth, breaks=ages)
+
+    def exact(self, stable: StablePopulations) -> Array:
+        females, pattern = self.model.table.of_sex("female"), self.model.pattern
+        return exact_weights(females, pattern, stable.r, stable.grr, self.ages, continuous=self._continuous)
+
+    def by_sex(self, stable: StablePopulations, weights: Array | None = None) -> tuple[Array, Array]:
+        """The people and the yearly births (..., sex) at time 0 (formulae 4 and 7)."""
+        if weights is None:
+            adopted = np.pad(ADOPTED_WEIGHTS, (0, self.ages.size - ADOPTED_AGES.size))
+            weights = self.exact(stable) if self._continuous else adopted
+        shares = stable.people(self.ages)
+        size = limit_size(self.people[-1], weights, shares[..., -1, :])[..., None]
+        sexes = birth_shares(self.model.table.sexes, self.model.sex_ratio_at_birth)
+        return size * shares.sum(-1), size * stable.birth_rate[..., None] * sexes
+
+    def envelope(self, r: Array, counted: slice) -> dict[str, Array]:
+        """The line N(0)·exp(r·t) of the `counted` sexes touches the envelope at t = −d ln N(0)/dr, which is α − γ."""
+        nearby = self.model.population("r", r + _NUDGE * np.arange(-1, 2)[:, None])
+        people, births = (each[..., counted].sum(-1) for each in self.by_sex(nearby))
+        time, reduced_age = np.log([people[0] / people[2], births[2] / births[0]]) / (2 * _NUDGE)
+        return {
+            "r": r,
+            "population": people[1],
+            "births": births[1],
+            "mean_age": time + reduced_age,
+            "reduced_mean_age": reduced_age,
+            "contact_time": time,
+            "contact_population": people[1] * np.exp(r * time),
+        }
+
+    def events(self, stable: StablePopulations) -> dict[str, Array]:
+        """Each sex's number at time 0, and its yearly births, growth and deaths."""
+        people, births = self.by_sex(stable)
+        growth = stable.r * people
+        return {"population": people, "births": births, "growth": growth, "deaths": births - growth}
+
+    def momentum(self) -> float:
+        stationary = self.model.population("r", 0.0)
+        return float(self.by_sex(stationary, self.exact(stationary))[0].sum() / self.people.sum())

@@ -65,3 +65,26 @@ def newton(step: Callable[[Array], Array], bound: float, start: ArrayLike = 0.0)
         if not (np.abs(x - previous) > 3e-8).any():
             break
     return np.where(np.abs(target - previous) <= 3e-8, x, np.nan)
+
+
+def damped_newton(errors: Callable[[Array], Array], start: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """Solve systems of equations (..., equation) in unknowns (..., unknown) within bounds, each by itself.
+
+    A step that makes the errors no smaller is shortened. The result is the best point, and its largest error.
+    """
+    x, size = floats(start), start.shape[-1]
+    nudges = np.eye(size).reshape(size, *[1] * (x.ndim - 1), size)
+    error, reach = errors(x), np.ones((*x.shape[:-1], 1))
+    for _ in range(_MAX_STEPS):
+        largest = np.abs(error).max(-1, keepdims=True)
+        if not (active := (largest > 1e-15) & (reach > np.where(largest < 1e-12, 0.5, 1e-6))).any():
+            break
+        nudge = np.where(x + 1e-7 > high, -1e-7, 1e-7)
+        jacobian = np.moveaxis(errors(x + nudges * nudge) - error, 0, -1) / nudge[..., None, :]
+        step = (np.linalg.pinv(np.nan_to_num(jacobian), rcond=1e-7) @ np.nan_to_num(error)[..., None])[..., 0]
+        trial = np.clip(x - reach * step, low, high)
+        after = errors(trial)
+        better = active & (np.linalg.norm(after, axis=-1) < 0.999 * np.linalg.norm(error, axis=-1))[..., None]
+        x, error = np.where(better, trial, x), np.where(better, after, error)
+        reach = np.where(better, np.minimum(2 * reach, 1), reach / 4)
+    return x, floats(np.abs(error).max(-1))

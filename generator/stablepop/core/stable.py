@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import add_up, group_of, grouping, mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import MAX_GROWTH_RATE, WIDEST_GROUP, Discount, Series, exact_series, mid_age_series
+from stablepop.core.discounting import (
+    MAX_GROWTH_RATE,
+    WIDEST_GROUP,
+    Discount,
+    MomentSeries,
+    exact_series,
+    mid_age_series,
+)
 from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.maternity import Maternity, Pattern
@@ -19,7 +26,7 @@ METHODS = ("continuous", "un1968", "un1968-annex-iv")
 FERTILITY_MEASURES = ("grr", "tfr", "nrr", "r", "birth_rate")
 
 
-def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str) -> tuple[Series, Series, Series]:
+def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
     """The series of people, deaths and ages when every cell is discounted at its own group's mid-age."""
     centres = mid_ages(table.ages)[group_of(cells.ages, table.ages)]
     merged = np.where(cells.ages < 5, 2.5, centres) if method == "un1968" and 5 in table.ages else centres
@@ -31,7 +38,7 @@ def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str) -> tuple[Seri
 
 
 class StableModel:
-    """Life tables made ready to give stable populations at any level of fertility.
+    """Life tables made ready to give stable populations at any amount of fertility.
 
     The leading axes of the table, the pattern's shares and the sex ratio broadcast against each
     other and against the fertility. `breaks` lists any ages, beyond the table's own, at which the
@@ -58,9 +65,9 @@ class StableModel:
             self.cells = regroup(table, np.union1d(table.ages, cuts))
             series = _mid_age_rule(table, self.cells, method)
         births = birth_shares(table.sexes, self.sex_ratio_at_birth)[..., None, :, None]
-        people, deaths, ages = (Series(each.centres, each.moments * births) for each in series)
+        people, deaths, ages = (MomentSeries(each.centres, each.moments * births) for each in series)
         self._people, self._deaths = people, deaths
-        self._ages = Series(ages.centres, ages.moments.sum(-2, keepdims=True))
+        self._ages = MomentSeries(ages.centres, ages.moments.sum(-2, keepdims=True))
 
     def part(self, rows: slice, pattern: Pattern) -> "StableModel":
         """The model of some of the life tables, without preparing them again, for a pattern on the same ages."""
@@ -110,25 +117,25 @@ class StableModel:
 
         return newton(step, MAX_GROWTH_RATE)
 
-    def population(self, measure: str, values: ArrayLike) -> "StablePopulation":
+    def population(self, measure: str, values: ArrayLike) -> "StablePopulations":
         """The populations in which one of `FERTILITY_MEASURES` takes these values.
 
         Their r is NaN where it would lie beyond ±`MAX_GROWTH_RATE`.
         """
         given = floats(values)
         if measure == "r":
-            return StablePopulation(self, np.where(np.abs(given) <= MAX_GROWTH_RATE, given, np.nan))
+            return StablePopulations(self, np.where(np.abs(given) <= MAX_GROWTH_RATE, given, np.nan))
         if measure == "birth_rate":
-            return StablePopulation(self, self._growth_rate_for_births(given))
+            return StablePopulations(self, self._growth_rate_for_births(given))
         if measure == "tfr":
             given = given / (1 + self.sex_ratio_at_birth)
         elif measure == "nrr":
             given = self.maternity.grr(floats(0.0), given)
-        return StablePopulation(self, self.maternity.growth_rate(given), given)
+        return StablePopulations(self, self.maternity.growth_rate(given), given)
 
 
 @dataclass(frozen=True, eq=False)
-class StablePopulation:
+class StablePopulations:
     """Stable populations. Each characteristic is computed when first asked for, and broadcasts against the rest."""
 
     model: StableModel

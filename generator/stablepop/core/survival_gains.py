@@ -48,19 +48,19 @@ def staged_projections(
     fertility: Array,
     steps: int,
     *,
-    level: float,
+    common: float,
     extra: float,
     old_age: float,
 ) -> Array:
     """One population projected without a change, then with each of `PARTS` added: (stage, date, sex, age).
 
-    `level` is the yearly rise in log survival from 5 to 45 that `after` contains, and `extra` a further
+    `common` is the yearly rise in log survival from 5 to 45 that `after` contains, and `extra` a further
     rise at every age. Such a rise k multiplies every cohort and its births by exp(k·t) (section II).
-    The young and old parts are the gains in excess of `level`, under 5 and on the way into the groups
+    The young and old parts are the gains in excess of `common`, under 5 and on the way into the groups
     from `old_age`. The middle part is what remains.
     """
     width = before.width
-    ages, rise = np.arange(people.shape[-1]) * width, np.exp(level * width)
+    ages, rise = np.arange(people.shape[-1]) * width, np.exp(common * width)
     young = replace(
         before,
         survival=np.where(ages < YOUNG_AGE, after.survival / rise, before.survival),
@@ -71,7 +71,7 @@ def staged_projections(
         _projected(people, rates, fertility, steps) for rates in (before, young, old, after)
     )
     years = np.arange(steps + 1)[:, None, None] * width
-    uniform = np.exp((level + extra) * years)
+    uniform = np.exp((common + extra) * years)
     return np.stack(
         [
             without,

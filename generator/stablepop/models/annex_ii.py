@@ -32,7 +32,7 @@ _HALF_A_DIGIT = 0.005 / 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PrintedSeries:
     """The life tables of one series, as read-only arrays of shape (level, sex, age) with radix 1."""
 
     levels: Array
@@ -110,7 +110,7 @@ def _person_years(survivors: Array) -> Array:
 
 
 @cache
-def series(name: str) -> Series:
+def series(name: str) -> PrintedSeries:
     """One of `SERIES`.
 
     The survivors are those of A.II.18 where it prints them, and elsewhere follow from the rates by
@@ -126,7 +126,7 @@ def series(name: str) -> Series:
         survivors[0] = [_whole_survivors(column) for column in rates[0]]
     if name != "first-component":
         survivors[np.isin(levels, LEVELS)] = _columns("A.II.18", name, LEVELS) / RADIX
-    return Series(*map(_read_only, (floats(levels), rates, survivors, _person_years(survivors))))
+    return PrintedSeries(*map(_read_only, (floats(levels), rates, survivors, _person_years(survivors))))
 
 
 @cache

@@ -28,11 +28,13 @@ class Parameter:
     limits: tuple[float, float] = (-math.inf, math.inf)
     """A value outside them is refused."""
     default: Value | None = None
-    """With none, a value must be given."""
+    """With none, a value must be given, unless it is `optional`."""
     usual: tuple[float, float] | None = None
     """A value outside them draws a warning."""
     choices: tuple[int, ...] | tuple[str, ...] = ()
     """The only values, such as editions. The model gets one at a time, not an array, and its ages may depend on it."""
+    optional: bool = False
+    """The model is called without it unless it is given."""
     alias: str | None = None
     """The publication's own symbol, where that is too common to be the name. It is accepted where it is clear."""
 
@@ -68,6 +70,8 @@ class Family(Model):
     """Female less male e0, from the female e0. With none, the family pairs the tables of the same index."""
     second: str | None = None
     """The parameter that is solved for when two measures of mortality are given."""
+    spans_extremes: bool = False
+    """Whether the system's families mark the extremes of the age patterns observed, and not typical ones."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,116 +1,163 @@
-"""Age patterns of fertility: the manual's, a smooth one, and the user's own."""
+"""Fertility as a value."""
 
-import csv
 from collections.abc import Mapping
-from functools import cache
-from importlib import resources
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import polars as pl
 
-from stablepop.core.arrays import Array, floats
-from stablepop.core.maternity import Pattern
-from stablepop.errors import StablepopError, suggest
-from stablepop.inputs.fertility import FertilityRecord, read_fertility
-from stablepop.inputs.source import Sources
+from stablepop.display import Result
+from stablepop.errors import StablepopError
+from stablepop.inputs.source import Select, Sources, listed
+from stablepop.models import keys
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.chosen_fertility import Amount, ChosenFertility
+from stablepop.models.declarations import Value
+from stablepop.models.signatures import public
 
-MEAN_AGES = (22.0, 38.0)
-_CONCENTRATION = 5.6
 
+class Fertility(Result):
+    """An age pattern of fertility, or a place's schedules over time, and if it is known the amount.
 
-@cache
-def _tabulated() -> dict[str, Pattern]:
-    """Tables II.19 and II.21, each scaled to add to 1, and all births at 27.5.
+    Make one with `Fertility.model` or `Fertility.read`, and give it to any call that takes `fertility`.
 
-    II.19 prints 235 at 25–29 for high fertility. Its total and the 52-country mean both give 254.
+    Example:
+        >>> Fertility.model("late", tfr=5).tfr
+        5.0
     """
-    rows: dict[str, list[list[str]]] = {}
-    text = (resources.files("stablepop.models") / "data" / "fertility_patterns.csv").read_text(encoding="utf-8")
-    for name, _, *row in list(csv.reader(text.splitlines()))[1:]:
-        rows.setdefault(name, []).append(row)
-    patterns = {"point": Pattern("point", np.full(2, 27.5), np.ones(1))}
-    for name, levels in rows.items():
-        rates = floats([[float(cell) for cell in row[1:]] for row in levels])
-        shares, edges = rates / rates.sum(-1, keepdims=True), np.arange(15.0, 51, 5)
-        grr = floats([float(row[0]) for row in levels]) if len(levels) > 1 else None
-        patterns[name] = Pattern(name, edges, shares[0] if grr is None else shares, grr)
-    return patterns
+
+    def __init__(self, chosen: ChosenFertility | None = None) -> None:
+        if not isinstance(chosen, ChosenFertility):
+            raise StablepopError('make a Fertility with Fertility.model("late", tfr=5) or Fertility.read(file).')
+        self._chosen = chosen
+        self._pattern = chosen.pattern() if len(chosen.records) <= 1 else None
+
+    @classmethod
+    @public(keys.fertility_keys)
+    def model(
+        cls,
+        pattern: str | None = None,
+        *,
+        grr: float | None = None,
+        tfr: float | None = None,
+        nrr: float | None = None,
+        growth_rate: float | None = None,
+        birth_rate: float | None = None,
+        **parameters: Value | None,
+    ) -> "Fertility":
+        """A model pattern, with at most one measure of the amount.
+
+        Args:
+            pattern: Its name, such as "late" or "gompertz". By default, that of the call that uses it.
+            grr: The gross reproduction rate.
+            tfr: The total fertility rate.
+            nrr: The net reproduction rate.
+            growth_rate: The intrinsic growth rate.
+            birth_rate: The stable population's crude birth rate.
+
+        Example:
+            >>> round(Fertility.model(mean_age_of_childbearing=29).mean_age_of_childbearing, 6)
+            29.0
+        """
+        inputs = CallInputs({"fertility": None}, None, None, USUAL_SEX_RATIO, pattern=pattern, **parameters)
+        return cls(inputs.fertility(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate, birth_rate=birth_rate))
+
+    @classmethod
+    @public()
+    def read(
+        cls,
+        file: Sources,
+        *,
+        select: Select = None,
+        columns: Columns = None,
+        grr: float | None = None,
+        tfr: float | None = None,
+        nrr: float | None = None,
+        growth_rate: float | None = None,
+        birth_rate: float | None = None,
+    ) -> "Fertility":
+        """The user's rates by age. With a measure of the amount, they give the age pattern alone.
+
+        Args:
+            file: A file or a frame of fertility rates, or of shares, by age.
+            select: The place and the year, in files that hold several.
+            columns: What headings mean, where the reader cannot tell.
+            grr: The gross reproduction rate.
+            tfr: The total fertility rate.
+            nrr: The net reproduction rate.
+            growth_rate: The intrinsic growth rate.
+            birth_rate: The stable population's crude birth rate.
+
+        Example:
+            >>> round(Fertility.read(Fertility.model(tfr=4).table()).tfr, 6)
+            4.0
+        """
+        if not listed(file):
+            raise StablepopError("Fertility.read needs a file or a frame.")
+        inputs = CallInputs({"fertility": file}, select, columns)
+        return cls(inputs.fertility(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate, birth_rate=birth_rate))
+
+    @property
+    def _amount(self) -> Amount | None:
+        chosen = self._chosen
+        has_rates = len(chosen.records) == 1 and not chosen.records[0].is_distribution
+        return chosen.amount() if has_rates else chosen.stated
+
+    @property
+    def pattern(self) -> str | None:
+        """The name of the model, or the label of the user's schedule."""
+        return self._pattern.name if self._pattern and self._chosen.has_pattern else None
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        """The model's own parameters."""
+        chosen = self._chosen
+        return keys.with_defaults(chosen.models[0], chosen.values, "") if chosen.models else {}
+
+    @property
+    def tfr(self) -> float | None:
+        """The total fertility rate, where it needs no life table. A GRR is converted with 1.05 boys per girl."""
+        if self._amount is None or self._amount.measure not in ("grr", "tfr"):
+            return None
+        return float(self._amount.value * (1 + USUAL_SEX_RATIO if self._amount.measure == "grr" else 1))
+
+    @property
+    def grr(self) -> float | None:
+        """The gross reproduction rate, on the same terms."""
+        if self._amount and self._amount.measure == "grr":
+            return float(self._amount.value)
+        return None if self.tfr is None else self.tfr / (1 + USUAL_SEX_RATIO)
+
+    @property
+    def mean_age_of_childbearing(self) -> float:
+        """The mean age of the rates. A pattern that shifts with an amount that is not known is taken at a GRR of 3."""
+        return float((self._pattern or self._chosen.pattern()).mean_age(self.grr or 3.0))
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The publications to cite for a model."""
+        return tuple(source for model in self._chosen.models for source in model.sources)
+
+    def table(self) -> pl.DataFrame:
+        """Each age group's `share` of the fertility and, where the TFR is known, its yearly rate `asfr`.
+
+        Example:
+            >>> Fertility.model("late", tfr=5).table().columns
+            ['age_start', 'age_end', 'share', 'asfr']
+        """
+        pattern = self._pattern or self._chosen.pattern()
+        edges = pattern.edges + (np.array([-2.5, 2.5]) if pattern.is_point else 0)
+        edges, shares = edges.astype(int) if (edges % 1 == 0).all() else edges, pattern.shares_at(self.grr or 3.0)
+        rates = {} if self.tfr is None else {"asfr": self.tfr * shares / np.diff(edges)}
+        return pl.DataFrame({"age_start": edges[:-1], "age_end": edges[1:], "share": shares, **rates})
+
+    def _shown(self) -> Mapping[str, Any]:
+        shown = {"pattern": self.pattern, **self.parameters, **dict([self._amount] if self._amount else [])}
+        if self._pattern is None:
+            return shown | {"schedules": len(self._chosen.records)}
+        if not self._chosen.has_pattern:
+            return shown
+        return shown | {"mean_age_of_childbearing": self.mean_age_of_childbearing, "table": self.table()}
 
 
-def smooth_pattern(mean_age_of_childbearing: ArrayLike) -> Pattern:
-    """A beta-binomial schedule over the single ages 15 to 49, with exactly this mean age.
-
-    Its parameters add to 5.6, which gives the spread of the manual's intermediate pattern
-    (a standard deviation of 6.9 years) at that pattern's mean age.
-    """
-    mean = floats(mean_age_of_childbearing)
-    if (outside := ~((mean >= MEAN_AGES[0]) & (mean <= MEAN_AGES[1]))).any():
-        raise StablepopError(
-            f"mean_age_of_childbearing = {mean[outside][0]:g} is outside the smooth pattern "
-            f"({MEAN_AGES[0]:g} to {MEAN_AGES[1]:g})."
-        )
-    k, early = np.arange(34), _CONCENTRATION * (mean[..., None] - 15.5) / 34
-    ratios = (34 - k) * (k + early) / ((k + 1) * (33 - k + _CONCENTRATION - early))
-    shares = np.concatenate([np.ones_like(early), ratios.cumprod(-1)], axis=-1)
-    return Pattern("smooth", np.arange(15.0, 51), shares / shares.sum(-1, keepdims=True))
-
-
-def default_pattern(method: str) -> str:
-    return "intermediate" if method == "continuous" else "point"
-
-
-def model_pattern(name: str, mean_age_of_childbearing: ArrayLike | None = None) -> Pattern:
-    """A pattern by name. A mean age goes with "smooth", and with no other."""
-    if name != "smooth" and name not in _tabulated():
-        raise StablepopError(f'pattern "{name}" is unknown. {suggest(name, [*_tabulated(), "smooth"])}')
-    if (name == "smooth") != (mean_age_of_childbearing is not None):
-        raise StablepopError('pattern "smooth" needs a mean_age_of_childbearing, and no other pattern takes one.')
-    return _tabulated()[name] if mean_age_of_childbearing is None else smooth_pattern(mean_age_of_childbearing)
-
-
-def own_pattern(record: FertilityRecord) -> Pattern:
-    """The age pattern of the user's rates."""
-    births: Array = record.rates * (1 if record.is_distribution else np.diff(record.edges))
-    if not births.sum() > 0:
-        raise StablepopError(f"{record.name}: every fertility rate is zero.")
-    used = np.flatnonzero(births)
-    edges, births = record.edges[used[0] : used[-1] + 2], births[used[0] : used[-1] + 1]
-    if edges[0] < 5 or edges[-1] > 80:
-        raise StablepopError(
-            f"{record.name}: fertility runs from age {edges[0]:g} to {edges[-1]:g}; 5 to 80 is the most."
-        )
-    return Pattern(record.label, edges, births / births.sum())
-
-
-def own_tfr(record: FertilityRecord) -> float:
-    """The TFR of a record, where the level of fertility has to come from it."""
-    tfr = float(record.rates @ np.diff(record.edges))
-    if record.is_distribution or tfr > 20:
-        cause = "gives shares" if record.is_distribution else f"adds to {tfr:,.0f} births a woman"
-        raise StablepopError(f"{record.name} {cause}. Give rates per woman, or a level such as grr or tfr.")
-    return tfr
-
-
-def load_fertility(fertility: Sources, select: Mapping[str, str] | None = None) -> FertilityRecord:
-    """The only schedule in the user's table."""
-    first, *others = read_fertility(fertility, select=select)
-    if others:
-        raise StablepopError(f"{first.name} is one of {len(others) + 1:,} fertility schedules. Select one.")
-    return first
-
-
-def load_pattern(
-    pattern: str | None = None,
-    *,
-    method: str = "continuous",
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
-    select: Mapping[str, str] | None = None,
-) -> Pattern:
-    """One pattern: named, smooth with a mean age, from the user's table, or else the method's default."""
-    if fertility is None:
-        implied = default_pattern(method) if mean_age_of_childbearing is None else "smooth"
-        return model_pattern(pattern or implied, mean_age_of_childbearing)
-    if pattern is not None or mean_age_of_childbearing is not None:
-        raise StablepopError("a table of fertility rates fixes the pattern and its mean age. Give one or the other.")
-    return own_pattern(load_fertility(fertility, select))
+FertilityLike = Fertility | Sources | None

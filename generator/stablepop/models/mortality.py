@@ -1,83 +1,243 @@
-"""Finding a family or a life table by the names that specs and commands use."""
+"""Mortality as a value."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from pathlib import Path
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
-from stablepop.core.life_table import SEX_RATIOS, LifeTable
-from stablepop.errors import StablepopError, check_range, one_of, suggest
-from stablepop.inputs.mortality import MortalityRecord, read_mortality
-from stablepop.inputs.source import Sources, listed
-from stablepop.models import annex_ii
-from stablepop.models.family import Family
-from stablepop.models.own_tables import own_family, own_tables
+import numpy as np
+import polars as pl
 
-NETWORK_FAMILIES = ("intermediate", "upward", "downward")
-
-
-@cache
-def model_family(name: str) -> Family:
-    """One of the series of Annex II."""
-    if name not in annex_ii.SERIES:
-        raise StablepopError(f'"{name}" is not a family. {suggest(name, annex_ii.SERIES)}')
-    series = annex_ii.series(name)
-    tables = LifeTable.from_person_years(annex_ii.AGES, series.survivors, series.person_years)
-    return Family(name, series.levels, LifeTable(tables.ages, tables.hazard, tables.nax, printed_rates=series.rates))
-
-
-def load_families(
-    names: str | Sequence[str] | None,
-    mortality: Sources | None = None,
-    *,
-    select: Mapping[str, str] | None = None,
-    default: Sequence[str] = ("intermediate",),
-) -> list[Family]:
-    """Families by name, from Annex II or from `mortality`. No names gives `default`, or all in the file."""
-    wanted = [names] if isinstance(names, str) else list(names or ())
-    if not (sources := listed(mortality)):
-        return [model_family(name) for name in wanted or default]
-    groups: dict[str, list[MortalityRecord]] = {}
-    unnamed = Path(sources[0]).stem if isinstance(sources[0], str | Path) else "own"
-    for record in read_mortality(sources, select=select):
-        groups.setdefault(record.family or unnamed, []).append(record)
-    for name in wanted:
-        if name not in groups:
-            raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, groups)}')
-    return [own_family(name, groups[name]) for name in wanted or groups]
+from stablepop.core.ages import output_ages
+from stablepop.core.graduation import regroup
+from stablepop.core.life_table import LifeTable
+from stablepop.core.measures import sexes_together
+from stablepop.display import Result
+from stablepop.errors import StablepopError
+from stablepop.inputs.source import Select, Sources, listed
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.declarations import Value
+from stablepop.models.finishing import finishes, hint_at_smoothing
+from stablepop.models.frames import age_frame
+from stablepop.models.placement import measured
+from stablepop.models.sexes import check_sex, of_sex
+from stablepop.models.signatures import public
 
 
-def load_family(
-    name: str | None, mortality: Sources | None = None, *, select: Mapping[str, str] | None = None
-) -> Family:
-    """Exactly one family; the intermediate one when nothing is named."""
-    first, *others = load_families(name, mortality, select=select)
-    if others:
-        names = ", ".join(family.name for family in (first, *others))
-        raise StablepopError(f"the life tables given hold several families. Name one of {names}.")
-    return first
+class Mortality(Result):
+    """A life table, a place's tables over time, or a family whose level is left open.
 
+    Make one with `Mortality.model` or `Mortality.read`, and give it to any call that takes `mortality`.
 
-def load_table(
-    *,
-    family: str | None = None,
-    mortality: Sources | None = None,
-    select: Mapping[str, str] | None = None,
-    sex_ratio_at_birth: float = 1.05,
-    **position: float | None,
-) -> LifeTable:
-    """One life table: a family's at one of `MORTALITY_MEASURES`, or else the only one in `mortality`."""
-    check_range(*SEX_RATIOS, sex_ratio_at_birth=sex_ratio_at_birth)
-    if measure := one_of("the life table", **position):
-        chosen = load_family(family, mortality, select=select)
-        return chosen.table_for(measure, position[measure] or 0, sex_ratio_at_birth=sex_ratio_at_birth)
-    if not (sources := listed(mortality)):
-        raise StablepopError("no life table is named. Give a level, an e0 or a file of life tables.")
-    records = read_mortality(sources, select={**(select or {}), **({"family": family} if family else {})})
-    if len(records) > 1:
-        keys = [key for key in records[0].keys if len({record.keys.get(key) for record in records}) > 1]
-        example = " ".join(f'--select "{key}={records[0].keys[key]}"' for key in keys if key != "country_code")
-        raise StablepopError(
-            f"{records[0].name} is one of {len(records):,} life tables. Select one, as in {example}, "
-            "or give a level or an e0 to interpolate."
+    Example:
+        >>> round(Mortality.model("upward", e0=55).e0, 6)
+        55.0
+    """
+
+    def __init__(self, chosen: ChosenMortality | None = None) -> None:
+        if not isinstance(chosen, ChosenMortality):
+            raise StablepopError('make a Mortality with Mortality.model("upward", e0=55) or Mortality.read(file).')
+        self._chosen = chosen
+
+    @classmethod
+    @public(keys.mortality_keys)
+    def model(
+        cls,
+        family: str | None = None,
+        *,
+        level: float | None = None,
+        e0: float | None = None,
+        e0_female: float | None = None,
+        e0_male: float | None = None,
+        sex_ratio_at_birth: float = 1.05,
+        **parameters: Value | None,
+    ) -> "Mortality":
+        """A model life table or, with no level and no measure of mortality, the whole family.
+
+        Args:
+            family: Its name, such as "upward" or "cd-west". By default "intermediate".
+            level: The place in a family that numbers its tables.
+            e0: The expectation of life at birth of both sexes.
+            e0_female: That of females.
+            e0_male: That of males.
+            sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
+
+        Example:
+            >>> Mortality.model("intermediate", level=40).level
+            40.0
+        """
+        place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+        return cls._of(
+            CallInputs({"mortality": None}, None, None, sex_ratio_at_birth, family=family, **place, **parameters)
         )
-    return own_tables(records)[0].tables[0]
+
+    @classmethod
+    @public(keys.mortality_keys)
+    def read(
+        cls,
+        file: Sources,
+        *,
+        select: Select = None,
+        columns: Columns = None,
+        family: str | None = None,
+        level: float | None = None,
+        e0: float | None = None,
+        e0_female: float | None = None,
+        e0_male: float | None = None,
+        sex_ratio_at_birth: float = 1.05,
+        **parameters: Value | None,
+    ) -> "Mortality":
+        """The user's life tables or, with a level or a measure of mortality, the table interpolated among them.
+
+        Args:
+            file: A file or a frame of mx, qx or lx, or a list such as one for each sex.
+            select: The place, the year or the sex, in files that hold several.
+            columns: What headings mean, where the reader cannot tell.
+            family: One of the families in the file.
+            level: The place in that family.
+            e0: The expectation of life at birth of both sexes.
+            e0_female: That of females.
+            e0_male: That of males.
+            sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
+
+        Example:
+            >>> Mortality.read(life_table(e0=50)).family is None
+            True
+        """
+        if not listed(file):
+            raise StablepopError("Mortality.read needs a file or a frame.")
+        place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+        return cls._of(
+            CallInputs({"mortality": file}, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+        )
+
+    @classmethod
+    def _of(cls, inputs: CallInputs) -> "Mortality":
+        """With any mistake raised now, and not at its first use."""
+        made = cls(inputs.mortality())
+        if made._is_one_table:
+            _ = made._table
+        elif not made._chosen.records:
+            made._chosen.checked_values(made._chosen.families[0])
+        return made
+
+    @property
+    def _is_one_table(self) -> bool:
+        chosen = self._chosen
+        if chosen.placing or chosen.records:
+            return bool(chosen.placing) or len(chosen.records) == 1
+        return chosen.families[0].index.default is not None
+
+    @cached_property
+    def _table(self) -> LifeTable:
+        return self._chosen.table()
+
+    def _measure(self, name: str) -> float | None:
+        value = float(measured(self._table, name, self.sex_ratio_at_birth))
+        return None if np.isnan(value) else value
+
+    @property
+    def family(self) -> str | None:
+        """The name of the family, where there is just one."""
+        chosen = self._chosen
+        if chosen.placing or not chosen.records:
+            return chosen.families[0].name
+        names = {record.family for record in chosen.records}
+        return names.pop() if len(names) == 1 else None
+
+    @property
+    def level(self) -> float | None:
+        """The table's level, where its family has levels and the sexes share one."""
+        if not self._is_one_table:
+            return None
+        if (place := self._chosen.place) is None:
+            return self._chosen.records[0].level
+        return None if np.isnan(place.level) else float(place.level)
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        """The family's own parameters, given or found. One in which the sexes differ ends in _male and _female."""
+        place, found = self._chosen.place if self._is_one_table else None, dict[str, Value]()
+        if place is None:
+            return dict(self._chosen.values)
+        index = {} if place.family.index.name == "level" else {place.family.index.name: place.index}
+        for name, value in {**index, **place.parameters}.items():
+            if not isinstance(value, np.ndarray):
+                found[name] = value
+            elif value.size == 1:
+                found[name] = value.item()
+            else:
+                found |= {f"{name}_male": value[0].item(), f"{name}_female": value[1].item()}
+        return found
+
+    @property
+    def sex_ratio_at_birth(self) -> float:
+        return self._chosen.sex_ratio_at_birth
+
+    @property
+    def e0(self) -> float | None:
+        """The expectation of life at birth, with the sexes weighted by their births."""
+        return self._measure("e0")
+
+    @property
+    def e0_female(self) -> float | None:
+        return self._measure("e0_female")
+
+    @property
+    def e0_male(self) -> float | None:
+        return self._measure("e0_male")
+
+    @property
+    def infant_mortality(self) -> float | None:
+        """1q0, for the sexes together."""
+        return self._measure("infant_mortality")
+
+    @property
+    def child_mortality(self) -> float | None:
+        """5q0, for the sexes together."""
+        return self._measure("child_mortality")
+
+    @property
+    def adult_mortality(self) -> float | None:
+        """45q15, for the sexes together."""
+        return self._measure("adult_mortality")
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The publications to cite for a model."""
+        return () if self._chosen.records else self._chosen.families[0].sources
+
+    @public()
+    def table(self, *, sex: str | None = None, ages: str | Sequence[int] | None = None) -> pl.DataFrame:
+        """The life table, with radix 100,000.
+
+        Args:
+            sex: "male", "female", or "both" for the sexes together. By default, each sex by itself.
+            ages: "abridged", "five-year", "single" or a list of breaks. By default, the table's own.
+
+        Example:
+            >>> Mortality.model(e0=50).table(sex="both", ages=[0, 15, 60])["age_start"].to_list()
+            [0, 15, 60]
+        """
+        check_sex(sex)
+        table, shown = self._table, output_ages(ages, self._table.ages)
+        if shown[-1] > table.ages[-1] and finishes(self._chosen.values):
+            table = replace(self._chosen, last_age=shown[-1]).table()
+        table = of_sex(table, sex, self._chosen.name)
+        hint_at_smoothing(table.ages, shown, self._chosen.values)
+        table = regroup(table, shown)
+        table = sexes_together(table, self.sex_ratio_at_birth) if sex == "both" and len(table.sexes) == 2 else table
+        return age_frame(table.sexes, table.ages, **table.columns())
+
+    def _shown(self) -> Mapping[str, Any]:
+        chosen = self._chosen
+        shown: dict[str, Any] = {"from": chosen.name if chosen.records else None, "family": self.family}
+        if not self._is_one_table:
+            return shown | self.parameters | {"tables": len(chosen.records) or None}
+        figures = {name: getattr(self, name) for name in ("level", "e0", "e0_female", "e0_male", "child_mortality")}
+        return shown | figures | self.parameters | {"table": self.table()}
+
+
+MortalityLike = Mortality | Sources | None

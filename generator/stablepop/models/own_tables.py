@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablepop.core.ages import SEXES, age_labels
-from stablepop.core.arrays import Array, floats
+from stablepop.core.ages import age_labels
+from stablepop.core.arrays import Array
 from stablepop.core.construction import from_hazard, from_rates
-from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError, warn
 from stablepop.inputs.mortality import MortalityRecord
-from stablepop.models.family import Family
 
 _EX_SLACK, _EX_LIMIT = 0.6, 3.0  # years: more than rounding explains, and more than any rule for nax does
 _LAST_HAZARD = 25.0  # stands for q = 1 in a closed group: one in 70 billion survives
@@ -147,34 +145,3 @@ def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
         _compare_with_stated_ex(sets[-1])
     _warn_of_low_open_rates(sets)
     return sets
-
-
-def by_sex(tables: LifeTable, name: str) -> LifeTable:
-    """The tables, with one that does not tell the sexes apart applied to each."""
-    if tables.sexes != ("both",):
-        return tables
-    warn(f"{name}: the life table is not given by sex, so it is applied to males and females alike.")
-    return LifeTable(tables.ages, tables.hazard.repeat(2, -2), tables.nax.repeat(2, -2), SEXES)
-
-
-def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
-    """A family through these records, placed by their `level` or else by their e0."""
-    sets, place = own_tables(records), records[0].name
-    if len(records) < 2:
-        raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
-    if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
-        raise StablepopError(f'{place}: the tables of the family "{name}" differ in their sexes or their first age.')
-    tables = by_sex(stacked([each.tables for each in sets]), place)
-    expectation = tables.e0() if tables.ages[0] == 0 else tables.ex[..., 0].mean(-1)
-    stated = [record.level for record in records if record.level is not None]
-    levels = floats(stated) if len(stated) == len(records) else expectation
-    order = np.argsort(levels, kind="stable")
-    steps = np.diff(expectation[order])
-    wrong = (np.diff(levels[order]) == 0) | (steps * steps.sum() <= 0)
-    if wrong.any():
-        first, second = (records[i] for i in order[wrong.argmax() :][:2])
-        raise StablepopError(
-            f'{first.name}: in the family "{name}", e0 must move one way with the level, but "{first.label}" '
-            f'and "{second.label}" are tied or out of order. Select one series of tables.'
-        )
-    return Family(name, levels[order], tables[order])

@@ -22,14 +22,14 @@ class Axis:
     def of(cls, *values: float) -> "Axis":
         return cls(len(values), values)
 
-    def take(self, index: Index) -> Array:
+    def take(self, index: Index | Array) -> Array:
         if self.listed:
-            return floats(self.listed)[index]
+            return floats(np.take(self.listed, index.astype(int)))
         # Rounding gives 0.3 where the user wrote a step of 0.1, so that filters on equality work.
         return floats(np.round(self.first + index * self.step, 12) + 0.0)
 
     def extremes(self) -> "Axis":
-        values = self.listed or self.take(np.array([0, self.size - 1])).tolist()
+        values = self.listed or self.take(floats([0, self.size - 1])).tolist()
         return Axis.of(*sorted({min(values), max(values)}))
 
 

@@ -36,6 +36,15 @@ def _text(texts: Sequence[str | None], index: NDArray[Any]) -> pa.Array:
     return pa.DictionaryArray.from_arrays(_array(indices, valid), words, safe=False)
 
 
+def _choices(chosen: Sequence[Mapping[str, Any]], index: Index) -> dict[str, Any]:
+    """The columns of `chosen[index]`."""
+    columns = {}
+    for name, example in {name: value for each in chosen for name, value in each.items()}.items():
+        values: list[Any] = [each.get(name) for each in chosen]
+        columns[name] = _text(values, index) if isinstance(example, str) else np.array(values, float)[index]
+    return columns
+
+
 @lru_cache(maxsize=4)
 def _repeated_groups(sexes: tuple[str, ...], ages: tuple[float, ...], count: int) -> dict[str, pa.Array]:
     starts = np.tile(np.array(ages, np.int32), len(sexes) * count)
@@ -67,12 +76,15 @@ class Batches:
         self.schemas = {name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()}
 
     def _batch(self, table: str, columns: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:
-        arrays = []
+        arrays: list[pa.Array] = []
         for field in self.schemas[table]:
-            values = columns[field.name]
-            if isinstance(values, np.ndarray):
-                values = values.ravel().astype(np.int32) if field.type == pa.int32() else values.ravel()
-                values = _array(values, np.isfinite(values) if field.nullable else None)
+            values = columns.get(field.name)
+            if values is None:  # a parameter of some other model
+                values = pa.nulls(len(arrays[0]), field.type)
+            elif isinstance(values, np.ndarray):
+                valid = np.isfinite(values.ravel()) if field.nullable else None
+                values = np.nan_to_num(values).astype(np.int32) if field.type == pa.int32() else values
+                values = _array(values.ravel(), valid)
             arrays.append(values)
         return table, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[table])
 
@@ -84,6 +96,7 @@ class Batches:
             "label": _text(batch.labels, index),
             "family": _text(batch.families, index),
             **{name: values[index] for name, values in batch.parameters.items()},
+            **_choices([block.segment.mortality.chosen], np.zeros_like(index)),
         }
 
     def _life_tables(self, block: Block, batch: TableBatch) -> tuple[str, pa.RecordBatch]:
@@ -103,10 +116,11 @@ class Batches:
         scenario = (segment.first_row + block.rows.start + row) * plan.width + across.start + column
         ids = scenario * plan.years.size + year
         index = row * plan.table_years.size + year % plan.table_years.size
-        names, widths = zip(*piece.patterns, strict=True)
+        series, widths = zip(*piece.patterns, strict=True)
         columns = self._mortality(block, batch, index) | {name: values[index] for name, values in e0.items()}
         columns |= piece.values | {"population_id": ids, "scenario_id": scenario}
-        columns["pattern"] = _text(names, np.repeat(np.arange(len(names)), widths)[column])
+        which = np.repeat(np.arange(len(series)), widths)[column]
+        columns |= _choices([{"pattern": each.pattern.name, **each.chosen} for each in series], which)
         yield self._batch("populations", columns)
         for table, ages, shares in (
             ("age_distributions", segment.people_ages, piece.people),

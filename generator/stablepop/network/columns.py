@@ -1,8 +1,12 @@
 """The tables of a dataset and every column that they can have."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from stablepop.core.characteristics import Characteristic
+from stablepop.models.declarations import Parameter
+from stablepop.network.fertility_axes import FertilitySeries
+from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.plan import Plan
 
 DISTRIBUTIONS = ("age_distributions", "death_distributions")
@@ -39,18 +43,6 @@ _COLUMNS = {
         Column("label", "string", "text", "The name of the life table."),
         Column("family", "string", "text", "The family of the life table.", nullable=True),
         Column("level", "number", "level", "The life table's place in its family.", nullable=True),
-        Column("deviation", "number", _RATIO, "Weight on the components with none of their own, from −1 to 1."),
-        *(
-            Column(
-                f"component_{n}",
-                "number",
-                _RATIO,
-                f"Weight on component {n}, from −1 (downward) to 1 (upward).",
-            )
-            for n in range(2, 6)
-        ),
-        Column("alpha", "number", "logit", "Brass's level parameter."),
-        Column("beta", "number", _RATIO, "Brass's slope parameter."),
         Column("sex_ratio_at_birth", "number", "boys per girl", "Male births for each female birth."),
         Column("sex", "string", "text", "male or female."),
         Column("age_start", "integer", "years", "The first age of the group."),
@@ -103,6 +95,20 @@ def _index_column(index: Characteristic) -> Column:
     return Column(index.name, "number", "proportion", f"Share of {above} in the total.", nullable=True)
 
 
+def _parameter_columns(series: Sequence[MortalitySeries | FertilitySeries]) -> dict[str, Column]:
+    """A column for each parameter of the models. It is null in the rows of a model that lacks it."""
+    found: dict[str, list[Parameter]] = {}
+    for each in series:
+        for name, parameter in each.parameters.items():
+            found.setdefault(name, []).append(parameter)
+    columns = {}
+    for name, (first, *others) in found.items():
+        kind = "number" if not first.choices else "string" if isinstance(first.choices[0], str) else "integer"
+        description = " ".join(dict.fromkeys(f"{each.description.removesuffix('.')}." for each in (first, *others)))
+        columns[name] = Column(name, kind, first.unit, description, nullable=len(others) + 1 < len(series))
+    return {name: column for name, column in columns.items() if name not in _COLUMNS}
+
+
 def table_columns(plan: Plan) -> dict[str, list[Column]]:
     """The tables of a plan's dataset, with their columns in order."""
     spec = plan.spec
@@ -110,9 +116,9 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
     def given(section: str, *keys: str) -> list[str]:
         return [key for key in keys if spec.value(f"{section}.{key}") is not None]
 
-    mortality = ["life_table_id", "label", "family", "level"]
-    mortality += given("mortality", "deviation", *(f"component_{n}" for n in range(2, 6)), "alpha", "beta")
-    mortality += given("time", "e0_gain")
+    of_tables = _parameter_columns([segment.mortality for segment in plan.segments])
+    of_patterns = _parameter_columns(plan.fertility)
+    mortality = ["life_table_id", "label", "family", "level", *of_tables, *given("time", "e0_gain")]
     group = ["sex", "age_start", "age_end"]
     dated = ["year"] if plan.table_years.size > 1 else []
     names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]}
@@ -124,6 +130,7 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
             "e0_female",
             "e0_male",
             "pattern",
+            *of_patterns,
             "grr",
             "tfr",
             "nrr",
@@ -144,5 +151,5 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
             populations += ["intrinsic_r"]
         names["populations"] = populations + [index.name for index in plan.indices]
         names |= {table: ["population_id", *group, "share"] for table in DISTRIBUTIONS}
-    known = _COLUMNS | {index.name: _index_column(index) for index in plan.indices}
+    known = _COLUMNS | of_tables | of_patterns | {index.name: _index_column(index) for index in plan.indices}
     return {table: [known[name] for name in columns] for table, columns in names.items()}

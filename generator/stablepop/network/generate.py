@@ -2,19 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import polars as pl
 import polars.selectors as cs
 import pyarrow as pa
 
+from stablepop.display import Result
 from stablepop.errors import StablepopError, suggest
+from stablepop.models.signatures import public
 from stablepop.network.batches import Batches
 from stablepop.network.columns import DISTRIBUTIONS, TABLES
 from stablepop.network.plan import compile_plan
 from stablepop.network.spec import SpecLike, read_spec
 
 
-class Network(ABC):
+class Network(Result, ABC):
     """The tables of a network as Polars frames, whether it is in memory or on disk."""
 
     def __init__(self, name: str, tables: Collection[str]) -> None:
@@ -22,6 +25,14 @@ class Network(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.name}: {', '.join(self.tables)}>"
+
+    def _shown(self) -> Mapping[str, Any]:
+        main = "populations" if "populations" in self.tables else "life_tables"
+        return {
+            "name": self.name,
+            "tables": self.tables,
+            f"the first rows of {main}": self.scan(main).head(10).collect(),
+        }
 
     @abstractmethod
     def _scan(self, name: str) -> pl.LazyFrame: ...
@@ -66,10 +77,12 @@ class _InMemory(Network):
         return self._frames[name].lazy()
 
 
+@public()
 def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
     """Compute a spec's network in memory, with the same tables that `build` writes.
 
-    `spec` is a TOML file, the name of a bundled spec, or a mapping shaped like the TOML.
+    `spec` is a TOML file, the name of a bundled spec, or a mapping shaped like the TOML. In a mapping,
+    a `file` may be a data frame, and `mortality` and `fertility` may be a `Mortality` and a `Fertility`.
     """
     plan = compile_plan(read_spec(spec))
     plan.check_size(max_populations)

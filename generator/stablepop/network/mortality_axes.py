@@ -1,24 +1,29 @@
 """The life tables of a spec, as series that make any range of their rows on demand."""
 
-import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from stablepop.core.ages import OLDEST_AGE
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
-from stablepop.core.relational import brass_logit
-from stablepop.inputs.mortality import read_mortality
-from stablepop.models import annex_ii
-from stablepop.models.deviations import COMPONENTS, DeviatingFamily
-from stablepop.models.family import MORTALITY_MEASURES, Family
-from stablepop.models.mortality import load_families, model_family
-from stablepop.models.own_tables import TableSet, by_sex, own_tables
+from stablepop.errors import StablepopError, one_of
+from stablepop.models import keys
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.declarations import Family, Parameter
+from stablepop.models.finishing import LAST_AGE, finished, related
+from stablepop.models.own_tables import TableSet, own_tables
+from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
+from stablepop.models.sexes import by_sex
 from stablepop.network.axes import Axis, Grid
+from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
 
-_WEIGHTS = ("deviation", *COMPONENTS)
 _ROW = "row"  # the axis that counts through a file's own tables
+_ALWAYS_WRITTEN = ("level", "e0", "e0_female", "e0_male")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,54 +43,82 @@ class MortalitySeries:
     spec: Spec
     source: Family | TableSet
     grid: Grid
+    chosen: Mapping[str, Any]
+    """The values that are the same in every row: the family's choices, and how its tables are finished."""
 
     @property
+    def family(self) -> Family | None:
+        return self.source if isinstance(self.source, Family) else None
+
+    @property
+    def name(self) -> str:
+        return series_name(self.family, self.chosen) if self.family else "own tables"
+
+    @cached_property
     def template(self) -> LifeTable:
         """Tables with the ages and sexes of the series."""
-        return self.source.tables
+        if not isinstance(self.source, Family):
+            return self.source.tables
+        return self._place(self.source, self.grid.take(range(1))).tables()
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """What the dataset records of each table beside its level and e0: what was given, and what was solved for."""
+        own = keys.parameters_of(self.family) if self.family else {}
+        known = keys.mortality_keys() | own
+        names = [*self.grid.axes, *(name for name in self.chosen if name in own)]
+        found = {name: known[name] for name in names if name in known and name not in _ALWAYS_WRITTEN}
+        if self.family and (second := solved_parameter(self.family, self.grid.axes)):
+            each = self._place(self.family, self.grid.take(range(1))).parameters[second]
+            found |= dict.fromkeys(_by_sex(second, each), own[second])
+        return found
 
     def corners(self) -> "MortalitySeries":
         return replace(self, grid=self.grid.corners())
 
-    def _from_family(self, family: Family, values: dict[str, Array], years: Array) -> tuple[LifeTable, Array]:
-        ratio = values["sex_ratio_at_birth"]
-        if values.keys() & _WEIGHTS:
-            overall = values.get("deviation", np.zeros_like(ratio))
-            weights = np.stack([values.get(name, overall) for name in COMPONENTS], axis=-1)
-            family = DeviatingFamily({name: model_family(name) for name in annex_ii.SERIES}, weights)
-        measure = next(name for name in MORTALITY_MEASURES if name in values)
+    def _place(self, family: Family, values: dict[str, Array]) -> Place:
         with self.spec.blaming("mortality."):
-            level = family.level_for(measure, values[measure], sex_ratio_at_birth=ratio)
-        if "e0_gain" in values:
-            start = family.at(level).e0("both", ratio)
-            e0 = towards(start, start + values["e0_gain"] * years[:, None], self.spec.value("time.final_e0"))
-            with self.spec.blaming("time.e0_gain leaves the family (set time.final_e0, or fewer years): "):
-                level = np.where(e0 == start, level, family.level_for("e0", e0, sex_ratio_at_birth=ratio))
-        level = np.broadcast_to(level, (years.size, ratio.size))
-        return family.at(level), level
+            return locate(family, {**self.chosen, **values}, values["sex_ratio_at_birth"])
 
-    def tables(self, rows: range, years: Array) -> tuple[LifeTable, Array]:
-        """The tables and their levels, with leading axes (year, row)."""
-        values = self.grid.take(rows)
+    def warn_of_extremes(self) -> None:
+        if self.family and any(each.usual for each in keys.parameters_of(self.family).values()):
+            corners = self.grid.corners()
+            warn_of_solution(self._place(self.family, corners.take(range(corners.size))), corners.axes)
+
+    def _in_time(self, place: Place, gain: Array, years: Array) -> Place:
+        start = place.tables().e0("both", place.sex_ratio_at_birth)
+        e0 = towards(start, start + gain * years[:, None], self.spec.value("time.final_e0"))
+        with self.spec.blaming("time.e0_gain leaves the family (set time.final_e0, or fewer years): "):
+            moved = place.at_e0(e0)
+        return replace(moved, index=np.where((e0 == start)[..., None], place.index, moved.index))
+
+    def tables(self, rows: range, years: Array) -> tuple[LifeTable, dict[str, Array]]:
+        """The tables, with leading axes (year, row), and their level and any parameter that was solved for."""
+        values, shape = self.grid.take(rows), (years.size, len(rows))
         if isinstance(self.source, Family):
-            tables, level = self._from_family(self.source, values, years)
+            place = self._place(self.source, values)
+            place = self._in_time(place, values["e0_gain"], years) if "e0_gain" in values else place
+            place = replace(place, index=np.broadcast_to(place.index, (*shape, place.index.shape[-1])))
+            tables, found = place.tables(), {"level": place.level}
+            if second := solved_parameter(self.source, values):
+                found |= _by_sex(second, place.parameters[second])
         else:
-            index = np.broadcast_to(values[_ROW].astype(int), (years.size, len(rows)))
+            index = np.broadcast_to(values[_ROW].astype(int), shape)
             stated = [np.nan if record.level is None else record.level for record in self.source.records]
-            tables, level = self.source.tables[index], floats(stated)[index]
-        if "alpha" in values or "beta" in values:
-            tables = brass_logit(tables, values.get("alpha", 0.0), values.get("beta", 1.0))
-        return tables, level
+            tables, found = self.source.tables[index], {"level": floats(stated)[index]}
+        return related(tables, self.family, values), {
+            name: np.broadcast_to(each, shape) for name, each in found.items()
+        }
 
     def batch(self, rows: range, years: Array) -> TableBatch:
         """The tables of these rows, each at every one of `years` in turn."""
-        tables, level = self.tables(rows, years)
-        row, year = np.divmod(np.arange(level.size), years.size)
+        tables, found = self.tables(rows, years)
+        row, year = np.divmod(np.arange(len(rows) * years.size), years.size)
         values = {name: column[row] for name, column in self.grid.take(rows).items()}
         if "e0_gain" in values:
             values["year"] = years[year]
         if isinstance(self.source, Family):
-            stems: list[str] = [self.source.name] * row.size
+            stems: list[str] = [self.name] * row.size
             families: list[str | None] = [self.source.name] * row.size
         else:
             records = [self.source.records[int(i)] for i in values.pop(_ROW)]
@@ -93,8 +126,16 @@ class MortalitySeries:
         named = [name for name in values if name != "sex_ratio_at_birth" or self.grid.axes[name].size > 1]
         parts = [[f"{name} {value:.12g}" for value in values[name].tolist()] for name in named]
         labels = [", ".join(words) for words in zip(stems, *parts, strict=True)]
-        parameters = {name: column for name, column in values.items() if name not in MORTALITY_MEASURES}
-        return TableBatch(tables[year, row], labels, families, {"level": level[year, row], **parameters})
+        parameters = {name: column for name, column in values.items() if name not in _ALWAYS_WRITTEN}
+        parameters |= {name: each[year, row] for name, each in found.items()}
+        return TableBatch(tables[year, row], labels, families, parameters)
+
+
+def _by_sex(name: str, values: Array) -> dict[str, Array]:
+    """A parameter (..., sex) as one column, or as one for each sex where they differ."""
+    if values.shape[-1] == 1:
+        return {name: values[..., 0]}
+    return {f"{name}_male": values[..., 0], f"{name}_female": values[..., 1]}
 
 
 def towards(start: Array, path: Array, final: float | None) -> Array:
@@ -104,38 +145,64 @@ def towards(start: Array, path: Array, final: float | None) -> Array:
     return floats(np.clip(path, np.minimum(start, final), np.maximum(start, final)))
 
 
-def _own_series(spec: Spec, axes: dict[str, Axis]) -> list[MortalitySeries]:
-    if "e0_gain" in axes:
-        raise spec.error("time.e0_gain needs a family to move in. Give mortality.e0 or mortality.level.")
-    files, select = list(spec.files("mortality").values()), spec.selection("mortality")
-    selections = [{**select, "family": name} for name in spec.names("mortality.family")] or [select]
-    with spec.blaming("mortality.file: "):
-        sets = own_tables(list(itertools.chain(*(read_mortality(files, select=each) for each in selections))))
+def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
+    ages = spec.document.ages
     return [
-        MortalitySeries(
-            spec,
-            replace(each, tables=by_sex(each.tables, each.records[0].name)),
-            Grid({_ROW: Axis(len(each.records), step=1), **axes}),
-        )
+        chosen | {LAST_AGE: min(max(ages, default=0), OLDEST_AGE) if isinstance(ages, list) else 0}
+        for chosen in given.choices()
+    ]
+
+
+def _own_series(spec: Spec, mortality: ChosenMortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
+    if "e0_gain" in common:
+        raise spec.error("time.e0_gain needs a family to move in. Give mortality.e0 or mortality.level.")
+    with spec.blaming("mortality."):
+        _ = mortality.place
+    (chosen,) = _choices(spec, given)
+    with spec.blaming("mortality.file: "):
+        sets = own_tables(mortality.records)
+        sets = [replace(each, tables=finished(by_sex(each.tables, each.records[0].name), chosen)) for each in sets]
+    return [
+        MortalitySeries(spec, each, Grid({_ROW: Axis(len(each.records), step=1), **given.axes, **common}), chosen)
         for each in sets
     ]
 
 
+def _family_series(
+    spec: Spec, mortality: ChosenMortality, family: Family, given: Given, common: dict[str, Axis]
+) -> list[MortalitySeries]:
+    """A family with no place stands for its published tables."""
+    own = Given({name: given.values[name] for name in mortality.values_for(family)})
+    own.check(keys.parameters_of(family), f"the {family.name} family")
+    axes = own.axes
+    if not mortality.places(family):
+        published = {name: Axis.of(*values) for name, values in family.tabulated.items() if name not in axes}
+        if not published and family.index.default is None:
+            raise StablepopError(f"e0 is missing: the {family.name} family has no published levels to stand for it.")
+        axes = published | axes
+    order = dict.fromkeys([family.index.name, *keys.MEASURES, keys.SEX_GAP.name, *keys.parameters_of(family), *axes])
+    grid = Grid({name: axes[name] for name in order if name in axes} | common)
+    return [MortalitySeries(spec, family, grid, chosen) for chosen in _choices(spec, own)]
+
+
 def mortality_series(spec: Spec) -> list[MortalitySeries]:
-    measure = spec.one_of("mortality", MORTALITY_MEASURES)
-    names, files = spec.names("mortality.family"), list(spec.files("mortality").values())
-    select = spec.selection("mortality")
-    keys = (f"mortality.{key}" for key in (*MORTALITY_MEASURES, *_WEIGHTS, "alpha", "beta"))
-    axes = spec.axes(*keys, "sex_ratio_at_birth", "time.e0_gain")
-    weight = next((name for name in _WEIGHTS if name in axes), None)
-    if weight and (files or names not in ([], ["first-component"])):
-        raise spec.error(f'mortality.{weight} applies to the family "first-component" alone. Name no other.')
-    if measure is None and files:
-        return _own_series(spec, axes)
-    with spec.blaming("mortality.file: " if files else "mortality.family: "):
-        families = load_families(names, files, select=select, default=["first-component" if weight else "intermediate"])
-    # A family with no level or e0 stands for all its tabulated levels.
-    return [
-        MortalitySeries(spec, family, Grid(axes if measure else {"level": Axis.of(*family.levels), **axes}))
-        for family in families
-    ]
+    given, common = given_keys(spec, "mortality", keys.mortality_keys), spec.axes("sex_ratio_at_birth", "time.e0_gain")
+    if spec.document.graduation is not None:
+        with spec.blaming(""):
+            one_of("the graduation", **{"graduation": True, "mortality.graduation": given.values.get("graduation")})
+        given = Given({**given.values, "graduation": [spec.document.graduation]})
+    with spec.blaming("mortality."):
+        given.check({name: each for name, each in keys.mortality_keys().items() if name in keys.FOR_ANY_FAMILY})
+    with spec.blaming("mortality.file: " if spec.document.mortality.file else "mortality.family: "):
+        inputs = spec.call_inputs("mortality", family=spec.names("mortality.family"), **given.firsts)
+        mortality = inputs.mortality()
+    given = Given(keys.by_name(given.values, mortality.declared))
+    if mortality.records and not mortality.placing:
+        return _own_series(spec, mortality, given, common)
+    with spec.blaming("mortality.file: "):
+        _ = mortality.candidates
+    with spec.blaming("mortality.", "mortality"):
+        series = [each for one in mortality.families for each in _family_series(spec, mortality, one, given, common)]
+    for each in series:
+        each.warn_of_extremes()
+    return series

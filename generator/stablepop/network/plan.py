@@ -10,12 +10,14 @@ import numpy as np
 from stablepop.core.ages import output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, characteristic
-from stablepop.core.construction import RULES
 from stablepop.core.graduation import PLATEAU_AGE
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import METHODS
-from stablepop.errors import suggest
-from stablepop.network.fertility_axes import FertilitySeries, fertility_series, migration_rates
+from stablepop.errors import check_choice
+from stablepop.models.finishing import hint_at_smoothing
+from stablepop.models.sexes import for_births
+from stablepop.network.fertility_axes import FertilitySeries, fertility_series
+from stablepop.network.migration import migration_rates
 from stablepop.network.mortality_axes import MortalitySeries, mortality_series
 from stablepop.network.spec import Spec
 
@@ -23,15 +25,6 @@ MAX_YEARS = 500
 BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
 PIECE_ROWS = 160_000  # what is held in memory at once
 _BLOCK_CELLS = 6_000  # age groups of the life tables that are prepared at once
-_MANUAL = (
-    "United Nations (1968). The Concept of a Stable Population: Application to the Study of Populations "
-    "of Countries with Incomplete Demographic Statistics. Population Studies, No. 39."
-)
-_RULES_OF_1968 = {
-    "first_years": "L(0) = 0.25 l0 + 0.75 l1 and L(1-4) = 1.9 l1 + 2.1 l5 at the tabulated levels",
-    "closed_groups": "nLx = 2.5 (l(x) + l(x+5))",
-    "open_group": "L(85+) = l85 log10(l85) at the tabulated levels, with l0 = 100,000",
-}
 
 
 def tiles(rows: range, columns: range, cases: int, *, most_rows: int) -> Iterator[tuple[range, range]]:
@@ -77,16 +70,6 @@ class Plan:
     single_ages: Array | None
     """The ages of the projection, where time or migration calls for one."""
     migration: dict[str, Array] | None
-
-    @property
-    def sources(self) -> list[str]:
-        """The publications that the dataset cites."""
-        return [_MANUAL]
-
-    @property
-    def rules(self) -> dict[str, str]:
-        """The conventions of its life tables and patterns."""
-        return dict(RULES if self.spec.document.mortality.file else _RULES_OF_1968)
 
     @cached_property
     def width(self) -> int:
@@ -153,11 +136,12 @@ def _segments(spec: Spec) -> Iterator[Segment]:
     row = 0
     for series in mortality_series(spec):
         template = series.template
-        if spec.document.fertility is not None and (template.ages[0] > 0 or "female" not in template.sexes):
-            lack = f"start at age {template.ages[0]:g}" if template.ages[0] > 0 else "have no female rates"
-            raise spec.error(f"mortality.file: [fertility] needs female survival from birth, but the tables {lack}.")
         with spec.blaming(""):
+            if spec.document.fertility is not None:
+                for_births(template, None, "mortality.file")
             ages = people_ages = output_ages(spec.document.ages, template.ages)
+            if row == 0:
+                hint_at_smoothing(template.ages, ages, series.chosen, f"{spec.origin}: ")
         if (ages % 1).any():
             raise spec.error("ages is needed, as the life tables are not on whole ages.")
         if spec.document.method == "un1968" and spec.document.ages in (None, "abridged") and 5 in ages:
@@ -184,8 +168,8 @@ def _years(spec: Spec) -> Array:
 
 def compile_plan(spec: Spec) -> Plan:
     document = spec.document
-    if document.method not in METHODS:
-        raise spec.error(f'method = "{document.method}" is unknown. {suggest(document.method, METHODS)}')
+    with spec.blaming(""):
+        check_choice(METHODS, method=document.method)
     moving = [key for key in ("time", "migration") if spec.value(key) is not None]
     for key in [*moving, *(["indices"] if document.indices else [])]:
         if document.fertility is None:

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.maternity import Pattern
 from stablepop.core.motion import MovingPopulation, paths
 from stablepop.core.projection import fertility_rates, fixed_point, step_rates
-from stablepop.core.stable import StableModel, StablePopulation
+from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import TableBatch, towards
 from stablepop.network.plan import Block, Plan, tiles
@@ -25,8 +26,8 @@ Values = dict[str, Array]
 class Piece:
     """Populations with leading axes (row, column, year)."""
 
-    patterns: list[tuple[str, int]]
-    """Each pattern's name and its number of columns."""
+    patterns: list[tuple[FertilitySeries, int]]
+    """Each pattern's series and its number of columns."""
     values: Values
     people: Array
     deaths: Array
@@ -37,9 +38,14 @@ def _join(pieces: list[Piece], axis: int) -> Piece:
     first = pieces[0]
     if len(pieces) == 1:
         return first
+
+    def column(piece: Piece, name: str) -> Array:
+        return piece.values[name] if name in piece.values else np.full(piece.people.shape[:3], np.nan)
+
+    names = dict.fromkeys(name for piece in pieces for name in piece.values)
     return Piece(
         [pattern for piece in pieces for pattern in piece.patterns] if axis == 1 else first.patterns,
-        {name: np.concatenate([piece.values[name] for piece in pieces], axis) for name in first.values},
+        {name: np.concatenate([column(piece, name) for piece in pieces], axis) for name in names},
         np.concatenate([piece.people for piece in pieces], axis),
         np.concatenate([piece.deaths for piece in pieces], axis),
     )
@@ -66,7 +72,7 @@ class _Run:
     block: Block
     batch: TableBatch
     rows: range
-    measure: str
+    series: FertilitySeries
     values: Values
     model: StableModel
 
@@ -80,7 +86,7 @@ class _Run:
             f"±{MAX_GROWTH_RATE}, and above minus the death rate of the oldest ages."
         )
 
-    def _piece(self, limit: StablePopulation, population: Population, own: Values) -> Piece:
+    def _piece(self, limit: StablePopulations, population: Population, own: Values) -> Piece:
         """`limit` gives what the rates alone fix, and `population` what depends on the age distribution."""
         segment = self.block.segment
         people, deaths = population.people(segment.people_ages), population.deaths(segment.ages)
@@ -90,12 +96,12 @@ class _Run:
             values |= {index.name: index.of(population) for index in self.plan.indices}
         shape = people.shape[:2]
         values = {name: np.broadcast_to(column, shape)[..., None] for name, column in (values | own).items()}
-        return Piece([(self.model.pattern.name, shape[1])], values, people[:, :, None], deaths[:, :, None])
+        return Piece([(self.series, shape[1])], values, people[:, :, None], deaths[:, :, None])
 
-    def _stable(self) -> StablePopulation:
-        given = self.values[self.measure]
-        population = self.model.population(self.measure, np.broadcast_to(given, (len(self.rows), given.size)))
-        self._refuse_unless(population.birth_rate + population.grr, f"fertility.{self.measure}")
+    def _stable(self) -> StablePopulations:
+        given = self.values[self.series.measure]
+        population = self.model.population(self.series.measure, np.broadcast_to(given, (len(self.rows), given.size)))
+        self._refuse_unless(population.birth_rate + population.grr, f"fertility.{self.series.measure}")
         return population
 
     def stable(self) -> Piece:
@@ -107,7 +113,7 @@ class _Run:
         """Project in single years from the stable population of year 0. Each year has the rates of its middle."""
         plan, pattern, changing = self.plan, self.model.pattern, self.plan.table_years.size > 1
         start, decline = self._stable(), self.values.get("grr_decline", 0.0)
-        migration, key = None, f"fertility.{self.measure}"
+        migration, key = None, f"fertility.{self.series.measure}"
         if plan.migration is not None:
             rates, key = np.stack([plan.migration[sex] for sex in start.sexes]), "migration.scale"
             migration = self.values["scale"][:, None, None] * rates
@@ -132,7 +138,10 @@ class _Run:
             if "grr_decline" in self.values:
                 self._refuse_unless(limit.birth_rate, "time.grr_decline")
             population = MovingPopulation(ages, shares, limit, migration)
-            own = {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": year}
+            own: dict[str, Any] = {
+                name: self.values[name] for name in self.series.parameters.keys() & self.values.keys()
+            }
+            own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": year}
             own |= {"grr_decline": decline, "migration_scale": self.values.get("scale", 0.0)}
             own |= {"net_migration_rate": population.net_migration_rate}
             pieces.append(self._piece(limit, population, own))
@@ -159,6 +168,6 @@ def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[tup
         for series, own in _by_pattern(plan, columns):
             values = series.grid.take(own)
             model = prepared(series.pattern).part(slice(rows.start, rows.stop), series.pattern_for(values))
-            run = _Run(plan, block, batch, rows, series.measure, values, model)
+            run = _Run(plan, block, batch, rows, series, values, model)
             pieces.append(run.stable() if plan.single_ages is None else run.moving(plan.single_ages))
         yield rows, columns, _join(pieces, 1)

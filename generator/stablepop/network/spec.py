@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -13,10 +14,13 @@ from typing import Any
 import msgspec
 
 from stablepop.core.life_table import SEX_RATIOS
-from stablepop.errors import StablepopError, suggest, warn
+from stablepop.errors import FLAGS, StablepopError, suggest, warn
+from stablepop.inputs.source import Frame
+from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
 from stablepop.network.spec_files import input_file, stored_path
-from stablepop.network.spec_format import TABLES, Document, Range
+from stablepop.network.spec_format import Document, Range, tables
+from stablepop.network.spec_mapping import as_toml, frame_text
 
 SpecLike = str | Path | Mapping[str, Any]
 BUNDLED = ("annex-ii", "annex-iii-fertility", "annex-iii-growth", "annex-iv-upward", "annex-iv-downward")
@@ -31,40 +35,52 @@ _TYPE_WORDS = {
     "array": "a list",
     "object": "a table",
 }
-# The lowest and highest value of each numeric key. The families and the patterns set narrower limits.
+# The lowest and highest value of numeric keys. Others lie above zero, unless a model system sets their limits.
 _LIMITS = {
     "sex_ratio_at_birth": SEX_RATIOS,
-    "level": (-math.inf, math.inf),
-    "alpha": (-5, 5),
-    "beta": (0.1, 5),
     "r": (-0.3, 0.3),
+    "growth_rate": (-0.3, 0.3),
     "birth_rate": (0, 0.5),
     "e0_gain": (-5, 5),
     "grr_decline": (-0.5, 0.5),
     "scale": (-100, 100),
-    **dict.fromkeys(("deviation", "component_2", "component_3", "component_4", "component_5"), (-1, 1)),
 }
+
+
+class SpecError(StablepopError):
+    """An error that already names its spec."""
 
 
 @dataclass(frozen=True)
 class Spec:
     origin: str
     """What messages call it."""
-    folder: Path
+    path: Path
     text: str
     name: str
     document: Document
+    frames: Mapping[str, Frame]
+    """The data frames that stand for files in a mapping."""
 
     def error(self, message: str) -> StablepopError:
-        return StablepopError(f"{self.origin}: {message}")
+        return SpecError(f"{self.origin}: {message}")
 
     @contextmanager
-    def blaming(self, prefix: str) -> Iterator[None]:
-        """Put the file and a key in front of the errors of lower layers."""
+    def blaming(self, prefix: str, section: str = "") -> Iterator[None]:
+        """Put the file and a key in front of the errors of lower layers. They name the keys of `section` in full."""
+        names = tables()[section].__struct_fields__ if section else ()
+        token = FLAGS.set({name: f"{section}.{name}" for name in names})
         try:
             yield
+        except SpecError:
+            raise
         except StablepopError as error:
-            raise self.error(f"{prefix}{error}") from error
+            message = str(error)
+            if prefix.endswith(".") and not re.match(r"\w+ (=|is |moves |cannot )", message):
+                prefix = "" if message.startswith(prefix) else f"{prefix[:-1]}: "
+            raise self.error(f"{prefix}{message}") from error
+        finally:
+            FLAGS.reset(token)
 
     def value(self, key: str) -> Any:
         """The value at a dotted key, or None."""
@@ -73,18 +89,20 @@ class Spec:
             found = getattr(found, name, None)
         return found
 
-    def names(self, key: str) -> list[str]:
-        """A key that takes a text or a list of them."""
+    def names(self, key: str) -> list[Any]:
+        """A key that takes a name or a choice, or a list of them."""
         value = self.value(key)
-        names = [] if value is None else [value] if isinstance(value, str) else list(value)
+        names = [] if value is None else value if isinstance(value, list) else [value]
         if value is not None:
             self._check_list(key, names)
         return names
 
-    def selection(self, section: str) -> dict[str, str]:
-        if self.value(f"{section}.select") and not self.value(f"{section}.file"):
-            raise self.error(f"{section}.select chooses rows of a file, but {section}.file is missing.")
-        return {key: str(value) for key, value in self.value(f"{section}.select").items()}
+    def call_inputs(self, section: str, **models: Any) -> CallInputs:
+        """A section's files, with its selection and its meanings of columns."""
+        select = {key: str(value) for key, value in self.value(f"{section}.select").items()}
+        return CallInputs(
+            {section: list(self._sources(section).values())}, select, self.value(f"{section}.columns"), **models
+        )
 
     def one_of(self, section: str, keys: tuple[str, ...]) -> str | None:
         given = [key for key in keys if self.value(f"{section}.{key}") is not None]
@@ -95,17 +113,29 @@ class Spec:
 
     def axes(self, *keys: str) -> dict[str, Axis]:
         """The axes that the spec gives among these keys, by the last part of their name."""
-        return {key.rpartition(".")[2]: self._axis(key) for key in keys if self.value(key) is not None}
+        axes = {key: self.axis(key) for key in keys if self.value(key) is not None}
+        for key, axis in axes.items():
+            for number in axis.extremes().listed:
+                self.check_number(key, number)
+        return {key.rpartition(".")[2]: axis for key, axis in axes.items()}
 
-    def files(self, section: str) -> dict[str, Path]:
-        """A section's input files, by the paths that their copies have in a dataset."""
-        entries = list(enumerate(self.names(f"{section}.file"), start=1))
+    def _sources(self, section: str) -> dict[str, Path | Frame]:
+        """A section's files and frames, by the paths that their copies have in a dataset."""
+        for key in ("select", "columns"):
+            if self.value(f"{section}.{key}") and not self.value(f"{section}.file"):
+                raise self.error(f"{section}.{key} applies to a file, but {section}.file is missing.")
         with self.blaming(""):
-            return {stored_path(section, *each): input_file(self.folder, section, *each) for each in entries}
+            return {
+                stored_path(section, number, written): (
+                    self.frames[written] if written in self.frames else input_file(self.path, section, number, written)
+                )
+                for number, written in enumerate(self.names(f"{section}.file"), start=1)
+            }
 
     def inputs(self) -> dict[str, Path | bytes]:
         """What a dataset must keep to be rebuilt: each file, or the text of a data frame, by the path of its copy."""
-        return {**self.files("mortality"), **self.files("fertility")}
+        sources = self._sources("mortality") | self._sources("fertility")
+        return {stored: each if isinstance(each, Path) else frame_text(each) for stored, each in sources.items()}
 
     def _check_list(self, key: str, values: list[Any]) -> None:
         if not values:
@@ -114,21 +144,25 @@ class Spec:
             twice = next(a for a, b in zip(sorted(values), sorted(values)[1:], strict=False) if a == b)
             raise self.error(f"{key} lists {twice} twice.")
 
-    def check_number(self, key: str, value: float) -> None:
-        low, high = _LIMITS.get(key.rpartition(".")[2], (0, math.inf))
+    def _check_finite(self, key: str, value: float) -> None:
         if not math.isfinite(value):
             raise self.error(f"{key} = {value} is not a finite number.")
+
+    def check_number(self, key: str, value: float) -> None:
+        low, high = _LIMITS.get(key.rpartition(".")[2], (0, math.inf))
+        self._check_finite(key, value)
         if low == 0 and value <= 0:
             raise self.error(f"{key} = {value:g} must be above zero.")
         if not low <= value <= high:
             unit = " Rates are per person per year, not per cent or per thousand." if high < 1 else ""
             raise self.error(f"{key} = {value:g} is outside {low:g} to {high:g}.{unit}")
 
-    def _axis(self, key: str) -> Axis:
+    def axis(self, key: str) -> Axis:
+        """The axis at a key, whose limits the caller checks."""
         value = self.value(key)
         values = [value.start, value.to] if isinstance(value, Range) else value if isinstance(value, list) else [value]
         for number in values:
-            self.check_number(key, number)
+            self._check_finite(key, number)
         if isinstance(value, Range):
             return self._range(key, value)
         self._check_list(key, values)
@@ -161,8 +195,9 @@ def _explain(error: msgspec.ValidationError) -> str:
     place = at.rpartition("$")[2].strip("`.").replace("[...]", "")
     inside = f"{place}." if place else ""
     if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
-        key, own = unknown[1], TABLES.get(re.sub(r"\[\d+\]", "", place), Range)
-        homes = [name for name, table in TABLES.items() if key in table.__struct_encode_fields__]
+        formats = tables()
+        key, own = unknown[1], formats.get(re.sub(r"\[\d+\]", "", place), Range)
+        homes = [name for name, table in formats.items() if key in table.__struct_encode_fields__]
         if homes and own is not Range and key != "name":
             advice = f"It belongs under [{homes[0]}]." if homes[0] else "It belongs above the first [table]."
         else:
@@ -207,33 +242,17 @@ def _read_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
-def _as_toml(spec: Mapping[str, Any]) -> str:
-    """A mapping as TOML, so that its dataset carries a spec like any other."""
-
-    def plain(value: Any) -> Any:
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        if isinstance(value, range):
-            return list(value)
-        if isinstance(value, Path):
-            return str(value)
-        raise TypeError(f"{value!r} has no TOML form")
-
-    try:
-        return msgspec.toml.encode(dict(spec), enc_hook=plain).decode()
-    except TypeError as error:
-        raise StablepopError(f"spec: {error}.") from error
-
-
 def read_spec(spec: SpecLike) -> Spec:
     """Read a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the TOML."""
     if isinstance(spec, Mapping):
-        origin, path, text = "spec", Path("network"), _as_toml(spec)
-    else:
+        origin, path, (text, frames) = "spec", Path("network"), as_toml(spec)
+    elif isinstance(spec, str | os.PathLike):
         path = _locate(spec)
-        origin, text = str(path), _read_text(path)
+        origin, text, frames = str(path), _read_text(path), {}
+    else:
+        raise StablepopError(f"a spec is a path, a bundled spec's name or a mapping, not {type(spec).__name__}.")
     try:
-        document = msgspec.convert(tomllib.loads(text), Document)
+        document = msgspec.convert(tomllib.loads(text), tables()[""])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise StablepopError(f"{origin}: this is not valid TOML: {error}.") from error
     except msgspec.ValidationError as error:
@@ -245,4 +264,4 @@ def read_spec(spec: SpecLike) -> Spec:
         )
     if document.name is None:  # the copy in the dataset has another file name, and must rebuild the same
         text = f'name = "{name}"\n{text}'
-    return Spec(origin, path.parent, text, name, document)
+    return Spec(origin, path, text, name, document, frames)

@@ -1,6 +1,12 @@
-"""The keys of a spec and their types."""
+"""The keys of a spec and their types. Those of the model systems come from the catalogue."""
 
-from msgspec import Struct, field
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec import Struct, defstruct, field
+
+from stablepop.models import keys
+from stablepop.models.declarations import Parameter
 
 
 class _Table(Struct, frozen=True, forbid_unknown_fields=True):
@@ -19,36 +25,27 @@ Names = str | list[str] | None
 Selection = dict[str, str | int | float]
 
 
-class Mortality(_Table, frozen=True):
+class MortalityTable(_Table, frozen=True):
     family: Names = None
     file: Names = None
     select: Selection = {}
-    level: Values = None
-    e0: Values = None
-    e0_female: Values = None
-    e0_male: Values = None
-    deviation: Values = None
-    component_2: Values = None
-    component_3: Values = None
-    component_4: Values = None
-    component_5: Values = None
-    alpha: Values = None
-    beta: Values = None
+    columns: dict[str, str] = {}
 
 
-class Fertility(_Table, frozen=True):
+class FertilityTable(_Table, frozen=True):
     pattern: Names = None
     file: Names = None
     select: Selection = {}
-    mean_age_of_childbearing: Values = None
+    columns: dict[str, str] = {}
     grr: Values = None
     tfr: Values = None
     nrr: Values = None
     r: Values = None
+    growth_rate: Values = None
     birth_rate: Values = None
 
 
-class Time(_Table, frozen=True):
+class TimeTable(_Table, frozen=True):
     years: int
     every: int = 5
     e0_gain: Values = None
@@ -57,10 +54,11 @@ class Time(_Table, frozen=True):
     final_grr: float | None = None
 
 
-class Migration(_Table, frozen=True):
+class MigrationTable(_Table, frozen=True):
     rates: dict[str, float] = {}
     male_rates: dict[str, float] = {}
     female_rates: dict[str, float] = {}
+    schedule: str | None = None
     scale: Values = 1.0
 
 
@@ -84,24 +82,42 @@ class Release(_Table, frozen=True):
 
 
 class Document(_Table, frozen=True):
-    mortality: Mortality
+    mortality: MortalityTable
     name: str | None = None
     method: str = "continuous"
     sex_ratio_at_birth: Values = 1.05
     ages: str | list[int] | None = None
+    graduation: str | None = None
     indices: list[str] = []
-    fertility: Fertility | None = None
-    time: Time | None = None
-    migration: Migration | None = None
+    fertility: FertilityTable | None = None
+    time: TimeTable | None = None
+    migration: MigrationTable | None = None
     release: Release = Release()
 
 
-TABLES: dict[str, type[Struct]] = {
-    "": Document,
-    "mortality": Mortality,
-    "fertility": Fertility,
-    "time": Time,
-    "migration": Migration,
-    "release": Release,
-    "release.creators": Creator,
-}
+def _type(parameter: Parameter) -> Any:
+    one: Any = type(parameter.choices[0]) if parameter.choices else float
+    if parameter in keys.FINISHES:
+        return one | None
+    return one | list[one] | None if parameter.choices else Values
+
+
+def _extended(table: type[Struct], parameters: Mapping[str, Parameter]) -> type[Struct]:
+    fields = [(name, _type(each), None) for name, each in parameters.items()]
+    return defstruct(table.__name__, fields, bases=(table,), frozen=True)
+
+
+def tables() -> dict[str, Any]:
+    """The format of each table of a spec, by its name. That of the whole spec has none."""
+    mortality = _extended(MortalityTable, keys.with_aliases(keys.mortality_keys))
+    fertility = _extended(FertilityTable, keys.with_aliases(keys.fertility_keys))
+    sections: list[Any] = [("mortality", mortality), ("fertility", fertility | None, None)]
+    return {
+        "": defstruct("Document", sections, bases=(Document,), frozen=True),
+        "mortality": mortality,
+        "fertility": fertility,
+        "time": TimeTable,
+        "migration": MigrationTable,
+        "release": Release,
+        "release.creators": Creator,
+    }

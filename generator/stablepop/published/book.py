@@ -6,15 +6,17 @@ from numbers import Real
 
 import polars as pl
 
+from stablepop.display import Result
 from stablepop.errors import StablepopError
+from stablepop.models.signatures import public
 from stablepop.published import annexes, chapters, life_tables
 from stablepop.published.cells import Layout
 
 LAYOUTS = {**life_tables.LAYOUTS, **annexes.LAYOUTS, **chapters.LAYOUTS}
 
 
-@dataclass(frozen=True, eq=False)
-class BookTable:
+@dataclass(frozen=True, eq=False, repr=False)
+class BookTable(Result):
     """The values of `frame` are in the book's units, rounded as it rounds them."""
 
     number: str
@@ -25,6 +27,9 @@ class BookTable:
     """The columns of `frame` that the book gives as headings over a run of rows."""
     decimals: Mapping[str, int]
     """The decimal places of each column of values."""
+
+    def _shown(self) -> Mapping[str, object]:
+        return {"number": self.number, "title": self.title, "frame": self.frame}
 
 
 def _label(value: object) -> str:
@@ -63,6 +68,7 @@ def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.
     return frame.cast({"level": pl.Int64} if "level" in rows else {}), decimals
 
 
+@public()
 def book_table(
     number: str,
     *,

@@ -9,7 +9,8 @@ import polars as pl
 
 from stablepop.core.characteristics import RATES
 from stablepop.models import annex_ii
-from stablepop.models.mortality import NETWORK_FAMILIES, model_family
+from stablepop.models.mortality import Mortality
+from stablepop.models.systems.un1968 import NETWORK_FAMILIES
 from stablepop.network.generate import generate
 from stablepop.published.cells import NOMINAL_E0, Layout, on_grid, read_data
 
@@ -94,8 +95,8 @@ def _three_networks(of: Measures, grrs: Sequence[float]) -> pl.DataFrame:
     intermediate = _intermediate(of, values=grrs).drop("level")
     networks = [intermediate]
     for family in NETWORK_FAMILIES[1:]:
-        e0 = model_family(family).tables.e0()
-        within = [value for value in NOMINAL_E0.values() if e0.min() <= value <= e0.max()]
+        low, high = (Mortality.model(family, level=annex_ii.LEVELS[i]).e0 or 0 for i in (0, -1))
+        within = [value for value in NOMINAL_E0.values() if low <= value <= high]
         computed = _network(family, ("e0", within), ("grr", grrs), of).select("e0", "grr", "computed")
         places = intermediate.drop("computed").with_columns(family=pl.lit(family))
         networks.append(places.join(computed, on=["e0", "grr"], how="left", maintain_order="left"))

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from stablepop._version import __version__
+from stablepop.network import citations
 from stablepop.network.columns import KEYS, TABLES, Column, table_columns
 from stablepop.network.plan import Plan
 from stablepop.network.spec import Spec
@@ -38,7 +39,7 @@ def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -
     return {
         **credits.standard,
         "sources": [
-            *({"title": title} for title in (*plan.sources, *credits.sources)),
+            *({"title": title} for title in (*citations.sources(plan), *credits.sources)),
             *({"title": Path(path).name, "path": path} for path in inputs),
         ],
         "stablepop": {
@@ -49,7 +50,7 @@ def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -
             "life_tables": plan.life_tables,
             "populations": plan.populations,
             "rules": {
-                **plan.rules,
+                **citations.rules(plan),
                 "within_open_group": _OPEN_GROUP[method == "continuous"],
             },
             "software": {

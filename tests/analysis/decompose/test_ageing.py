@@ -16,8 +16,7 @@ from stablepop.core.projection import (
     step_rates,
 )
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.models.fertility import model_pattern
-from stablepop.models.mortality import load_table
+from tests.model_arrays import model_table, pattern_of
 
 YEARS = range(1900, 2021, 5)
 
@@ -88,8 +87,8 @@ def test_cohorts_older_than_the_series_are_kept_and_named(series_frame):
 
 def test_migration_in_a_projection_is_not_taken_for_mortality(series_frame):
     ages, groups = projection_ages(5), np.arange(0, 86, 5)
-    rates = step_rates(load_table(e0=60).of_sex("female"), ages)
-    fertility = fertility_rates(model_pattern("intermediate"), 1.5, ages)
+    rates = step_rates(model_table(e0=60).of_sex("female"), ages)
+    fertility = fertility_rates(pattern_of("intermediate"), 1.5, ages)
     moves = np.zeros((1, ages.size))
     moves[0, :14] = np.linspace(900, -200, 14)
     people = [1e6 * fixed_point(rates, fertility)[1]]

@@ -6,7 +6,7 @@ from stablepop.analysis.decompose import decompose_survival
 from stablepop.analysis.projection import project
 from stablepop.core.graduation import regroup
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.models.mortality import load_table
+from tests.model_arrays import model_table
 
 # Stolnitz (1956): per cent more people in 15-year groups, 15 to 90 years after the change.
 TABLE_3 = np.array(
@@ -50,7 +50,7 @@ def test_cohorts_born_before_any_mother_gains_have_the_young_gain_exactly():
 
 def test_old_gains_compound_along_a_cohort():
     result = decompose_survival(**RATES, sex="female", old_gain=0.03, years=45, every=45, ages=[0, 74, 75])
-    gains, table = 1 + np.arange(1, 32) / 1500, regroup(load_table(e0=50), [0, 74, 75])
+    gains, table = 1 + np.arange(1, 32) / 1500, regroup(model_table(e0=50), [0, 74, 75])
     p, a = 1 - table.nqx[1, 1], table.nax[1, 1]
     last_year = (a + (1 - a) * p * gains[-1]) / (a + (1 - a) * p)
     assert result.effects["number_old"][1] == pytest.approx(gains[:-1].prod() * last_year - 1)
@@ -88,7 +88,7 @@ def test_a_new_life_table_gives_the_difference_of_two_projections(root):
 
 
 def test_the_limit_of_a_young_gain_is_that_nobody_dies():
-    most = 1 / load_table(e0=70).lx[1, 2] - 1
+    most = 1 / model_table(e0=70).lx[1, 2] - 1
     with pytest.raises(StablepopError, match=f"allows is {np.floor(most * 1e4) / 1e4:g}"):
         decompose_survival(e0=70, grr=1, young_gain=0.06)
 
@@ -108,7 +108,7 @@ def test_a_uniform_gain_past_certain_survival_is_flagged():
         ({"old_gain": 0.2}, "above 1 at age"),
         ({"new_e0": 200}, "after the change: e0 = 200"),
         ({"new_year": 2000}, "from a file"),
-        ({"new_e0": 60, "tfr": 4}, "fertility once"),
+        ({"new_e0": 60, "tfr": 4}, "grr and tfr each fix fertility"),
         ({"new_e0": 60, "years": 0}, "years = 0"),
         ({"new_e0": 60, "ages": [0, 130]}, "divides the group"),
     ],

@@ -198,7 +198,7 @@ def test_an_incompatible_birth_rate_is_flagged(model):
         ({"ages": "0,5,15,25,35,45"}, "the rules of 1968 need"),
         ({"ages": "0,15,25,35,45,55", "method": "continuous"}, "first groups must be"),
         ({"ages": "0,5,15"}, "6 age groups at least"),
-        ({"sex": "male"}, "of females only"),
+        ({"sex": "male"}, "has females only"),
     ],
 )
 def test_mistakes_are_named(model, arguments, message):

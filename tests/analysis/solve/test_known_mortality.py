@@ -138,7 +138,7 @@ def test_an_own_table_with_a_constant_death_rate_has_a_closed_form():
         ({"grr": 2, "birth_rate": 0.03}, "grr and birth_rate each fix"),
         ({"death_rate": 13.09}, "13.09 per thousand is 0.01309"),
         ({"grr": float("nan")}, "not a finite number"),
-        ({"grr": "2"}, "not a finite number"),
+        ({"grr": "two"}, "must be one number"),
         ({"tfr": -1}, "above zero"),
         ({"growth_rate": 0.5}, "outside the range"),
         ({"given": {"e0": 50}}, "whatever the growth rate"),

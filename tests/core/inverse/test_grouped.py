@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from stablepop.core.inverse.grouped import Discount, gompertz_rate, gompertz_years
+from stablepop.core.inverse.grouped import GroupDiscount, gompertz_rate, gompertz_years
 
 
 @pytest.mark.parametrize("r", [-0.04, 0.0, 0.04])
 def test_discounts_under_a_constant_death_rate_have_a_closed_form(r):
     """The midpoint rule in r leaves (r·n)² / 24 of the third cumulant, here 1.4e-5."""
-    rate, discount = 0.2, Discount(np.array([10.0, 15.0]), np.array([[r]]), continuous=True)
+    rate, discount = 0.2, GroupDiscount(np.array([10.0, 15.0]), np.array([[r]]), continuous=True)
     ndx = -np.expm1(-5 * rate)
     nax = np.array([1 / rate - 5 * (1 - ndx) / ndx])
     people = np.exp(-10 * r) * -np.expm1(-5 * (rate + r)) / (rate + r)

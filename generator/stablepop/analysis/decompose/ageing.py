@@ -14,12 +14,15 @@ from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
+from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, warn
-from stablepop.inputs.source import Select, Sources, listed
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.signatures import public
 
 
-@dataclass(frozen=True, eq=False)
-class AgeingDecomposition:
+@dataclass(frozen=True, eq=False, repr=False)
+class AgeingDecomposition(Result):
     """How the age group `age_range` changed between two dates, and why."""
 
     age_range: str
@@ -32,6 +35,7 @@ class AgeingDecomposition:
     """
 
 
+@public()
 def decompose_ageing(
     population: Sources,
     *,
@@ -44,6 +48,7 @@ def decompose_ageing(
     sex: str | None = None,
     migration: Sources | None = None,
     select: Select = None,
+    columns: Columns = None,
 ) -> AgeingDecomposition:
     """Split the change in the number and the share of an age group (Horiuchi 1991, annex I).
 
@@ -63,18 +68,20 @@ def decompose_ageing(
         sex: One sex, in place of all that the table holds.
         migration: Net migrants by age, for periods or years. Without it, they count as mortality.
         select: The place, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
     """
     check_range(*YEARS, start=start, end=end, since=since)
     span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
     if start is not None and end is not None and start >= end:
         raise StablepopError(f"start = {start:g} must come before end = {end:g}.")
-    series = read_cohort_series(population, select=select, sex=sex, first=since, last=end, step=step)
+    inputs = CallInputs({"population": population, "migration": migration}, select, columns)
+    series = read_cohort_series(inputs, sex=sex, first=since, last=end, step=step)
     last = series.years.size - 1
     first = last - 1 if start is None else series.date_index(start)
     if first == last:
         raise StablepopError(f"{series.name}: start = {start:g} is the last year. Choose an earlier one.")
     group = slice(*(group_index(series.ages, age, f'age_range = "{age_range}"') for age in span))
-    migrants = read_migrants(migration, series, select) if migration is not None and listed(migration) else None
+    migrants = read_migrants(inputs, series) if inputs["migration"] else None
     parts = _parts_by_age(series, first, cut_ages, migrants)
 
     people = series.people.sum(1)[[first, last]]

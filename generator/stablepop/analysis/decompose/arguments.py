@@ -12,11 +12,6 @@ from stablepop.errors import StablepopError, check_range
 YEARS = (1000, 3000)
 
 
-def check_sex(sex: str | None) -> None:
-    if sex not in (None, "both", "male", "female"):
-        raise StablepopError(f'sex = "{sex}" must be male, female or both.')
-
-
 def rising_ages(name: str, values: Sequence[float]) -> Array:
     if isinstance(values, str) or not np.ndim(values) == 1 or not len(values):
         raise StablepopError(f"{name} must be a list of ages, such as [30, 60].")

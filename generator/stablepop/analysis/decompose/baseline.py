@@ -1,28 +1,20 @@
 """The population and the rates from which a change in survival starts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.arguments import check_numbers
-from stablepop.analysis.decompose.series import sex_index
-from stablepop.analysis.projection.start import (
-    in_groups,
-    load_census,
-    stable_sexes,
-    starting_people,
-    table_for,
-)
+from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 from stablepop.core.projection import Rates, fertility_rates, fixed_point, projection_ages, step_rates
-from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Select, Sources, listed
-from stablepop.models.fertility import load_fertility, load_pattern, own_tfr
-from stablepop.models.mortality import load_table
+from stablepop.core.stable import StableModel
+from stablepop.errors import StablepopError, keywords
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.chosen_fertility import Amount, ChosenFertility
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.sexes import sex_index
 
 _STABLE_SIZE = 1_000_000
 
@@ -38,78 +30,31 @@ class Baseline:
     fertility: Array
 
 
-def read_table(
-    family: str | None,
-    position: Mapping[str, float | None],
-    mortality: Sources | None,
-    select: Select,
-    sex_ratio_at_birth: float,
-) -> LifeTable:
-    """One life table, from birth. `select` is already narrowed to `mortality`."""
-    table = load_table(
-        family=family,
-        mortality=listed(mortality),
-        select=select,
-        sex_ratio_at_birth=sex_ratio_at_birth,
-        **position,
-    )
-    if table.ages[0] > 0:
-        raise StablepopError(f"mortality: the life table starts at age {table.ages[0]:g}, not at birth.")
-    return table
-
-
 def read_baseline(
-    population: Sources | None,
-    table: LifeTable,
-    *,
-    grr: float | None,
-    tfr: float | None,
-    pattern: str | None,
-    mean_age_of_childbearing: float | None,
-    fertility: Sources | None,
-    sex: str | None,
-    sex_ratio_at_birth: float,
-    select: Select,
+    inputs: CallInputs, mortality: ChosenMortality, fertility: ChosenFertility, sex: str | None
 ) -> Baseline:
     """Steps are single years, unless the census has wider groups."""
-    census = load_census(listed(population), select) if listed(population) else None
-    if census is None:
-        table = table_for(
-            ("female",) if sex == "female" else stable_sexes(table, select), table, "the stable population"
-        )
-    else:
-        if sex == "female":
-            own = census.values[sex_index(census.sexes, "female", census.name)]
-            census = replace(census, sexes=("female",), values=own)
-        table = table_for(census.sexes, table, census.name)
-    width = 1 if census is None or (np.diff(census.ages) == 1).all() else 5
-    ages = projection_ages(width)
-    shape, grr = _fertility(grr, tfr, pattern, mean_age_of_childbearing, fertility, select, sex_ratio_at_birth)
-    rates, daughters = step_rates(table, ages, sex_ratio_at_birth), fertility_rates(shape, grr, ages)
+    census, ratio = inputs.census("population") if inputs["population"] else None, inputs.sex_ratio_at_birth
+    if census and sex == "female":
+        census = replace(census, sexes=("female",), values=census.values[sex_index(census.sexes, sex, census.name)])
+    year = inputs.year(census)
+    table = table_for(census, "female" if sex == "female" else inputs.sex, mortality.table(year), mortality.name)
+    ages = projection_ages(1 if census is None or (np.diff(census.ages) == 1).all() else 5)
+    pattern, amount = fertility.pattern(year=year), fertility.amount(year)
+    if amount is None:
+        ways = keywords("grr", "tfr", joined_by="or")
+        raise StablepopError(f"give the amount of fertility: {ways}, or a file of rates.")
+    grr = _grr(amount, table, pattern, ratio)
+    rates, daughters = step_rates(table, ages, ratio), fertility_rates(pattern, grr, ages)
     if census is not None:
         census = in_groups(census, ages, "Give five-year groups or single ages.")
-        people = starting_people(census, table, ages, sex_ratio_at_birth)
+        people = starting_people(census, table, ages, ratio)
     elif np.isnan(people := _STABLE_SIZE * fixed_point(rates, daughters)[1]).any():
         raise StablepopError(f"grr = {grr:g} has no stable population with this life table. Give a census.")
     return Baseline(ages, people, table, rates, daughters)
 
 
-def _fertility(
-    grr: float | None,
-    tfr: float | None,
-    pattern: str | None,
-    mean_age: float | None,
-    fertility: Sources | None,
-    select: Select,
-    sex_ratio_at_birth: float,
-) -> tuple[Pattern, float]:
-    check_numbers(grr=grr, tfr=tfr)
-    source = listed(fertility) or None
-    chosen = applicable(select, listed(fertility))
-    if grr is None and tfr is None and source is not None:
-        tfr = own_tfr(load_fertility(source, chosen))
-    if tfr is not None and grr is None:
-        grr = tfr / (1 + sex_ratio_at_birth)
-    elif grr is None or tfr is not None:
-        raise StablepopError("give the level of fertility once: as grr, as tfr, or by a file of rates.")
-    return load_pattern(pattern, mean_age_of_childbearing=mean_age, fertility=source, select=chosen), grr
+def _grr(amount: Amount, table: LifeTable, pattern: Pattern, sex_ratio_at_birth: float) -> float:
+    if amount.measure in ("grr", "tfr"):
+        return amount.value / (1 + sex_ratio_at_birth if amount.measure == "tfr" else 1)
+    return float(amount.stable(StableModel(table, pattern, sex_ratio_at_birth=sex_ratio_at_birth)).grr)

@@ -7,16 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers
-from stablepop.analysis.decompose.arguments import YEARS, check_sex
+from stablepop.analysis.decompose.arguments import YEARS
 from stablepop.analysis.decompose.history import History, read_history
 from stablepop.analysis.decompose.series import listing
 from stablepop.analysis.decompose.timelines import MissingYear, TableSeries, Timeline
 from stablepop.core.arrays import Array, floats
 from stablepop.core.entropy import entropy, gompertz_entropy, gompertz_fit
 from stablepop.core.projection import person_years
-from stablepop.errors import StablepopError, check_range, warn
-from stablepop.inputs.source import Select, Sources, listed
+from stablepop.display import Result
+from stablepop.errors import StablepopError, check_range, keywords, warn, warn_unused
+from stablepop.inputs.source import Select, Sources
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.sexes import check_sex
+from stablepop.models.signatures import public
 
 _NRR_PER_BIRTH = 0.48  # equation 50, where nearly all girls live to be mothers
 _COLUMNS = (
@@ -27,8 +32,8 @@ _COLUMNS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class GrowthDecomposition:
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthDecomposition(Result):
     """Rates are per year. A column is null where its inputs were not given."""
 
     rates: pl.DataFrame
@@ -43,17 +48,19 @@ class GrowthDecomposition:
     """The input that gave the births."""
 
 
+@public()
 def decompose_growth(
     population: Sources | None = None,
     *,
-    mortality: Sources | None = None,
-    fertility: Sources | None = None,
+    mortality: MortalityLike = None,
+    fertility: FertilityLike = None,
     indicators: Sources | None = None,
     years: Sequence[float] = (),
     span: float = 10,
     sex: str | None = None,
     sex_ratio_at_birth: float = 1.05,
     select: Select = None,
+    columns: Columns = None,
     tfr: float | None = None,
     e0: float | None = None,
     improvement: float | None = None,
@@ -75,28 +82,34 @@ def decompose_growth(
         sex: One sex, in place of all that the population holds.
         sex_ratio_at_birth: Weighs the two sexes' life tables.
         select: The place, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
         tfr: With `e0` and `improvement`, and no tables, asks for the stylised case of equation 52.
         e0: The stylised expectation of life.
         improvement: The stylised yearly fall in every death rate, such as 0.015.
         gompertz_slope: The stylised rise of mortality with age; 0.1 by default.
         mean_age_of_childbearing: The stylised length of a generation; 30 by default.
     """
+    files = {"population": population, "mortality": mortality, "fertility": fertility, "indicators": indicators}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth)
     stylised = (tfr, e0, improvement, gompertz_slope, mean_age_of_childbearing)
     if any(value is not None for value in stylised):
-        if any(listed(each) for each in (population, mortality, fertility, indicators)) or len(years):
+        if any(inputs[name] or name in inputs.objects for name in files) or len(years):
             raise StablepopError(
-                "tfr, e0, improvement, gompertz_slope and mean_age_of_childbearing describe a stylised case, "
-                "which takes no tables and no years. A file of the TFR or e0 goes under --indicators."
+                f"{keywords('tfr', 'e0', 'improvement', 'gompertz_slope', 'mean_age_of_childbearing')} describe a "
+                "stylised case, which takes no tables and no years. A file of the TFR or e0 goes under --indicators."
             )
+        unusual = {"span": span != 10, "sex_ratio_at_birth": sex_ratio_at_birth != USUAL_SEX_RATIO}
+        warn_unused("in the stylised case", sex=sex or inputs.sex, **unusual)
         return GrowthDecomposition(_frame([_stylised(*stylised)]), "the TFR")
-    if population is None or not listed(population):
-        raise StablepopError("give a population over time or, for a stylised case, tfr, e0 and improvement.")
+    if not inputs["population"]:
+        raise StablepopError(
+            f"give a population over time or, for a stylised case, {keywords('tfr', 'e0', 'improvement')}."
+        )
     check_sex(sex)
     check_range(1, 200, span=span)
-    check_numbers(sex_ratio_at_birth=sex_ratio_at_birth)
     for year in years:
         check_range(*YEARS, year=year)
-    history = read_history(population, mortality, fertility, indicators, select, sex, sex_ratio_at_birth)
+    history = read_history(inputs, sex)
     rows = [_two_terms(history, year, span) for year in years] or _every_year(history, span)
     if history.tables is not None:
         _add_life_table_terms(rows, history.people, history.ages, history.tables, span)
@@ -166,11 +179,11 @@ def _add_life_table_terms(
             weights = _mean_shares(people.at(ends[0]), people.at(ends[1]))
             row["survival_growth"] = float(weights @ np.log(after / before)) / span
             row["adjustment_growth"] = row["r"] - row["births_growth"] - row["survival_growth"]
-        disorder, level, slope = (shapes.at(ends[0]) + shapes.at(ends[1])) / 2
+        disorder, intercept, slope = (shapes.at(ends[0]) + shapes.at(ends[1])) / 2
         row |= {"entropy": disorder, "improvement": row["e0_growth"] / disorder}
         if slope > 1e-3:  # rates that do not rise with age have no Gompertz curve
             row |= _gompertz_terms(row["improvement"], slope, row["e0"])
-            row |= {"gompertz_level": level, "gompertz_entropy": gompertz_entropy(level, slope, row["e0"])}
+            row |= {"gompertz_level": intercept, "gompertz_entropy": gompertz_entropy(intercept, slope, row["e0"])}
 
 
 def _mean_shares(before: Array, after: Array) -> Array:
@@ -190,7 +203,7 @@ def _stylised(
 ) -> dict[str, float]:
     """Equations 50 to 52: stable births, Gompertz mortality and no residual."""
     if tfr is None or e0 is None or improvement is None:
-        raise StablepopError("a stylised case needs all three of tfr, e0 and improvement.")
+        raise StablepopError(f"a stylised case needs all three of {keywords('tfr', 'e0', 'improvement')}.")
     check_range(0, 15, tfr=tfr)
     check_range(10, 150, e0=e0)
     check_range(-0.2, 0.2, improvement=improvement)

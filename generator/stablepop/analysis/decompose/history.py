@@ -4,27 +4,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.decompose.series import AgeSeries, read_series, sex_index
+from stablepop.analysis.decompose.series import AgeSeries, read_series
 from stablepop.analysis.decompose.timelines import (
+    ALWAYS,
     MissingYear,
     TableSeries,
     Timeline,
     dated,
     periods_of,
-    read_table_series,
     read_totals,
+    table_series,
     total_of,
 )
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
-from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable, one_place
-from stablepop.inputs.fertility import read_fertility
-from stablepop.inputs.selection import parse_selection
+from stablepop.errors import StablepopError, warn, warn_unused
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.sheet import read_sheets
-from stablepop.inputs.source import Select, Sources, listed
-from stablepop.models.fertility import own_pattern, own_tfr
+from stablepop.inputs.source import Sources, listed
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.chosen_fertility import ChosenFertility, own_pattern, own_tfr
+from stablepop.models.sexes import sex_index
+
+_BY_FERTILITY = "the women and their fertility"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,8 @@ class Births:
     tfr: Timeline | None = None
 
     def at(self, year: float) -> Array:
-        level = 1 if self.tfr is None else self.tfr.at(year)
-        return floats(np.sum(self.people.at(year) * self.rates.at(year)) * level)
+        amount = 1 if self.tfr is None else self.tfr.at(year)
+        return floats(np.sum(self.people.at(year) * self.rates.at(year)) * amount)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,35 +57,28 @@ class History:
     tables: TableSeries | None
 
 
-def read_history(
-    population: Sources,
-    mortality: Sources | None,
-    fertility: Sources | None,
-    indicators: Sources | None,
-    select: Select,
-    sex: str | None,
-    sex_ratio_at_birth: float,
-) -> History:
+def read_history(inputs: CallInputs, sex: str | None) -> History:
     """Where two inputs give the same thing, a table by year goes before what has to be worked out."""
-    totals = read_totals(listed(indicators), select) if listed(indicators) else {}
+    totals, population = read_totals(inputs, "indicators"), inputs["population"]
+    indicators, mortality, fertility = dict(totals), inputs.mortality(over_time=True), inputs.fertility(over_time=True)
     series, people, ages = None, None, floats([0, 5])
     if _has_ages(population):
-        series = read_series(population, select)
+        series = read_series(inputs)
         sex, ages = sex or (series.sexes[0] if len(series.sexes) == 1 else "both"), series.ages
         counts = series.people[:, sex_index(series.sexes, sex, series.name)].sum(1)
         people = dated(series.name, "a count", series.years, counts)
         total: Timeline | None = replace(people, values=counts.sum(1))
     else:
-        totals |= read_totals(population, select)
-        sex = sex or parse_selection(select, "select").sex or "both"
+        totals |= read_totals(inputs, "population")
+        sex = sex or inputs.sex or "both"
         total = total_of(totals, "population", sex)
     if total is None:
         raise StablepopError(
             f'{_name(population)}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
         )
 
-    tables = read_table_series(listed(mortality), select, sex, sex_ratio_at_birth) if listed(mortality) else None
-    e0 = total_of(totals, "e0", sex, birth_shares(SEXES, sex_ratio_at_birth).tolist())
+    tables = table_series(mortality, sex) if mortality.is_given else None
+    e0 = total_of(totals, "e0", sex, birth_shares(SEXES, inputs.sex_ratio_at_birth).tolist())
     if e0 is None and tables is not None:
         e0 = tables.timeline(tables.tables.nLx.sum(-1) @ tables.weights)
     if e0 is None:
@@ -93,15 +89,16 @@ def read_history(
 
     # With a fixed sex ratio at birth, the births of one sex grow as those of both do.
     births: Timeline | Births | None = total_of(totals, "births", sex) or total_of(totals, "births", "both")
+    has_fertility = bool(fertility.has_pattern or fertility.stated)
     if births is not None:
         origin = "the series of births"
     elif birth_rate := totals.get(("birth_rate", sex)):
         births, origin = Births(birth_rate.name, total, birth_rate), "the birth rate"
-    elif series is not None and listed(fertility):
+    elif series is not None and has_fertility:
         tfr = totals.get(("tfr", "both")) or totals.get(("tfr", "female"))
         births, origin = (
-            _from_fertility(series, listed(fertility), tfr, select),
-            "the women and their fertility",
+            _from_fertility(series, fertility, tfr),
+            _BY_FERTILITY,
         )
     elif people is not None and tables is not None:
         births, origin = _from_children(people, ages, tables), "the children under 5 and the life tables"
@@ -110,7 +107,17 @@ def read_history(
             f'{total.name}: births are needed. Give a table with the columns "year" and "births" with '
             "--indicators or, for a population by age, --fertility or --mortality."
         )
+    warn_unused(f"where the births come from {origin}", fertility=has_fertility and origin != _BY_FERTILITY)
+    _warn_of_other_sexes(indicators, sex)
     return History(total, births, origin, e0, ages, people, tables)
+
+
+def _warn_of_other_sexes(indicators: dict[tuple[str, str], Timeline], sex: str) -> None:
+    """A series of one sex cannot serve for both, nor for the other."""
+    for (measure, own), series in indicators.items():
+        serving = {"e0": [sex], "birth_rate": [sex], "births": [sex, "both"]}.get(measure)
+        if serving and not any(total_of(indicators, measure, each) for each in serving):
+            warn(f"{series.name}: {measure} is given for {_who(own)}, but needed for {_who(sex)}, so it is not used.")
 
 
 def _has_ages(population: Sources) -> bool:
@@ -128,18 +135,22 @@ def _who(sex: str) -> str:
     return "both sexes" if sex == "both" else f"{sex}s"
 
 
-def _from_fertility(series: AgeSeries, fertility: Sources, tfr: Timeline | None, select: Select) -> Births:
-    records = read_fertility(fertility, select=applicable(select, fertility))
-    name = one_place(records)
-    periods = periods_of(name, [(record.year, record.period) for record in records])
-    if tfr is None and records[0].is_distribution:
+def _from_fertility(series: AgeSeries, fertility: ChosenFertility, tfr: Timeline | None) -> Births:
+    """With an amount that is constant, the births follow the women alone."""
+    records, constant = fertility.records, fertility.stated is not None
+    name = one_place(records) if records else "the Fertility"
+    periods = periods_of(name, [(record.year, record.period) for record in records]) if records else ALWAYS
+    if tfr is None and not constant and (not records or records[0].is_distribution):
         raise StablepopError(f"{name} gives shares, not rates. Add a series of the TFR with --indicators.")
+    if tfr is not None and constant:
+        raise StablepopError(f"{tfr.name} and the Fertility each fix the amount of fertility. Give one of them.")
     if series.ages[-1] < 50:
         raise StablepopError(f"{series.name}: fertility rates need women in age groups up to 50+ at least.")
     widths = np.append(np.diff(series.ages), np.inf)
+    patterns = [own_pattern(record) for record in records] or [fertility.pattern()]
+    amounts = [own_tfr(record) for record in records] if tfr is None and not constant else [1] * len(patterns)
     rates = [
-        own_pattern(record).shares_by_age(1, series.ages) / widths * (own_tfr(record) if tfr is None else 1)
-        for record in records
+        each.shares_by_age(1, series.ages) / widths * amount for each, amount in zip(patterns, amounts, strict=True)
     ]
     women = series.people[:, sex_index(series.sexes, "female", series.name)].sum(1)
     return Births(

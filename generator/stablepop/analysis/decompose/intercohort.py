@@ -10,14 +10,17 @@ from stablepop.analysis.decompose.series import read_cohort_series
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_numbers, rebuilt_table
+from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.source import Select, Sources
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.signatures import public
 
 _OLD_AGE = 75  # Keyfitz's limit: beyond it, numbers are small and badly counted
 
 
-@dataclass(frozen=True, eq=False)
-class IntercohortDecomposition:
+@dataclass(frozen=True, eq=False, repr=False)
+class IntercohortDecomposition(Result):
     """A cohort is named by the first of the `step` years in which it was born."""
 
     step: int
@@ -35,6 +38,7 @@ class IntercohortDecomposition:
     """The largest error of one cell, as a fraction of its count."""
 
 
+@public()
 def decompose_intercohort(
     population: Sources,
     *,
@@ -44,6 +48,7 @@ def decompose_intercohort(
     step: int | None = None,
     sex: str | None = None,
     select: Select = None,
+    columns: Columns = None,
 ) -> IntercohortDecomposition:
     """The profile of intercohort increase, Δp(a, t) = p(a, t + 1) − p(a, t) (Keyfitz 1989).
 
@@ -56,9 +61,11 @@ def decompose_intercohort(
         step: Use only every so many years, counting back from `end`.
         sex: One sex, in place of all that the table holds.
         select: The place, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
     """
     check_range(*YEARS, start=start, end=end)
-    series = read_cohort_series(population, select=select, sex=sex, first=start, last=end, step=step, extract=True)
+    inputs = CallInputs({"population": population}, select, columns)
+    series = read_cohort_series(inputs, sex=sex, first=start, last=end, step=step, extract=True)
     used, width = _closed_groups(series.ages, age_range), series.step
     people, starts = series.people.sum(1)[:, used], series.ages[used].astype(np.int64)
     if not people.any():

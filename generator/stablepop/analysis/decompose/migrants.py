@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from stablepop.analysis.decompose.series import AgeSeries, listing, sex_index
+from stablepop.analysis.decompose.series import AgeSeries, listing
 from stablepop.core.ages import age_labels
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.companions import applicable, one_place
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.sexes import sex_index
 
 
-def read_migrants(migration: Sources, series: AgeSeries, select: Select) -> Array:
+def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
     """The net migrants of the last step among the people of each date, with shape (date, age)."""
-    tables = read_counts(migration, quantity="migration", select=applicable(select, migration))
+    tables = read_counts(
+        inputs["migration"], quantity="migration", select=inputs.selection("migration", with_sex=False)
+    )
     name, people, dates = one_place(tables), series.people.sum(1), series.years // 1
     sex = series.sexes[0] if len(series.sexes) == 1 else "both"
     moves, covered = np.zeros_like(people[1:]), np.zeros(dates.size - 1)

@@ -7,13 +7,13 @@ from functools import reduce
 
 import numpy as np
 
-from stablepop.analysis.decompose.arguments import check_sex
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, StablepopWarning, check_range, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.sexes import check_sex, sex_index
 
 DATE_SLACK = 0.05  # of a step: censuses ten years apart may fall in different months
 
@@ -45,25 +45,16 @@ def listing(years: Array | Sequence[float]) -> str:
     return ", ".join(texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]])
 
 
-def sex_index(sexes: tuple[str, ...], sex: str | None, name: str) -> slice:
-    """The part of the sex axis that holds `sex`. None takes whatever there is."""
-    if sex in sexes:
-        return slice(sexes.index(sex), sexes.index(sex) + 1)
-    if sex is None or (sex == "both" and len(sexes) == 2):
-        return slice(None)
-    held = "is not given by sex" if sexes == ("both",) else f"has {sexes[0]}s only"
-    raise StablepopError(f"{name} {held}, but {'both sexes are' if sex == 'both' else sex + 's are'} needed.")
-
-
-def read_series(population: Sources, select: Select, *, extract: bool = False) -> AgeSeries:
+def read_series(inputs: CallInputs, *, extract: bool = False) -> AgeSeries:
     """The counts of one place at two dates or more, in the age groups that they share.
 
     An `extract` may stop short of old age, so a last group such as 25-29 means what it says.
     """
+    select = inputs.selection("population")
     with warnings.catch_warnings():
         if extract:
             warnings.filterwarnings("ignore", r".*was read as \d+\+", StablepopWarning)
-        counts = [_closed(each) if extract else each for each in read_counts(population, select=select)]
+        counts = [_closed(each) if extract else each for each in read_counts(inputs["population"], select=select)]
     name = one_place(counts)
     years = [each.year for each in counts if each.year is not None]
     if len(years) < max(len(counts), 2):
@@ -98,9 +89,8 @@ def _in_sexes(counts: Counts, sexes: tuple[str, ...]) -> Array:
 
 
 def read_cohort_series(
-    population: Sources,
+    inputs: CallInputs,
     *,
-    select: Select,
     sex: str | None,
     first: float | None,
     last: float | None,
@@ -115,7 +105,7 @@ def read_cohort_series(
     check_range(1, 50, step=step)
     if step is not None and step % 1:
         raise StablepopError(f"step = {step} must be a whole number of years.")
-    series = read_series(population, select, extract=extract)
+    series = read_series(inputs, extract=extract)
     chosen = sex_index(series.sexes, sex, series.name)
     dates = np.arange(
         0 if first is None else series.date_index(first),

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.arguments import check_numbers
-from stablepop.analysis.decompose.arguments import YEARS, check_sex, group_index, rising_ages
-from stablepop.analysis.decompose.baseline import Baseline, read_baseline, read_table
-from stablepop.analysis.decompose.series import sex_index
-from stablepop.analysis.projection.start import table_for
+from stablepop.analysis.decompose.arguments import YEARS, group_index, rising_ages
+from stablepop.analysis.decompose.baseline import Baseline, read_baseline
 from stablepop.core.ages import age_ends, grouping
 from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
@@ -23,13 +20,21 @@ from stablepop.core.survival_gains import (
     staged_projections,
     with_gains,
 )
-from stablepop.errors import StablepopError, check_range, warn
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Select, Sources, listed
+from stablepop.display import Result
+from stablepop.errors import StablepopError, check_range, keywords, warn
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.sexes import check_sex, for_births, sex_index
+from stablepop.models.signatures import public
 
 
-@dataclass(frozen=True, eq=False)
-class SurvivalDecomposition:
+@dataclass(frozen=True, eq=False, repr=False)
+class SurvivalDecomposition(Result):
     """The projection with a change in survival against the one without it.
 
     `time` counts years since the change. An effect is a fraction of the figure without the change,
@@ -42,6 +47,7 @@ class SurvivalDecomposition:
     """time and the number columns, for all ages."""
 
 
+@public(keys.mortality_keys, keys.fertility_keys)
 def decompose_survival(
     population: Sources | None = None,
     *,
@@ -50,18 +56,17 @@ def decompose_survival(
     e0: float | None = None,
     e0_female: float | None = None,
     e0_male: float | None = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     grr: float | None = None,
     tfr: float | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     young_gain: float | None = None,
     old_gain: float | None = None,
     uniform_gain: float | None = None,
     new_level: float | None = None,
     new_e0: float | None = None,
-    new_mortality: Sources | None = None,
+    new_mortality: MortalityLike = None,
     new_year: float | None = None,
     years: int = 90,
     every: int = 15,
@@ -69,6 +74,8 @@ def decompose_survival(
     sex: str | None = None,
     sex_ratio_at_birth: float = 1.05,
     select: Select = None,
+    columns: Columns = None,
+    **parameters: Value | None,
 ) -> SurvivalDecomposition:
     """Project a population with and without one lasting change in survival (Stolnitz 1956).
 
@@ -80,8 +87,8 @@ def decompose_survival(
         population: A census. Without one, the stable population of the rates before the change.
         family: With one of `level`, `e0`, `e0_female` and `e0_male`, the life table before the change.
         mortality: The user's life tables: one, or a family.
-        grr: Or `tfr`: the level of fertility, unless the rates in `fertility` give it.
-        pattern: Or `mean_age_of_childbearing` or `fertility`: the age pattern of fertility.
+        grr: Or `tfr`: the amount of fertility, unless the rates in `fertility` give it.
+        pattern: Or `fertility`: the age pattern of fertility.
         young_gain: The rise in survivors to age 5, such as 0.06.
         old_gain: The rise in one-year survival at 88, climbing in a line from age 44, such as 0.03.
         uniform_gain: A rise in one-year survival at every age.
@@ -94,50 +101,42 @@ def decompose_survival(
         sex: One sex, in place of all that is projected.
         sex_ratio_at_birth: Boys born per girl.
         select: The place and the year, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
     """
     check_sex(sex)
     check_range(1, 500, years=years, every=every)
-    check_numbers(sex_ratio_at_birth=sex_ratio_at_birth)
     check_range(-0.5, 2, young_gain=young_gain)
     check_range(-0.2, 0.2, old_gain=old_gain, uniform_gain=uniform_gain)
     check_range(*YEARS, new_year=new_year)
     breaks = rising_ages("ages", ages)
+    files = {"population": population, "mortality": mortality, "fertility": fertility, "new_mortality": new_mortality}
+    place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    inputs = CallInputs(
+        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
+    )
+    has_new = bool(inputs["new_mortality"]) or "new_mortality" in inputs.objects
     has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
-    if has_gains == (bool(listed(new_mortality)) or any(x is not None for x in (new_level, new_e0, new_year))):
+    if has_gains == (has_new or any(x is not None for x in (new_level, new_e0, new_year))):
         raise StablepopError(
             "give the change in survival in one way: as gains (young_gain, old_gain, uniform_gain), "
             "or as a new life table (new_level, new_e0, new_mortality, new_year)."
         )
-    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    table = read_table(family, position, mortality, applicable(select, listed(mortality)), sex_ratio_at_birth)
-    baseline = read_baseline(
-        population,
-        table,
-        grr=grr,
-        tfr=tfr,
-        pattern=pattern,
-        mean_age_of_childbearing=mean_age_of_childbearing,
-        fertility=fertility,
-        sex=sex,
-        sex_ratio_at_birth=sex_ratio_at_birth,
-        select=select,
-    )
+    before = inputs.mortality()
+    baseline = read_baseline(inputs, before, inputs.fertility(grr=grr, tfr=tfr), sex)
     if has_gains:
         new, gain = _with_gains(baseline.table, young_gain or 0, old_gain or 0, uniform_gain or 0), 0.0
     else:
-        source = new_mortality if listed(new_mortality) else mortality
-        position = {"level": new_level, "e0": new_e0}
-        new = _new_table(baseline, family, position, source, new_year, select, sex_ratio_at_birth)
+        new = _new_table(baseline, inputs, before, {"level": new_level, "e0": new_e0}, new_year)
         gain = float(middle_gain(baseline.table, new))
 
     dates = _dates(years, every, baseline.rates.width)
     stages = staged_projections(
         baseline.people,
         baseline.rates,
-        step_rates(new, baseline.ages, sex_ratio_at_birth),
+        step_rates(new, baseline.ages, inputs.sex_ratio_at_birth),
         baseline.fertility,
         dates[-1],
-        level=gain,
+        common=gain,
         extra=float(np.log1p(uniform_gain or 0)),
         old_age=YOUNG_AGE if has_gains else OLD_AGE,  # the old gain already touches age 44
     )
@@ -165,19 +164,17 @@ def _with_gains(table: LifeTable, young: float, old: float, uniform: float) -> L
 
 def _new_table(
     baseline: Baseline,
-    family: str | None,
-    position: Mapping[str, float | None],
-    mortality: Sources | None,
+    inputs: CallInputs,
+    before: ChosenMortality,
+    place: Mapping[str, float | None],
     year: float | None,
-    select: Select,
-    sex_ratio_at_birth: float,
 ) -> LifeTable:
-    if year is not None and not listed(mortality):
-        raise StablepopError("new_year picks a life table from a file. Give mortality or new_mortality.")
+    if year is not None and not (inputs["mortality"] or inputs["new_mortality"]):
+        files = keywords("mortality", "new_mortality", joined_by="or")
+        raise StablepopError(f"new_year picks a life table from a file. Give {files}.")
     try:
-        chosen = applicable(select, listed(mortality)) | ({} if year is None else {"year": f"{year:g}"})
-        table = read_table(family, position, mortality, chosen, sex_ratio_at_birth)
-        return table_for(baseline.table.sexes, table, "mortality")
+        after = inputs.later_mortality(before, {name: each for name, each in place.items() if each is not None}, year)
+        return for_births(after.table(), baseline.table.sexes, after.name)
     except StablepopError as error:
         raise StablepopError(f"the life table after the change: {error}") from None
 

@@ -5,19 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.decompose.series import listing, sex_index
+from stablepop.analysis.decompose.series import listing
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
-from stablepop.core.graduation import regroup, stacked
+from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable, one_place
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
-from stablepop.inputs.mortality import read_mortality
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.own_tables import own_tables
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.sexes import check_from_birth, of_sex
 
 Period = tuple[float, float]
+ALWAYS = floats([[-np.inf, np.inf]])
+"""The one period of a model, which holds at every date."""
 
 
 class MissingYear(StablepopError):
@@ -35,6 +37,8 @@ class Timeline:
 
     def at(self, year: float) -> Array:
         """The value of that calendar year, or the line between the middles of two periods with no gap."""
+        if np.isinf(self.periods).any():
+            return floats(self.values[0])
         start, end = self.periods.T
         middle = (start + end) / 2
         if (own := np.flatnonzero((end - start <= 1) & (start // 1 == year // 1) | (middle == year))).size:
@@ -60,9 +64,11 @@ def periods_of(name: str, times: Sequence[tuple[float | None, Period | None]]) -
     return floats(periods)
 
 
-def read_totals(sources: Sources, select: Select) -> dict[tuple[str, str], Timeline]:
-    """The series with no ages, by measure and sex."""
-    records = read_indicators(sources, select=applicable(select, sources, by_age=False))
+def read_totals(inputs: CallInputs, files: str) -> dict[tuple[str, str], Timeline]:
+    """The series with no ages in the files of one keyword, by measure and sex."""
+    if not inputs[files]:
+        return {}
+    records = read_indicators(inputs[files], select=inputs.selection(files, by_age=False, with_sex=False))
     name, found = one_place(records), {}
     for record in records:
         periods = np.stack([record.years] * 2, -1) if record.periods is None else record.periods
@@ -103,13 +109,13 @@ class TableSeries:
         return self.timeline(self.weights @ regroup(self.tables, ages).nLx)
 
 
-def read_table_series(mortality: Sources, select: Select, sex: str, sex_ratio_at_birth: float) -> TableSeries:
-    records = read_mortality(mortality, select=applicable(select, mortality))
-    name = one_place(records)
-    periods = periods_of(name, [(record.year, record.period) for record in records])
-    sets = [each.tables for each in own_tables(records)]
-    if any(each.ages[0] > 0 or each.sexes != sets[0].sexes for each in sets):
-        raise StablepopError(f"{name}: every life table must start at age 0 and cover the same sexes.")
-    chosen = sex_index(sets[0].sexes, sex, name)
-    tables = replace(stacked(sets)[:, chosen], sexes=sets[0].sexes[chosen])
-    return TableSeries(name, periods, tables, birth_shares(tables.sexes, sex_ratio_at_birth))
+def table_series(mortality: ChosenMortality, sex: str) -> TableSeries:
+    if mortality.place is None:
+        name = one_place(mortality.records)
+        periods = periods_of(name, [(record.year, record.period) for record in mortality.records])
+        tables = mortality.series(mortality.records)
+    else:
+        name, periods, tables = mortality.name, ALWAYS, mortality.table()[None]
+    check_from_birth(tables.ages, name)
+    tables = of_sex(tables, sex, name)
+    return TableSeries(name, periods, tables, birth_shares(tables.sexes, mortality.sex_ratio_at_birth))

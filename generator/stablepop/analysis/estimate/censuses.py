@@ -8,8 +8,8 @@ from functools import reduce
 import numpy as np
 
 from stablepop.analysis.estimate.assumptions import GROWTH_RATES
-from stablepop.analysis.estimate.reading import AGES
 from stablepop.core.arrays import Array, floats
+from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.counts import Counts, read_census, read_counts
 from stablepop.inputs.selection import parse_selection

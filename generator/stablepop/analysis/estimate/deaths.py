@@ -1,7 +1,5 @@
 """Mortality from the ages of registered deaths (VII.G), and from the survivors between two censuses (VII.H)."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import polars as pl
 
@@ -13,22 +11,27 @@ from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.roots import bracketed_root
 from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.inputs.source import Sources
-from stablepop.models.family import Family
-from stablepop.models.fertility import load_pattern
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.family_tables import FamilyTables
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
 
 _BETWEEN = pl.Schema(dict.fromkeys(("age", "death_rate", "e0"), pl.Float64()))
 
 
-def _e0_where(assumptions: Assumptions, family: Family, name: str, values: Array, grr: Array) -> Array:
+def _e0_where(assumptions: Assumptions, family: FamilyTables, name: str, values: Array, grr: Array) -> Array:
     """The e0 of the stable populations with this GRR and these values of a characteristic; NaN if there is none."""
     index = characteristic(name)
 
     def gap(level: Array) -> Array:
         return index.of(assumptions.model(family, level, index.breaks).population("grr", grr)) - values
 
-    level = bracketed_root(gap, family.levels[0], family.levels[-1], tolerance=1e-6)
-    e0 = family.at(np.nan_to_num(level)).e0("both", assumptions.sex_ratio_at_birth)
+    level = bracketed_root(gap, *family.limits, tolerance=1e-6)
+    e0 = family.at(np.nan_to_num(level, nan=family.limits[0])).e0("both", assumptions.sex_ratio_at_birth)
     return np.where(np.isnan(level), np.nan, e0)
 
 
@@ -37,7 +40,7 @@ def _one_sex(counts: Counts) -> str:
 
 
 def between_censuses(
-    assumptions: Assumptions, family: Family, censuses: tuple[Counts, ...], grr: float
+    assumptions: Assumptions, family: FamilyTables, censuses: tuple[Counts, ...], grr: float
 ) -> pl.DataFrame:
     """Those aged 5 and over at the first census, less their survivors at the second, per person-year."""
     first, last = censuses[0], censuses[-1]
@@ -51,19 +54,21 @@ def between_censuses(
     return pl.DataFrame([(age, rate, float(e0))], _BETWEEN, orient="row").fill_nan(None)
 
 
+@public(keys.family_keys, keys.fertility_keys)
 def estimate_e0_change(
     deaths: Sources,
     *,
     grr: float,
     age: int = 60,
-    select: Mapping[str, str] | None = None,
+    select: Select = None,
+    columns: Columns = None,
     family: FamilyNames = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> pl.DataFrame:
     """The change in e0 since the first year, from the share aged `age` and over among deaths at 5 and over.
 
@@ -72,9 +77,10 @@ def estimate_e0_change(
     """
     check_numbers(grr=grr)
     check_range(10, 100, age=age)
-    shape = load_pattern(pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility)
-    assumptions = assume(family, mortality, shape, method, sex_ratio_at_birth)
-    series = read_counts(deaths, quantity="deaths", select=select)
+    files = {"deaths": deaths, "mortality": mortality, "fertility": fertility}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    assumptions = assume(inputs, method)
+    series = read_counts(inputs["deaths"], quantity="deaths", select=inputs.selection("deaths"))
     years = [each.year for each in series]
     if len(years) < 2 or None in years or len(set(years)) < len(years):
         raise StablepopError(f"{series[0].name}: a change needs the deaths of one place in two or more years.")

@@ -1,7 +1,7 @@
 """Fertility and mortality from a census and a growth rate, two censuses, or a census alone."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, Unpack
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,14 +10,18 @@ from stablepop.analysis.estimate.assumptions import GROWTH_RATES, FamilyNames, a
 from stablepop.analysis.estimate.censuses import Case, all_cases, one_case
 from stablepop.analysis.estimate.deaths import between_censuses
 from stablepop.analysis.estimate.ranges import QUANTITIES, Estimator, Ranged, Uncertainty
-from stablepop.analysis.estimate.reading import AGES, Censuses, in_census_groups
 from stablepop.analysis.estimate.result import REPORTED, Estimate, Interval
 from stablepop.core.arrays import floats
+from stablepop.core.census_reading import AGES, Censuses, in_census_groups
 from stablepop.errors import StablepopError, check_range, warn
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Sources
-from stablepop.models.fertility import load_pattern
-from stablepop.release.tables import age_frame
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.frames import age_frame
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
 
 # The misfit beyond which a census is flagged, with a growth rate and without: then the fit is freer.
 _FAR_FROM_STABLE = {True: 0.05, False: 0.035}
@@ -27,62 +31,29 @@ _CHUNK = 100
 Row = dict[str, Any]
 
 
-class Options(TypedDict, total=False):
-    """The keywords that `estimate` and `estimate_all` share."""
-
-    family: FamilyNames
-    """Families in order of preference; by default the manual's three, or all in `mortality`."""
-    mortality: Sources | None
-    pattern: str | None
-    """By default the manual's mean of countries with high fertility; "point" under "un1968"."""
-    mean_age_of_childbearing: float | None
-    fertility: Sources | None
-    method: str
-    """"continuous", or "un1968" for the manual's own reading: a stable population and the share under 15."""
-    sex_ratio_at_birth: float
-    e0_gain: float | None
-    """The yearly rise in e0 over the last 15 years. By default 0.5, or less if the census is all but stable."""
-    growth_rate_uncertainty: float
-    """By default 0.002."""
-    children_uncertainty: float
-    """As a fraction of their number; by default 0.01."""
-
-
-def _estimator(options: Options, select: Mapping[str, str] | None) -> Estimator:
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
-    method, e0_gain = options.get("method", "continuous"), options.get("e0_gain")
-    name, mean_age, fertility = (
-        options.get("pattern"),
-        options.get("mean_age_of_childbearing"),
-        options.get("fertility"),
-    )
-    own_pattern = mean_age is not None or fertility is not None
-    if name is None and not own_pattern and method == "continuous":
-        name = "high-fertility"
+def _estimator(
+    inputs: CallInputs,
+    year: float | None,
+    method: str,
+    e0_gain: float | None,
+    growth_rate_uncertainty: float,
+    children_uncertainty: float,
+) -> Estimator:
     if e0_gain and method != "continuous":
         raise StablepopError(f'method = "{method}" takes the population as stable, so it has no e0_gain.')
+    check_range(-2, 2, e0_gain=e0_gain)
+    check_range(0, 0.02, growth_rate_uncertainty=growth_rate_uncertainty)
+    check_range(0, 0.5, children_uncertainty=children_uncertainty)
+    fertility = inputs.fertility()
     # The manual's extreme patterns, Jamaica's and Spain's, are two years either side of its mean one.
     uncertainty = Uncertainty(
-        growth_rate=options.get("growth_rate_uncertainty", 0.002),
-        children=options.get("children_uncertainty", 0.01),
-        mean_age_of_childbearing=0.5 if own_pattern else 1.25,
+        growth_rate=growth_rate_uncertainty,
+        children=children_uncertainty,
+        mean_age_of_childbearing=0.5 if fertility.records or fertility.values else 1.25,
         e0_gain=0.25 if e0_gain is None else 0.1,
     )
-    check_range(-2, 2, e0_gain=e0_gain)
-    check_range(0, 0.02, growth_rate_uncertainty=uncertainty.growth_rate)
-    check_range(0, 0.5, children_uncertainty=uncertainty.children)
-    pattern = load_pattern(
-        name,
-        method=method,
-        mean_age_of_childbearing=mean_age,
-        fertility=fertility,
-        select=applicable(select, fertility),
-    )
-    ratio = options.get("sex_ratio_at_birth", 1.05)
-    return Estimator(
-        assume(options.get("family"), options.get("mortality"), pattern, method, ratio), e0_gain, uncertainty
-    )
+    usual = "high-fertility" if method == "continuous" else None
+    return Estimator(assume(inputs, method, pattern=usual, year=year), e0_gain, uncertainty)
 
 
 def _rows(estimator: Estimator, ranged: Ranged, with_growth: bool) -> list[Row]:
@@ -114,7 +85,7 @@ def _run(estimator: Estimator, cases: Sequence[Case]) -> list[Row]:
     rows: dict[int, Row] = {}
     for (ages, sexes, with_growth), members in alike.items():
         for family in estimator.assumptions.families:
-            if len(family.tables.sexes) == 1 and sexes != family.tables.sexes:
+            if len(family.ends.sexes) == 1 and sexes != family.ends.sexes:
                 raise StablepopError(f"the {family.name} family has females alone. Select the females of the census.")
         for start in range(0, len(members), _CHUNK):
             chunk = members[start : start + _CHUNK]
@@ -166,20 +137,41 @@ def _years(year: float | Sequence[float] | None) -> list[float]:
     return years
 
 
+@public(keys.family_keys, keys.fertility_keys)
 def estimate(
     census: Sources,
     *,
     growth_rate: float | None = None,
     year: float | Sequence[float] | None = None,
-    select: Mapping[str, str] | None = None,
-    **options: Unpack[Options],
+    select: Select = None,
+    columns: Columns = None,
+    family: FamilyNames = None,
+    mortality: MortalityLike = None,
+    pattern: str | None = None,
+    fertility: FertilityLike = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+    e0_gain: float | None = None,
+    growth_rate_uncertainty: float = 0.002,
+    children_uncertainty: float = 0.01,
+    **parameters: Value | None,
 ) -> Estimate:
     """Fertility and mortality from a census and its rate of natural increase, from two censuses, or from one alone.
 
     `year` dates two files that have no dates, or picks one or two censuses from a series. One
     picked from a series takes its growth rate from those before and after it.
+
+    Args:
+        family: Families in order of preference; by default the manual's three, or all in `mortality`.
+        pattern: By default the manual's mean of countries with high fertility; "point" under "un1968".
+        method: "continuous", or "un1968" for the manual's own reading: a stable population and the share under 15.
+        e0_gain: The yearly rise in e0 over the last 15 years. By default 0.5, or less if the census is all but stable.
+        children_uncertainty: As a fraction of their number.
     """
-    estimator, case = _estimator(options, select), one_case(census, select, _years(year), growth_rate)
+    files = {"census": census, "mortality": mortality, "fertility": fertility}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    case = one_case(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
+    estimator = _estimator(inputs, case.year, method, e0_gain, growth_rate_uncertainty, children_uncertainty)
     (row,) = _solve(estimator, [case])
     if np.isnan(row["grr"]):
         raise StablepopError(f"{case.name}: the share of children is out of reach of any stable population.")
@@ -214,20 +206,34 @@ def estimate(
     )
 
 
+@public(keys.family_keys, keys.fertility_keys)
 def estimate_all(
     census: Sources,
     *,
     growth_rate: float | None = None,
     year: float | Sequence[float] | None = None,
-    select: Mapping[str, str] | None = None,
-    **options: Unpack[Options],
+    select: Select = None,
+    columns: Columns = None,
+    family: FamilyNames = None,
+    mortality: MortalityLike = None,
+    pattern: str | None = None,
+    fertility: FertilityLike = None,
+    method: str = "continuous",
+    sex_ratio_at_birth: float = 1.05,
+    e0_gain: float | None = None,
+    growth_rate_uncertainty: float = 0.002,
+    children_uncertainty: float = 0.01,
+    **parameters: Value | None,
 ) -> pl.DataFrame:
     """A row of estimates for every census in the sources, or for those of `year`.
 
     The growth rate is `growth_rate`, or else a column of that name, or else the growth between the
     same place's censuses before and after. With none, or one out of reach, e0 and the death rate are null.
     """
-    estimator, cases = _estimator(options, select), all_cases(census, select, _years(year), growth_rate)
+    files = {"census": census, "mortality": mortality, "fertility": fertility}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    cases = all_cases(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
+    estimator = _estimator(inputs, None, method, e0_gain, growth_rate_uncertainty, children_uncertainty)
     rows = _solve(estimator, cases)
     figures = [
         "growth_rate",

@@ -5,14 +5,19 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.estimate.assumptions import GROWTH_RATES, Assumptions, FamilyNames, assume, level_grid
+from stablepop.analysis.estimate.assumptions import GROWTH_RATES, Assumptions, FamilyNames, assume
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, characteristic
-from stablepop.core.stable import StablePopulation
+from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Sources
-from stablepop.models.family import Family
-from stablepop.models.fertility import load_pattern
+from stablepop.inputs.source import Select
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.family_tables import FamilyTables
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
 
 _REPORTED = ("e0", "grr", "tfr", "nrr", "r", "birth_rate", "death_rate")
 _LEVELS, _RATES = 93, 221
@@ -25,23 +30,23 @@ class OutOfReach(StablepopError):
 class _Network:
     """A family on a grid of level and r. A point is given in grid steps, as (..., 2)."""
 
-    def __init__(self, assumptions: Assumptions, family: Family, pair: Sequence[Characteristic]) -> None:
+    def __init__(self, assumptions: Assumptions, family: FamilyTables, pair: Sequence[Characteristic]) -> None:
         self.assumptions, self.family, self.pair = assumptions, family, pair
-        self.levels, self.rates = level_grid(family, _LEVELS), np.linspace(*GROWTH_RATES, _RATES)
+        self.levels, self.rates = np.linspace(*family.limits, _LEVELS), np.linspace(*GROWTH_RATES, _RATES)
         self.grid = self._values(self._population(self.levels[:, None], self.rates))
 
-    def _population(self, level: Array, r: Array) -> StablePopulation:
+    def _population(self, level: Array, r: Array) -> StablePopulations:
         breaks = [age for each in self.pair for age in each.breaks]
         return self.assumptions.model(self.family, level, breaks).population("r", r)
 
-    def _values(self, population: StablePopulation) -> Array:
+    def _values(self, population: StablePopulations) -> Array:
         values = np.broadcast_arrays(*(each.of(population) for each in self.pair), population.birth_rate)
         return np.stack(values[:2], axis=-1)
 
     def level(self, point: Array) -> Array:
         return floats(np.interp(point[..., 0], np.arange(_LEVELS), self.levels))
 
-    def population(self, point: Array) -> StablePopulation:
+    def population(self, point: Array) -> StablePopulations:
         return self._population(self.level(point), floats(np.interp(point[..., 1], np.arange(_RATES), self.rates)))
 
     def is_degenerate(self) -> bool:
@@ -95,7 +100,7 @@ class _Network:
         )
 
 
-def solutions(assumptions: Assumptions, family: Family, given: Mapping[str, float]) -> pl.DataFrame:
+def solutions(assumptions: Assumptions, family: FamilyTables, given: Mapping[str, float]) -> pl.DataFrame:
     """Every population of one family with the two characteristics, by rising r."""
     pair, target = [characteristic(name) for name in given], floats(list(given.values()))
     network = _Network(assumptions, family, pair)
@@ -106,19 +111,26 @@ def solutions(assumptions: Assumptions, family: Family, given: Mapping[str, floa
         raise OutOfReach(network.why_not(target))
     population = network.population(points)
     rates = {name: getattr(population, name) for name in _REPORTED}
-    return pl.DataFrame({"family": family.name, "level": network.level(points), **rates}).sort("r")
+    return (
+        pl.DataFrame({"family": family.name, "level": family.level(network.level(points)), **rates})
+        .fill_nan(None)
+        .sort("r")
+    )
 
 
+@public(keys.family_keys, keys.fertility_keys)
 def estimate_from_pair(
     given: Mapping[str, float],
     *,
+    select: Select = None,
+    columns: Columns = None,
     family: FamilyNames = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> pl.DataFrame:
     """Every stable population with two given characteristics, such as `{"population:0-14": 0.425, "r": 0.0226}`.
 
@@ -130,8 +142,9 @@ def estimate_from_pair(
     for name, value in given.items():
         if not np.isfinite(value):
             raise StablepopError(f"{name} = {value} is not a finite number.")
-    shape = load_pattern(pattern, method=method, mean_age_of_childbearing=mean_age_of_childbearing, fertility=fertility)
-    assumptions = assume(family, mortality, shape, method, sex_ratio_at_birth)
+    files = {"mortality": mortality, "fertility": fertility}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    assumptions = assume(inputs, method)
     found, failures = [], []
     for each in assumptions.families:
         try:

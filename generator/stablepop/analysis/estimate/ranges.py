@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablepop.analysis.estimate.assumptions import GROWTH_RATES, Assumptions
-from stablepop.analysis.estimate.reading import (
+from stablepop.core.arrays import Array, Index, floats
+from stablepop.core.census_reading import (
     AGES,
     COHORTS,
     Censuses,
@@ -18,9 +19,7 @@ from stablepop.analysis.estimate.reading import (
     misfit,
     root_position,
 )
-from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.roots import bracketed_root
-from stablepop.models.mortality import NETWORK_FAMILIES
 
 QUANTITIES = ("grr", "e0", "birth_rate", "death_rate")
 USUAL_E0_GAIN = 0.5  # the pace between the world wars in Europe, by which the manual judges others (VII.G)
@@ -103,7 +102,10 @@ def _implied_growth(ladder: Ladder, censuses: Censuses) -> Array:
 class Estimator:
     def __init__(self, assumptions: Assumptions, e0_gain: float | None, uncertainty: Uncertainty) -> None:
         self.assumptions, self.e0_gain, self.uncertainty = assumptions, e0_gain, uncertainty
-        self.ladders = [Ladder(assumptions, family) for family in assumptions.families]
+        self.ladders = [
+            Ladder(each.at, each.limits, assumptions.pattern, assumptions.method, assumptions.sex_ratio_at_birth)
+            for each in assumptions.families
+        ]
         self.pace = USUAL_E0_GAIN if e0_gain is None else e0_gain
         self.by_hand = assumptions.method == "un1968"
 
@@ -137,8 +139,8 @@ class Estimator:
         others = [settle(_borrowed(curves[own], each, centre["e0"])) for i, each in enumerate(curves) if i != own] or [
             base
         ]
-        # The manual's deviating families are extremes, taken as two standard deviations. Others are typical.
-        weight = _FOUR_IN_FIVE / (2 if self.assumptions.families[0].name in NETWORK_FAMILIES else 1)
+        # Families that span the extremes are taken as two standard deviations out. Others are typical.
+        weight = _FOUR_IN_FIVE / (2 if self.assumptions.families[0].family.spans_extremes else 1)
         return {
             name: weight * np.abs(np.log([each[name] / base[name] for each in others])).mean(0) for name in QUANTITIES
         }

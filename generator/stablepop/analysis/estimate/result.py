@@ -1,23 +1,39 @@
 """What `estimate` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
+
+from stablepop.display import Result
 
 REPORTED = ("grr", "tfr", "e0", "birth_rate", "death_rate")
 
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate, and a range meant to hold the truth about four times in five."""
+    """An estimate, and a range meant to hold the truth about four times in five. It serves as its value."""
 
     value: float
     low: float
     high: float
 
+    def __float__(self) -> float:
+        return float(self.value)
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __format__(self, form: str) -> str:
+        return format(self.value, form) if form else str(self)
+
+    def __str__(self) -> str:
+        return f"{self.value:.3g} ({self.low:.3g} to {self.high:.3g})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Result):
     grr: Interval
     tfr: Interval
     e0: Interval
@@ -40,6 +56,9 @@ class Estimate:
     """For each census, the children under 5 `counted` and `corrected` (VII.E). Empty if they are not apart."""
     between_censuses: pl.DataFrame
     """From two censuses, the death rate above an age and the e0 that it implies (VII.H). Otherwise empty."""
+
+    def _shown(self) -> Mapping[str, Any]:
+        return {name: getattr(self, name) for name in (*REPORTED, "year", "growth_rate", "family", "fit")}
 
     @property
     def summary(self) -> pl.DataFrame:

@@ -5,27 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablepop.analysis.projection.sources import Clock, spans_of
+from stablepop.analysis.projection.sources import Clock
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
-from stablepop.core.maternity import Pattern
 from stablepop.core.projection import fertility_rates
-from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable, one_place
-from stablepop.inputs.fertility import FertilityRecord, read_fertility
+from stablepop.errors import StablepopError, keywords
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.fertility import load_pattern, own_pattern, own_tfr
-
-
-def named_fertility(
-    pattern: str | None, mean_age: float | None, fertility: Sources | None, select: Select
-) -> Pattern | list[FertilityRecord]:
-    """A model pattern, or else the user's schedules."""
-    if fertility is None or pattern is not None or mean_age is not None:
-        return load_pattern(pattern, mean_age_of_childbearing=mean_age, fertility=fertility)
-    return read_fertility(fertility, select=applicable(select, fertility, with_sex=True))
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.chosen_fertility import ChosenFertility, own_pattern, own_tfr
+from stablepop.models.periods import spans_of
 
 
 @dataclass(frozen=True)
@@ -39,8 +29,11 @@ class TotalFertility:
     tfr: float
 
 
-def named_tfr(source: Sources, select: Select) -> list[TotalFertility]:
-    records = read_indicators(source, select=applicable(select, source, by_age=False, with_sex=True))
+def read_tfr_series(inputs: CallInputs) -> list[TotalFertility]:
+    if not inputs["tfr_series"]:
+        return []
+    select = inputs.selection("tfr_series", dated=False, with_sex=False, by_age=False)
+    records = read_indicators(inputs["tfr_series"], select=select)
     one_place(records)
     record = records[0]
     if (values := record.columns.get("tfr", record.columns.get("value"))) is None:
@@ -62,20 +55,19 @@ def tfr_path(series: Sequence[TotalFertility], clock: Clock) -> Array:
 class Schedules:
     """The age pattern of each value of a path: a model's, or the user's own by period."""
 
-    def __init__(self, source: Pattern | Sequence[FertilityRecord], clock: Clock, ages: Array) -> None:
-        self._ages = ages
-        if isinstance(source, Pattern):
-            self._records: Sequence[FertilityRecord] = ()
-            self._patterns, self._weights = [source], np.ones((clock.steps + 2, 1))
+    def __init__(self, fertility: ChosenFertility, clock: Clock, ages: Array) -> None:
+        self._ages, self._records = ages, fertility.records
+        if records := fertility.records:
+            self._patterns = [own_pattern(record) for record in records]
+            self._weights = clock.weights(spans_of(records), one_place(records))
         else:
-            self._records, self._patterns = source, [own_pattern(record) for record in source]
-            self._weights = clock.weights(spans_of(source), one_place(source))
+            self._patterns, self._weights = [fertility.pattern()], np.ones((clock.steps + 2, 1))
 
     def own_tfr(self) -> Array:
         if not self._records:
             raise StablepopError(
-                "no fertility is named. Give a grr, tfr or nrr, a file of fertility rates, "
-                "or a birth_rate, death_rate or growth_rate to hold."
+                f"no fertility is named. Give {keywords('grr', 'tfr', 'nrr', joined_by='or')}, "
+                "a file of fertility rates, or birth_rate, death_rate or growth_rate to hold."
             )
         return self._weights @ floats([own_tfr(record) for record in self._records])
 

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablepop.analysis.projection.sources import Clock, overlap, spans_of
+from stablepop.analysis.projection.sources import Clock, overlap
 from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
 from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable, one_place
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.models import catalogue
+from stablepop.models.call_inputs import CallInputs
+from stablepop.models.periods import spans_of
 
 _HIGHEST_RATE = 0.5
 
@@ -41,8 +43,11 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
     return floats(values @ (overlap(own, np.stack([ages, age_ends(ages)], axis=-1)) / np.diff(own)) / years)
 
 
-def named_migration(source: Sources, select: Select) -> list[Counts]:
-    return read_counts(source, quantity="migration", select=applicable(select, source, with_sex=True))
+def read_migrants(inputs: CallInputs) -> list[Counts]:
+    """The tables of `migration` or of `migration_rates`, if either is given."""
+    name = "migration" if inputs["migration"] else "migration_rates"
+    select = inputs.selection(name, dated=False, with_sex=False)
+    return read_counts(inputs[name], quantity="migration", select=select) if inputs[name] else []
 
 
 def migration_path(
@@ -52,3 +57,13 @@ def migration_path(
     weights = clock.weights(spans_of(tables), one_place(tables))
     values = np.stack([_yearly(table, sexes, ages, proportional=proportional) for table in tables])
     return [Migration(each, proportional) for each in np.tensordot(weights, values, 1)]
+
+
+def model_migration(name: str, scale: float | None, sexes: tuple[str, ...], ages: Array) -> Migration:
+    """A schedule's rates for each sex. `scale` is the net number of moves in a lifetime."""
+    schedule = catalogue.find(name, catalogue.migration_schedules(), "schedule of migration")
+    if scale is None:
+        raise StablepopError("migration_schedule needs migration_scale, the net moves in a lifetime, such as -0.1.")
+    if not np.abs(rates := scale * schedule.rates(ages)).max() <= _HIGHEST_RATE:
+        raise StablepopError(f"migration_scale = {scale:g} takes a rate beyond ±{_HIGHEST_RATE} per person per year.")
+    return Migration(np.stack([rates] * len(sexes)), proportional=True)

@@ -10,11 +10,12 @@ from stablepop.analysis.projection.process import crude_rates
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array
 from stablepop.core.projection import Step
-from stablepop.release.tables import age_frame
+from stablepop.display import Result
+from stablepop.models.frames import age_frame
 
 
-@dataclass(frozen=True, eq=False)
-class Projection:
+@dataclass(frozen=True, eq=False, repr=False)
+class Projection(Result):
     """A population over time, and the limit population of its final rates."""
 
     by_year: pl.DataFrame

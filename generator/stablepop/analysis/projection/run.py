@@ -5,37 +5,41 @@ from collections.abc import Sequence
 import numpy as np
 
 from stablepop.analysis.arguments import check_numbers
-from stablepop.analysis.projection.fertility import Schedules, named_fertility, named_tfr, tfr_path
-from stablepop.analysis.projection.migration import migration_path, named_migration
-from stablepop.analysis.projection.mortality import mortality_path, named_mortality
+from stablepop.analysis.projection.fertility import Schedules, read_tfr_series, tfr_path
+from stablepop.analysis.projection.migration import migration_path, model_migration, read_migrants
+from stablepop.analysis.projection.mortality import mortality_path
 from stablepop.analysis.projection.process import Process
 from stablepop.analysis.projection.result import Projection, tabulate
-from stablepop.analysis.projection.sources import Clock, first_year, place_of, year_of
-from stablepop.analysis.projection.start import (
-    in_groups,
-    load_census,
-    stable_sexes,
-    starting_people,
-    table_for,
-)
+from stablepop.analysis.projection.sources import Clock, first_year
+from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
-from stablepop.errors import StablepopError, one_of, warn
-from stablepop.inputs.source import Select, Sources, listed
+from stablepop.errors import StablepopError, one_of, warn, warn_unused
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.periods import Dated
+from stablepop.models.signatures import public
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record
+_HELD = ("birth_rate", "death_rate", "growth_rate")
 _ADVICE = {
     1: "Give single years of age, or use steps of five years.",
     5: "Give five-year groups or single years.",
 }
 
 
+@public(keys.mortality_keys, keys.fertility_keys)
 def project(
     census: Sources | None = None,
     *,
     years: int = 100,
     step: int = 5,
     select: Select = None,
+    columns: Columns = None,
     start_year: float | None = None,
     population: float | None = None,
     open_age: int | None = None,
@@ -44,7 +48,7 @@ def project(
     e0: float | None = None,
     e0_female: float | None = None,
     e0_male: float | None = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     target_e0: float | None = None,
     mortality_years: float | None = None,
     grr: float | None = None,
@@ -55,15 +59,17 @@ def project(
     death_rate: float | None = None,
     growth_rate: float | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     target_grr: float | None = None,
     target_tfr: float | None = None,
     fertility_years: float | None = None,
     migration: Sources | None = None,
     migration_rates: Sources | None = None,
+    migration_schedule: str | None = None,
+    migration_scale: float | None = None,
     rates_year: float | None = None,
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> Projection:
     """Project a census, or else the stable population of the first rates, in steps of 5 years or of 1.
 
@@ -72,72 +78,75 @@ def project(
     `death_rate` or `growth_rate` constant. A target is reached evenly in `mortality_years` or
     `fertility_years`, by default at the end. Files with years or periods are followed over time,
     unless `rates_year` picks one to keep. `migration` gives net migrants by age, and `migration_rates`
-    the same per person per year. `select` chooses the place in every file, and the census's year and sex.
+    the same per person per year; `migration_schedule` names a model of them, with `migration_scale` net
+    moves in a lifetime. `select` chooses the place in every file, and the census's year and sex.
     `population` scales the start, and `open_age` closes the age groups of the result.
     """
-    held = {"birth_rate": birth_rate, "death_rate": death_rate, "growth_rate": growth_rate}
-    levels = {"grr": grr, "tfr": tfr, "nrr": nrr, **held}
-    check_numbers(years=years, start_year=start_year, rates_year=rates_year, open_age=open_age, **levels)
-    check_numbers(target_e0=target_e0, target_grr=target_grr, target_tfr=target_tfr, population=population)
-    check_numbers(
-        mortality_years=mortality_years,
-        fertility_years=fertility_years,
-        sex_ratio_at_birth=sex_ratio_at_birth,
-    )
+    check_numbers(years=years, start_year=start_year, rates_year=rates_year, open_age=open_age, population=population)
+    check_numbers(target_e0=target_e0, target_grr=target_grr, target_tfr=target_tfr, death_rate=death_rate)
+    check_numbers(mortality_years=mortality_years, fertility_years=fertility_years)
     _check_steps(step, years=years, open_age=open_age)
-    census, mortality = listed(census) or None, listed(mortality) or None
-    one_of("fertility", tfr_series=tfr_series, **levels)
-    target = target_tfr / (1 + sex_ratio_at_birth) if target_tfr else target_grr
-    one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
-    one_of("the course of fertility", **{"a target": target}, nrr=nrr, tfr_series=tfr_series, **held)
-    one_of("migration", migration=migration, migration_rates=migration_rates)
+    files = {"census": census, "mortality": mortality, "fertility": fertility, "tfr_series": tfr_series}
+    files |= {"migration": migration, "migration_rates": migration_rates}
+    place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    inputs = CallInputs(
+        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
+    )
+    ratio, targeted = inputs.sex_ratio_at_birth, one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
+    one_of("migration", migration=migration, migration_rates=migration_rates, migration_schedule=migration_schedule)
     if mortality_years is not None and target_e0 is None:
         raise StablepopError("mortality_years needs a target_e0 to reach.")
-    if fertility_years is not None and target is None:
+    if fertility_years is not None and targeted is None:
         raise StablepopError("fertility_years needs a target_grr or a target_tfr to reach.")
+    if migration_scale is not None and migration_schedule is None:
+        raise StablepopError("migration_scale needs a migration_schedule to multiply.")
 
-    ages, place = projection_ages(step), place_of(select)
-    counts = None if census is None else in_groups(load_census(census, select), ages, _ADVICE[step])
-    life_tables = named_mortality(
-        family, mortality, place, sex_ratio_at_birth, level=level, e0=e0, e0_female=e0_female, e0_male=e0_male
+    bearing = inputs.fertility(
+        over_time=True, grr=grr, tfr=tfr, nrr=nrr, birth_rate=birth_rate, growth_rate=growth_rate
     )
-    patterns = named_fertility(pattern, mean_age_of_childbearing, fertility, place)
-    tfrs = None if tfr_series is None else named_tfr(tfr_series, place)
-    moving = migration if migration_rates is None else migration_rates
-    migrants = None if moving is None else named_migration(moving, place)
+    amounts = {"growth_rate" if name == "r" else name: value for name, value in filter(None, [bearing.stated])}
+    measure = one_of("fertility", **amounts, death_rate=death_rate, tfr_series=tfr_series)
+    if targeted and measure not in (None, "grr", "tfr"):
+        one_of("the course of fertility", **{targeted: True, str(measure): True})
+    value = death_rate if measure == "death_rate" else amounts.get(measure or "")
+    hold = (measure, value) if measure in _HELD and value is not None else None
+
+    ages, dying = projection_ages(step), inputs.mortality(over_time=True)
+    counts = in_groups(inputs.census(), ages, _ADVICE[step]) if inputs["census"] else None
+    tfrs, migrants = read_tfr_series(inputs), read_migrants(inputs)
+    dated: list[Sequence[Dated]] = [() if dying.place else dying.records, bearing.records, tfrs, migrants]
     if start_year is None:
-        start_year = year_of(counts, select) or rates_year or first_year(life_tables, patterns, tfrs, migrants)
+        start_year = inputs.year(counts) or rates_year or first_year(*dated)
+    if all(len(each) < 2 for each in dated):
+        warn_unused("where no file has tables for several periods", rates_year=rates_year not in (None, start_year))
     clock = Clock(start_year, step, int(years // step), rates_year)
 
-    tables = mortality_path(
-        life_tables, clock, target_e0=target_e0, years=mortality_years, sex_ratio=sex_ratio_at_birth
-    )
-    tables = table_for(
-        counts.sexes if counts else stable_sexes(tables, select), tables, counts.name if counts else "select"
-    )
+    tables = mortality_path(dying, clock, target_e0=target_e0, years=mortality_years)
+    tables = table_for(counts, inputs.sex, tables, dying.name)
 
-    schedules = Schedules(patterns, clock, ages)
-    hold = next(((name, value) for name, value in held.items() if value is not None), None)
-    if nrr is not None:
-        path = schedules.grr_for(nrr, tables)
-    elif grr or hold:
-        path = np.full(clock.steps + 2, grr or 1.0)
+    schedules = Schedules(bearing, clock, ages)
+    if measure == "nrr":
+        path = schedules.grr_for(amounts["nrr"], tables)
+    elif measure == "grr" or hold:
+        path = np.full(clock.steps + 2, amounts.get("grr", 1.0))
     else:
-        total = tfr or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr())
-        path = np.full(clock.steps + 2, total) / (1 + sex_ratio_at_birth)
-    if target is not None:
+        total = amounts.get("tfr") or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr())
+        path = np.full(clock.steps + 2, total) / (1 + ratio)
+    if target := target_tfr / (1 + ratio) if target_tfr else target_grr:
         path = path[0] + (target - path[0]) * clock.progress(fertility_years)
 
     moves: Sequence[Migration | None] = [None] * (clock.steps + 2)
     if migrants:
         moves = migration_path(migrants, clock, tables.sexes, ages, proportional=migration is None)
+    elif migration_schedule is not None:
+        moves = [model_migration(migration_schedule, migration_scale, tables.sexes, ages)] * len(moves)
 
-    rates = step_rates(tables, ages, sex_ratio_at_birth)
+    rates = step_rates(tables, ages, ratio)
     first, *processes, last = (Process(rates[i], each, moves[i], hold) for i, each in enumerate(schedules.rates(path)))
     if counts is None:
         people = first.stable_start() * (population or 1e6)
     else:
-        people = starting_people(counts, tables[0], ages, sex_ratio_at_birth)
+        people = starting_people(counts, tables[0], ages, ratio)
         people *= population / people.sum() if population else 1
     steps, grrs = _run(people, processes, clock)
     if (limit := last.limit(steps[-1].people)) is None:
@@ -151,7 +160,7 @@ def project(
         ages=ages,
         open_age=open_age or (counts.ages[-1] if counts else 100),
         grr=grrs,
-        e0=tables[1:-1].e0("both", sex_ratio_at_birth),
+        e0=tables[1:-1].e0("both", ratio),
     )
 
 

@@ -2,70 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
 
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.companions import Keyed, one_place
-from stablepop.inputs.selection import parse_selection
-from stablepop.inputs.source import Select
+from stablepop.models.periods import Dated, holding, spans_of
 
 
-class Dated(Keyed, Protocol):
-    @property
-    def year(self) -> float | None: ...
-
-    @property
-    def period(self) -> tuple[float, float] | None: ...
-
-
-DatedRecord = TypeVar("DatedRecord", bound=Dated)
-
-
-def place_of(select: Select) -> dict[str, str]:
-    """The selection without its year and sex."""
-    return parse_selection(select, "select").keys
-
-
-def spans_of(records: Sequence[Dated]) -> Array:
-    """The first and last moment (n, 2) of each table of one place. A year is a period of one year."""
-    one_place(records)
-    if len(records) > 1 and any(record.year is None for record in records):
-        raise StablepopError(f"{records[0].name}: there are several tables, so each needs a year or a period.")
-    return floats([record.period or np.floor(record.year or 0) + np.arange(2) for record in records])
-
-
-def year_of(census: Dated | None, select: Select) -> float | None:
-    """The year of the census, or else the selected one."""
-    if census and census.year is not None:
-        return census.year
-    selected = parse_selection(select, "select").year
-    return None if selected is None else selected.period[0] if selected.period else selected.year
-
-
-def first_year(*rates: object) -> float:
-    """The first year that every list of tables among `rates` covers, or 0."""
-    return max((float(spans_of(each).min()) for each in rates if isinstance(each, list)), default=0)
-
-
-def _holding(spans: Array, year: float, name: str) -> int:
-    """The period that holds a year, or else the one that ends with it."""
-    for found in ((spans[:, 0] <= year) & (year < spans[:, 1]), spans[:, 1] == year):
-        if found.sum() == 1:
-            return int(found.argmax())
-    raise StablepopError(f"{name}: no single table holds {year:g}. They run from {spans.min():g} to {spans.max():g}.")
-
-
-def only(records: Sequence[DatedRecord], year: float | None) -> DatedRecord:
-    """The one table, or the one of this year."""
-    spans, name = spans_of(records), one_place(records)
-    if len(records) == 1:
-        return records[0]
-    if year is None:
-        raise StablepopError(f"{name}: there are several years. Select one, as in --select year={spans.min():g}.")
-    return records[_holding(spans, year, name)]
+def first_year(*series: Sequence[Dated]) -> float:
+    """The first year that each of these series of tables covers, or 0."""
+    return max((float(spans_of(each).min()) for each in series if each), default=0)
 
 
 def overlap(spans: Array, others: Array) -> Array:
@@ -94,7 +41,7 @@ class Clock:
         if len(spans) == 1:
             return np.ones((self.steps + 2, 1))
         if self.rates_year is not None:
-            return np.eye(len(spans))[[_holding(spans, self.rates_year, name)] * (self.steps + 2)]
+            return np.eye(len(spans))[[holding(spans, self.rates_year, name)] * (self.steps + 2)]
         edges = self.start + self.width * np.arange(self.steps + 1.0)
         _check_coverage(spans, edges[0], edges[-1], name)
         lasting = np.where(spans == spans.max(), np.inf, spans)

@@ -2,28 +2,16 @@
 
 import numpy as np
 
-from stablepop.core.ages import SEXES, age_labels, group_of, grouping
-from stablepop.core.arrays import Array, floats
+from stablepop.core.ages import age_labels, group_of
+from stablepop.core.arrays import Array
+from stablepop.core.census_start import divided_by_sex, with_open_group_divided
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.core.roots import bracketed_root
-from stablepop.errors import StablepopError, warn
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.counts import Counts, read_census, read_counts
-from stablepop.inputs.selection import parse_selection
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.own_tables import by_sex
+from stablepop.errors import StablepopError, keywords, warn
+from stablepop.inputs.counts import Counts
+from stablepop.models.sexes import for_births
 
-_STEEPEST = 0.05  # the largest growth rate that the open group is allowed to imply
 _LOW_OPEN_AGE = 60
-
-
-def load_census(census: Sources, select: Select) -> Counts:
-    """The one census that the selection leaves."""
-    if not select:
-        return read_census(census)
-    first, *others = read_counts(census, select=applicable(select, census, with_sex=True))
-    return read_census(census, select=select) if others else first
 
 
 def in_groups(census: Counts, ages: Array, advice: str, *, needed: float = _LOW_OPEN_AGE) -> Counts:
@@ -42,42 +30,13 @@ def in_groups(census: Counts, ages: Array, advice: str, *, needed: float = _LOW_
     return census.regroup(fitting)
 
 
-def stable_sexes(table: LifeTable, select: Select) -> tuple[str, ...]:
-    """The sexes of a projection with no census: both, unless one is selected or the table is of women."""
-    sex = parse_selection(select, "select").sex
-    return (sex,) if sex else table.sexes if table.sexes == ("female",) else SEXES
-
-
-def table_for(sexes: tuple[str, ...], table: LifeTable, name: str) -> LifeTable:
-    """The life tables of the women alone if the census has no others, and else of both sexes."""
+def table_for(census: Counts | None, sex: str | None, tables: LifeTable, name: str) -> LifeTable:
+    """The life tables for a census or, with none, for the stable population of the sex that is selected."""
+    sexes = census.sexes if census else (sex,) if sex else None
     if sexes == ("male",):
-        raise StablepopError(f"{name}: there are only males, and births need the number of women.")
-    if sexes == ("female",) and table.sexes != ("male",):
-        return (table if "female" in table.sexes else by_sex(table, "mortality")).of_sex("female")
-    table = by_sex(table, "mortality")
-    if table.sexes != SEXES:
-        advice = "Add the males, or --select sex=female" if "female" in table.sexes else "Add the females"
-        raise StablepopError(f"mortality: the life table is of {table.sexes[0]}s alone. {advice}.")
-    return table
-
-
-def _open_shares(counts: Array, person_years: Array, ages: Array) -> Array:
-    """The open group divided as in the stable population that has its ratio to the 15 years before it."""
-    first = counts.shape[-1] - 1
-    below = max(first - round(15 / ages[1]), 0)
-
-    def stable(r: Array) -> Array:
-        return floats(person_years * np.exp(-r[..., None] * ages) + 1e-300)
-
-    def excess(r: Array) -> Array:
-        people = stable(r)
-        share = people[..., first:].sum(-1) / people[..., below:].sum(-1)
-        return floats(share * counts[..., below:].sum(-1) - counts[..., -1])
-
-    steepest = np.full(counts.shape[:-1], _STEEPEST)
-    r = bracketed_root(excess, -steepest, steepest)
-    people = stable(np.where(np.isnan(r), steepest * np.sign(excess(steepest)), r))[..., first:]
-    return floats(people / people.sum(-1, keepdims=True))
+        place = census.name if census else keywords("select")
+        raise StablepopError(f"{place}: there are only males, and births need the number of women.")
+    return for_births(tables, sexes, name)
 
 
 def starting_people(census: Counts, table: LifeTable, ages: Array, sex_ratio_at_birth: float) -> Array:
@@ -85,12 +44,10 @@ def starting_people(census: Counts, table: LifeTable, ages: Array, sex_ratio_at_
     person_years, counts = regroup(table, ages).nLx, census.values
     if census.sexes == ("both",):
         warn(f"{census.name}: the sexes are not given, so each age group is divided as in the life table.")
-        stationary = person_years * birth_shares(table.sexes, sex_ratio_at_birth)[:, None] + 1e-300
-        stationary = stationary @ grouping(ages, census.ages)
-        counts = counts * stationary / stationary.sum(0)
+        counts = divided_by_sex(counts, person_years, birth_shares(table.sexes, sex_ratio_at_birth), ages)
     if census.ages[-1] < _LOW_OPEN_AGE:
         warn(
             f"{census.name}: the open group {census.ages[-1]:g}+ is wide. "
             "Its ages are taken from a stable population with the same life table."
         )
-    return np.concatenate([counts[:, :-1], counts[:, -1:] * _open_shares(counts, person_years, ages)], axis=-1)
+    return with_open_group_divided(counts, person_years, ages)

@@ -5,23 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.solve.known import Ages, Distribution, check_options, read_distribution, table_of_sex
+from stablepop.analysis.solve.known import Ages, Distribution, distribution
 from stablepop.core.ages import age_ends, age_labels, grouping, mid_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import age_span
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.errors import StablepopError, warn
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Select, Sources, listed
-from stablepop.models.mortality import load_table
-from stablepop.models.own_tables import by_sex
+from stablepop.display import Result
+from stablepop.errors import StablepopError, keywords, warn, warn_unused
+from stablepop.inputs.counts import read_census
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.sexes import check_from_birth, check_sex, of_sex
+from stablepop.models.signatures import public
 
 _FEWEST_POINTS = 3
+_AGAINST_TABLE = {"population": "ages-mortality", "deaths": "deaths-mortality"}
 
 
-@dataclass(frozen=True, eq=False)
-class Compatibility:
+@dataclass(frozen=True, eq=False, repr=False)
+class Compatibility(Result):
     """One line for each pair of inputs: `ages-mortality`, `deaths-mortality` and `ages-deaths`."""
 
     lines: pl.DataFrame
@@ -117,56 +123,55 @@ def _common_sex(known: list[Distribution]) -> str:
     return first.sex
 
 
+@public(keys.mortality_keys)
 def check_compatibility(
     *,
     census: Sources | None = None,
     deaths: Sources | None = None,
     select: Select = None,
+    columns: Columns = None,
     select_deaths: Select = None,
     family: str | None = None,
     level: float | None = None,
     e0: float | None = None,
     e0_female: float | None = None,
     e0_male: float | None = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     sex: str | None = None,
     ages: Ages = None,
     age_range: str = "5-79",
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> Compatibility:
     """Fit, by least squares over `age_range`, the line of each pair among a census, deaths and a life table.
 
     In a stable population the points of each line are straight, and the lines agree on r, b and d.
     `select` chooses within the census and, unless `select_deaths` does, the deaths. `ages` groups them.
     """
-    check_options("continuous", sex, sex_ratio_at_birth)
+    check_sex(sex)
     start, end = age_span(age_range)
-    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    mortality = listed(mortality) or None
-    has_table = any(each is not None for each in (family, mortality, *position.values()))
-    sources = {
-        "ages-mortality": (census, "population", select),
-        "deaths-mortality": (deaths, "deaths", select_deaths or select),
-    }
-    known = {
-        test: read_distribution(source, quantity, select=chosen, sex=sex, ages=ages)
-        for test, (source, quantity, chosen) in sources.items()
-        if source is not None
-    }
-    if len(known) + has_table < 2:
+    place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    files = {"census": census, "deaths": deaths, "mortality": mortality}
+    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+    dying, counts = inputs.mortality(), {}
+    if select_deaths and not inputs["deaths"]:
+        raise StablepopError(f"select_deaths chooses within {keywords('deaths')}, which is not given.")
+    if inputs["census"]:
+        counts["population"] = inputs.census()
+    if inputs["deaths"]:
+        chosen = select_deaths or inputs.selection("deaths")
+        counts["deaths"] = read_census(inputs["deaths"], quantity="deaths", select=chosen)
+    known = {_AGAINST_TABLE[name]: distribution(each, name, sex=sex, ages=ages) for name, each in counts.items()}
+    if len(known) + dying.is_given < 2:
         raise StablepopError("a test of compatibility needs two of: a census, deaths and a life table.")
     sex, tests = _common_sex(list(known.values())), []
+    if not dying.is_given:
+        warn_unused("without a life table", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
     with np.errstate(divide="ignore", invalid="ignore"):
-        if has_table:
-            table = load_table(
-                family=family,
-                mortality=mortality,
-                select=applicable(select, mortality),
-                sex_ratio_at_birth=sex_ratio_at_birth,
-                **position,
-            )
-            table = table_of_sex(table if sex == "both" else by_sex(table, "mortality"), sex)
-            tests = [_against_table(test, each, table, sex_ratio_at_birth) for test, each in known.items()]
+        if dying.is_given:
+            table = of_sex(dying.table(inputs.year(next(iter(counts.values())))), sex, dying.name)
+            check_from_birth(table.ages, dying.name)
+            tests = [_against_table(test, each, table, inputs.sex_ratio_at_birth) for test, each in known.items()]
         if len(known) == 2:
             tests.append(_ages_against_deaths(*known.values()))
         lines, points = zip(*(_fit(each, start, end) for each in tests), strict=True)

@@ -1,50 +1,41 @@
 """What is known beforehand: a life table, a distribution by age, or fertility, checked and put in shape."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablepop.analysis.solve.conditions import Condition, checked, optional_condition
-from stablepop.core.ages import SEXES, named_ages, output_ages
+from stablepop.analysis.solve.conditions import Condition, optional_condition
+from stablepop.core.ages import named_ages, output_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.life_table import LifeTable
 from stablepop.core.stable import METHODS
-from stablepop.errors import StablepopError, suggest, warn
-from stablepop.inputs.counts import read_census
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.fertility import load_fertility, own_tfr
+from stablepop.errors import StablepopError, check_choice, warn, warn_unused
+from stablepop.inputs.counts import Counts
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs
+from stablepop.models.chosen_fertility import ChosenFertility
+from stablepop.models.sexes import check_sex, sex_index
 
 Ages = str | Sequence[int] | None
 MANUAL_OPEN_AGE = 85
 _FEWEST_GROUPS = 6
 
 
-def check_options(method: str, sex: str | None, sex_ratio_at_birth: float) -> None:
-    if method not in METHODS:
-        raise StablepopError(f'"{method}" is not a method. {suggest(str(method), METHODS)}')
-    if sex not in (None, "both", *SEXES):
-        raise StablepopError(f'"{sex}" is not a sex. Choose from male, female, both.')
-    if not 0.5 <= checked("sex_ratio_at_birth", sex_ratio_at_birth) <= 2:
-        raise StablepopError(f"sex_ratio_at_birth = {sex_ratio_at_birth:g} must be boys per girl, from 0.5 to 2.")
+def check_options(method: str, sex: str | None) -> None:
+    check_choice(METHODS, method=method)
+    check_sex(sex)
 
 
-def condition_or_fertility(condition: Condition | None, fertility: Sources | None, select: Select) -> Condition | None:
-    """Where nothing else is given, the level of the user's fertility rates is the condition."""
-    if condition is not None or fertility is None:
-        return condition
-    return optional_condition(None, tfr=own_tfr(load_fertility(fertility, select)))
+def condition_or_fertility(condition: Condition | None, fertility: ChosenFertility) -> Condition | None:
+    """The amount of a `Fertility` is a condition like any other. The TFR of a file serves where there is none."""
+    amount = fertility.stated if condition else fertility.amount()
+    others = {condition.name: condition.value} if condition else None
+    return optional_condition(others, **dict([amount])) if amount else condition
 
 
-def table_of_sex(table: LifeTable, sex: str | None) -> LifeTable:
-    """A life table from birth, for the sex asked for or else for all that it holds."""
-    if table.ages[0] > 0:
-        raise StablepopError(f"the life table starts at age {table.ages[0]:g}, but must start at birth.")
-    if sex is None or (sex == "both" and table.sexes in (SEXES, ("both",))):
-        return table
-    if sex not in table.sexes:
-        raise StablepopError(f"the life table is of {table.sexes[0]}s only, but {sex} is asked for.")
-    return table.of_sex(sex)
+def warn_without_mothers(inputs: CallInputs, fertility: ChosenFertility) -> None:
+    given = {"fertility" if fertility.records else "pattern": fertility.has_pattern}
+    ratio = inputs.sex_ratio_at_birth != USUAL_SEX_RATIO
+    warn_unused("unless the females are solved for", **given, sex_ratio_at_birth=ratio)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,26 +53,18 @@ def _default_ages(own: Array, *, manual: bool) -> Array:
     return floats(np.intersect1d(own, named_ages("abridged", MANUAL_OPEN_AGE if manual else own[-1])))
 
 
-def read_distribution(
-    sources: Sources, quantity: str, *, select: Select, sex: str | None, ages: Ages, manual: bool = False
-) -> Distribution:
+def distribution(counts: Counts, quantity: str, *, sex: str | None, ages: Ages, manual: bool = False) -> Distribution:
     """The user's counts as shares. Empty groups at the top join the open group."""
-    counts = read_census(sources, quantity=quantity, select=select)
     if counts.ages[0] > 0:
         raise StablepopError(f"{counts.name}: the {quantity} start at age {counts.ages[0]:g}, not at birth.")
     counts = counts.regroup(
         _default_ages(counts.ages, manual=manual) if ages is None else output_ages(ages, counts.ages)
     )
     sex = sex or ("both" if len(counts.sexes) == 2 else counts.sexes[0])
-    if sex in counts.sexes:
-        values = counts.values[counts.sexes.index(sex)]
-    elif counts.sexes == ("both",):
+    if counts.sexes == ("both",) and sex != "both":
         warn(f"{counts.name}: the table does not give the sexes apart, so it is taken to be of {sex}s.")
-        values = counts.total
-    elif len(counts.sexes) == 2:
-        values = counts.total
-    else:
-        raise StablepopError(f"{counts.name}: the table is of {counts.sexes[0]}s only, but {sex} is asked for.")
+        counts = replace(counts, sexes=(sex,))
+    values = counts.values[sex_index(counts.sexes, sex, f"{counts.name}: the table")].sum(0)
     groups = int(np.flatnonzero(values).max(initial=-1)) + 1
     if groups < _FEWEST_GROUPS:
         raise StablepopError(

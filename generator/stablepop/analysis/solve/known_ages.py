@@ -13,8 +13,9 @@ from stablepop.analysis.solve.known import (
     Ages,
     Distribution,
     check_options,
-    read_distribution,
+    distribution,
     require_manual_ages,
+    warn_without_mothers,
 )
 from stablepop.analysis.solve.problem import HUMAN_GROWTH_RATE, Problem, Solutions
 from stablepop.core.ages import age_labels
@@ -23,9 +24,13 @@ from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
 from stablepop.errors import StablepopError, one_of, warn
-from stablepop.inputs.companions import applicable
 from stablepop.inputs.source import Select, Sources
-from stablepop.models.fertility import load_pattern
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.chosen_fertility import default_pattern
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.signatures import public
 
 _SEPARATION_FACTORS = (0.6, 0.7, 0.8, 0.9)
 _INFANT_MORTALITY = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
@@ -40,7 +45,7 @@ def _advice(group: str) -> str:
     return "If ages are misreported, smooth them or use wider groups, such as ages 0,5,15,25,35,45,55,65."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AgeSolutions(Solutions):
     """Without a condition, `populations` and `by_age` have no rows."""
 
@@ -95,8 +100,8 @@ class _SubSet:
         births = self.births(members)
         if np.isnan(births[0]):
             raise StablepopError(f"{start}: the infant mortality exceeds all the mortality under age 5.")
-        if self.birth_rate is not None and self.birth_rate <= members.levels[0, 0]:
-            raise StablepopError(f"{start}: the youngest group needs a birth rate above {members.levels[0, 0]:.5f}.")
+        if self.birth_rate is not None and self.birth_rate <= members.means[0, 0]:
+            raise StablepopError(f"{start}: the youngest group needs a birth rate above {members.means[0, 0]:.5f}.")
         if (rising := np.flatnonzero(members.rising(births))).size:
             group = age_labels(self.known.ages)[rising[0]]
             raise StablepopError(f"{start}: the survivors would rise within the group {group}. {_advice(group)}")
@@ -114,7 +119,7 @@ class _SubSet:
                 for q0 in _INFANT_MORTALITY
                 for factor in (_SEPARATION_FACTORS[0], _SEPARATION_FACTORS[-1])
             ]
-        return [row for row in rows if row[-1] > members.levels[0, 0]]
+        return [row for row in rows if row[-1] > members.means[0, 0]]
 
 
 def _check_groups(known: Distribution, *, continuous: bool) -> None:
@@ -156,22 +161,24 @@ def _warn_if_incompatible(sub_set: _SubSet, populations: pl.DataFrame) -> None:
             )
 
 
+@public(keys.fertility_keys)
 def solve_ages(
     census: Sources,
     *,
     select: Select = None,
+    columns: Columns = None,
     growth_rate: float | None = None,
     death_rate: float | None = None,
     given: Mapping[str, float] | None = None,
     birth_rate: float | None = None,
     infant_mortality: float | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> AgeSolutions:
     """The life tables that keep this age distribution unchanged and meet one condition, for r within ±0.1.
 
@@ -183,11 +190,14 @@ def solve_ages(
 
     Raises StablepopError, with the range that can be reached, where there is no solution.
     """
-    check_options(method, sex, sex_ratio_at_birth)
+    check_options(method, sex)
+    inputs = CallInputs(
+        {"census": census, "fertility": fertility}, select, columns, sex_ratio_at_birth, pattern=pattern, **parameters
+    )
     condition = optional_condition(given, r=growth_rate, death_rate=death_rate)
     one_of("the births", birth_rate=birth_rate, infant_mortality=infant_mortality)
     continuous = method == "continuous"
-    known = read_distribution(census, "population", select=select, sex=sex, ages=ages, manual=not continuous)
+    known = distribution(inputs.census(), "population", sex=sex, ages=ages, manual=not continuous)
     _check_groups(known, continuous=continuous)
     sub_set = _SubSet(
         known,
@@ -195,13 +205,10 @@ def solve_ages(
         None if birth_rate is None else checked("birth_rate", birth_rate),
         None if infant_mortality is None else checked("infant_mortality", infant_mortality),
     )
-    schedule = load_pattern(
-        pattern,
-        method=method,
-        mean_age_of_childbearing=mean_age_of_childbearing,
-        fertility=fertility,
-        select=applicable(select, fertility),
-    )
+    bearing = inputs.pattern_alone()
+    schedule = bearing.pattern(default_pattern(method))
+    if known.sex != "female":
+        warn_without_mothers(inputs, bearing)
     problem = Problem(
         f"the ages of {known.name}",
         sub_set.population,

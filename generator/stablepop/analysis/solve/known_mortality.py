@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from stablepop.analysis.solve.conditions import Condition, optional_condition, required
-from stablepop.analysis.solve.known import Ages, check_options, condition_or_fertility, table_of_sex
+from stablepop.analysis.solve.known import Ages, check_options, condition_or_fertility, warn_without_mothers
 from stablepop.analysis.solve.lotka import lotka_frame
 from stablepop.analysis.solve.problem import Problem, Solutions
 from stablepop.core.ages import output_ages
@@ -18,14 +18,18 @@ from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.fertility import load_pattern
-from stablepop.models.mortality import load_table
-from stablepop.models.own_tables import by_sex
+from stablepop.inputs.source import Select
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.chosen_fertility import default_pattern
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.sexes import by_sex, check_from_birth, of_sex
+from stablepop.models.signatures import public
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MortalitySolutions(Solutions):
     lotka: pl.DataFrame | None
     """Lotka's approximations and the three lengths of a generation. None without a female table."""
@@ -42,6 +46,7 @@ def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
         raise StablepopError(f"{method} rounds to whole deaths, so {condition.name} has no exact root. Use un1968.")
 
 
+@public(keys.mortality_keys, keys.fertility_keys)
 def solve_mortality(
     *,
     family: str | None = None,
@@ -49,51 +54,50 @@ def solve_mortality(
     e0: float | None = None,
     e0_female: float | None = None,
     e0_male: float | None = None,
-    mortality: Sources | None = None,
+    mortality: MortalityLike = None,
     select: Select = None,
+    columns: Columns = None,
     growth_rate: float | None = None,
     grr: float | None = None,
     tfr: float | None = None,
+    nrr: float | None = None,
     birth_rate: float | None = None,
     death_rate: float | None = None,
     given: Mapping[str, float] | None = None,
     pattern: str | None = None,
-    mean_age_of_childbearing: float | None = None,
-    fertility: Sources | None = None,
+    fertility: FertilityLike = None,
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
     sex_ratio_at_birth: float = 1.05,
+    **parameters: Value | None,
 ) -> MortalitySolutions:
     """Every stable population with one life table and one more condition, for r within ±0.3.
 
     The life table is a family's at a `level` or an `e0`, or the user's `mortality`. The condition is a
-    rate, `given` (as in `{"population:25-29": 0.073}`), or else the level of the user's `fertility`.
+    rate, `given` (as in `{"population:25-29": 0.073}`), or else the amount of the user's `fertility`.
     With a `sex`, shares and crude rates are those of that sex alone. `ages` groups the result.
 
     Raises StablepopError, with the range that can be reached, where there is no solution.
     """
-    check_options(method, sex, sex_ratio_at_birth)
-    stated = optional_condition(given, r=growth_rate, grr=grr, tfr=tfr, birth_rate=birth_rate, death_rate=death_rate)
-    in_fertility = applicable(select, fertility)
-    condition = required(condition_or_fertility(stated, fertility, in_fertility))
+    check_options(method, sex)
+    place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
+    files = {"mortality": mortality, "fertility": fertility}
+    inputs = CallInputs(
+        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
+    )
+    rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
+    dying, bearing, ratio = inputs.mortality(), inputs.fertility(), inputs.sex_ratio_at_birth
+    condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))
     _refuse_rounded_deaths(condition, method)
-    position = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    whole = load_table(
-        family=family, mortality=mortality, select=select, sex_ratio_at_birth=sex_ratio_at_birth, **position
-    )
-    whole = by_sex(whole, "mortality")
-    table = table_of_sex(whole, sex)
-    schedule = load_pattern(
-        pattern,
-        method=method,
-        mean_age_of_childbearing=mean_age_of_childbearing,
-        fertility=fertility,
-        select=in_fertility,
-    )
+    whole = by_sex(dying.table(), dying.name)
+    check_from_birth(whole.ages, dying.name)
+    table, schedule = of_sex(whole, sex or inputs.sex, dying.name), bearing.pattern(default_pattern(method))
+    if "female" not in whole.sexes:
+        warn_without_mothers(inputs, bearing)
     shown = output_ages(ages, table.ages)
     cuts = floats(np.unique([*table.ages, *shown, *condition.characteristic.breaks]))
-    model = StableModel(table, schedule, method=method, sex_ratio_at_birth=sex_ratio_at_birth, breaks=cuts)
+    model = StableModel(table, schedule, method=method, sex_ratio_at_birth=ratio, breaks=cuts)
     continuous = method == "continuous"
     females = whole.of_sex("female") if "female" in whole.sexes else None
     maternity = None if females is None else Maternity(females, schedule, continuous=continuous)
@@ -101,7 +105,7 @@ def solve_mortality(
         "this life table",
         partial(_grouped, model, cuts),
         None if maternity is None else lambda _: maternity,
-        sex_ratio_at_birth,
+        ratio,
         (-MAX_GROWTH_RATE, MAX_GROWTH_RATE),
     )
     found = problem.solutions(problem.growth_rates(condition), shown)

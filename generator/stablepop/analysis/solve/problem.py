@@ -15,14 +15,15 @@ from stablepop.core.graduation import regroup
 from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.life_table import birth_shares
 from stablepop.core.maternity import Maternity
+from stablepop.display import Result
 from stablepop.errors import StablepopError
 
 HUMAN_GROWTH_RATE = 0.1
 """The manual's bound on the intrinsic rate of a human population, in either direction (II.B)."""
 
 
-@dataclass(frozen=True, eq=False)
-class Solutions:
+@dataclass(frozen=True, eq=False, repr=False)
+class Solutions(Result):
     """Every stable population that meets the conditions, numbered from 1 in the order of r."""
 
     populations: pl.DataFrame

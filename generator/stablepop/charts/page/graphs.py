@@ -17,8 +17,9 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import RATES, characteristic
 from stablepop.core.stable import FERTILITY_MEASURES
 from stablepop.errors import StablepopError
-from stablepop.models.family import MORTALITY_MEASURES
+from stablepop.models.keys import MEASURES
 
+MORTALITY_MEASURES = ("level", *MEASURES)
 _MOST_FAMILIES, _MOST_CURVES = 4, 8
 _BOX, _FONT_SIZE = (310.0, 250.0), 11.0
 

@@ -16,7 +16,7 @@ import polars as pl
 from stablepop.core.arrays import Index, floats
 from stablepop.errors import StablepopError
 from stablepop.inputs.counts import Counts
-from stablepop.models.family import Family
+from stablepop.models.declarations import Family
 from stablepop.network.axes import Axis
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import read_spec
@@ -75,11 +75,11 @@ def _factors(plan: Plan) -> dict[str, list[_Run]]:
     for number, segment in enumerate(plan.segments, start=1):
         source, axes = segment.mortality.source, segment.mortality.grid.axes
         if isinstance(source, Family):
-            mortality.append(_Run(source.name, axes))
+            mortality.append(_Run(segment.mortality.name, axes))
         else:
             renamed = {"label" if name == "row" else name: axis for name, axis in axes.items()}
             mortality.append(_Run(f"own tables {number}", renamed, [each.label for each in source.records]))
-    fertility = [_Run(each.pattern.name, each.grid.axes) for each in plan.fertility]
+    fertility = [_Run(each.name, each.grid.axes) for each in plan.fertility]
     time = [_Run("", {"year": Axis.of(*plan.years)})]
     return {"family": mortality} | ({"pattern": fertility, "time": time} if fertility else {})
 

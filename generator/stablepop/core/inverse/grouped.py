@@ -41,7 +41,7 @@ def annuity(years: Array, r: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Discount:
+class GroupDiscount:
     """exp(−r·a) over the closed groups: integrated, or else taken at mid-age. `r` is a column.
 
     The people in a group are b · weight · (l(x+n) + fraction · ndx), and its deaths b · ndx · of_deaths.

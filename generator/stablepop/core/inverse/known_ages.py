@@ -1,7 +1,7 @@
 """The life table behind an age distribution: l(a) = c(a) · exp(r·a) / b (United Nations 1968, II.3d).
 
-A group's *level* is the mean of b·l(a) over it, which the distribution and r fix. The survivors at
-each birthday lie between the levels on either side. The first group is 0 (then 1–4) or 0–4.
+A group's *mean* is the mean of b·l(a) over it, which the distribution and r fix. The survivors at
+each birthday lie between the means on either side. The first group is 0 (then 1–4) or 0–4.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from stablepop.core.graduation import gompertz_slope
 from stablepop.core.inverse.grouped import (
     CHILD_NAX,
     INFANT_NAX,
-    Discount,
+    GroupDiscount,
     GroupedPopulation,
     gompertz_rate,
     gompertz_years,
@@ -34,8 +34,8 @@ def growth_limits(ages: Array, shares: Array, *, continuous: bool) -> Array:
     """For each pair of neighbouring closed groups, the r at which survival between them is 1 (IV.1)."""
 
     def rise(r: Array) -> Array:
-        levels = shares[:-1] / Discount(ages, r[:, None], continuous).weight
-        return floats(np.diagonal(np.diff(np.log(levels))))
+        means = shares[:-1] / GroupDiscount(ages, r[:, None], continuous).weight
+        return floats(np.diagonal(np.diff(np.log(means))))
 
     bound = np.full(ages.size - 2, 4.0)
     return bracketed_root(rise, -bound, bound)
@@ -54,31 +54,31 @@ class KnownAges:
     def has_infants(self) -> bool:
         return bool(self.ages[1] == 1)
 
-    def _discount(self, ages: ArrayLike) -> Discount:
-        return Discount(floats(ages), self.r[:, None], self.continuous)
+    def _discount(self, ages: ArrayLike) -> GroupDiscount:
+        return GroupDiscount(floats(ages), self.r[:, None], self.continuous)
 
     @cached_property
-    def levels(self) -> Array:
+    def means(self) -> Array:
         return self.shares[:-1] / self._discount(self.ages).weight
 
-    def _between_levels(self) -> Array:
+    def _between_means(self) -> Array:
         """b·l(x) between closed groups: their mean, or nearer the side on which deaths are fewer."""
-        levels, widths = self.levels, np.diff(self.ages)
+        means, widths = self.means, np.diff(self.ages)
         bend = np.zeros(1)
         if self.continuous:
-            density = -np.diff(levels) / np.diff(mid_ages(self.ages)[:-1])
+            density = -np.diff(means) / np.diff(mid_ages(self.ages)[:-1])
             slope = np.gradient(np.log(np.maximum(density, 1e-12)), self.ages[1:-1], axis=-1, edge_order=2)
             bend = slope.clip(-0.25, 0.25) / 3 - self.r[:, None] / 6
         before, after = widths[:-1] * np.exp(-bend * widths[:-1]), widths[1:] * np.exp(bend * widths[1:])
-        return floats((after * levels[:, :-1] + before * levels[:, 1:]) / (before + after))
+        return floats((after * means[:, :-1] + before * means[:, 1:]) / (before + after))
 
     @cached_property
     def _from_five(self) -> Array:
         """b·l(x) from age 5 to the start of the last closed group."""
         first = int(self.has_infants)
-        survivors = self._between_levels()[:, first:]
+        survivors = self._between_means()[:, first:]
         # Child mortality falls too fast to interpolate across age 5, so the manual looks back from above.
-        from_above = 2 * self.levels[:, first + 1] - survivors[:, 1]
+        from_above = 2 * self.means[:, first + 1] - survivors[:, 1]
         survivors[:, 0] = np.minimum(from_above, survivors[:, 0]) if self.continuous else from_above
         return survivors
 
@@ -88,8 +88,8 @@ class KnownAges:
     def _entering(self, start: float, end: float, nax: float, leaving: Array) -> Array:
         """b·l(start), given b·l(end) and the years lived between by those who die there."""
         people = self.shares[(self.ages >= start) & (self.ages < end)].sum()
-        level = people / self._discount([start, end]).weight[:, 0]
-        return floats(leaving + (level - leaving) / self._fraction(start, end, nax))
+        mean = people / self._discount([start, end]).weight[:, 0]
+        return floats(leaving + (mean - leaving) / self._fraction(start, end, nax))
 
     @property
     def early_nax(self) -> list[tuple[float, float]]:
@@ -119,12 +119,12 @@ class KnownAges:
     def birth_rate_for_infant_mortality(self, q0: float, nax: float = INFANT_NAX) -> Array:
         """b, given the probability of dying before age 1 and the infants' nax (IV.4)."""
         if self.has_infants:
-            at_one = self.levels[:, 0] / (1 + self._fraction(0, 1, nax) * q0 / (1 - q0))
+            at_one = self.means[:, 0] / (1 + self._fraction(0, 1, nax) * q0 / (1 - q0))
             return self._allowed_at_one(at_one) / (1 - q0)
         survivors = self._from_five[:, 0]
-        parts = Discount(floats([0, 1, 5]), self._discount(self.ages).inner_rate, continuous=True)
+        parts = GroupDiscount(floats([0, 1, 5]), self._discount(self.ages).inner_rate, continuous=True)
         (infants, children), (f0, f1) = parts.weight.T, parts.fraction(floats([nax, CHILD_NAX])).T
-        known = (infants + children) * self.levels[:, 0] - children * (1 - f1) * survivors
+        known = (infants + children) * self.means[:, 0] - children * (1 - f1) * survivors
         births = known / (infants * (1 - q0 + f0 * q0) + children * f1 * (1 - q0))
         return np.where(births * (1 - q0) >= survivors, births, np.nan)
 
@@ -152,18 +152,18 @@ class KnownAges:
         youngest = [birth_rate]
         if self.has_infants:
             fraction = self._fraction(0, 1, INFANT_NAX)
-            youngest.append(self._allowed_at_one((self.levels[:, 0] - fraction * birth_rate) / (1 - fraction)))
+            youngest.append(self._allowed_at_one((self.means[:, 0] - fraction * birth_rate) / (1 - fraction)))
         return np.column_stack([*youngest, self._from_five, last]), years
 
     def rising(self, birth_rate: Array) -> Array:
         """1 for each closed group in which the survivors would have to rise, else 0."""
         survivors, _ = self._survivors(birth_rate)
-        return floats((survivors[:, :-1] <= self.levels) | (self.levels <= survivors[:, 1:]))
+        return floats((survivors[:, :-1] <= self.means) | (self.means <= survivors[:, 1:]))
 
     def population(self, birth_rate: Array, sex: str) -> GroupedPopulation:
         survivors, open_years = self._survivors(birth_rate)
         with np.errstate(all="ignore"):
-            fraction = (self.levels - survivors[:, 1:]) / -np.diff(survivors)
+            fraction = (self.means - survivors[:, 1:]) / -np.diff(survivors)
         falls = (np.diff(survivors) < 0) & (fraction > 0) & (fraction < 1)
         exists = np.where(falls.all(-1) & (survivors[:, -1] > 0) & (open_years > 0), 1, np.nan)[:, None]
         survivors, discount = survivors * exists, self._discount(self.ages)

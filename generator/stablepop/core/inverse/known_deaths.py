@@ -9,7 +9,7 @@ from stablepop.core.graduation import gompertz_slope
 from stablepop.core.inverse.grouped import (
     CHILD_NAX,
     INFANT_NAX,
-    Discount,
+    GroupDiscount,
     GroupedPopulation,
     gompertz_rate,
     gompertz_years,
@@ -39,7 +39,7 @@ def _by_mid_ages(ages: Array, shares: Array, r: Array, sex: str) -> tuple[LifeTa
 def _by_integrals(ages: Array, shares: Array, r: Array, sex: str) -> tuple[LifeTable, Array, Array]:
     """The same with each group's deaths spread over its ages. Their spread and the table settle together."""
     rate = r[:, None, None]
-    discount, at_open_age = Discount(ages, rate, continuous=True), np.exp(-rate * ages[-1])
+    discount, at_open_age = GroupDiscount(ages, rate, continuous=True), np.exp(-rate * ages[-1])
     factors = np.exp(-rate * mid_ages(ages))
     for _ in range(_MAX_ROUNDS):
         table = from_hazard(ages, _hazard(shares / factors), (sex,))

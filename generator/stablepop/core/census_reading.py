@@ -5,17 +5,18 @@ rate. The model then only converts units: it supplies survival, and the shape in
 Arrays have the leading axes (level, census).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from stablepop.analysis.estimate.assumptions import Assumptions, level_grid
 from stablepop.core.ages import group_of, grouping
 from stablepop.core.arrays import Array, floats
+from stablepop.core.life_table import LifeTable
+from stablepop.core.maternity import Pattern
 from stablepop.core.projection import step_rates
-from stablepop.core.stable import StablePopulation
-from stablepop.models.family import Family
+from stablepop.core.stable import StableModel, StablePopulations
 
 AGES = np.arange(0.0, 86, 5)
 COHORTS = 3  # the children aged 0–4, 5–9 and 10–14
@@ -35,12 +36,20 @@ class Censuses:
 
 
 class Ladder:
-    """A family's stable model at closely spaced levels."""
+    """A family's stable model at closely spaced positions. `tables` gives its life tables at any between `limits`."""
 
-    def __init__(self, assumptions: Assumptions, family: Family) -> None:
-        self.family, self.sex_ratio = family, assumptions.sex_ratio_at_birth
-        self.model = assumptions.model(family, level_grid(family, _LEVELS)[:, None], AGES)
-        self.e0 = self.model.table.e0("both", self.sex_ratio)
+    def __init__(
+        self,
+        tables: Callable[[Array], LifeTable],
+        limits: tuple[float, float],
+        pattern: Pattern,
+        method: str,
+        sex_ratio_at_birth: float,
+    ) -> None:
+        self._tables, self.positions = tables, np.linspace(*limits, _LEVELS)
+        table = tables(self.positions[:, None])
+        self.model = StableModel(table, pattern, method=method, sex_ratio_at_birth=sex_ratio_at_birth, breaks=AGES)
+        self.e0 = table.e0("both", sex_ratio_at_birth)
         self._survival: dict[float, Array] = {}
 
     def past_survival(self, e0_gain: float) -> Array:
@@ -49,10 +58,10 @@ class Ladder:
         A path that would leave the family rests at its end.
         """
         if e0_gain not in self._survival:
-            e0, levels = self.e0[:, 0], level_grid(self.family, _LEVELS)
+            e0, levels = self.e0[:, 0], self.positions
             past = e0 - e0_gain * np.append(0, np.arange(COHORTS) * 5 + 2.5)[:, None]
             order = np.argsort(e0)
-            rates = step_rates(self.family.at(np.interp(past, e0[order], levels[order])[..., None]), AGES)
+            rates = step_rates(self._tables(np.interp(past, e0[order], levels[order])[..., None]), AGES)
             entering = np.concatenate([rates.birth_survival[..., None], rates.survival[..., :-1]], axis=-1)
             self._survival[e0_gain] = entering[1:] / np.maximum(entering[0], 1e-300)
         return self._survival[e0_gain]
@@ -85,7 +94,7 @@ class Reading:
 
     def __init__(self, ladder: Ladder, censuses: Censuses, r: Array) -> None:
         self.ladder, self.censuses = ladder, censuses
-        self.stable: StablePopulation = ladder.model.population("r", r)
+        self.stable: StablePopulations = ladder.model.population("r", r)
         self.people = self.stable.people(AGES)
         self.fitted = in_census_groups(self.people, self.stable.sexes, censuses)
         self.ratio = (censuses.shares / np.maximum(self.fitted, 1e-300))[..., group_of(AGES, censuses.ages)]
@@ -117,7 +126,7 @@ class Reading:
 
     def _curves(self, gap: Array, grr: Array, birth_rate: Array, death_rate: Array, completeness: Array) -> Curves:
         e0 = np.broadcast_to(self.ladder.e0, gap.shape)
-        level = np.broadcast_to(level_grid(self.ladder.family, _LEVELS)[:, None], gap.shape)
+        level = np.broadcast_to(self.ladder.positions[:, None], gap.shape)
         rates = {"grr": grr, "e0": e0, "birth_rate": birth_rate, "death_rate": death_rate}
         return {
             "gap": gap,

@@ -1,0 +1,67 @@
+"""What every command does before it runs, and how its messages name its options."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from stablepop.errors import FLAGS
+
+_OUTPUTS = ("out", "plot")
+
+
+def _flags(ctx: click.Context) -> dict[str, str]:
+    """A characteristic that was typed under --given is not its flag's."""
+    options = [each for each in ctx.command.get_params(ctx) if isinstance(each, click.Option)]
+    return {str(each.name): each.opts[0] for each in options if each.name not in (ctx.params.get("given") or ())}
+
+
+def with_flags(message: str) -> str:
+    """The message with flags in place of Python's keywords: `target_e0 = 95` becomes `--target-e0 95`.
+
+    A plain word is a keyword only before `=`. Quoted text, and the file that a message starts with, are the user's.
+    """
+    flags = FLAGS.get() or {}
+
+    def flag(match: re.Match[str]) -> str:
+        name, equals = match["name"], match["equals"]
+        if name not in flags or not (equals or "_" in name):
+            return match[0]
+        return f"{flags[name]}{' ' if equals else ''}"
+
+    return re.sub(r'"[^"]*"|(?<![\w./\\:-])(?P<name>[a-z]\w*)(?:(?P<equals> = )|(?![\w/\\:]|\.\w))', flag, message)
+
+
+def _check_apart(ctx: click.Context) -> None:
+    """No output may be one of the files that are read."""
+    outputs = [path for name in _OUTPUTS if isinstance(path := ctx.params.get(name), Path)]
+    values = [value for name, value in ctx.params.items() if name not in _OUTPUTS]
+    inputs = [each for value in values for each in (value if isinstance(value, tuple) else [value])]
+    family = ctx.params.get("family") or ()  # it may name a file
+    inputs += map(Path, [family] if isinstance(family, str) else family)
+    if outputs:
+        from stablepop.release.files import check_apart
+
+        check_apart(outputs, [each for each in inputs if isinstance(each, Path) and each.is_file()])
+
+
+def prepare(command: click.Command) -> None:
+    """Have a command, or each of a group's, check its files and name its flags when it runs."""
+    if isinstance(command, click.Group):
+        for each in command.commands.values():
+            prepare(each)
+    elif command.callback is not None and not hasattr(command.callback, "is_prepared"):
+        command.callback = _prepared(command.callback)
+
+
+def _prepared(callback: Callable[..., Any]) -> Callable[..., Any]:
+    def run(**values: Any) -> Any:
+        ctx = click.get_current_context()
+        FLAGS.set(_flags(ctx))
+        _check_apart(ctx)
+        return callback(**values)
+
+    run.is_prepared = True  # type: ignore[attr-defined]
+    return run

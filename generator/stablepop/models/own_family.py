@@ -1,0 +1,47 @@
+"""A family through the user's life tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stablepop.core.arrays import floats
+from stablepop.core.construction import RULES
+from stablepop.core.graduation import stacked
+from stablepop.errors import StablepopError
+from stablepop.inputs.mortality import MortalityRecord
+from stablepop.models.declarations import Family, Parameter
+from stablepop.models.interpolated import Interpolated
+from stablepop.models.keys import LEVEL
+from stablepop.models.own_tables import own_tables
+from stablepop.models.sexes import by_sex
+
+
+def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
+    """A family through these records, placed by their `level` or else by their e0."""
+    sets, place = own_tables(records), records[0].name
+    if len(records) < 2:
+        raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
+    if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
+        raise StablepopError(f'{place}: the tables of the family "{name}" differ in their sexes or their first age.')
+    tables = by_sex(stacked([each.tables for each in sets]), place)
+    expectation = tables.e0() if tables.ages[0] == 0 else tables.ex[..., 0].mean(-1)
+    stated = [record.level for record in records if record.level is not None]
+    levels = floats(stated) if len(stated) == len(records) else expectation
+    order = np.argsort(levels, kind="stable")
+    steps = np.diff(expectation[order])
+    wrong = (np.diff(levels[order]) == 0) | (steps * steps.sum() <= 0)
+    if wrong.any():
+        first, second = (records[i] for i in order[wrong.argmax() :][:2])
+        raise StablepopError(
+            f'{first.name}: in the family "{name}", e0 must move one way with the level, but "{first.label}" '
+            f'and "{second.label}" are tied or out of order. Select one series of tables.'
+        )
+    ordered = tuple(levels[order].tolist())
+    return Family(
+        name=name,
+        description="The user's own life tables",
+        index=Parameter(LEVEL.name, LEVEL.description, LEVEL.unit, (ordered[0], ordered[-1])),
+        tables=Interpolated(levels[order], tables[order]),
+        tabulated={LEVEL.name: ordered},
+        rules=RULES,
+    )

@@ -1,0 +1,49 @@
+"""Choosing among the tables of one place by year."""
+
+from collections.abc import Sequence
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from stablepop.core.arrays import Array, floats
+from stablepop.errors import StablepopError
+from stablepop.inputs.companions import Keyed, one_place
+
+
+class Dated(Keyed, Protocol):
+    @property
+    def year(self) -> float | None: ...
+
+    @property
+    def period(self) -> tuple[float, float] | None: ...
+
+
+DatedRecord = TypeVar("DatedRecord", bound=Dated)
+
+
+def spans_of(records: Sequence[Dated]) -> Array:
+    """The first and last moment (n, 2) of each table of one place. A year is a period of one year."""
+    one_place(records)
+    if len(records) > 1 and any(record.year is None for record in records):
+        raise StablepopError(f"{records[0].name}: there are several tables, so each needs a year or a period.")
+    return floats([record.period or np.floor(record.year or 0) + np.arange(2) for record in records])
+
+
+def holding(spans: Array, year: float, name: str) -> int:
+    """The period that holds a year, or else the one that ends with it."""
+    for found in ((spans[:, 0] <= year) & (year < spans[:, 1]), spans[:, 1] == year):
+        if found.sum() == 1:
+            return int(found.argmax())
+    raise StablepopError(f"{name}: no single table holds {year:g}. They run from {spans.min():g} to {spans.max():g}.")
+
+
+def only(records: Sequence[DatedRecord], year: float | None, kind: str, advice: str = "") -> DatedRecord:
+    """The one record, or of one place's records the one of this year. `kind` names them, as "life tables"."""
+    first = records[0]
+    keys = [key for key in first.keys if len({record.keys.get(key) for record in records}) > 1]
+    if len(records) == 1:
+        return first
+    if keys == ["year"] and year is not None:
+        return records[holding(spans_of(records), year, one_place(records))]
+    example = " ".join(f'--select "{key}={first.keys[key]}"' for key in keys if key != "country_code")
+    raise StablepopError(f"{first.name} is one of {len(records):,} {kind}. Select one, as in {example}{advice}.")

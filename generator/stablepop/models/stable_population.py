@@ -1,0 +1,150 @@
+"""One stable population as a value."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from stablepop.core.ages import output_ages
+from stablepop.core.arrays import Array
+from stablepop.core.characteristics import characteristic
+from stablepop.core.stable import METHODS, StableModel, StablePopulations
+from stablepop.display import Result
+from stablepop.errors import StablepopError, check_choice, keywords
+from stablepop.inputs.source import Select
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.chosen_fertility import ChosenFertility, default_pattern
+from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.fertility import Fertility, FertilityLike
+from stablepop.models.frames import age_frame
+from stablepop.models.mortality import Mortality, MortalityLike
+from stablepop.models.sexes import for_births
+from stablepop.models.signatures import public
+
+_SHOWN = ("family", "pattern", "e0", "grr", "tfr", "nrr", "r", "birth_rate", "death_rate", "mean_age")
+
+
+class StablePopulation(Result):
+    """The population that constant mortality and fertility lead to. Its attributes are the columns of `populations`.
+
+    Args:
+        mortality: A `Mortality`, or a file or a frame with one life table.
+        fertility: A `Fertility` with an amount, or a file or a frame of rates.
+        method: "continuous", or the mid-age arithmetic of 1968: "un1968" or "un1968-annex-iv".
+        sex_ratio_at_birth: Boys born per girl. By default, that of the `Mortality`.
+        select: The place and the year, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+
+    Example:
+        >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(nrr=1))
+        >>> round(population.birth_rate, 6)
+        0.02
+    """
+
+    @public()
+    def __init__(
+        self,
+        mortality: MortalityLike,
+        fertility: FertilityLike,
+        *,
+        method: str = "continuous",
+        sex_ratio_at_birth: float = 1.05,
+        select: Select = None,
+        columns: Columns = None,
+    ) -> None:
+        inputs = CallInputs({"mortality": mortality, "fertility": fertility}, select, columns, sex_ratio_at_birth)
+        self._solve(inputs.mortality(), inputs.fertility(), method, inputs.sex, None)
+
+    def _solve(
+        self, dying: ChosenMortality, bearing: ChosenFertility, method: str, sex: str | None, year: float | None
+    ) -> None:
+        check_choice(METHODS, method=method)
+        if sex == "male":
+            raise StablepopError("only the males are selected, and births need females.")
+        self.mortality, self.fertility = Mortality(dying), Fertility(bearing)
+        self.method, self.sex_ratio_at_birth = method, dying.sex_ratio_at_birth
+        self._table = for_births(dying.table(year), (sex,) if sex else None, dying.name)
+        self._pattern = bearing.pattern(default_pattern(method), year)
+        if (amount := bearing.amount(year)) is None:
+            raise StablepopError(f"a stable population needs one of {keywords('grr', 'tfr', 'growth_rate')}.")
+        self._amount = amount
+        stable = self._cut_at(())
+        self.family, self.level, self.pattern = self.mortality.family, self.mortality.level, self._pattern.name
+        self.e0, self.e0_female = float(stable.e0), float(stable.e0_female)
+        self.e0_male = None if np.isnan(stable.e0_male) else float(stable.e0_male)
+        self.grr, self.tfr, self.nrr = float(stable.grr), float(stable.tfr), float(stable.nrr)
+        self.r = self.growth_rate = float(stable.r)
+        self.birth_rate, self.death_rate = float(stable.birth_rate), float(stable.death_rate)
+        self.mean_age, self.mean_age_of_childbearing = float(stable.mean_age), float(stable.mean_age_of_childbearing)
+
+    def _cut_at(self, breaks: ArrayLike) -> StablePopulations:
+        ratio = self.sex_ratio_at_birth
+        return self._amount.stable(
+            StableModel(self._table, self._pattern, method=self.method, sex_ratio_at_birth=ratio, breaks=breaks)
+        )
+
+    def _frame(self, ages: Array, shares: Array) -> pl.DataFrame:
+        return age_frame(self._table.sexes, ages, share=shares)
+
+    @public()
+    def age_distribution(self, ages: str | Sequence[int] | None = None) -> pl.DataFrame:
+        """The share of each sex and age group in the population.
+
+        Args:
+            ages: "abridged", "five-year", "single" or a list of breaks. By default, the life table's own.
+
+        Example:
+            >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6))
+            >>> round(population.age_distribution([0, 15, 60])["share"].sum(), 6)
+            1.0
+        """
+        breaks = output_ages(ages, self._table.ages)
+        return self._frame(breaks, self._cut_at(breaks).people(breaks))
+
+    @public()
+    def death_distribution(self, ages: str | Sequence[int] | None = None) -> pl.DataFrame:
+        """The share of each sex and age group in the deaths.
+
+        Args:
+            ages: As for `age_distribution`.
+
+        Example:
+            >>> StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6)).death_distribution([0, 5]).height
+            4
+        """
+        breaks = output_ages(ages, self._table.ages)
+        return self._frame(breaks, self._cut_at(breaks).deaths(breaks))
+
+    @public()
+    def characteristic(self, name: str) -> float:
+        """A rate, a share or a ratio of shares.
+
+        Args:
+            name: Such as "population:0-14" or "deaths:60+/deaths:5+".
+
+        Example:
+            >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6))
+            >>> round(population.characteristic("population:0+"), 6)
+            1.0
+        """
+        wanted = characteristic(name)
+        return float(wanted.of(self._cut_at(wanted.breaks)))
+
+    def _shown(self) -> Mapping[str, Any]:
+        return {name: getattr(self, name) for name in _SHOWN} | {"age_distribution": self.age_distribution()}
+
+
+def stable_population(
+    mortality: ChosenMortality,
+    fertility: ChosenFertility,
+    method: str,
+    *,
+    sex: str | None = None,
+    year: float | None = None,
+) -> StablePopulation:
+    """For a call that has already chosen both. `year` picks among a place's tables."""
+    population: StablePopulation = object.__new__(StablePopulation)
+    population._solve(mortality, fertility, method, sex, year)
+    return population

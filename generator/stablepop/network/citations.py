@@ -1,0 +1,42 @@
+"""What a dataset says of the models behind it."""
+
+from collections.abc import Mapping
+
+from stablepop.core.construction import RULES
+from stablepop.models import finishing
+from stablepop.models.declarations import Model
+from stablepop.models.systems.un1968 import MANUAL
+from stablepop.network.migration import migration_schedule
+from stablepop.network.plan import Plan
+
+_OWN_TABLES = Model(name="own tables", description="The user's life tables", rules=RULES)
+
+
+def _models(plan: Plan) -> list[Model]:
+    families = [segment.mortality.family or _OWN_TABLES for segment in plan.segments]
+    others = [*(series.model for series in plan.fertility), migration_schedule(plan.spec)]
+    return list({model.name: model for model in (*families, *others) if model is not None}.values())
+
+
+def sources(plan: Plan) -> list[str]:
+    """The publications of each family, pattern and schedule, and of the method."""
+    cited = [source for model in _models(plan) for source in model.sources]
+    return list(dict.fromkeys([*cited, *([] if plan.spec.document.method == "continuous" else [MANUAL])]))
+
+
+def rules(plan: Plan) -> dict[str, str]:
+    """The conventions of the models. Where they do not share a rule, each is given after the names of its models."""
+    families = {(segment.mortality.family or _OWN_TABLES).name for segment in plan.segments}
+    stated: dict[str, dict[str, list[str]]] = {}
+    for model in _models(plan):
+        for key, text in model.rules.items():
+            stated.setdefault(key, {}).setdefault(text, []).append(model.name)
+
+    def joined(texts: Mapping[str, list[str]]) -> str:
+        (text, names), *others = texts.items()
+        if not others and not set(names) < families:
+            return text
+        return "; ".join(f"{', '.join(names)}: {text}" for text, names in texts.items())
+
+    finishes = {name: finishing.RULES[name] for name in finishing.finishes(plan.segments[0].mortality.chosen)}
+    return {key: joined(texts) for key, texts in stated.items()} | finishes
