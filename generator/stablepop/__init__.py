@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from stablepop.analysis.tables import life_table, read_census
     from stablepop.charts import plot, plot_network, plot_pyramid, report
     from stablepop.exports.export import export
+    from stablepop.inputs.inspection import Inspection, inspect_file
     from stablepop.models.fertility import Fertility
     from stablepop.models.mortality import Mortality
     from stablepop.models.stable_population import StablePopulation
@@ -58,6 +59,7 @@ __all__ = [
     "Estimate",
     "Fertility",
     "GrowthDecomposition",
+    "Inspection",
     "IntercohortDecomposition",
     "Interval",
     "Mortality",
@@ -85,6 +87,7 @@ __all__ = [
     "estimate_from_pair",
     "export",
     "generate",
+    "inspect_file",
     "life_table",
     "open_dataset",
     "plot",
@@ -129,6 +132,7 @@ _MODULES = {
     ),
     "analysis.tables": ("life_table", "read_census"),
     "charts": ("plot", "plot_network", "plot_pyramid", "report"),
+    "inputs.inspection": ("Inspection", "inspect_file"),
     "models.fertility": ("Fertility",),
     "models.mortality": ("Mortality",),
     "models.stable_population": ("StablePopulation",),

@@ -12,14 +12,14 @@ from polars.testing import assert_frame_equal
 
 import stablepop
 from stablepop import StablepopError
-from stablepop.network.spec import BUNDLED
+from stablepop.network.bundled import ANNEXES
 
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", BUNDLED)
+@pytest.mark.parametrize("name", ANNEXES)
 def test_the_committed_release_is_what_the_specs_give(root, tmp_path, name):
     """Values are compared, as the last bit and the bytes depend on the processor and the library versions."""
     committed = stablepop.open_dataset(root / "outputs" / name)

@@ -14,7 +14,7 @@ FORMAT_1 = Path(__file__).parents[1] / "promises/547e6d2/datasets/plain"
 COMPARED = ["sex", "age_start", "age_end", "nqx", "lx", "ndx", "nLx", "Tx", "ex"]
 SPECS = {
     "abridged": {"mortality": {"e0": [40, 55.5], "alpha": [0, 0.2]}},
-    "single": {"ages": "single", "mortality": {"family": "downward", "e0": [50, 60]}},
+    "single": {"ages": "single", "graduation": "stepwise", "mortality": {"family": "downward", "e0": [50, 60]}},
     "five-year": {"ages": "five-year", "mortality": {"level": [20, 80]}},
     "printed rates": {"method": "un1968", "mortality": {"family": "upward", "level": [20, 60]}},
 }

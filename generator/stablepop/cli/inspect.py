@@ -4,21 +4,13 @@ from pathlib import Path
 
 import click
 
-from stablepop.cli.options import FILE, _pairs, json_option, select_option
+from stablepop.cli.options import FILE, json_option, select_options
 from stablepop.cli.printing import print_json
 
 
 @click.command("inspect")
 @click.argument("file", type=FILE)
-@select_option
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    metavar="HEADING=MEANING",
-    callback=_pairs,
-    help='Say what a column means, as in "H=male" or "Valeur=qx per 100000". May be repeated.',
-)
+@select_options
 @json_option
 def command(file: Path, select: dict[str, str], columns: dict[str, str], as_json: bool) -> None:
     """Say how a FILE is understood: its publisher, measure, unit, sexes, ages and columns, and what can be selected.

@@ -19,6 +19,7 @@ COMMANDS = (
     "verify",
     "show",
     "export",
+    "inspect",
     "lifetable",
     "estimate",
     "solve",

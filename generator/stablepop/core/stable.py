@@ -164,6 +164,8 @@ class StablePopulations:
         rates = table.nMx if table.printed_rates is None else table.printed_rates
         # The margin sends exact halves upward whatever the last bit of the product.
         deaths = np.floor(np.rint(1e6 * self.people(table.ages)) * rates + 0.5 + 1e-7)
+        # Where rounding leaves no death at all, the unrounded ones stand in.
+        deaths = np.where(deaths.sum((-2, -1), keepdims=True) > 0, deaths, self.people(table.ages) * rates)
         own = grouping(model.cells.ages, table.ages)
         return floats((deaths / np.maximum(table.ndx, 1e-300)) @ own.T * model.cells.ndx)
 

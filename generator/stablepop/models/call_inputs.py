@@ -159,9 +159,13 @@ class CallInputs:
         *,
         over_time: bool = False,
         as_families: bool = False,
+        several: bool = False,
         default: Sequence[str] = (DEFAULT_FAMILY,),
     ) -> ChosenMortality:
-        """The mortality of the call. Tables that are followed `over_time`, or that form a family, keep all years."""
+        """The mortality of the call. Tables that are followed `over_time`, or that form a family, keep all years.
+
+        With `several`, the caller takes the tables of many places.
+        """
         name = "mortality"
         own: ChosenMortality = self.objects.get(name) or ChosenMortality([], {})
         given = _merged(own.given, self._split()[0], "Mortality")
@@ -179,7 +183,9 @@ class CallInputs:
         if chosen is None and not self._family:
             return made()
         chosen = dict(own.select or {}) if chosen is None else chosen
-        records = self._of_year(name, lambda select: read_records(sources, select, names), chosen)
+        records = self._of_year(
+            name, partial(read_records, sources, names=names, one_place=not (several or forms_family)), chosen
+        )
         stated = [(each.family, each.level) for each in records if each.level is not None]
         if forms_family and len(set(stated)) < len(stated) and self._year:  # each year has a family of its own
             records = read_records(sources, chosen := chosen | self._year, names)
@@ -208,7 +214,7 @@ class CallInputs:
             after, names=names, sources=self[name], select=select, records=read_records(self[name], select, names)
         )
 
-    def fertility(self, *, over_time: bool = False, **amounts: float | None) -> ChosenFertility:
+    def fertility(self, *, over_time: bool = False, several: bool = False, **amounts: float | None) -> ChosenFertility:
         """The fertility of the call. `amounts` are those of `AMOUNTS` that the call takes."""
         own: ChosenFertility = self.objects.get("fertility") or ChosenFertility([], {})
         given = _merged(own.given, self._split()[1], "Fertility")
@@ -225,7 +231,11 @@ class CallInputs:
         chosen = self._own_selection("fertility", dated=not over_time, with_sex=False) if sources else None
         if chosen is None:
             return replace(own, names=names, given=given, stated=stated)
-        records = self._of_year("fertility", lambda select: read_fertility(sources, select=select), chosen)
+        records = self._of_year(
+            "fertility",
+            lambda select: read_fertility(sources, select=select, only=None if several else "place"),
+            chosen,
+        )
         return ChosenFertility([], {}, stated, sources, chosen, records)
 
     def pattern_alone(self) -> ChosenFertility:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from stablepop.core.graduation import stacked
@@ -29,15 +29,21 @@ def _unnamed(sources: Sequence[Source]) -> str:
     return "own" if path is None else path.stem
 
 
-def read_records(sources: Sequence[Source], select: Mapping[str, str], names: Sequence[str]) -> list[MortalityRecord]:
-    """The life tables that the selection leaves, of the named families or else of all."""
+def read_records(
+    sources: Sequence[Source], select: Mapping[str, str], names: Sequence[str], *, one_place: bool = False
+) -> list[MortalityRecord]:
+    """The life tables that the selection leaves, of the named families or else of all.
+
+    With `one_place`, a large file of many places is refused before they are all read.
+    """
+    read = partial(read_mortality, sources, only="place" if one_place else None)
     if not sources:
         return []
     if names and applicable({"family": names[0]}, sources):
-        return [each for name in names for each in read_mortality(sources, select={**select, "family": name})]
+        return [each for name in names for each in read(select={**select, "family": name})]
     for name in set(names) - {own := _unnamed(sources)}:
         raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, [own])}')
-    return read_mortality(sources, select=select)
+    return read(select=select)
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,7 +116,7 @@ class Mortality(Result):
     @classmethod
     def _of(cls, inputs: CallInputs) -> "Mortality":
         """With any mistake raised now, and not at its first use."""
-        made = cls(inputs.mortality())
+        made = cls(inputs.mortality(several=True))
         if made._is_one_table:
             _ = made._table
         elif not made._chosen.records:

@@ -57,7 +57,7 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
     amount, others = _amount(spec), spec.axes("time.grr_decline", "migration.scale")
     given, measure = given_keys(spec, "fertility", keys.fertility_keys), next(iter(amount), "tfr")
     with spec.blaming("fertility.file: "):
-        records = spec.call_inputs("fertility").fertility().records
+        records = spec.call_inputs("fertility").fertility(several=True).records
     series = []
     with spec.blaming("fertility.", "fertility"):
         fertility = ChosenFertility(spec.names("fertility.pattern"), given.firsts, records=records)

@@ -195,7 +195,7 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
         given.check({name: each for name, each in keys.mortality_keys().items() if name in keys.FOR_ANY_FAMILY})
     with spec.blaming("mortality.file: " if spec.document.mortality.file else "mortality.family: "):
         inputs = spec.call_inputs("mortality", family=spec.names("mortality.family"), **given.firsts)
-        mortality = inputs.mortality()
+        mortality = inputs.mortality(several=True)
     given = Given(keys.by_name(given.values, mortality.declared))
     if mortality.records and not mortality.placing:
         return _own_series(spec, mortality, given, common)

@@ -18,12 +18,12 @@ from stablepop.errors import FLAGS, StablepopError, suggest, warn
 from stablepop.inputs.source import Frame
 from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
+from stablepop.network.bundled import bundled_specs
 from stablepop.network.spec_files import input_file, stored_path
 from stablepop.network.spec_format import Document, Range, tables
 from stablepop.network.spec_mapping import as_toml, frame_text
 
 SpecLike = str | Path | Mapping[str, Any]
-BUNDLED = ("annex-ii", "annex-iii-fertility", "annex-iii-growth", "annex-iv-upward", "annex-iv-downward")
 
 _MAX_BYTES = 10_000_000
 _FOLDER_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))\w([\w .-]{0,58}\w)?", re.IGNORECASE)
@@ -213,20 +213,15 @@ def _explain(error: msgspec.ValidationError) -> str:
     return f"{place}: {problem}."
 
 
-def _bundled_folder() -> Path:
-    package = Path(__file__).parents[1]
-    return package / "specs" if (package / "specs").is_dir() else package.parents[1] / "specs"
-
-
 def _locate(spec: str | Path) -> Path:
     path = Path(spec)
     if path.is_file():
         return path
-    if str(spec) in BUNDLED:
-        return _bundled_folder() / f"{spec}.toml"
+    if str(spec) in (bundled := bundled_specs()):
+        return bundled[str(spec)]
     if (path / "spec.toml").is_file():
         return path / "spec.toml"
-    advice = "" if path.suffix or path.exists() else f" Nor is it a bundled spec. {suggest(str(spec), BUNDLED)}"
+    advice = "" if path.suffix or path.exists() else f" Nor is it a bundled spec. {suggest(str(spec), bundled)}"
     raise StablepopError(f"{spec}: there is no such spec file.{advice}")
 
 

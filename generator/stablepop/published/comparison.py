@@ -57,7 +57,7 @@ class Comparison:
 def _judged(number: str, dataset: Path) -> pl.DataFrame:
     """Each printed cell with the computed one, whether they agree, and whether an erratum holds."""
     annex = ANNEXES[number]
-    computed = computed_cells(annex, open_dataset(dataset).table(annex.distribution, parameters=True))
+    computed = computed_cells(annex, open_dataset(dataset, check=False).table(annex.distribution, parameters=True))
     errata = read_data("errata", number).select(*annex.place, "cause", "note", recorded="computed")
     # An erratum records a rounded value, and a tie may round either way.
     as_recorded = (pl.col("computed") - pl.col("recorded")).abs() <= 0.5 + 1e-6
@@ -111,7 +111,7 @@ def _problems(cells: pl.DataFrame) -> list[str]:
 
 def _life_table_problems(dataset: Path) -> list[str]:
     """The rates and survivors are inputs, so they must equal the corrected print to its last digit."""
-    tables = open_dataset(dataset).table("life_tables")
+    tables = open_dataset(dataset, check=False).table("life_tables")
     problems = []
     for number, half_a_digit in (("A.II.16", 0.005), ("A.II.18", 0.5)):
         cells = life_tables.book_cells(number, annex_ii.corrected_cells()).join(

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from stablepop.errors import StablepopError
 from stablepop.network.batches import rehearse
+from stablepop.network.bundled import ANNEXES
 from stablepop.network.columns import table_columns
 from stablepop.network.plan import Plan, compile_plan
-from stablepop.network.spec import BUNDLED, SpecLike, read_spec
+from stablepop.network.spec import SpecLike, read_spec
 from stablepop.network.spec_files import STORED, check_spec_file
 from stablepop.release.credit import Credits, read_credits
 from stablepop.release.descriptor import describe, provenance, seal
@@ -141,7 +142,7 @@ def build(
     if threads is not None and threads < 1:
         raise StablepopError(f"threads = {threads} must be at least 1.")
     out, plans, credits = Path(out), dict[str, Plan](), dict[Plan, Credits]()
-    for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or BUNDLED:
+    for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or ANNEXES:
         spec = read_spec(each)
         check_spec_file(Path(spec.origin))
         plan = compile_plan(spec)

@@ -20,9 +20,8 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError, warn, warn_unused
-from stablepop.inputs.companions import one_place
-from stablepop.inputs.sheet import read_sheets
-from stablepop.inputs.source import Sources, listed
+from stablepop.inputs.companions import has_ages, one_place
+from stablepop.inputs.source import source_name
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import ChosenFertility, own_pattern, own_tfr
 from stablepop.models.sexes import sex_index
@@ -62,7 +61,7 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
     totals, population = read_totals(inputs, "indicators"), inputs["population"]
     indicators, mortality, fertility = dict(totals), inputs.mortality(over_time=True), inputs.fertility(over_time=True)
     series, people, ages = None, None, floats([0, 5])
-    if _has_ages(population):
+    if has_ages(population[0]):
         series = read_series(inputs)
         sex, ages = sex or (series.sexes[0] if len(series.sexes) == 1 else "both"), series.ages
         counts = series.people[:, sex_index(series.sexes, sex, series.name)].sum(1)
@@ -74,7 +73,7 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
         total = total_of(totals, "population", sex)
     if total is None:
         raise StablepopError(
-            f'{_name(population)}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
+            f'{source_name(population[0])}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
         )
 
     tables = table_series(mortality, sex) if mortality.is_given else None
@@ -118,17 +117,6 @@ def _warn_of_other_sexes(indicators: dict[tuple[str, str], Timeline], sex: str) 
         serving = {"e0": [sex], "birth_rate": [sex], "births": [sex, "both"]}.get(measure)
         if serving and not any(total_of(indicators, measure, each) for each in serving):
             warn(f"{series.name}: {measure} is given for {_who(own)}, but needed for {_who(sex)}, so it is not used.")
-
-
-def _has_ages(population: Sources) -> bool:
-    try:
-        return bool(read_sheets(listed(population)[0], by_age=True))
-    except StablepopError:  # whatever else is wrong with the file, reading it by year will say so
-        return False
-
-
-def _name(population: Sources) -> str:
-    return read_sheets(listed(population)[0], by_age=False)[0].grid.name
 
 
 def _who(sex: str) -> str:

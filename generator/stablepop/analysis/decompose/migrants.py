@@ -16,7 +16,7 @@ from stablepop.models.sexes import sex_index
 def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
     """The net migrants of the last step among the people of each date, with shape (date, age)."""
     tables = read_counts(
-        inputs["migration"], quantity="migration", select=inputs.selection("migration", with_sex=False)
+        inputs["migration"], quantity="migration", only="place", select=inputs.selection("migration", with_sex=False)
     )
     name, people, dates = one_place(tables), series.people.sum(1), series.years // 1
     sex = series.sexes[0] if len(series.sexes) == 1 else "both"

@@ -54,7 +54,10 @@ def read_series(inputs: CallInputs, *, extract: bool = False) -> AgeSeries:
     with warnings.catch_warnings():
         if extract:
             warnings.filterwarnings("ignore", r".*was read as \d+\+", StablepopWarning)
-        counts = [_closed(each) if extract else each for each in read_counts(inputs["population"], select=select)]
+        counts = [
+            _closed(each) if extract else each
+            for each in read_counts(inputs["population"], select=select, only="place")
+        ]
     name = one_place(counts)
     years = [each.year for each in counts if each.year is not None]
     if len(years) < max(len(counts), 2):

@@ -80,7 +80,7 @@ def estimate_e0_change(
     files = {"deaths": deaths, "mortality": mortality, "fertility": fertility}
     inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
     assumptions = assume(inputs, method)
-    series = read_counts(inputs["deaths"], quantity="deaths", select=inputs.selection("deaths"))
+    series = read_counts(inputs["deaths"], quantity="deaths", only="place", select=inputs.selection("deaths"))
     years = [each.year for each in series]
     if len(years) < 2 or None in years or len(set(years)) < len(years):
         raise StablepopError(f"{series[0].name}: a change needs the deaths of one place in two or more years.")

@@ -47,7 +47,7 @@ def read_migrants(inputs: CallInputs) -> list[Counts]:
     """The tables of `migration` or of `migration_rates`, if either is given."""
     name = "migration" if inputs["migration"] else "migration_rates"
     select = inputs.selection(name, dated=False, with_sex=False)
-    return read_counts(inputs[name], quantity="migration", select=select) if inputs[name] else []
+    return read_counts(inputs[name], quantity="migration", only="place", select=select) if inputs[name] else []
 
 
 def migration_path(
