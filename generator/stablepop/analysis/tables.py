@@ -11,7 +11,16 @@ from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.frames import age_frame
 from stablepop.models.mortality import Mortality, MortalityLike
+from stablepop.models.sexes import check_sex
 from stablepop.models.signatures import public
+
+
+def asked_sex(sex: str | None, selected: str | None) -> str | None:
+    """The sex that a call names, by its keyword or in its selection."""
+    check_sex(sex)
+    if sex and selected and sex != selected:
+        raise StablepopError(f'sex = "{sex}" is asked for, but the {selected} table is selected.')
+    return sex or selected
 
 
 @public(keys.mortality_keys)
@@ -54,9 +63,7 @@ def life_table(
         {"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **place, **parameters
     )
     chosen = inputs.mortality()
-    if sex and inputs.sex and sex != inputs.sex:
-        raise StablepopError(f'sex = "{sex}" is asked for, but the {inputs.sex} table is selected.')
-    sex = sex or inputs.sex
+    sex = asked_sex(sex, inputs.sex)
     if sex != "both" and not any(keys.MEASURES.get(key, ("", ""))[1] == "both" for key in chosen.values):
         warn_unused("where nothing is of both sexes", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
     return Mortality(chosen).table(sex=sex, ages=ages)

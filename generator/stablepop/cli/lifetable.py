@@ -17,25 +17,41 @@ from stablepop.cli.options import (
 from stablepop.cli.printing import print_table
 from stablepop.models import keys
 
-_FORMATS = {"nMx": ".6f", "nqx": ".6f", "ex": ".2f", "nax": ".3f"} | dict.fromkeys(("lx", "ndx", "nLx", "Tx"), ".0f")
+_FORMATS = {
+    **dict.fromkeys(("nMx", "nqx"), ".6f"),
+    **dict.fromkeys(("nax", "error", "value", "error_with_parameter"), ".3f"),
+    **dict.fromkeys(("ex", "level", "e0_female", "e0_male"), ".2f"),
+    **dict.fromkeys(("lx", "ndx", "nLx", "Tx"), ".0f"),
+}
 
 
 @click.command("lifetable", cls=taking(keys.mortality_keys))
 @click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1)
+@click.option(
+    "--rank",
+    is_flag=True,
+    help="Rank the model families by their fit to the table, or else to two or more measures of mortality.",
+)
 @select_options
 @sex_option("Only this sex, or with both the sexes together.")
 @ages_option
 @sex_ratio_option
 @output_options
 def command(
-    files: tuple[Path, ...], mortality: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any
+    files: tuple[Path, ...], mortality: tuple[Path, ...], rank: bool, as_json: bool, out: Path | None, **options: Any
 ) -> None:
     """Print one life table: a model's, or one from a FILE of mx, qx or lx.
+
+    With --rank, print how well each model family fits it. An error of 0.1 is about 10 % in the death rates.
 
     \b
     Example:
       stablepop lifetable --family upward --e0 55 --sex female
+      stablepop lifetable --family west --child-mortality 0.12 --ages single --graduation smooth
+      stablepop lifetable --rank --child-mortality 0.12 --adult-mortality 0.3
     """
+    from stablepop.analysis.ranking import rank_families
     from stablepop.analysis.tables import life_table
 
-    print_table(life_table([*files, *mortality], **options), as_json, out, _FORMATS)
+    call = rank_families if rank else life_table
+    print_table(call([*files, *mortality], **options), as_json, out, _FORMATS)

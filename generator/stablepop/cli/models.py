@@ -1,7 +1,7 @@
 """The flags that choose mortality and fertility. They come from the catalogue, and have their own part of the help."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable, Sequence
+from itertools import chain, groupby
 from typing import Any
 
 import click
@@ -10,24 +10,34 @@ from stablepop.cli.options import FILE
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Model, Parameter
 
+_ENTRY = (
+    "Give a family and a level or a measure: e0 or a probability of dying. Two measures fix a family that has two "
+    "parameters. Add -female or -male to a measure for one sex, as in --child-mortality-male."
+)
+
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def _listed(names: Iterable[str]) -> str:
+    """Model names, with three or more that begin alike as one: `cd-*`."""
+    groups = [(stem, list(alike)) for stem, alike in groupby(names, lambda name: name.partition("-")[0])]
+    return ", ".join(f"{stem}-*" if len(alike) > 2 else ", ".join(alike) for stem, alike in groups)
+
+
 def _help(parameter: Parameter, models: list[Model]) -> str:
     """What the key means, in each model that has its own meaning for it."""
     if parameter.name in keys.MEASURES:
-        text = parameter.description.partition(", for ")[0]
-        return f"{text}. For one sex, add -female or -male to the flag."
+        return f"{parameter.description.partition(', for ')[0]}."
     if parameter.name in (*keys.FOR_ANY_FAMILY, keys.LEVEL.name):
         return parameter.description
     meanings: dict[str, list[str]] = {}
     for model in keys.takers(parameter.name, models):
         own = keys.parameters_of(model)[parameter.name]
-        text = own.description.removesuffix(".") + (f" (or {_flag(own.alias)})" if own.alias else "")
+        text = own.description + (f" Also {_flag(own.alias)}." if own.alias else "")
         meanings.setdefault(text, []).append(model.name)
-    return " ".join(f"{text} [{', '.join(names)}]." for text, names in meanings.items())
+    return " ".join(f"[{_listed(names)}] {text}" for text, names in meanings.items())
 
 
 def _parameter_options(key_set: keys.KeySet) -> list[click.Option]:
@@ -82,6 +92,9 @@ def taking(*key_sets: keys.KeySet) -> type[click.Command]:
             sections: dict[str, Sequence[click.Parameter]] = {"Options": super().get_params(ctx), **self._sections(ctx)}
             for title, options in sections.items():
                 with formatter.section(title):
+                    if title == "Mortality" and any(each.name == "child_mortality" for each in options):
+                        formatter.write_text(_ENTRY)
+                        formatter.write_paragraph()
                     formatter.write_dl([record for each in options if (record := each.get_help_record(ctx))])
 
     return ModelCommand

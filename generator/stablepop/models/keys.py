@@ -34,7 +34,7 @@ BRASS = (
 FINISHES = (
     Parameter(
         "graduation",
-        "How age groups are divided: stepwise, each group by itself, or smooth, into single ages.",
+        "How age groups are divided. With smooth, single ages follow one curve.",
         "text",
         default="stepwise",
         choices=("stepwise", "smooth"),
@@ -143,9 +143,7 @@ def warn_if_unusual(parameter: Parameter, values: Iterable[float], where: str) -
     if parameter.usual is not None:
         low, high = parameter.usual
         if extreme := [value for value in values if not low <= value <= high]:
-            warn(
-                f"{parameter.name} = {extreme[0]:.4g} is extreme: in {where} it usually lies from {low:g} to {high:g}."
-            )
+            warn(parameter.if_unusual.format(name=parameter.name, value=extreme[0], where=where, low=low, high=high))
 
 
 def with_defaults(model: Model, given: Mapping[str, Any], where: str) -> dict[str, Any]:

@@ -33,8 +33,8 @@ def _tables(name: str, alpha: Array, beta: Array) -> LifeTable:
     return life_table.LifeTable(related.ages, related.hazard[..., 0, :], related.nax[..., 0, :])
 
 
-_ALPHA = Parameter("alpha", "Brass's α, which raises mortality at every age", limits=(-5, 5))
-_BETA = Parameter("beta", "Brass's β, which moves deaths from childhood to old age", limits=(0.1, 5), default=1.0)
+_ALPHA = Parameter("alpha", "Brass's α, which raises mortality at every age.", "logit", limits=(-5, 5), default=0.0)
+_BETA = Parameter("beta", "Brass's β, which moves deaths from childhood to old age.", limits=(0.1, 5), default=1.0)
 _STANDARDS = {
     "general": "Brass's logit system on his general standard",
     "african": "Brass's logit system on his African standard, with fewer deaths in infancy and more from 1 to 9",

@@ -26,7 +26,7 @@ MODELS = (
         parameters=(
             Parameter(
                 "mean_age_of_childbearing",
-                "The mean age of childbearing",
+                "Mean age of the fertility rates.",
                 unit="years",
                 limits=(23.2, 35.2),
                 default=28.2,

@@ -111,11 +111,17 @@ def _tables(region: str, level: Array, edition: int = 1983) -> LifeTable:
 
 
 _LEVEL = Parameter(
-    "level", "Coale and Demeny's level, at which the female e0 is 17.5 + 2.5 × level", limits=(0, 28), usual=(1, 25)
+    "level",
+    "Coale and Demeny's level, at which the female e0 is 17.5 + 2.5 × level.",
+    "level",
+    limits=(0, 28),
+    usual=(1, 25),
+    if_unusual="level {value:.4g} of {where} is beyond the published levels, {low:g} to {high:g}. "
+    "Its table comes from the same formulae.",
 )
 _EDITION = Parameter(
     "edition",
-    "The edition of Coale and Demeny's tables, which end at 100+ in 1983 and at 80+ in 1966",
+    "The edition of Coale and Demeny's tables.",
     unit="year",
     default=1983,
     choices=(1983, 1966),

@@ -49,7 +49,7 @@ MODELS = (
         parameters=(
             Parameter(
                 "marriage_start",
-                "The age at which first marriages begin, a0 in Coale and Trussell's model",
+                "The age at which first marriages begin.",
                 unit="years",
                 limits=(8, 30),
                 default=12.2,
@@ -57,14 +57,14 @@ MODELS = (
             ),
             Parameter(
                 "marriage_pace",
-                "How drawn out first marriages are, k in Coale and Trussell's model; their mean age is a0 + 11.36 k",
+                "How drawn out first marriages are.",
                 limits=(0.1, 2.5),
                 default=0.5,
                 alias="k",
             ),
             Parameter(
                 "fertility_control",
-                "The control of fertility within marriage, m in Coale and Trussell's model; 0 is natural fertility",
+                "Control within marriage; 0 is natural fertility.",
                 limits=(-1, 5),
                 default=0.33,
                 alias="m",

@@ -38,21 +38,21 @@ MODELS = (
         parameters=(
             Parameter(
                 "gompertz_alpha",
-                "α of the relational Gompertz model; a higher one makes childbearing earlier",
+                "Above 0, childbearing is earlier than in the standard.",
                 limits=(-2, 2),
                 default=0.0,
                 alias="alpha",
             ),
             Parameter(
                 "gompertz_beta",
-                "β of the relational Gompertz model; a higher one makes childbearing narrower",
+                "Above 1, childbearing is narrower than in the standard.",
                 limits=(0.5, 3),
                 default=1.0,
                 alias="beta",
             ),
             Parameter(
                 "standard",
-                "The standard of the relational Gompertz model",
+                "The standard of the relational Gompertz model.",
                 default="booth",
                 choices=("booth", "zaba"),
             ),

@@ -59,12 +59,17 @@ MODELS = (
         aliases=("log-quadratic", "logquad"),
         description="The log-quadratic model of Wilmoth and others, fitted to the Human Mortality Database",
         index=Parameter(
-            "log_child_mortality", "The logarithm of 5q0, h in the model", limits=(-12, -0.1), usual=(_LOWEST, -0.1)
+            "log_child_mortality",
+            "The logarithm of 5q0, h in the model.",
+            limits=(-12, -0.1),
+            usual=(_LOWEST, -0.1),
+            if_unusual="this table of {where} has a 5q0 under 0.0001, far below any to which the model was fitted. "
+            "Its age pattern is not realistic.",
         ),
         parameters=(
             Parameter(
                 "k",
-                "How much higher adult mortality is than usual for the child mortality, in the log-quadratic model",
+                "Above 0, more adult deaths than is usual for the child mortality.",
                 limits=(-8, 8),
                 default=0.0,
                 usual=(-3.6, 3.6),  # over 98 % of the tables to which the model was fitted

@@ -92,17 +92,17 @@ def _tables(pattern: str, component_1: Array, component_2: Array, component_3: A
     return life_table.LifeTable(ages.named_ages("abridged", 85), np.log1p(odds), np.concatenate([nax, e85], axis=-1))
 
 
-_INDEX = Parameter("component_1", "The UN's first component, which raises mortality at every age", limits=(-10, 7))
+_INDEX = Parameter("component_1", "Weight of the UN's first component, which sets the level.", limits=(-10, 7))
 _PARAMETERS = (
     Parameter(
         "component_2",
-        "The UN's second component, which lowers mortality under 5 and raises it in old age",
+        "Above 0, fewer deaths under 5 and more in old age.",
         limits=(-3, 3),
         default=0.0,
     ),
     Parameter(
         "component_3",
-        "The UN's third component, which raises mortality among young men and among women of 40 to 75",
+        "Above 0, more deaths of young men and of women over 40.",
         limits=(-2, 2),
         default=0.0,
     ),
