@@ -15,7 +15,7 @@ from stablepop.models.keys import MEASURES, parameters_of
 from stablepop.models.placement import measured
 
 _YEARS_OF_E0 = 20  # a year of e0 goes with a change of about a twentieth in the death rates
-_GAP_WEIGHT = 100  # holds the sexes to their gap, as one more equation
+_GAP_WEIGHT = 3  # of the equation that holds the sexes to their gap, which is then met within about 0.001 years
 _STEP = 1e-6
 
 
