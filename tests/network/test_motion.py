@@ -53,3 +53,35 @@ def test_the_growth_with_migration_solves_lotkas_equation_with_it():
     moving = stablepop.generate(START | {"migration": {"rates": {"5-14": -0.02}}, "time": {"years": 10}})
     closed = stablepop.generate(START | {"fertility": {"grr": 3 * np.exp(-0.2)}})
     np.testing.assert_allclose(moving.populations["r"], closed.populations["r"][0], atol=5e-5)
+
+
+def test_a_transition_waits_for_its_onset_and_takes_its_duration():
+    """A quarter of the way through, 3p² − 2p³ is 5/32."""
+    time = {"years": 40, "e0_onset": 10, "e0_duration": 20, "final_e0": 72, "grr_duration": [20, 40], "final_grr": 1.4}
+    rows = stablepop.generate(START | {"time": time}).populations
+    quick = rows.filter(grr_duration=20)
+    np.testing.assert_allclose(quick["e0"], [40, 40, 40, 45, 56, 67, 72, 72, 72])
+    np.testing.assert_allclose(quick["grr"], [3, 2.75, 2.2, 1.65, 1.4, 1.4, 1.4, 1.4, 1.4])
+    assert rows.filter(grr_duration=40, year=20)["grr"].item() == pytest.approx(2.2)
+
+
+def test_an_onset_only_delays_the_same_history():
+    time = {"years": 30, "every": 10, "e0_gain": 0.5, "grr_decline": 0.02}
+    now, later = (stablepop.generate(START | {"time": time | {"e0_onset": n, "grr_onset": n}}) for n in (0, 10))
+    np.testing.assert_allclose(later.populations[RATES][1:], now.populations[RATES][:-1], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("time", "message"),
+    [
+        ({"e0_onset": 5}, "time.e0_onset needs time.e0_gain"),
+        ({"grr_duration": 30}, "time.grr_duration needs time.final_grr"),
+        ({"e0_gain": 1, "e0_duration": 9, "final_e0": 50}, "fix the same thing"),
+        ({"grr_duration": 0, "final_grr": 1}, "time.grr_duration = 0 must be above zero"),
+        ({"grr_decline": 0.01, "grr_onset": -5}, "time.grr_onset = -5 is outside"),
+        ({"e0_duration": 10, "final_e0": [60, 90]}, "time.final_e0 leaves the family"),
+    ],
+)
+def test_a_transition_that_makes_no_sense_is_refused(time, message):
+    with pytest.raises(stablepop.StablepopError, match=message):
+        stablepop.generate(START | {"time": {"years": 20, **time}})

@@ -8,6 +8,7 @@ from stablepop.models.declarations import Parameter
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.plan import Plan
+from stablepop.network.transitions import E0_KEYS, GRR_KEYS, recorded
 
 DISTRIBUTIONS = ("age_distributions", "death_distributions")
 TABLES = {
@@ -77,7 +78,13 @@ _COLUMNS = {
         Column("initial_e0", "number", "years", "e0 in year 0."),
         Column("initial_grr", "number", "daughters per woman", "Gross reproduction rate in year 0."),
         Column("e0_gain", "number", "years per year", "Pace of the rise in e0."),
+        Column("e0_onset", "number", "years", "The year in which e0 starts to change."),
+        Column("e0_duration", "number", "years", "The time that e0 takes to reach its final value."),
+        Column("final_e0", "number", "years", "The e0 at which the change ends."),
         Column("grr_decline", "number", "per year", "Fraction by which the GRR falls each year."),
+        Column("grr_onset", "number", "years", "The year in which the GRR starts to change."),
+        Column("grr_duration", "number", "years", "The time that the GRR takes to reach its final value."),
+        Column("final_grr", "number", "daughters per woman", "The GRR at which the change ends."),
         Column("migration_scale", "number", _RATIO, "Multiplier of the spec's migration rates."),
         Column("net_migration_rate", "number", _RATE, "Crude rate of net migration."),
         Column("intrinsic_r", "number", _RATE, "Growth rate of the closed stable population with these rates."),
@@ -112,13 +119,9 @@ def _parameter_columns(series: Sequence[MortalitySeries | FertilitySeries]) -> d
 def table_columns(plan: Plan) -> dict[str, list[Column]]:
     """The tables of a plan's dataset, with their columns in order."""
     spec = plan.spec
-
-    def given(section: str, *keys: str) -> list[str]:
-        return [key for key in keys if spec.value(f"{section}.{key}") is not None]
-
     of_tables = _parameter_columns([segment.mortality for segment in plan.segments])
     of_patterns = _parameter_columns(plan.fertility)
-    mortality = ["life_table_id", "label", "family", "level", *of_tables, *given("time", "e0_gain")]
+    mortality = ["life_table_id", "label", "family", "level", *of_tables, *recorded(spec, E0_KEYS)]
     group = ["sex", "age_start", "age_end"]
     dated = ["year"] if plan.table_years.size > 1 else []
     names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]}
@@ -144,7 +147,7 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
             "sex_ratio_at_birth",
         ]
         if spec.document.time is not None:
-            populations += ["scenario_id", "year", "initial_e0", "initial_grr", *given("time", "grr_decline")]
+            populations += ["scenario_id", "year", "initial_e0", "initial_grr", *recorded(spec, GRR_KEYS)]
         if plan.migration is not None:
             populations += ["migration_scale", "net_migration_rate"]
         if plan.single_ages is not None:

@@ -13,6 +13,7 @@ from stablepop.models.declarations import ModelPattern, Parameter
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
+from stablepop.network.transitions import GRR_KEYS, transition_axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def _amount(spec: Spec) -> dict[str, Axis]:
 def fertility_series(spec: Spec) -> list[FertilitySeries]:
     if spec.document.fertility is None:
         return []
-    amount, others = _amount(spec), spec.axes("time.grr_decline", "migration.scale")
+    amount, others = _amount(spec), transition_axes(spec, GRR_KEYS) | spec.axes("migration.scale")
     given, measure = given_keys(spec, "fertility", keys.fertility_keys), next(iter(amount), "tfr")
     with spec.blaming("fertility.file: "):
         records = spec.call_inputs("fertility").fertility(several=True).records

@@ -21,6 +21,7 @@ from stablepop.models.sexes import by_sex
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
+from stablepop.network.transitions import E0_KEYS, e0_path, recorded, transition_axes
 
 _ROW = "row"  # the axis that counts through a file's own tables
 _ALWAYS_WRITTEN = ("level", "e0", "e0_female", "e0_male")
@@ -54,6 +55,11 @@ class MortalitySeries:
     def name(self) -> str:
         return series_name(self.family, self.chosen) if self.family else "own tables"
 
+    @property
+    def changes(self) -> bool:
+        """Whether the tables move with time."""
+        return any(name in self.grid.axes for name in E0_KEYS)
+
     @cached_property
     def template(self) -> LifeTable:
         """Tables with the ages and sexes of the series."""
@@ -82,13 +88,14 @@ class MortalitySeries:
 
     def warn_of_extremes(self) -> None:
         if self.family and any(each.usual for each in keys.parameters_of(self.family).values()):
-            corners = self.grid.corners()
+            corners = Grid({name: axis for name, axis in self.grid.axes.items() if name not in E0_KEYS}).corners()
             warn_of_solution(self._place(self.family, corners.take(range(corners.size))), corners.axes)
 
-    def _in_time(self, place: Place, gain: Array, years: Array) -> Place:
+    def _in_time(self, place: Place, values: dict[str, Array], years: Array) -> Place:
         start = place.tables().e0("both", place.sex_ratio_at_birth)
-        e0 = towards(start, start + gain * years[:, None], self.spec.value("time.final_e0"))
-        with self.spec.blaming("time.e0_gain leaves the family (set time.final_e0, or fewer years): "):
+        e0 = e0_path(start, values, years[:, None])
+        cause = "time.e0_gain leaves the family (set time.final_e0, or fewer years): "
+        with self.spec.blaming(cause if "e0_gain" in values else "time.final_e0 leaves the family: "):
             moved = place.at_e0(e0)
         return replace(moved, index=np.where((e0 == start)[..., None], place.index, moved.index))
 
@@ -97,7 +104,7 @@ class MortalitySeries:
         values, shape = self.grid.take(rows), (years.size, len(rows))
         if isinstance(self.source, Family):
             place = self._place(self.source, values)
-            place = self._in_time(place, values["e0_gain"], years) if "e0_gain" in values else place
+            place = self._in_time(place, values, years) if self.changes else place
             place = replace(place, index=np.broadcast_to(place.index, (*shape, place.index.shape[-1])))
             tables, found = place.tables(), {"level": place.level}
             if second := solved_parameter(self.source, values):
@@ -115,7 +122,9 @@ class MortalitySeries:
         tables, found = self.tables(rows, years)
         row, year = np.divmod(np.arange(len(rows) * years.size), years.size)
         values = {name: column[row] for name, column in self.grid.take(rows).items()}
-        if "e0_gain" in values:
+        if self.changes:
+            for name in set(E0_KEYS) - set(recorded(self.spec, E0_KEYS)):
+                values.pop(name, None)
             values["year"] = years[year]
         if isinstance(self.source, Family):
             stems: list[str] = [self.name] * row.size
@@ -138,13 +147,6 @@ def _by_sex(name: str, values: Array) -> dict[str, Array]:
     return {f"{name}_male": values[..., 0], f"{name}_female": values[..., 1]}
 
 
-def towards(start: Array, path: Array, final: float | None) -> Array:
-    """A path that stops where it meets `final`. One that starts past `final` stays where it starts."""
-    if final is None:
-        return path
-    return floats(np.clip(path, np.minimum(start, final), np.maximum(start, final)))
-
-
 def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
     ages = spec.document.ages
     return [
@@ -154,8 +156,8 @@ def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
 
 
 def _own_series(spec: Spec, mortality: ChosenMortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
-    if "e0_gain" in common:
-        raise spec.error("time.e0_gain needs a family to move in. Give mortality.e0 or mortality.level.")
+    if moving := recorded(spec, E0_KEYS):
+        raise spec.error(f"time.{moving[0]} needs a family to move in. Give mortality.e0 or mortality.level.")
     with spec.blaming("mortality."):
         _ = mortality.place
     (chosen,) = _choices(spec, given)
@@ -186,7 +188,8 @@ def _family_series(
 
 
 def mortality_series(spec: Spec) -> list[MortalitySeries]:
-    given, common = given_keys(spec, "mortality", keys.mortality_keys), spec.axes("sex_ratio_at_birth", "time.e0_gain")
+    given = given_keys(spec, "mortality", keys.mortality_keys)
+    common = spec.axes("sex_ratio_at_birth") | transition_axes(spec, E0_KEYS)
     if spec.document.graduation is not None:
         with spec.blaming(""):
             one_of("the graduation", **{"graduation": True, "mortality.graduation": given.values.get("graduation")})

@@ -1,7 +1,7 @@
 """A spec compiled to a plan: its size, known without allocating anything, and its independent blocks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from stablepop.models.sexes import for_births
 from stablepop.network.fertility_axes import FertilitySeries, fertility_series
 from stablepop.network.migration import migration_rates
 from stablepop.network.mortality_axes import MortalitySeries, mortality_series
+from stablepop.network.sample import sampled
 from stablepop.network.spec import Spec
 
 MAX_YEARS = 500
@@ -44,10 +45,15 @@ class Segment:
     first_row: int
     ages: Array
     people_ages: Array
+    drawn: FertilitySeries | None = None
+    """In a sample, the fertility that goes with each row."""
 
     @property
     def groups(self) -> int:
         return self.ages.size * len(self.mortality.template.sexes)
+
+    def corners(self) -> "Segment":
+        return replace(self, mortality=self.mortality.corners(), drawn=self.drawn and self.drawn.corners())
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +77,20 @@ class Plan:
     """The ages of the projection, where time or migration calls for one."""
     migration: dict[str, Array] | None
 
+    @property
+    def is_sample(self) -> bool:
+        return self.spec.document.sample is not None
+
     @cached_property
     def width(self) -> int:
-        """How many fertility columns each life table is crossed with."""
+        """How many fertility columns each life table is crossed with. In a sample it has one of its own."""
+        if self.is_sample:
+            return int(bool(self.fertility))
         return sum(series.grid.size for series in self.fertility)
 
     @property
     def table_years(self) -> Array:
-        return self.years if self.spec.value("time.e0_gain") is not None else self.years[:1]
+        return self.years if self.segments[0].mortality.changes else self.years[:1]
 
     @property
     def life_tables(self) -> int:
@@ -119,22 +131,24 @@ class Plan:
 
     def corners(self) -> "Plan":
         """The plan of the extremes of every axis. If they can be computed, so as a rule can the rest."""
-        segments = [replace(each, mortality=each.mortality.corners()) for each in self.segments]
+        segments = [each.corners() for each in self.segments]
         return replace(self, segments=segments, fertility=[each.corners() for each in self.fertility])
 
     def check_size(self, max_populations: int) -> None:
         count, kind = (self.populations, "populations") if self.fertility else (self.life_tables, "life tables")
         if count > max_populations:
             figure = f"{count:,}" if count < 1e18 else f"over 1e{len(str(count)) - 1}"
+            cause = "sample.size gives" if self.is_sample else "the axes give"
+            remedy = "Use a smaller sample" if self.is_sample else "Use fewer values or a [sample]"
             raise self.spec.error(
-                f"the axes give {figure} {kind}, past the limit of {max_populations:,}. "
-                "Use fewer values, or raise the limit with --max-populations (max_populations in Python)."
+                f"{cause} {figure} {kind}, past the limit of {max_populations:,}. "
+                f"{remedy}, or raise the limit with --max-populations (max_populations in Python)."
             )
 
 
-def _segments(spec: Spec) -> Iterator[Segment]:
+def _segments(spec: Spec, runs: Iterable[tuple[MortalitySeries, FertilitySeries | None]]) -> Iterator[Segment]:
     row = 0
-    for series in mortality_series(spec):
+    for series, drawn in runs:
         template = series.template
         with spec.blaming(""):
             if spec.document.fertility is not None:
@@ -146,7 +160,7 @@ def _segments(spec: Spec) -> Iterator[Segment]:
             raise spec.error("ages is needed, as the life tables are not on whole ages.")
         if spec.document.method == "un1968" and spec.document.ages in (None, "abridged") and 5 in ages:
             people_ages = ages[(ages == 0) | (ages >= 5)]
-        yield Segment(series, row, ages, people_ages)
+        yield Segment(series, row, ages, people_ages, drawn)
         row += series.grid.size
 
 
@@ -158,11 +172,6 @@ def _years(spec: Spec) -> Array:
         raise spec.error(f"time.years = {time.years} is outside 1 to {MAX_YEARS}.")
     if time.every < 1 or time.years % time.every:
         raise spec.error(f"time.every = {time.every} must be above zero and divide time.years = {time.years}.")
-    for final, pace in (("final_e0", "e0_gain"), ("final_grr", "grr_decline")):
-        if getattr(time, final) is not None:
-            spec.check_number(f"time.{final}", getattr(time, final))
-            if getattr(time, pace) is None:
-                raise spec.error(f"time.{final} needs time.{pace}, the pace at which it is approached.")
     return floats(np.arange(0, time.years + 1, time.every))
 
 
@@ -178,7 +187,9 @@ def compile_plan(spec: Spec) -> Plan:
         raise spec.error(f'method = "{document.method}" has no [{moving[0]}]. Use "continuous".')
     with spec.blaming("indices: "):
         indices = [each for each in dict.fromkeys(map(characteristic, document.indices)) if each.shares]
-    segments = list(_segments(spec))
+    mortality, fertility = mortality_series(spec), fertility_series(spec)
+    runs = sampled(spec, mortality, fertility) if document.sample else [(each, None) for each in mortality]
+    segments = list(_segments(spec, runs))
     single_ages = None
     if moving:
         cuts = [age for index in indices for age in index.breaks]
@@ -186,4 +197,4 @@ def compile_plan(spec: Spec) -> Plan:
             raise spec.error(f"indices must be on whole ages in a spec with [{moving[0]}].")
         single_ages = projection_ages(1, max(PLATEAU_AGE, *cuts, *(each.ages[-1] for each in segments)))
     migration = None if single_ages is None else migration_rates(spec, single_ages)
-    return Plan(spec, segments, fertility_series(spec), indices, _years(spec), single_ages, migration)
+    return Plan(spec, segments, fertility, indices, _years(spec), single_ages, migration)

@@ -16,8 +16,9 @@ from stablepop.core.motion import MovingPopulation, paths
 from stablepop.core.projection import fertility_rates, fixed_point, step_rates
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.network.fertility_axes import FertilitySeries
-from stablepop.network.mortality_axes import TableBatch, towards
+from stablepop.network.mortality_axes import TableBatch
 from stablepop.network.plan import Block, Plan, tiles
+from stablepop.network.transitions import GRR_KEYS, grr_path, recorded
 
 Values = dict[str, Array]
 
@@ -74,14 +75,16 @@ class _Run:
     rows: range
     series: FertilitySeries
     values: Values
+    """Along the columns or, in a sample, (row, 1)."""
     model: StableModel
 
     def _refuse_unless(self, possible: Array, key: str) -> None:
         if not (failed := ~np.isfinite(possible)).any():
             return
         row, column = np.argwhere(failed)[0]
+        value = np.broadcast_to(self.values[key.rpartition(".")[2]], failed.shape)[row, column]
         raise self.plan.spec.error(
-            f"{key} = {self.values[key.rpartition('.')[2]][column]:g} gives no stable population with the life table "
+            f"{key} = {value:g} gives no stable population with the life table "
             f'"{self.batch.labels[self.rows[row] * self.plan.table_years.size]}". Its growth rate must lie within '
             f"±{MAX_GROWTH_RATE}, and above minus the death rate of the oldest ages."
         )
@@ -100,7 +103,9 @@ class _Run:
 
     def _stable(self) -> StablePopulations:
         given = self.values[self.series.measure]
-        population = self.model.population(self.series.measure, np.broadcast_to(given, (len(self.rows), given.size)))
+        population = self.model.population(
+            self.series.measure, np.broadcast_to(given, (len(self.rows), given.shape[-1]))
+        )
         self._refuse_unless(population.birth_rate + population.grr, f"fertility.{self.series.measure}")
         return population
 
@@ -112,15 +117,12 @@ class _Run:
     def moving(self, ages: Array) -> Piece:
         """Project in single years from the stable population of year 0. Each year has the rates of its middle."""
         plan, pattern, changing = self.plan, self.model.pattern, self.plan.table_years.size > 1
-        start, decline = self._stable(), self.values.get("grr_decline", 0.0)
+        start, transition = self._stable(), recorded(plan.spec, GRR_KEYS)
         migration, key = None, f"fertility.{self.series.measure}"
         if plan.migration is not None:
             rates, key = np.stack([plan.migration[sex] for sex in start.sexes]), "migration.scale"
-            migration = self.values["scale"][:, None, None] * rates
-
-        def grr(year: float) -> Array:
-            return towards(start.grr, start.grr * (1 - decline) ** year, plan.spec.value("time.final_grr"))
-
+            migration = self.values["scale"][..., None, None] * rates
+        grr = partial(grr_path, start.grr, self.values)
         middles = floats(np.append(0, np.arange(plan.years[-1]) + 0.5))
         tables, _ = self.block.segment.mortality.tables(self.block.rows, middles if changing else middles[:1])
         survival = step_rates(tables[:, :, None], ages, self.model.sex_ratio_at_birth)
@@ -135,24 +137,30 @@ class _Run:
         for date, (year, shares) in enumerate(zip(plan.years, written, strict=True)):
             model = _model(plan, self.block, self.batch, pattern, date) if date and changing else self.model
             limit = model.population("grr", grr(year))
-            if "grr_decline" in self.values:
-                self._refuse_unless(limit.birth_rate, "time.grr_decline")
+            if transition:
+                self._refuse_unless(
+                    limit.birth_rate, "time.grr_decline" if "grr_decline" in transition else "time.final_grr"
+                )
             population = MovingPopulation(ages, shares, limit, migration)
             own: dict[str, Any] = {
-                name: self.values[name] for name in self.series.parameters.keys() & self.values.keys()
+                name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}
             }
             own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": year}
-            own |= {"grr_decline": decline, "migration_scale": self.values.get("scale", 0.0)}
+            own |= {"migration_scale": self.values.get("scale", 0.0)}
             own |= {"net_migration_rate": population.net_migration_rate}
             pieces.append(self._piece(limit, population, own))
         return _join(pieces, 2)
 
 
-def _by_pattern(plan: Plan, columns: range) -> Iterator[tuple[FertilitySeries, range]]:
+def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> Iterator[tuple[FertilitySeries, Values]]:
+    if drawn := block.segment.drawn:
+        values = drawn.grid.take(block.rows[rows.start : rows.stop])
+        yield drawn, {name: each[:, None] for name, each in values.items()}
+        return
     offset = 0
     for series in plan.fertility:
         if own := range(max(columns.start - offset, 0), min(columns.stop - offset, series.grid.size)):
-            yield series, own
+            yield series, series.grid.take(own)
         offset += series.grid.size
 
 
@@ -165,8 +173,7 @@ def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[tup
     count = len(block.rows)
     for rows, columns in tiles(range(count), block.columns, plan.piece_size(block.segment), most_rows=count):
         pieces = []
-        for series, own in _by_pattern(plan, columns):
-            values = series.grid.take(own)
+        for series, values in _by_pattern(plan, block, rows, columns):
             model = prepared(series.pattern).part(slice(rows.start, rows.stop), series.pattern_for(values))
             run = _Run(plan, block, batch, rows, series, values, model)
             pieces.append(run.stable() if plan.single_ages is None else run.moving(plan.single_ages))

@@ -35,6 +35,7 @@ _TYPE_WORDS = {
     "array": "a list",
     "object": "a table",
 }
+_ONSETS = ("e0_onset", "grr_onset")
 # The lowest and highest value of numeric keys. Others lie above zero, unless a model system sets their limits.
 _LIMITS = {
     "sex_ratio_at_birth": SEX_RATIOS,
@@ -44,6 +45,7 @@ _LIMITS = {
     "e0_gain": (-5, 5),
     "grr_decline": (-0.5, 0.5),
     "scale": (-100, 100),
+    **dict.fromkeys(_ONSETS, (0, 500)),
 }
 
 
@@ -149,9 +151,9 @@ class Spec:
             raise self.error(f"{key} = {value} is not a finite number.")
 
     def check_number(self, key: str, value: float) -> None:
-        low, high = _LIMITS.get(key.rpartition(".")[2], (0, math.inf))
+        low, high = _LIMITS.get(name := key.rpartition(".")[2], (0, math.inf))
         self._check_finite(key, value)
-        if low == 0 and value <= 0:
+        if low == 0 and value <= 0 and name not in _ONSETS:
             raise self.error(f"{key} = {value:g} must be above zero.")
         if not low <= value <= high:
             unit = " Rates are per person per year, not per cent or per thousand." if high < 1 else ""
@@ -170,6 +172,11 @@ class Spec:
 
     def _range(self, key: str, given: Range) -> Axis:
         span, step, count = given.to - given.start, given.step, given.count
+        if self.document.sample is not None:
+            if step is not None or count is not None:
+                unused = f"{key}.{'count' if step is None else 'step'}"
+                warn(f"{self.origin}: {unused} has no effect, as a sample draws from the whole range or from a list.")
+            return Axis(2, first=given.start, step=span, continuous=True) if span else Axis.of(given.start)
         if count is not None and step is None:
             if count < 1 or (count == 1) != (span == 0):
                 raise self.error(f"{key}.count = {count} cannot run from {given.start:g} to {given.to:g}.")

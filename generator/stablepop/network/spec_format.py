@@ -49,9 +49,18 @@ class TimeTable(_Table, frozen=True):
     years: int
     every: int = 5
     e0_gain: Values = None
-    final_e0: float | None = None
+    e0_onset: Values = None
+    e0_duration: Values = None
+    final_e0: Values = None
     grr_decline: Values = None
-    final_grr: float | None = None
+    grr_onset: Values = None
+    grr_duration: Values = None
+    final_grr: Values = None
+
+
+class SampleTable(_Table, frozen=True):
+    size: int
+    seed: int = 0
 
 
 class MigrationTable(_Table, frozen=True):
@@ -92,6 +101,7 @@ class Document(_Table, frozen=True):
     fertility: FertilityTable | None = None
     time: TimeTable | None = None
     migration: MigrationTable | None = None
+    sample: SampleTable | None = None
     release: Release = Release()
 
 
@@ -118,6 +128,7 @@ def tables() -> dict[str, Any]:
         "fertility": fertility,
         "time": TimeTable,
         "migration": MigrationTable,
+        "sample": SampleTable,
         "release": Release,
         "release.creators": Creator,
     }
