@@ -15,7 +15,9 @@ _OUTPUTS = ("out", "plot")
 def _flags(ctx: click.Context) -> dict[str, str]:
     """A characteristic that was typed under --given is not its flag's."""
     options = [each for each in ctx.command.get_params(ctx) if isinstance(each, click.Option)]
-    return {str(each.name): each.opts[0] for each in options if each.name not in (ctx.params.get("given") or ())}
+    flags = {str(each.name): each.opts[0] for each in options}
+    flags |= {"r": flags["growth_rate"]} if ctx.params.get("growth_rate") is not None else {}
+    return {name: flag for name, flag in flags.items() if name not in (ctx.params.get("given") or ())}
 
 
 def with_flags(message: str) -> str:

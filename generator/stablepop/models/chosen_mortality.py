@@ -1,7 +1,7 @@
 """The one way from keywords, flags or spec keys to families and life tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from stablepop.inputs.source import Source, source_name, source_path
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, related
-from stablepop.models.own_family import own_family
+from stablepop.models.own_family import family_around, own_family
 from stablepop.models.own_tables import own_tables
 from stablepop.models.periods import only
 from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
@@ -58,6 +58,8 @@ class ChosenMortality:
     records: Sequence[MortalityRecord] = ()
     default: Sequence[str] = (DEFAULT_FAMILY,)
     """The families that stand where neither a name nor a parameter chooses any."""
+    searched: bool = False
+    """Whether the caller searches along each family, so that one table of the user's must serve as a family."""
     last_age: float = 0
 
     def __post_init__(self) -> None:
@@ -67,6 +69,10 @@ class ChosenMortality:
                 keys.check_value(general[name], self.given[name])
         if self.records and (unfit := [key for key in self.given if key not in (*keys.FOR_ANY_FAMILY, "level")]):
             raise StablepopError(f"{keywords(unfit[0])} is a model's parameter, and {self.name} holds its own tables.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What was worked out from the fields holds functions, which cannot be sent to another process."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def is_given(self) -> bool:
@@ -107,6 +113,8 @@ class ChosenMortality:
         groups: dict[str, list[MortalityRecord]] = {}
         for record in self.records:
             groups.setdefault(record.family or _unnamed(self.sources), []).append(record)
+        if self.searched and len(self.records) == 1:
+            return [family_around(self.records[0])]
         return self.declared or [own_family(name, records) for name, records in groups.items()]
 
     @cached_property

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stablepop.core.arrays import floats
+from stablepop.core.arrays import Array, floats
 from stablepop.core.construction import RULES
 from stablepop.core.graduation import stacked
-from stablepop.errors import StablepopError
+from stablepop.core.life_table import LifeTable
+from stablepop.core.relational import brass_logit
+from stablepop.errors import StablepopError, warn
 from stablepop.inputs.mortality import MortalityRecord
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated
@@ -45,3 +47,19 @@ def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
         tabulated={LEVEL.name: ordered},
         rules=RULES,
     )
+
+
+def family_around(record: MortalityRecord) -> Family:
+    """The tables that differ from one of the user's by a constant in the logit of the survivors (Brass 1971)."""
+    standard = by_sex(own_tables([record])[0].tables[0], record.name)
+    warn(f"{record.name} is one life table, so it gives the age pattern alone, at other levels by Brass's logit.")
+
+    def tables(shift: Array) -> LifeTable:
+        each = brass_logit(standard, shift, 1)
+        if shift.shape[-1] == 1:
+            return each[..., 0, :, :]
+        own = np.arange(len(standard.sexes))
+        return each[..., own, own, :]
+
+    shift = Parameter("shift", "Brass's alpha, with the user's table as the standard.", "logit", (-2, 2))
+    return Family(name=record.label, description="The user's own life table", index=shift, tables=tables, rules=RULES)

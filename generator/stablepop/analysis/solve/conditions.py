@@ -13,7 +13,7 @@ from numbers import Real
 
 from stablepop.core.ages import OLDEST_AGE
 from stablepop.core.characteristics import Characteristic, characteristic
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords
 
 FERTILITY_RATES = ("grr", "tfr", "nrr")
 _PER_PERSON = ("r", "birth_rate", "death_rate", "mean_death_rate", "survivors", "infant_mortality")
@@ -67,7 +67,7 @@ def optional_condition(given: Mapping[str, float] | None, **named: float | None)
     pairs = [*(pair for pair in named.items() if pair[1] is not None), *(given or {}).items()]
     conditions = [_parse(name, value) for name, value in pairs]
     if len(conditions) > 1:
-        names = " and ".join(each.name for each in conditions)
+        names = keywords(*(each.name for each in conditions))
         raise StablepopError(f"{names} each fix the population. Give one of them.")
     return conditions[0] if conditions else None
 

@@ -1,0 +1,186 @@
+import copy
+import html
+import inspect
+import pickle
+
+import numpy as np
+import polars as pl
+import pytest
+
+import stablepop
+from stablepop import Fertility, Mortality, StablepopError, StablePopulation, StablepopWarning
+from tests.promises import uses
+
+E0_OF_WOMEN = pl.DataFrame({"year": [1990, 2000], "sex": "female", "e0": [60, 62]})
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*age not stated")
+
+
+@pytest.fixture(autouse=True)
+def in_the_project(root, monkeypatch):
+    monkeypatch.chdir(root)
+
+
+def test_a_stable_population_has_the_figures_of_table_a_iii_1():
+    population = StablePopulation(Mortality.model(level=40), Fertility.model(grr=3), method="un1968")
+    shares = (
+        population.age_distribution([0, 5, 15]).group_by("age_start", maintain_order=True).agg(pl.sum("share"))["share"]
+    )
+    assert (1e6 * shares[:2]).to_list() == pytest.approx([171_101, 259_593], abs=3)
+    assert population.characteristic("population:0-4") == pytest.approx(0.171101, abs=3e-6)
+
+
+def test_a_stable_population_has_the_columns_of_a_dataset():
+    mortality, fertility = Mortality.model("upward", e0=55, sex_ratio_at_birth=1.1), Fertility.model("late", tfr=5)
+    population, network = (
+        StablePopulation(mortality, fertility),
+        stablepop.generate({"mortality": mortality, "fertility": fertility}),
+    )
+    row = network.populations.drop("population_id", "life_table_id", "label").row(0, named=True)
+    assert {name: getattr(population, name) for name in row} == pytest.approx(row)
+    np.testing.assert_allclose(population.death_distribution()["share"], network.death_distributions["share"])
+    assert (population.sex_ratio_at_birth, population.grr) == pytest.approx((1.1, 5 / 2.1))
+
+
+def test_the_sexes_together_are_the_sum_of_their_births():
+    apart, both = (stablepop.life_table(e0=50, sex=sex, sex_ratio_at_birth=1.5) for sex in (None, "both"))
+    for column in ("lx", "ndx", "nLx"):
+        np.testing.assert_allclose(both[column], [0.6, 0.4] @ apart[column].to_numpy().reshape(2, -1))
+    assert both["ex"][0] == pytest.approx(50)
+
+
+def test_the_probabilities_are_those_of_the_survivors():
+    mortality = Mortality.model(level=40)
+    alive = dict(mortality.table(sex="both")["age_start", "lx"].iter_rows())
+    expected = [1 - alive[1] / alive[0], 1 - alive[5] / alive[0], 1 - alive[60] / alive[15]]
+    assert [mortality.infant_mortality, mortality.child_mortality, mortality.adult_mortality] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("amount", [{"tfr": 5}, {"grr": 2}, {"nrr": 1.5}, {"r": 0.02}, {"birth_rate": 0.04}], ids=str)
+def test_any_amount_of_a_fertility_serves_in_any_call(amount):
+    keywords = {"mortality": Mortality.model(e0=50), "fertility": Fertility.model("late", **amount)}
+    r = StablePopulation(**keywords).r
+    assert stablepop.solve_mortality(**keywords).populations["r"][0] == pytest.approx(r)
+    assert stablepop.potential(uses.CENSUS, **keywords).r == pytest.approx(r)
+    assert stablepop.project(years=1, step=1, **keywords).limit_growth_rate == pytest.approx(r, abs=2e-5)
+    totals = stablepop.decompose_survival(young_gain=0.01, years=30, **keywords).totals["number_without"]
+    assert np.log(totals[1] / totals[0]) / 15 == pytest.approx(r, abs=2e-5)
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        lambda: Mortality.model("upward", e0=55),
+        lambda: Mortality.model("log-quad", e0=55, sex_gap=2),
+        lambda: Mortality.read(f"{uses.EXAMPLES}/mexico-1940-life-table.csv"),
+        lambda: Fertility.model("late", tfr=5),
+        lambda: StablePopulation(Mortality.model("west", e0=55), Fertility.model(tfr=5)),
+    ],
+)
+def test_an_object_can_be_copied_and_sent_to_another_process(made):
+    value = made()
+    assert repr(pickle.loads(pickle.dumps(value))) == repr(copy.deepcopy(value)) == repr(value)
+
+
+def test_an_estimate_serves_as_its_value():
+    result = stablepop.estimate(uses.CENSUS, r=0.02256, method="un1968")
+    interval = stablepop.Interval(2.916, 2.5, 3.3)
+    assert (f"{interval:.2f}", float(interval), round(interval, 1)) == ("2.92", 2.916, 2.9)
+    assert stablepop.project(e0=result.e0, tfr=result.tfr, years=5).by_year["e0"][0] == pytest.approx(result.e0.value)
+
+
+def test_a_census_that_was_read_gives_what_its_file_gives():
+    frame = stablepop.read_census(uses.GERMANY)
+    assert frame.columns[-4:] == ["sex", "age_start", "age_end", "population"]
+    assert stablepop.potential(frame).growth_potential == pytest.approx(
+        stablepop.potential(uses.GERMANY).growth_potential
+    )
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *uses.CALLS,
+        "Mortality.model(e0=50)",
+        "Mortality.model('upward')",
+        "Fertility.model(tfr=5)",
+        "Fertility.model('late', tfr=5)",
+        "StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=5))",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
+def test_a_result_is_of_a_public_type_and_shows_itself_briefly(call):
+    result = eval(call, vars(uses) | {name: getattr(stablepop, name) for name in stablepop.__all__})
+    if type(result).__module__.startswith("stablepop"):
+        assert any(kind.__name__ in stablepop.__all__ for kind in type(result).__mro__)
+        assert len(repr(result)) < 700
+        assert isinstance(result, stablepop.Interval) or "<table" in result._repr_html_()
+
+
+def test_the_user_s_text_stays_text_in_a_notebook():
+    label = "<script>alert(1)</script>"
+    shown = Mortality.read(stablepop.life_table(e0=50).with_columns(label=np.array([label] * 38)))._repr_html_()
+    assert label not in shown
+    assert html.escape(label) in shown
+
+
+@pytest.mark.parametrize("name", [name for name in stablepop.__all__ if inspect.isfunction(getattr(stablepop, name))])
+def test_no_call_hides_its_keywords(name):
+    assert all(
+        each.kind is not each.VAR_KEYWORD for each in inspect.signature(getattr(stablepop, name)).parameters.values()
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: stablepop.life_table(e0=[50, 60]), r"e0 = \[50, 60\] must be one number"),
+        (lambda: stablepop.life_table(e0=np.array([50, 60])), "must be one number"),
+        (lambda: stablepop.life_table(e0=50, family=3), "family = 3 must be text"),
+        (lambda: stablepop.life_table(e0=50, select="Mali"), "must be a mapping"),
+        (lambda: stablepop.life_table(50), "a table is a path"),
+        (lambda: stablepop.life_table(e_0=50), 'Did you mean "e0"'),
+        (lambda: stablepop.project(e0=50, tfr=5, years="long"), "years = 'long' must be a whole number"),
+        (lambda: stablepop.project(e0=50, tfr=5, years=None), "years = None must be"),
+        (lambda: stablepop.project(e0=50, r=0.01, growth_rate=0.01), "r is another name for growth_rate"),
+        (lambda: stablepop.project(mortality=Fertility.model(tfr=5)), "mortality cannot be a Fertility"),
+        (lambda: stablepop.project(mortality=Mortality.model(e0=50), e0=60, tfr=5), "e0 is given both"),
+        (lambda: stablepop.project(mortality=Mortality.model(e0=50), level=60, tfr=5), "each fix the life table"),
+        (lambda: stablepop.project(e0=50, fertility=Fertility.model(tfr=5), grr=2), "grr and the Fertility each fix"),
+        (lambda: stablepop.decompose_ageing(uses.SERIES, cuts=30), "cuts = 30 must be a list"),
+        (lambda: stablepop.estimate_from_pair([0.4, 0.02]), "must be a mapping"),
+        (lambda: stablepop.generate(5), "spec"),
+        (lambda: Mortality("upward"), r"Mortality\.model"),
+        (lambda: Mortality.model("upward").table(), "no life table is named"),
+        (lambda: StablePopulation(Mortality.model(e0=50), Fertility.model("late")), "needs one of grr"),
+    ],
+)
+def test_a_wrong_argument_gets_our_own_error(call, message):
+    with pytest.raises(StablepopError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: stablepop.decompose_growth(tfr=2, e0=80, improvement=0.01, sex="male"), "sex has no effect"),
+        (lambda: stablepop.decompose_growth(tfr=2, e0=80, improvement=0.01, span=5), "span has no effect"),
+        (lambda: stablepop.decompose_growth(tfr=2, e0=80, improvement=0.01, sex_ratio_at_birth=1.1), "no effect"),
+        (
+            lambda: stablepop.decompose_growth(uses.SERIES, mortality=uses.RATES, indicators=E0_OF_WOMEN),
+            "e0 is given for females, but needed for both",
+        ),
+        (lambda: stablepop.life_table(level=40, sex_ratio_at_birth=1.1), "sex_ratio_at_birth has no effect"),
+        (lambda: stablepop.potential(uses.GERMANY, sex_ratio_at_birth=1.1), "no effect without a life table"),
+        (lambda: stablepop.project(e0=50, tfr=5, start_year=1990, rates_year=2000), "rates_year has no effect"),
+        (lambda: stablepop.solve_ages(uses.CENSUS, pattern="late"), "pattern has no effect unless the females"),
+        (lambda: stablepop.plot_pyramid(uses.CENSUS, pattern="late"), "pattern has no effect"),
+        (lambda: stablepop.plot_network(label="Mali"), "label has no effect"),
+        (lambda: stablepop.plot_network(mortality=Mortality.model(e0=50)), "its e0 is not used"),
+        (lambda: stablepop.plot_network(fertility=Fertility.model(tfr=5)), "and not its tfr"),
+    ],
+)
+def test_an_option_that_can_have_no_effect_draws_a_warning(call, message):
+    with pytest.warns(StablepopWarning) as caught:
+        call()
+    assert any(message in str(each.message) for each in caught)
