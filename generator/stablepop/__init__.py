@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from stablepop.analysis.estimate.result import Estimate, Interval
     from stablepop.analysis.potential import Potential, potential
     from stablepop.analysis.projection import Projection, project
+    from stablepop.analysis.ranking import rank_families
     from stablepop.analysis.solve import (
         AgeSolutions,
         Compatibility,
@@ -95,6 +96,7 @@ __all__ = [
     "plot_pyramid",
     "potential",
     "project",
+    "rank_families",
     "read_census",
     "report",
     "solve_ages",
@@ -120,6 +122,7 @@ _MODULES = {
     "analysis.estimate.result": ("Estimate", "Interval"),
     "analysis.potential": ("Potential", "potential"),
     "analysis.projection": ("Projection", "project"),
+    "analysis.ranking": ("rank_families",),
     "analysis.solve": (
         "AgeSolutions",
         "Compatibility",

@@ -173,9 +173,31 @@ def plot_network(
 ) -> Figure:
     """Curves of constant e0 and GRR between two characteristics, with a panel for each family.
 
-    The axes are those of `graph` (VII.1, VII.3, VII.8, VII.10 or VIII.3 of United Nations 1968; by
-    default VII.8), or `x` and `y`, such as "population:0-14" and "r". `family` may be "all". `e0` and
-    `grr` list the curves. What `census`, `deaths`, `growth_rate` and `given` tell is marked as `label`.
+    Args:
+        graph: VII.1, VII.3, VII.8, VII.10 or VIII.3 of United Nations (1968). By default VII.8.
+        x: In place of a graph, the horizontal axis, such as "population:0-14".
+        y: The vertical axis, such as "r".
+        family: One family or several. "all" stands for the three of 1968, or for all in `mortality`.
+        mortality: A `Mortality`, or the user's life tables.
+        e0: The curves of e0. By default, every ten years.
+        grr: The curves of the gross reproduction rate.
+        census: A census to mark.
+        deaths: Its deaths by age.
+        growth_rate: Its rate of natural increase.
+        given: Any other of its characteristics, as in `{"birth_rate": 0.045}`.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        label: The name beside the mark. By default, the file's.
+        pattern: A model age pattern of fertility.
+        fertility: A `Fertility`, or the user's rates.
+        method: "continuous" integrates within age groups, and "un1968" takes their middles.
+        sex_ratio_at_birth: Boys born per girl.
+        title: A title above the picture.
+        out: A .png, .svg or .pdf file to write.
+        dpi: Dots per inch in a PNG.
+
+    Example:
+        >>> figure = plot_network("VII.8", family="cd-west", out="network.png")
     """
     with picture(out, title, dpi) as figure:
         pair, usual = _axes(graph, x, y)

@@ -162,7 +162,7 @@ class Mortality(Result):
         place, found = self._chosen.place if self._is_one_table else None, dict[str, Value]()
         if place is None:
             return dict(self._chosen.values)
-        index = {} if place.family.index.name == "level" else {place.family.index.name: place.index}
+        index = {} if self.level is not None else {place.family.index.name: place.index}
         for name, value in {**index, **place.parameters}.items():
             if not isinstance(value, np.ndarray):
                 found[name] = value

@@ -146,7 +146,27 @@ def check_compatibility(
     """Fit, by least squares over `age_range`, the line of each pair among a census, deaths and a life table.
 
     In a stable population the points of each line are straight, and the lines agree on r, b and d.
-    `select` chooses within the census and, unless `select_deaths` does, the deaths. `ages` groups them.
+
+    Args:
+        census: A file or a frame of people by age.
+        deaths: One of deaths by age.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        select_deaths: In place of `select`, for the deaths.
+        family: A model family, or one of those in `mortality`.
+        level: The place in the family.
+        e0: The expectation of life at birth of both sexes.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or the user's life tables.
+        sex: One sex. By default the sexes are added together.
+        ages: The age groups in which to take the counts.
+        age_range: The ages that the lines are fitted to.
+        sex_ratio_at_birth: Boys born per girl.
+
+    Example:
+        >>> check_compatibility(census="specs/examples/mexico-1940-females.csv", level=40).lines["test"].to_list()
+        ['ages-mortality']
     """
     check_sex(sex)
     start, end = age_span(age_range)

@@ -182,13 +182,30 @@ def solve_ages(
 ) -> AgeSolutions:
     """The life tables that keep this age distribution unchanged and meet one condition, for r within ±0.1.
 
-    The condition is a rate or `given`, such as `{"survivors:21": 0.77}`, `{"deaths:20-24": 0.035}`,
-    `{"death_rate:20-24": 0.006}` or `{"mean_death_rate:5-34": 0.005}`. With none, the result holds only
-    the largest r and the compatible birth rates. Grouped ages leave the birth rate open: fix it with
-    `birth_rate` or `infant_mortality`, or else it follows from the usual ages at death of young children.
-    The sexes are added together unless `sex` picks one; for females the pattern gives the GRR.
+    With no condition, the result holds only the largest r and the birth rates that the youngest ages allow.
 
-    Raises StablepopError, with the range that can be reached, where there is no solution.
+    Args:
+        census: A file or a frame of people by age.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        growth_rate: As the condition, the growth rate per person per year.
+        death_rate: Or the crude death rate.
+        given: Or another, such as `{"survivors:21": 0.77}` or `{"mean_death_rate:5-34": 0.005}`.
+        birth_rate: Fixes the births, which grouped ages leave open. By default young children die at their usual ages.
+        infant_mortality: Fixes them by the probability of dying before age 1.
+        pattern: A model age pattern of fertility.
+        fertility: A `Fertility`, or the user's rates. For females, the pattern gives the GRR.
+        sex: One sex. By default the sexes are added together.
+        ages: The age groups in which to take the census.
+        method: "continuous" integrates within age groups, and "un1968" takes their middles.
+        sex_ratio_at_birth: Boys born per girl.
+
+    Raises:
+        StablepopError: If there is no solution. The message gives the range that can be reached.
+
+    Example:
+        >>> round(solve_ages("specs/examples/brazil-adjusted-females.csv").largest_growth_rate, 4)
+        0.0256
     """
     check_options(method, sex)
     inputs = CallInputs(

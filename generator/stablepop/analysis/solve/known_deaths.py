@@ -47,10 +47,30 @@ def solve_deaths(
 ) -> Solutions:
     """Every stable population with these deaths by age and one more condition, for r within ±0.1.
 
-    The condition is a rate, `given` (as in `{"population:25-29": 0.073}`), or else the amount of the
-    user's `fertility`. The sexes are added together unless `sex` picks one. `ages` groups the deaths.
+    Args:
+        deaths: A file or a frame of deaths by age.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        growth_rate: As the condition, the growth rate per person per year.
+        grr: Or the gross reproduction rate.
+        tfr: Or the total fertility rate.
+        nrr: Or the net reproduction rate.
+        birth_rate: Or the crude birth rate.
+        death_rate: Or the crude death rate.
+        given: Or any characteristic, as in `{"population:25-29": 0.073}`.
+        pattern: A model age pattern of fertility.
+        fertility: A `Fertility`, or the user's rates. Where nothing else is given, their TFR is the condition.
+        sex: One sex. By default the sexes are added together.
+        ages: The age groups in which to take the deaths.
+        method: "continuous" integrates within age groups, and "un1968" takes their middles.
+        sex_ratio_at_birth: Boys born per girl.
 
-    Raises StablepopError, with the range that can be reached, where there is no solution.
+    Raises:
+        StablepopError: If there is no solution. The message gives the range that can be reached.
+
+    Example:
+        >>> solve_deaths("specs/examples/stable-females-level-60.csv", growth_rate=0.03).populations.height
+        1
     """
     check_options(method, sex)
     inputs = CallInputs(

@@ -74,11 +74,35 @@ def solve_mortality(
 ) -> MortalitySolutions:
     """Every stable population with one life table and one more condition, for r within ±0.3.
 
-    The life table is a family's at a `level` or an `e0`, or the user's `mortality`. The condition is a
-    rate, `given` (as in `{"population:25-29": 0.073}`), or else the amount of the user's `fertility`.
-    With a `sex`, shares and crude rates are those of that sex alone. `ages` groups the result.
+    Args:
+        family: A model family, or one of those in `mortality`.
+        level: The place in the family.
+        e0: The expectation of life at birth of both sexes.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or the user's life tables.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        growth_rate: As the condition, the growth rate per person per year.
+        grr: Or the gross reproduction rate.
+        tfr: Or the total fertility rate.
+        nrr: Or the net reproduction rate.
+        birth_rate: Or the crude birth rate.
+        death_rate: Or the crude death rate.
+        given: Or any characteristic, as in `{"population:25-29": 0.073}`.
+        pattern: A model age pattern of fertility.
+        fertility: A `Fertility`, or the user's rates. Where nothing else is given, their TFR is the condition.
+        sex: One sex, whose shares and crude rates then stand alone.
+        ages: The age groups of the result.
+        method: "continuous" integrates within age groups, and "un1968" takes their middles.
+        sex_ratio_at_birth: Boys born per girl.
 
-    Raises StablepopError, with the range that can be reached, where there is no solution.
+    Raises:
+        StablepopError: If there is no solution. The message gives the range that can be reached.
+
+    Example:
+        >>> solve_mortality(e0=50, nrr=1).populations["birth_rate"].round(6).to_list()
+        [0.02]
     """
     check_options(method, sex)
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}

@@ -1,0 +1,60 @@
+site_name: stablepop
+site_description: Model life tables and model populations
+strict: true
+use_directory_urls: false
+hooks: [docs/site.py]
+exclude_docs: "*.py"
+validation: { anchors: warn, omitted_files: warn, unrecognized_links: warn }
+
+theme:
+  name: material
+  font: false # the site loads nothing from outside
+  features: [content.code.copy, navigation.sections, search.highlight]
+
+markdown_extensions: [attr_list, mkdocs-click, pymdownx.highlight, pymdownx.superfences, toc]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            force_inspection: true # the keywords of the model systems come from the catalogue
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            show_if_no_docstring: true
+            separate_signature: true
+            members_order: source
+            filters: ["!^_"]
+            docstring_options: { warn_missing_types: false }
+
+nav:
+  - Start:
+      - index.md
+      - tutorial.md
+      - glossary.md
+  - Build:
+      - specs.md
+      - models.md
+      - datasets.md
+      - releases.md
+      - published-tables.md
+  - Analyse:
+      - input-files.md
+      - estimate.md
+      - project.md
+      - potential.md
+      - decompose.md
+      - solve.md
+      - pictures.md
+  - Look up:
+      - api.md
+      - reference/python.md
+      - reference/commands.md
+      - methods.md
+      - errata.md
+      - benchmarks.md
+      - changelog.md
+      - contributing.md
