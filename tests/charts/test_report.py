@@ -23,6 +23,14 @@ KINDS = {
         "mortality": {"family": ["upward", "downward"], "e0_female": [50, 60]},
         "fertility": {"tfr": [4, 6], "pattern": ["late", "smooth"], "mean_age_of_childbearing": [26, 30]},
     },
+    "systems": {
+        "mortality": {"family": ["cd-west", "un-general", "log-quad", "brass-african"], "e0": [45, 60]},
+        "fertility": {"tfr": [4, 6], "pattern": ["coale-trussell", "gompertz"], "gompertz_alpha": [-0.2, 0]},
+    },
+    "solved": {
+        "mortality": {"family": "log-quad", "child_mortality": [0.05, 0.1], "adult_mortality": [0.2, 0.25]},
+        "fertility": FERTILITY,
+    },
     "text": {
         "mortality": {"file": "own.csv"},
         "fertility": FERTILITY,
@@ -53,6 +61,9 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*rise in steps")
 
 
 @pytest.fixture(scope="module")
@@ -113,6 +124,15 @@ def test_every_kind_of_dataset_shows_its_own_numbers(kinds):
         else:
             shown = [value for member in data["members"] for side in member["views"][0][1:] for value in side]
             assert shown == pytest.approx(dataset.life_tables["nLx"].to_list(), abs=0.5)
+
+
+def test_a_parameter_that_was_solved_for_is_shown(kinds):
+    data = pickers(kinds)[sorted([*KINDS, *EXAMPLES]).index("solved")]
+    populations = sp.open_dataset(kinds / "solved").populations
+    (column, *_) = (name for name in populations.columns if name.partition("_")[0] == "k")
+    place = [name.lower() for name in data["figures"]].index(column.replace("_", " "))
+    shown = [float(member["figures"][place].replace("−", "-")) for member in data["members"]]
+    assert shown == pytest.approx(populations[column].to_list(), rel=1e-3)
 
 
 def test_charts_are_those_that_the_ages_and_axes_allow(kinds):

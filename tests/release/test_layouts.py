@@ -118,6 +118,8 @@ def test_a_mortcast_type_is_one_series_of_tables(tmp_path):
 
     assert types(mortality={"family": ["upward", "downward"], "e0": [50, 60], "beta": 1.1}) == ["upward", "downward"]
     assert types(mortality={"e0": [50, 60], "alpha": [0, 0.2]}) == [f"intermediate, alpha {a}" for a in (0.0, 0.2)]
+    assert types(mortality={"family": "cd-west", "child_mortality": [0.1, 0.2]}) == ["cd-west"]
+    assert types(mortality={"family": "brass-general", "alpha": [0, 0.2]}) == ["brass-general"]
     assert len(types(mortality={"level": 40}, sex_ratio_at_birth=[1.03, 1.07])) == 2
 
 

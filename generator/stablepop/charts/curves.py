@@ -21,6 +21,7 @@ GRAPHS = {
     "VII.10": ("deaths:60+/deaths:5+", "deaths:5-14/deaths:5+"),
 }
 """The horizontal and vertical axes of the graphs in chapter VII of United Nations (1968)."""
+_PROBABILITIES = {"infant_mortality": "₁q₀", "child_mortality": "₅q₀", "adult_mortality": "₄₅q₁₅"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,5 +113,7 @@ def curve_label(measure: str, value: float) -> str:
         return f"e₀ = {round(value, 1):g}"
     if measure in ("grr", "tfr", "nrr"):
         return f"{measure.upper()} {value:.4g}"
-    name, factor = {"r": ("r", 1000), "birth_rate": ("b", 1000)}.get(measure, (measure, 1))
+    if symbol := _PROBABILITIES.get(measure.removesuffix("_female").removesuffix("_male")):
+        return f"{symbol} = {value:.4g}"
+    name, factor = {"r": ("r", 1000), "birth_rate": ("b", 1000)}.get(measure, (measure.replace("_", " "), 1))
     return f"{name} = {value * factor:.4g}".replace("-", "−")

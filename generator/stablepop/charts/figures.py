@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from stablepop.charts.style import FAINT, GREY, INK, Pen
-from stablepop.errors import StablepopError, check_range
+from stablepop.errors import StablepopError, check_range, warn_unused
 from stablepop.release.files import write_whole
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Out = str | os.PathLike[str] | None
 
 FONT_SIZE = 8.5
+_USUAL_DPI = 300
 # Files hold no date, so that the same picture gives the same bytes.
 _FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _STYLE: dict[Any, Any] = {
@@ -76,6 +77,8 @@ def picture(out: Out, title: str | None, dpi: float) -> Iterator[Figure]:
     """Yield an empty figure, and write it to `out` if the block succeeds."""
     check_picture(out)
     check_range(30, 1200, dpi=dpi)
+    kind = "" if out is None else Path(out).suffix.lower()[1:]
+    warn_unused(f"on a .{kind} file" if kind else "where no file is written", dpi=kind != "png" and dpi != _USUAL_DPI)
     from matplotlib import style
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -88,7 +91,6 @@ def picture(out: Out, title: str | None, dpi: float) -> Iterator[Figure]:
         if heading:
             _wrap(heading, 0.97 * figure.bbox.width)
         if out is not None:
-            kind = Path(out).suffix.lower()[1:]
             figure.savefig(drawn := io.BytesIO(), format=kind, dpi=dpi, metadata=_FORMATS[kind])
             write_whole(Path(out), drawn.getvalue())
 

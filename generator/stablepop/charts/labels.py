@@ -159,6 +159,8 @@ def place_labels(curves: Sequence[Curve], box: Sequence[float], size: float, *, 
 
     `inline` puts them on the curves, which suits those that meet at both ends.
     """
+    if not any(each.label for each in curves):
+        return []
     marks = floats([each.points for each in curves if each.kind == "mark" and len(each.points) == 1]).reshape(-1, 2)
     ink = _Ink(curves, floats(box))
     sheet = _Sheet(floats(box), marks, np.full(marks.shape, _MARK_RADIUS), np.empty((0, 2)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,19 +18,24 @@ from stablepop.analysis.decompose import (
 from stablepop.analysis.estimate.result import Estimate
 from stablepop.analysis.projection.result import Projection
 from stablepop.charts.decompositions import draw_ageing, draw_growth, draw_intercohort, draw_survival
-from stablepop.charts.figures import Out, legend_below, picture, plain_numbers, stroke
+from stablepop.charts.figures import Out, legend_below, picture, plain, plain_numbers, stroke
+from stablepop.charts.galleries import galleries
+from stablepop.charts.panels import draw_charts
 from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_estimate, draw_pyramid, draw_stable
+from stablepop.charts.sample import sample
 from stablepop.charts.style import GREY, PENS, SEX_PENS
 from stablepop.core.arrays import floats
 from stablepop.errors import StablepopError
 from stablepop.models.mortality import Mortality
 from stablepop.models.signatures import public
 from stablepop.models.stable_population import StablePopulation
+from stablepop.network.generate import Network
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_MOST_PANELS = 12
 _LIFE_TABLE_TITLES = {
     "lx": ("Survivors", "Per 100,000 at the first age"),
     "nMx": ("Death rate", "Per 1,000 a year (logarithmic)"),
@@ -106,6 +112,27 @@ def _draw_projection(figure: Figure, result: Projection) -> None:
         axes.locator_params(axis="x", nbins=6, integer=True)
 
 
+def _draw_network(figure: Figure, network: Network) -> None:
+    """Graph VII.8 of each family, or VII.1 where the ages do not give the share under 15. Or else its survivors."""
+    shown = sample(network)
+    drawn, more = galleries(shown, _MOST_PANELS if shown.has_populations else _MOST_PANELS // 2)
+    first = drawn[0]
+    if shown.has_populations:
+        graph = "VII.8" if all("VII.8" in each.charts for each in drawn) else "VII.1"
+        charts = [replace(each.charts[graph], title=plain(each.family)) for each in drawn]
+        keys = {kind: f"Equal {name}" for kind, name in first.keys.items()} | {"growth": "Equal r (per 1,000)"}
+    else:
+        pairs = [(each.family, sex, chart) for each in drawn for sex, chart in each.charts.items()]
+        charts = [replace(chart, title=f"{plain(family)}, {sex}s") for family, sex, chart in pairs]
+        keys = {kind: f"Labels: {name}" for kind, name in first.keys.items()}
+    charts = [
+        replace(each, curves=[replace(curve, label=plain(curve.label)) for curve in each.curves]) for each in charts
+    ]
+    part = f" {len(shown.members):,} of the {shown.total:,} draws." * (shown.at_random and shown.has_populations)
+    note = plain(f"{' '.join(dict.fromkeys(each.held for each in drawn))}{part}{more}")
+    draw_charts(figure, charts, keys, note=note, inline=not shown.has_populations)
+
+
 Result = (
     Estimate
     | Projection
@@ -115,6 +142,7 @@ Result = (
     | SurvivalDecomposition
     | StablePopulation
     | Mortality
+    | Network
     | pl.DataFrame
 )
 _DRAWINGS: dict[type, Callable[[Figure, Any], None]] = {
@@ -126,22 +154,34 @@ _DRAWINGS: dict[type, Callable[[Figure, Any], None]] = {
     SurvivalDecomposition: draw_survival,
     StablePopulation: draw_stable,
     Mortality: lambda figure, mortality: _draw_life_table(figure, mortality.table()),
+    Network: _draw_network,
     pl.DataFrame: _draw_life_table,
 }
 
 
 @public()
 def plot(result: Result, *, title: str | None = None, out: Out = None, dpi: float = 300) -> Figure:
-    """Draw an estimate, a projection, a decomposition, a `StablePopulation`, a `Mortality` or one life table.
+    """Draw a result, and return the Matplotlib figure.
 
-    `out` names a .png, .svg or .pdf file to write as well.
+    Args:
+        result: An estimate, a projection, a decomposition, a `StablePopulation`, a `Mortality`, the frame of one life
+            table, or a network from `generate` or `open_dataset`.
+        title: A title above the picture.
+        out: A .png, .svg or .pdf file to write as well.
+        dpi: Dots per inch in a PNG.
+
+    Example:
+        >>> network = generate({"mortality": {"e0": [40, 50, 60]}, "fertility": {"grr": [2, 3]}})
+        >>> plot(network, out="network.svg").axes[0].get_ylabel()
+        'Growth rate (per 1,000 a year)'
     """
     with picture(out, title, dpi) as figure:
-        if type(result) not in _DRAWINGS:
+        draw = next((draw for kind, draw in _DRAWINGS.items() if isinstance(result, kind)), None)
+        if draw is None:
             raise StablepopError(
                 f"a {type(result).__name__} cannot be plotted. "
                 "Give an estimate, a projection, a decomposition, a StablePopulation, "
-                "a Mortality or a life table as a Polars frame."
+                "a Mortality, a network or a life table as a Polars frame."
             )
-        _DRAWINGS[type(result)](figure, result)
+        draw(figure, result)
     return figure

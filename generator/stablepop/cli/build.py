@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from stablepop.cli.options import FOLDER
+from stablepop.network.bundled import bundled_specs
 
 
-@click.command("build")
+@click.command("build", epilog="\b\nBundled specs:\n" + "\n".join(f"  {name}" for name in bundled_specs()))
 @click.argument("specs", metavar="[SPEC]...", nargs=-1)
 @click.option("--out", type=FOLDER, default="outputs", show_default=True, help="The folder for the datasets.")
 @click.option("--dry-run", is_flag=True, help="Check the specs, and tell the size without writing.")
@@ -25,8 +26,8 @@ from stablepop.cli.options import FOLDER
 def command(specs: tuple[str, ...], out: Path, dry_run: bool, **options: Any) -> None:
     """Write a dataset of Parquet tables for each spec.
 
-    A SPEC is a TOML file, a dataset's folder, or a bundled name: annex-ii, annex-iii-fertility,
-    annex-iii-growth, annex-iv-upward, annex-iv-downward. With none, those five are built.
+    A SPEC is a TOML file, a dataset's folder, or one of the bundled names below. With none, the five annexes of 1968
+    are built.
 
     \b
     Example:

@@ -1,11 +1,40 @@
 """`stablepop verify`."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from stablepop.cli.options import json_option, out_option
-from stablepop.cli.printing import print_json, save, text_table
+from stablepop.cli.printing import deliver, text_table
+
+if TYPE_CHECKING:
+    from stablepop.published.verification import Verification
+
+
+def _lines(result: Verification, listed: bool, tolerance: float) -> Iterator[str]:
+    if result.cells:
+        yield from [f"{text_table(result.differences)}\n"] if listed else []
+        yield f"{text_table(result.summary)}\n"
+        yield (
+            f"{result.agree:,} of {result.cells:,} printed cells agree. The errata hold {result.scan:,} "
+            f"misread in the scan, {result.slip:,} from slips of 1968 and {result.unexplained:,} unexplained."
+        )
+    for each in (each for each in result.recomputed if each.ok):
+        where = f" ({each.place})" if each.place else ""
+        yield (
+            f"{each.dataset}: {each.numbers:,} numbers recomputed. The largest relative difference is "
+            f"{each.largest_difference:.2g}, within the tolerance of {tolerance:g}{where}."
+        )
+    count = len(result.problems)
+    yield (
+        f"{count:,} problem{'s' * (count > 1)}."
+        if count
+        else f"Hashes and invariants hold in {', '.join(result.datasets)}."
+    )
 
 
 @click.command("verify")
@@ -30,31 +59,12 @@ def command(folder: Path, listed: bool, rebuild: bool, as_json: bool, out: Path 
 
     check_apart([out] if out else [], [folder])
     result = verify(folder, rebuild=rebuild)
-    save(result.differences, out)
-    if as_json:
-        names = ["ok", "cells", "agree", "scan", "slip", "unexplained", "datasets", "problems", "summary"]
-        fields = {name: getattr(result, name) for name in (*names, *(["differences"] if listed else []))}
-        if rebuild:
-            fields |= {"tolerance": TOLERANCE, "largest_difference": result.largest_difference}
-            fields |= {"recomputed": [vars(each) | {"ok": each.ok} for each in result.recomputed]}
-        print_json(fields)
-    else:
-        if listed and result.cells:
-            click.echo(f"{text_table(result.differences)}\n")
-        if result.cells:
-            click.echo(f"{text_table(result.summary)}\n")
-            click.echo(
-                f"{result.agree:,} of {result.cells:,} printed cells agree. The errata hold {result.scan:,} "
-                f"misread in the scan, {result.slip:,} from slips of 1968 and {result.unexplained:,} unexplained."
-            )
-        for each in (each for each in result.recomputed if each.ok):
-            where = f" ({each.place})" if each.place else ""
-            click.echo(
-                f"{each.dataset}: {each.numbers:,} numbers recomputed. The largest relative difference is "
-                f"{each.largest_difference:.2g}, within the tolerance of {TOLERANCE:g}{where}."
-            )
-        if result.ok:
-            click.echo(f"Hashes and invariants hold in {', '.join(result.datasets)}.")
+    names = ["ok", "cells", "agree", "scan", "slip", "unexplained", "datasets", "problems", "summary"]
+    fields = {name: getattr(result, name) for name in (*names, *(["differences"] if listed else []))}
+    if rebuild:
+        fields |= {"tolerance": TOLERANCE, "largest_difference": result.largest_difference}
+        fields |= {"recomputed": [vars(each) | {"ok": each.ok} for each in result.recomputed]}
+    deliver(lambda: "\n".join(_lines(result, listed, TOLERANCE)), fields, result.differences, as_json, out)
     if not result.ok:
         shown = list(result.problems if listed else result.problems[:20])
         if len(shown) < len(result.problems):

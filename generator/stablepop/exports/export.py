@@ -9,10 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
-from stablepop.errors import StablepopError, suggest
+from stablepop.errors import StablepopError, keywords, suggest
 from stablepop.exports import layouts
 from stablepop.exports.deposit import Deposit
 from stablepop.exports.sheets import Sheet
+from stablepop.models.signatures import public
 from stablepop.release.dataset import Dataset, open_dataset
 from stablepop.release.files import check_apart, real_path, replacing
 from stablepop.release.frames import check_sheet, write_csv, write_excel
@@ -41,7 +42,7 @@ def _check_options(format: str, tables: Sequence[str], **flags: bool) -> None:
     taken = {"csv": ("wide", "parameters"), "xlsx": ("wide", "parameters"), "zip": ("csv",)}.get(format, ())
     for name, given in flags.items():
         if given and name not in taken:
-            raise StablepopError(f'{name} does not apply to format = "{format}".')
+            raise StablepopError(f'{keywords(name)} does not apply to format = "{format}".')
     if tables and format == "zip":
         raise StablepopError('format = "zip" holds whole datasets, so it takes no table.')
     if set(tables) - {"life_tables"} and format not in ("csv", "xlsx"):
@@ -85,27 +86,33 @@ def _write(files: Sequence[File], out: Path, format: str, datasets: Sequence[Dat
     return targets
 
 
+@public()
 def export(
     folder: str | os.PathLike[str],
-    out: str | Path = "exports",
+    out: str | os.PathLike[str] = "exports",
     *,
     format: str | None = None,
-    tables: Sequence[str] = (),
+    tables: str | Sequence[str] = (),
     wide: bool = False,
     parameters: bool = False,
     csv: bool = False,
 ) -> list[Path]:
-    """Write the dataset in `folder`, or all in it, for another tool or an archive, and return the files.
+    """Write datasets for another tool or for an archive, and return the files.
 
-    `out` is a folder or, where one file results, that file. `format` is by default after `out`, or else "csv":
+    Args:
+        folder: A dataset, or a folder of them.
+        out: A folder or, where one file results, that file.
+        format: "csv" for a file for each table, "xlsx" for a workbook for each dataset, "zip" for one BagIt file to
+            deposit, or "hmd", "demotools" or "mortcast" for the life tables as those tools read them. By default it
+            follows `out`, or else is "csv".
+        tables: In CSV and Excel, only these tables.
+        wide: In CSV and Excel, put the ages across.
+        parameters: In CSV and Excel, join the columns of `populations` onto the distributions.
+        csv: In a zip, add a CSV copy of each table.
 
-    - "csv" gives a file for each table, and "xlsx" a workbook for each dataset. `tables` picks tables, `wide` puts
-      the ages across, and `parameters` joins `populations` onto the distributions.
-    - "hmd", "demotools" and "mortcast" give the life tables in the layouts that those tools read.
-    - "zip" gives one BagIt file to deposit. `csv` adds a CSV copy of each table to it.
-
-    >>> export("outputs/annex-iv-upward", "upward.zip", csv=True)[0].name
-    'upward.zip'
+    Example:
+        >>> export(build("annex-iv-upward", "networks")[0], format="demotools")[0].name
+        'annex-iv-upward-demotools.csv'
     """
     out, tables = Path(out), [tables] if isinstance(tables, str) else tables
     format = _format(out, format)

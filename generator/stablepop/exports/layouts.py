@@ -7,6 +7,8 @@ import polars as pl
 
 from stablepop.core.ages import age_label
 from stablepop.errors import StablepopError, warn
+from stablepop.models import catalogue
+from stablepop.models.keys import MEASURES
 from stablepop.release.dataset import Dataset
 
 col = pl.col
@@ -15,7 +17,7 @@ MOST_HMD_FILES = 10_000
 
 _ONE_SEX = ("life_table_id", "sex")
 _NOT_PARAMETERS = {"life_table_id", "label", "family", "level", "sex", "age_start", "age_end"}
-_NOT_PARAMETERS |= {"nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"}
+_NOT_PARAMETERS |= {"nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax", *MEASURES}
 _WIDTH, _OPEN = col("age_end") - col("age_start"), col("age_end").is_null()
 _FIRST = col("age_start") == col("age_start").min().over(_ONE_SEX)
 # The step of a projection on these ages: 1, 5, or null where the groups are uneven.
@@ -79,6 +81,10 @@ def demotools(dataset: Dataset) -> Iterator[pl.DataFrame]:
         )
 
 
+def _indexed_by(name: str) -> list[str]:
+    return [family.name for family in catalogue.families().values() if family.index.name == name]
+
+
 def _mortcast_types(dataset: Dataset) -> pl.DataFrame:
     """The `type` and `e0` of each life table and sex. MortCast interpolates in e0 among the tables of a type.
 
@@ -93,7 +99,9 @@ def _mortcast_types(dataset: Dataset) -> pl.DataFrame:
     if index["life_table_id"].n_unique() < dataset.package.stablepop.life_tables:
         raise StablepopError(f"{dataset.path}: MortCast finds a life table by its e0, but these do not start at age 0.")
     values = (
-        pl.when(col(name).n_unique().over("family") > 1).then(f"{name} " + col(name).cast(pl.String))
+        pl.when(col(name).n_unique().over("family") > 1, ~col("family").is_in(_indexed_by(name))).then(
+            f"{name} " + col(name).cast(pl.String)
+        )
         for name in parameters
     )
     series = pl.when(col("family").is_not_null()).then(

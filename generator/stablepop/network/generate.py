@@ -13,7 +13,7 @@ from stablepop.errors import StablepopError, suggest
 from stablepop.models.signatures import public
 from stablepop.network.batches import Batches
 from stablepop.network.columns import DISTRIBUTIONS, TABLES
-from stablepop.network.plan import compile_plan
+from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import SpecLike, read_spec
 
 
@@ -34,44 +34,93 @@ class Network(Result, ABC):
             f"the first rows of {main}": self.scan(main).head(10).collect(),
         }
 
+    @property
+    @abstractmethod
+    def plan(self) -> Plan:
+        """The compiled spec, from which the charts learn the axes. It is no part of the public API."""
+
     @abstractmethod
     def _scan(self, name: str) -> pl.LazyFrame: ...
 
-    def scan(self, name: str, *, parameters: bool = False) -> pl.LazyFrame:
-        """A table, lazily. `parameters` joins the columns of `populations` onto a distribution."""
+    def _check_name(self, name: str) -> None:
         if name not in self.tables:
             cause = "Its spec has no [fertility]." if name in TABLES else suggest(name, self.tables)
             raise StablepopError(f'{self.name} has no table "{name}". {cause}')
+
+    def parts(self, name: str) -> list[pl.LazyFrame]:
+        """A table in lazy parts, each of which fits in memory.
+
+        Args:
+            name: One of `tables`.
+
+        Example:
+            >>> sum(part.collect().height for part in generate("annex-iv-upward").parts("populations"))
+            18
+        """
+        return [self.scan(name)]
+
+    @public()
+    def scan(self, name: str, *, parameters: bool = False) -> pl.LazyFrame:
+        """A table, lazily.
+
+        Args:
+            name: One of `tables`.
+            parameters: Join the columns of `populations` onto a distribution.
+
+        Example:
+            >>> generate("annex-iv-upward").scan("populations").select(pl.len()).collect().item()
+            18
+        """
+        self._check_name(name)
         table = self._scan(name)
         if parameters and name in DISTRIBUTIONS:
             return table.join(self._scan("populations"), on="population_id", maintain_order="left")
         return table
 
+    @public()
     def table(self, name: str, *, parameters: bool = False) -> pl.DataFrame:
-        """A whole table. `parameters` joins the columns of `populations` onto a distribution."""
+        """A whole table.
+
+        Args:
+            name: One of `tables`.
+            parameters: Join the columns of `populations` onto a distribution.
+
+        Example:
+            >>> shares = generate("annex-iv-upward").table("age_distributions", parameters=True)
+            >>> round(shares.filter(level=40, grr=3)["share"].sum(), 9)
+            1.0
+        """
         return self.scan(name, parameters=parameters).collect()
 
     @property
     def life_tables(self) -> pl.DataFrame:
+        """One row for each life table, sex and age group."""
         return self.table("life_tables")
 
     @property
     def populations(self) -> pl.DataFrame:
+        """One row for each population."""
         return self.table("populations")
 
     @property
     def age_distributions(self) -> pl.DataFrame:
+        """The share of each sex and age group in each population."""
         return self.table("age_distributions")
 
     @property
     def death_distributions(self) -> pl.DataFrame:
+        """The same for its deaths."""
         return self.table("death_distributions")
 
 
 class _InMemory(Network):
-    def __init__(self, name: str, frames: Mapping[str, pl.DataFrame]) -> None:
-        super().__init__(name, frames)
-        self._frames = frames
+    def __init__(self, plan: Plan, frames: Mapping[str, pl.DataFrame]) -> None:
+        super().__init__(plan.spec.name, frames)
+        self._plan, self._frames = plan, frames
+
+    @property
+    def plan(self) -> Plan:
+        return self._plan
 
     def _scan(self, name: str) -> pl.LazyFrame:
         return self._frames[name].lazy()
@@ -81,8 +130,14 @@ class _InMemory(Network):
 def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
     """Compute a spec's network in memory, with the same tables that `build` writes.
 
-    `spec` is a TOML file, the name of a bundled spec, or a mapping shaped like the TOML. In a mapping,
-    a `file` may be a data frame, and `mortality` and `fertility` may be a `Mortality` and a `Fertility`.
+    Args:
+        spec: A TOML file, the name of a bundled spec, or a mapping shaped like the TOML. In a mapping, a `file` may be
+            a data frame, and `mortality` and `fertility` may be a `Mortality` and a `Fertility`.
+        max_populations: A larger network is refused.
+
+    Example:
+        >>> generate({"mortality": {"e0": [45, 55]}, "fertility": {"tfr": [5, 6, 7]}}).populations.height
+        6
     """
     plan = compile_plan(read_spec(spec))
     plan.check_size(max_populations)
@@ -93,4 +148,4 @@ def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
             rows[name].append(batch)
     frames = {name: pl.DataFrame(pa.Table.from_batches(each)) for name, each in rows.items()}
     text = cs.categorical().cast(pl.String)
-    return _InMemory(plan.spec.name, {name: frame.with_columns(text) for name, frame in frames.items()})
+    return _InMemory(plan, {name: frame.with_columns(text) for name, frame in frames.items()})

@@ -78,7 +78,6 @@ def _existing(path: Path, entry: str) -> Path:
 
 def input_file(spec: Path, section: str, number: int, written: str) -> Path:
     """The file that the spec at this path reads for an entry."""
-    spec = spec / SPEC if spec.is_dir() else spec
     folder, entry = spec.parent, f'{section}.file = "{written}"'
     named = folder / written
     if "\0" in written or (record := _record(folder)) is None or (spec.name != SPEC and named.is_file()):

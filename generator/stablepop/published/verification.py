@@ -1,11 +1,15 @@
 """Everything that `stablepop verify` checks."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from stablepop.display import Result
 from stablepop.errors import StablepopError
+from stablepop.models.signatures import public
 from stablepop.published.comparison import DATASETS, Comparison, compare
 from stablepop.release.bag import PAYLOAD, bag_problems, is_bag, unpacked
 from stablepop.release.dataset import Dataset
@@ -15,8 +19,8 @@ from stablepop.release.rebuild import TOLERANCE, Recomputed, recompute
 from stablepop.release.reports import report_problem
 
 
-@dataclass(frozen=True, eq=False)
-class Verification(Comparison):
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification(Result, Comparison):
     """The comparison with print, whose `problems` here include any damage to the `datasets`."""
 
     datasets: tuple[str, ...]
@@ -31,6 +35,16 @@ class Verification(Comparison):
     def largest_difference(self) -> float | None:
         """The largest relative difference in any dataset that was recomputed."""
         return max((each.largest_difference for each in self.recomputed), default=None)
+
+    def _shown(self) -> Mapping[str, Any]:
+        names = [
+            "ok",
+            "datasets",
+            "problems",
+            "largest_difference",
+            *(["cells", "agree", "summary"] * bool(self.cells)),
+        ]
+        return {name: getattr(self, name) for name in names}
 
 
 def _recompute_all(datasets: list[Dataset], problems: list[str]) -> list[Recomputed]:
@@ -70,14 +84,17 @@ def _verify_folder(folder: Path, *, rebuild: bool) -> Verification:
     )
 
 
+@public()
 def verify(folder: str | PathLike[str] = "outputs", *, rebuild: bool = False) -> Verification:
     """Check the hashes, invariants and report of a release, and compare the annexes with print.
 
-    `folder` is a dataset, a folder of them, or a zip that `export` wrote, packed or not. `rebuild` also recomputes
-    each dataset from its own spec and inputs, and compares every number to a relative 1e-9.
+    Args:
+        folder: A dataset, a folder of them, or a zip that `export` wrote, packed or not.
+        rebuild: Also recompute each dataset from its own spec and inputs, and compare every number to a relative 1e-9.
 
-    >>> verify("outputs/annex-iv-upward", rebuild=True).ok
-    True
+    Example:
+        >>> verify(build("annex-iv-upward", "networks")[0], rebuild=True).ok
+        True
     """
     path = Path(folder)
     if not path.is_file():

@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from stablepop.errors import StablepopError
+from stablepop.display import Result
+from stablepop.errors import StablepopError, warn_unused
+from stablepop.models.signatures import public
 from stablepop.network.batches import rehearse
 from stablepop.network.bundled import ANNEXES
 from stablepop.network.columns import table_columns
@@ -26,8 +28,8 @@ from stablepop.release.staging import check_replaceable, staged, sweep
 MAX_POPULATIONS = 50_000_000
 
 
-@dataclass(frozen=True)
-class Built:
+@dataclass(frozen=True, repr=False)
+class Built(Result):
     """A dataset that was written or, in a dry run, would be. It can stand for its path."""
 
     path: Path
@@ -116,9 +118,10 @@ def _write(plan: Plan, credits: Credits, target: Path, threads: int | None, prog
         return _size(folder)
 
 
+@public()
 def build(
     specs: SpecLike | Sequence[SpecLike] = (),
-    out: str | Path = "outputs",
+    out: str | os.PathLike[str] = "outputs",
     *,
     dry_run: bool = False,
     threads: int | None = None,
@@ -126,25 +129,30 @@ def build(
     progress: bool = False,
     only_changed: bool = False,
 ) -> list[Built]:
-    """Write each spec's dataset in `out`; with no specs, those of the 1968 annexes.
+    """Write a dataset for each spec. All are checked first, and each dataset appears whole or not at all.
 
-    A spec is a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the
-    TOML. All are checked before anything is written, and each dataset appears whole or not at all.
+    Args:
+        specs: One spec or a list. Each is a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped
+            like the TOML. With none, the 1968 annexes are built.
+        out: The folder in which each dataset gets a folder of its name.
+        dry_run: Check the specs and estimate the sizes, without writing.
+        threads: By default, one for each core, up to 8.
+        max_populations: A larger network is refused.
+        progress: Draw a bar on standard error.
+        only_changed: Recompute a dataset that is already there, and leave its files alone if its spec, inputs and
+            numbers are the same. The last bits of another processor then do not change its hashes.
 
-    `dry_run` checks the specs and estimates the sizes. `threads` is by default one for each core, up to 8.
-    A network of more than `max_populations` is refused. `progress` draws a bar on standard error.
-    `only_changed` recomputes a dataset that is already there, and leaves its files alone if the spec, the inputs
-    and the numbers are the same, so that the last bits of another processor do not change its hashes.
-
-    >>> build("annex-iv-upward", "networks")[0].populations
-    18
+    Example:
+        >>> build("annex-iv-upward", "networks")[0].populations
+        18
     """
+    warn_unused("in a dry run", threads=threads if dry_run else None)
     if threads is not None and threads < 1:
         raise StablepopError(f"threads = {threads} must be at least 1.")
     out, plans, credits = Path(out), dict[str, Plan](), dict[Plan, Credits]()
     for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or ANNEXES:
         spec = read_spec(each)
-        check_spec_file(Path(spec.origin))
+        check_spec_file(spec.path)
         plan = compile_plan(spec)
         credits[plan] = read_credits(spec)
         if (other := plans.setdefault(spec.name.casefold(), plan)) is not plan:

@@ -1,19 +1,25 @@
 """Opening a dataset."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, StablepopWarning
+from stablepop.models.signatures import public
 from stablepop.network.columns import DISTRIBUTIONS, KEYS
 from stablepop.network.generate import Network
+from stablepop.network.plan import Plan, compile_plan
+from stablepop.network.spec import read_spec
+from stablepop.network.spec_files import STORED
 from stablepop.release.hashes import hash_problem
-from stablepop.release.layout import DESCRIPTOR
+from stablepop.release.layout import DESCRIPTOR, SPEC
 from stablepop.release.package import read_package
 
 # The columns that every format has, and by which a table is known.
@@ -34,8 +40,34 @@ class Dataset(Network):
         self._sound: set[tuple[str, int, int, int]] = set()
         super().__init__(self.package.stablepop.name, self._parts)
 
+    @cached_property
+    def plan(self) -> Plan:
+        for name, digest in self.package.hashes.items() if self._check else ():
+            if (name == SPEC or STORED.fullmatch(name)) and (
+                problem := hash_problem(self.path / name, digest, DESCRIPTOR)
+            ):
+                raise StablepopError(problem)
+        with warnings.catch_warnings(action="ignore", category=StablepopWarning):  # they were for whoever built it
+            plan, own = compile_plan(read_spec(self.path / SPEC)), self.package.stablepop
+        if (plan.life_tables, plan.populations) != (own.life_tables, own.populations):
+            raise StablepopError(
+                f"{self.path / SPEC} gives {plan.life_tables:,} life tables and {plan.populations:,} populations, "
+                f"but the dataset has {own.life_tables:,} and {own.populations:,}."
+            )
+        return plan
+
+    @public()
     def files(self, name: str) -> list[Path]:
-        """A table's Parquet file, or its parts in order."""
+        """A table's Parquet file, or its parts in order.
+
+        Args:
+            name: One of `tables`.
+
+        Example:
+            >>> open_dataset(build("annex-iv-upward", "networks")[0]).files("populations")[0].name
+            'populations.parquet'
+        """
+        self._check_name(name)
         return [self.path / part for part in self._parts[name]]
 
     def _problem(self, table: str, part: str) -> str | None:
@@ -65,6 +97,7 @@ class Dataset(Network):
 
     def sound_files(self, name: str) -> list[Path]:
         """The same as `files`, unless one is damaged."""
+        self._check_name(name)
         if self._check and (problems := self.damage(name)):
             raise StablepopError(problems[0])
         return self.files(name)
@@ -80,6 +113,9 @@ class Dataset(Network):
                     except (pa.ArrowException, OSError) as error:
                         raise StablepopError(f"{path} cannot be read as the table {name}.") from error
 
+    def parts(self, name: str) -> list[pl.LazyFrame]:
+        return [pl.scan_parquet(file, glob=False, hive_partitioning=False) for file in self.sound_files(name)]
+
     def _scan(self, name: str) -> pl.LazyFrame:
         return pl.scan_parquet(self.sound_files(name), glob=False, hive_partitioning=False)
 
@@ -90,12 +126,16 @@ class Dataset(Network):
             raise StablepopError(f"{self.path}: {name} cannot be read. `stablepop verify` names the damage.") from error
 
 
+@public()
 def open_dataset(path: str | os.PathLike[str], *, check: bool = True) -> Dataset:
-    """Open the dataset in the folder `path`. Its tables are read when asked for, and refused if they are damaged.
+    """Open a dataset. Its tables are read when asked for, and refused if they are damaged.
 
-    `check=False` skips the hashes, for a dataset that has just been verified or is very large.
+    Args:
+        path: The dataset's folder.
+        check: With False the hashes are skipped, as for a dataset that has just been verified or is very large.
 
-    >>> open_dataset("outputs/annex-iii-fertility").populations.height
-    36
+    Example:
+        >>> open_dataset(build("annex-iii-fertility", "networks")[0]).populations.height
+        36
     """
     return Dataset(Path(path), check=check)

@@ -8,24 +8,24 @@ import polars as pl
 import pyarrow as pa
 
 from stablepop.core.arrays import Array
+from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.network.batches import Batches
 from stablepop.network.columns import KEYS, table_columns
-from stablepop.network.plan import Plan, compile_plan
-from stablepop.network.spec import read_spec
+from stablepop.network.plan import Plan
 from stablepop.release.credit import Credits
 from stablepop.release.dataset import Dataset
 from stablepop.release.descriptor import describe, with_tables
 from stablepop.release.integrity import examine
-from stablepop.release.layout import FORMAT_VERSION, SPEC
+from stablepop.release.layout import FORMAT_VERSION
 from stablepop.release.parquet import Written
 
 TOLERANCE = 1e-9
 FLOOR = 1e-3  # a growth rate near zero is a difference of larger numbers, and is no more precise than they are
 
 
-@dataclass(frozen=True)
-class Recomputed:
+@dataclass(frozen=True, repr=False)
+class Recomputed(Result):
     """How a dataset compares with what its spec gives on this machine."""
 
     dataset: str
@@ -69,11 +69,8 @@ def _differences(stored: pl.Series, fresh: pl.Series) -> Array:
 def _check_shape(dataset: Dataset, plan: Plan) -> None:
     """A dataset of an earlier format may lack the columns that were added since."""
     own, columns = dataset.package.stablepop, table_columns(plan)
-    if (plan.life_tables, plan.populations, set(columns)) != (own.life_tables, own.populations, set(dataset.tables)):
-        raise StablepopError(
-            f"{dataset.path / SPEC} gives {plan.life_tables:,} life tables and {plan.populations:,} populations, "
-            f"but the dataset has {own.life_tables:,} and {own.populations:,}."
-        )
+    if odd := set(columns) ^ set(dataset.tables):
+        raise StablepopError(f"{dataset.path} and its spec disagree on the table {min(odd)}.")
     for table in dataset.tables:
         stored, fresh = set(dataset.scan(table).collect_schema()), {each.name for each in columns[table]}
         if odd := stored - fresh if own.format_version < FORMAT_VERSION else stored ^ fresh:
@@ -82,7 +79,7 @@ def _check_shape(dataset: Dataset, plan: Plan) -> None:
 
 def recompute(dataset: Dataset, plan: Plan | None = None) -> Recomputed:
     """Compare a sound dataset with what a plan gives; by default, the plan of its own spec and inputs."""
-    plan = plan or compile_plan(read_spec(dataset.path / SPEC))
+    plan = plan or dataset.plan
     _check_shape(dataset, plan)
     batches, tables = Batches(plan), {name: _StoredRows(dataset, name) for name in dataset.tables}
     numbers, largest, place = 0, 0.0, ""

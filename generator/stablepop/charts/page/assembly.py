@@ -10,10 +10,12 @@ from typing import Any
 
 import polars as pl
 
-from stablepop.charts.page.graphs import galleries
-from stablepop.charts.page.picker import axis_name, picker_data
-from stablepop.charts.page.sample import sample
+from stablepop.charts.axis_names import axis_name
+from stablepop.charts.page.graphs import laid_out_galleries
+from stablepop.charts.page.picker import picker_data
+from stablepop.charts.sample import sample
 from stablepop.errors import StablepopError
+from stablepop.models.signatures import public
 from stablepop.published.comparison import DATASETS, compare
 from stablepop.release.build import size_text
 from stablepop.release.credit import citation, doi_url
@@ -57,7 +59,7 @@ def _section(dataset: Dataset, folder: str) -> dict[str, Any]:
         "unlisted_parts": parts if parts > _MOST_FILES else 0,
         "sample": held,
         "thinned": {axis_name(name): counts for name, counts in held.thinned.items()},
-        "galleries": galleries(held),
+        "galleries": laid_out_galleries(held),
         "picker": picker_data(held),
     }
 
@@ -108,14 +110,19 @@ def report_page(datasets: Mapping[str, Dataset]) -> bytes:
     return _render(sections=sections, book=_reproduction(list(datasets.values()))).encode()
 
 
+@public()
 def report(folder: str | os.PathLike[str] = "outputs") -> Path:
     """Write `index.html` in a dataset's folder, or in a folder of datasets, and return its path.
 
     The page is self-contained, and the same release always gives the same bytes. It is not written
     for a damaged dataset, nor over an `index.html` from elsewhere.
 
-    >>> report("outputs").name
-    'index.html'
+    Args:
+        folder: A dataset, or a folder of them.
+
+    Example:
+        >>> report(build("annex-iv-upward", "release")[0]).name
+        'index.html'
     """
     folder = Path(folder)
     paths, target = find_datasets(folder), folder / REPORT

@@ -4,27 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from stablepop.charts.page.sample import Member, Sample
+from stablepop.charts.axis_names import axis_name, key_text
 from stablepop.charts.pyramids import bar_edges
+from stablepop.charts.sample import Member, Sample, varying
 from stablepop.charts.scales import scale_of
 from stablepop.core.ages import age_labels
 from stablepop.core.characteristics import RATES, characteristic
 from stablepop.inputs.counts import Counts
 
-_AXIS_NAMES = {
-    "label": "Life table",
-    "e0": "e₀ (years)",
-    "e0_female": "Female e₀ (years)",
-    "e0_male": "Male e₀ (years)",
-    "e0_gain": "Yearly gain in e₀",
-    "pattern": "Fertility pattern",
-    "grr": "GRR",
-    "tfr": "TFR",
-    "nrr": "NRR",
-    "r": "r",
-    "grr_decline": "Yearly fall in GRR",
-    "scale": "Migration scale",
-}
 _FIGURES = {
     **{name: scale_of(characteristic(name)).title for name in RATES},
     "net_migration_rate": "Net migration rate (per 1,000 a year)",
@@ -43,27 +30,18 @@ _LIFE_TABLE_VIEWS = (
 )
 
 
-def axis_name(name: str) -> str:
-    return _AXIS_NAMES.get(name, name.replace("_", " ").capitalize())
+def _other_columns(members: list[Member], axes: list[str]) -> list[str]:
+    """The columns that tell members apart and are no axis: parameters that were solved for or drawn, and indices."""
+    shown = {*_FIGURES, *axes, "label", "scenario_id", *(["migration_scale"] if "scale" in axes else [])}
+    names = dict.fromkeys(name for member in members for name in member.row if name not in shown)
+    return [name for name in names if len({_figure(name, member.row.get(name)) for member in members}) > 1]
 
 
-def key_text(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{value:.8g}"
-
-
-def varying(members: list[Member]) -> list[str]:
-    """The axes on which the members differ, in the order of the dataset's numbering."""
-    names: list[str] = []
-    for layout in dict.fromkeys(tuple(member.keys) for member in members):
-        for before, name in zip((None, *layout), layout, strict=False):
-            if name not in names:
-                names.insert(names.index(before) + 1 if before else 0, name)
-    return [name for name in names if len({member.keys.get(name) for member in members}) > 1]
-
-
-def _figure(name: str, value: float | None) -> str:
+def _figure(name: str, value: float | str | None) -> str:
     if not isinstance(value, float):
         return "" if value is None else str(value)
+    if name not in _FIGURES:
+        return f"{value:z.4g}".replace("-", "−")
     return f"{value * (1000 if 'per 1,000' in _FIGURES[name] else 1):z.2f}".replace("-", "−")
 
 
@@ -71,6 +49,7 @@ def picker_data(sample: Sample) -> dict[str, Any]:
     """Each member's keys, figures and two distributions, which name their age groups by a number."""
     members, axes = sample.members, varying(sample.members)
     figures = [name for name in _FIGURES if any(member.row.get(name) is not None for member in members)]
+    figures += _other_columns(members, axes)
     groups: dict[tuple[tuple[str, ...], tuple[float, ...]], int] = {}
 
     def distribution(counts: Counts) -> list[Any]:
@@ -88,7 +67,7 @@ def picker_data(sample: Sample) -> dict[str, Any]:
     ]
     return {
         "axes": [axis_name(name) for name in axes],
-        "figures": [_FIGURES[name] for name in figures],
+        "figures": [_FIGURES.get(name) or axis_name(name) for name in figures],
         "views": _POPULATION_VIEWS if sample.has_populations else _LIFE_TABLE_VIEWS,
         "groups": [
             {"sexes": sexes, "edges": bar_edges(np.array(ages)).tolist(), "labels": age_labels(np.array(ages))}

@@ -1,27 +1,25 @@
-"""The part of a dataset that its page holds.
+"""The part of a network that its page and its pictures show.
 
-A dataset is the product of its spec's axes, and is numbered in their order. So the axes are thinned,
-the identifiers follow by arithmetic, and only those rows are read, however large the dataset is.
+A network is the product of its spec's axes, and is numbered in their order. So the axes are thinned,
+the identifiers follow by arithmetic, and only those rows are read, however large it is.
+Of one that was drawn at random, members are taken at even steps.
 """
 
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from stablepop.core.arrays import Index, floats
-from stablepop.errors import StablepopError
 from stablepop.inputs.counts import Counts
 from stablepop.models.declarations import Family
 from stablepop.network.axes import Axis
-from stablepop.network.plan import Plan, compile_plan
-from stablepop.network.spec import read_spec
-from stablepop.release.dataset import Dataset
-from stablepop.release.layout import SPEC
+from stablepop.network.generate import Network
+from stablepop.network.plan import Plan
 
 MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
 Keys = dict[str, str | float]
@@ -47,6 +45,8 @@ class Sample:
     thinned: dict[str, tuple[int, int]]
     """For each axis that was thinned, how many values are kept, and of how many."""
     has_populations: bool
+    at_random: bool
+    """Whether the network is a random sample, whose members lie on no grid."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,16 @@ class _Run:
     @property
     def size(self) -> int:
         return math.prod(axis.size for axis in self.axes.values())
+
+
+def varying(members: list[Member]) -> list[str]:
+    """The axes on which the members differ, in the order of the dataset's numbering."""
+    names: list[str] = []
+    for layout in dict.fromkeys(tuple(member.keys) for member in members):
+        for before, name in zip((None, *layout), layout, strict=False):
+            if name not in names:
+                names.insert(names.index(before) + 1 if before else 0, name)
+    return [name for name in names if len({member.keys.get(name) for member in members}) > 1]
 
 
 def spread(size: int, count: int) -> Index:
@@ -106,10 +116,8 @@ def _places(choice: str, runs: Sequence[_Run], kept: Mapping[str, int]) -> Itera
             yield starts[i] + int(number), keys
 
 
-def _rows(dataset: Dataset, table: str, key: str, ids: Sequence[int]) -> dict[int, pl.DataFrame]:
-    """The rows of these identifiers, read a part at a time."""
-    parts = [pl.scan_parquet(file, glob=False).filter(pl.col(key).is_in(ids)) for file in dataset.files(table)]
-    rows = pl.concat([part.collect() for part in parts])
+def _rows(network: Network, table: str, key: str, ids: Sequence[int]) -> dict[int, pl.DataFrame]:
+    rows = pl.concat([part.filter(pl.col(key).is_in(ids)).collect() for part in network.parts(table)])
     return {each[key][0]: each for each in rows.partition_by(key)}
 
 
@@ -119,40 +127,50 @@ def _counts(rows: pl.DataFrame, column: str) -> Counts:
     return Counts(column, {}, None, floats(rows["age_start"])[: values.shape[1]], sexes, values)
 
 
-def _populations(dataset: Dataset, places: Mapping[int, Keys]) -> Iterator[Member]:
+def _populations(network: Network, places: Mapping[int, Keys]) -> Iterator[Member]:
     rates, people, deaths = (
-        _rows(dataset, table, "population_id", list(places))
+        _rows(network, table, "population_id", list(places))
         for table in ("populations", "age_distributions", "death_distributions")
     )
     for i, keys in places.items():
         yield Member(keys, rates[i].row(0, named=True), _counts(people[i], "share"), _counts(deaths[i], "share"))
 
 
-def _life_tables(dataset: Dataset, places: Mapping[int, Keys]) -> Iterator[Member]:
-    tables = _rows(dataset, "life_tables", "life_table_id", list(places))
+def _life_tables(network: Network, places: Mapping[int, Keys]) -> Iterator[Member]:
+    tables = _rows(network, "life_tables", "life_table_id", list(places))
     for i, keys in places.items():
-        row = tables[i].select("life_table_id", "label", "level").row(0, named=True)
+        row = tables[i][:, : tables[i].columns.index("sex")].row(0, named=True)
         row |= {f"e0_{sex}": e0 for sex, e0 in tables[i].filter(age_start=0)["sex", "ex"].iter_rows()}
         yield Member(keys, row, _counts(tables[i], "nLx"), _counts(tables[i], "ndx"))
 
 
-def sample(dataset: Dataset) -> Sample:
-    plan = compile_plan(read_spec(dataset.path / SPEC))
-    own = dataset.package.stablepop
-    if (plan.life_tables, plan.populations) != (own.life_tables, own.populations):
-        raise StablepopError(f"{dataset.path}: its spec no longer gives its tables. Build it again.")
+def _grid_places(plan: Plan, most: int) -> tuple[dict[int, Keys], dict[str, tuple[int, int]]]:
+    """The keys of each identifier that is kept, and the axes that were thinned."""
     factors = _factors(plan)
     sizes: dict[str, int] = {}
     for choice, runs in factors.items():
         sizes[choice] = len(runs)
         for name, axis in (pair for run in runs for pair in run.axes.items()):
             sizes[name] = max(axis.size, sizes.get(name, 1))
-    kept = _kept(sizes, min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000))
+    kept = _kept(sizes, most)
     shape = [sum(run.size for run in runs) for runs in factors.values()]
     places = {}
     for parts in itertools.product(*(_places(choice, runs, kept) for choice, runs in factors.items())):
         numbers, keys = zip(*parts, strict=True)
         places[int(np.ravel_multi_index(numbers, shape))] = {name: each[name] for each in keys for name in each}
-    members = list((_populations if plan.fertility else _life_tables)(dataset, places))
-    thinned = {name: (kept[name], size) for name, size in sizes.items() if kept[name] < size}
-    return Sample(members, math.prod(shape), thinned, bool(plan.fertility))
+    return places, {name: (kept[name], size) for name, size in sizes.items() if kept[name] < size}
+
+
+def sample(network: Network) -> Sample:
+    plan = network.plan
+    total, read = (plan.populations, _populations) if plan.fertility else (plan.life_tables, _life_tables)
+    most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000)
+    if plan.spec.value("sample") is None:
+        places, thinned = _grid_places(plan, most)
+        return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), at_random=False)
+    key = "population_id" if plan.fertility else "life_table_id"
+    members = [
+        replace(each, keys={"family": each.row["family"] or "own tables", key: each.row[key]})
+        for each in read(network, {int(i): {} for i in spread(total, most)})
+    ]
+    return Sample(members, total, {}, bool(plan.fertility), at_random=True)
