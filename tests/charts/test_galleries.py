@@ -14,6 +14,7 @@ SPECS = {
     "one axis": GRID | {"fertility": {"r": 0.02}},
     "one": {"mortality": {"e0": 50}, "fertility": {"grr": 2}},
     "time": {"mortality": {"e0": 50}, "fertility": {"grr": [2, 3]}, "time": {"years": 20, "grr_decline": 0.02}},
+    "sample": {"sample": {"size": 50, "seed": 1}, **GRID, "fertility": {"tfr": {"from": 2, "to": 8}}},
     "tables": {"mortality": {"family": ["cd-north", "cd-south"], "level": [5, 10, 20]}},
 }
 

@@ -31,6 +31,18 @@ KINDS = {
         "mortality": {"family": "log-quad", "child_mortality": [0.05, 0.1], "adult_mortality": [0.2, 0.25]},
         "fertility": FERTILITY,
     },
+    "sampled": {
+        "sample": {"size": 40, "seed": 1},
+        "mortality": {"family": ["cd-west", "log-quad"], "e0": {"from": 35, "to": 70}},
+        "fertility": {"tfr": {"from": 2, "to": 8}, "pattern": ["late", "gompertz"]},
+    },
+    "sampled-tables": {"sample": {"size": 10, "seed": 1}, "mortality": {"e0": {"from": 35, "to": 70}}},
+    "sampled-time": {
+        "sample": {"size": 6, "seed": 1},
+        "mortality": {"e0": {"from": 35, "to": 50}},
+        "fertility": FERTILITY,
+        "time": {"years": 10, "e0_gain": {"from": 0, "to": 0.4}},
+    },
     "text": {
         "mortality": {"file": "own.csv"},
         "fertility": FERTILITY,
@@ -47,6 +59,7 @@ COLUMNS = {
     "Family": "family",
     "Life table": "label",
     "Level": "level",
+    "Draw": "population_id",
     "e₀ (years)": "e0",
     "Female e₀ (years)": "e0_female",
     "Fertility pattern": "pattern",
@@ -102,7 +115,11 @@ def pickers(folder):
 def assert_members_are_the_datasets(data, dataset):
     """The page finds its rows by arithmetic on the spec, so each must have the values that it is listed under."""
     populations = dataset.populations
-    starts = {"e0": "initial_e0", "grr": "initial_grr"} if "year" in populations.columns else {}
+    starts = (
+        {"e0": "initial_e0", "grr": "initial_grr", "population_id": "scenario_id"}
+        if "year" in populations.columns
+        else {}
+    )
     ids = [int(member["figures"][data["figures"].index("population_id")]) for member in data["members"]]
     assert len({tuple(member["keys"]) for member in data["members"]}) == len(ids)
     for member, row in zip(data["members"], populations[ids].to_dicts(), strict=True):
@@ -124,6 +141,14 @@ def test_every_kind_of_dataset_shows_its_own_numbers(kinds):
         else:
             shown = [value for member in data["members"] for side in member["views"][0][1:] for value in side]
             assert shown == pytest.approx(dataset.life_tables["nLx"].to_list(), abs=0.5)
+
+
+def test_a_large_random_sample_gives_its_first_draws_as_dots(tmp_path):
+    (built,) = sp.build(KINDS["sampled"] | {"sample": {"size": 2000, "seed": 1}}, tmp_path)
+    page, (data,) = report(built).read_text(encoding="utf-8"), pickers(built.path)
+    assert f"holds {len(data['members'])} of the 2,000: the first draws" in page
+    assert (page.count("<polyline"), page.count("h0") >= 4 * len(data["members"])) == (0, True)
+    assert_members_are_the_datasets(data, sp.open_dataset(built))
 
 
 def test_a_parameter_that_was_solved_for_is_shown(kinds):
@@ -159,7 +184,7 @@ def test_a_dataset_in_parts_is_thinned_and_says_so(tmp_path):
 def test_the_annexes_have_their_summary_errata_and_checksums(annexes):
     page, result = text_of(annexes), sp.verify(annexes)
     assert result.ok
-    assert f"{result.agree:,} of 18,977 legible cells" in page
+    assert f"{result.agree:,} of {result.cells:,} legible cells" in page
     assert len(re.findall("<td>(?:scan|slip|unexplained)<", page)) == result.cells - result.agree
     for line in (annexes / "annex-iv-upward" / "SHA256SUMS").read_text().splitlines():
         assert line[:64] in page

@@ -14,7 +14,14 @@ _AXIS_NAMES = {
     "r": "r",
     "grr_decline": "Yearly fall in GRR",
     "scale": "Migration scale",
-    "population_id": "Population",
+    "e0_onset": "Year in which e₀ starts to change",
+    "e0_duration": "Years over which e₀ changes",
+    "final_e0": "Final e₀ (years)",
+    "initial_e0": "Initial e₀ (years)",
+    "grr_onset": "Year in which the GRR starts to change",
+    "grr_duration": "Years over which the GRR changes",
+    "final_grr": "Final GRR",
+    "initial_grr": "Initial GRR",
 }
 
 

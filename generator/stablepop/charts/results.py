@@ -128,7 +128,11 @@ def _draw_network(figure: Figure, network: Network) -> None:
     charts = [
         replace(each, curves=[replace(curve, label=plain(curve.label)) for curve in each.curves]) for each in charts
     ]
-    part = f" {len(shown.members):,} of the {shown.total:,} draws." * (shown.at_random and shown.has_populations)
+    part = (
+        " Only the first draws are shown."
+        * shown.at_random
+        * (len(shown.members) < shown.total or not shown.has_populations)
+    )
     note = plain(f"{' '.join(dict.fromkeys(each.held for each in drawn))}{part}{more}")
     draw_charts(figure, charts, keys, note=note, inline=not shown.has_populations)
 

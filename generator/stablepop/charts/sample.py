@@ -2,13 +2,13 @@
 
 A network is the product of its spec's axes, and is numbered in their order. So the axes are thinned,
 the identifiers follow by arithmetic, and only those rows are read, however large it is.
-Of one that was drawn at random, members are taken at even steps.
+Of one that was drawn at random, the first draws are taken, which are themselves an even sample.
 """
 
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -161,16 +161,21 @@ def _grid_places(plan: Plan, most: int) -> tuple[dict[int, Keys], dict[str, tupl
     return places, {name: (kept[name], size) for name, size in sizes.items() if kept[name] < size}
 
 
+def _first_draws(plan: Plan, most: int) -> dict[int, Keys]:
+    """The keys of the first draws of each family and pattern, at up to 11 of their dates."""
+    dates, places = spread(plan.years.size, 11), dict[int, Keys]()
+    segments = [plan.segments[i] for i in spread(len(plan.segments), most // dates.size)]
+    for segment in segments:
+        names: Keys = {"family": segment.mortality.name, "pattern": segment.drawn.name if segment.drawn else ""}
+        count = min(segment.mortality.grid.size, most // (dates.size * len(segments)))
+        for draw, date in itertools.product(range(segment.first_row, segment.first_row + count), dates.tolist()):
+            places[draw * plan.years.size + date] = names | {"draw": draw, "year": float(plan.years[date])}
+    return places
+
+
 def sample(network: Network) -> Sample:
     plan = network.plan
     total, read = (plan.populations, _populations) if plan.fertility else (plan.life_tables, _life_tables)
     most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000)
-    if plan.spec.value("sample") is None:
-        places, thinned = _grid_places(plan, most)
-        return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), at_random=False)
-    key = "population_id" if plan.fertility else "life_table_id"
-    members = [
-        replace(each, keys={"family": each.row["family"] or "own tables", key: each.row[key]})
-        for each in read(network, {int(i): {} for i in spread(total, most)})
-    ]
-    return Sample(members, total, {}, bool(plan.fertility), at_random=True)
+    places, thinned = (_first_draws(plan, most), {}) if plan.is_sample else _grid_places(plan, most)
+    return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), plan.is_sample)

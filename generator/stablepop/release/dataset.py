@@ -42,6 +42,7 @@ class Dataset(Network):
 
     @cached_property
     def plan(self) -> Plan:
+        """The compiled spec, which must be the one that the tables came from. It is no part of the public API."""
         for name, digest in self.package.hashes.items() if self._check else ():
             if (name == SPEC or STORED.fullmatch(name)) and (
                 problem := hash_problem(self.path / name, digest, DESCRIPTOR)
@@ -91,20 +92,37 @@ class Dataset(Network):
         return None
 
     def damage(self, name: str) -> list[str]:
-        """What is wrong with a table's files. One that was sound and has not changed is not read again."""
+        """What is wrong with a table's files. One that was sound and has not changed is not read again.
+
+        Args:
+            name: One of `tables`.
+
+        Example:
+            >>> open_dataset(build("annex-iv-upward", "networks")[0]).damage("populations")
+            []
+        """
+        self._check_name(name)
         with ThreadPoolExecutor(4) as pool:
             return list(filter(None, pool.map(lambda part: self._problem(name, part), self._parts[name])))
 
-    def sound_files(self, name: str) -> list[Path]:
-        """The same as `files`, unless one is damaged."""
+    def _sound_files(self, name: str) -> list[Path]:
         self._check_name(name)
         if self._check and (problems := self.damage(name)):
             raise StablepopError(problems[0])
         return self.files(name)
 
     def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
-        """A table in pieces that fit in memory, each of whole life tables or whole populations."""
-        for path in self.sound_files(name):
+        """A table in pieces that fit in memory, each of whole life tables or whole populations.
+
+        Args:
+            name: One of `tables`.
+
+        Example:
+            >>> dataset = open_dataset(build("annex-iv-upward", "networks")[0])
+            >>> sum(rows.height for rows in dataset.row_groups("populations"))
+            18
+        """
+        for path in self._sound_files(name):
             with path.open("rb") as opened:
                 file = pq.ParquetFile(opened)
                 for group in range(file.num_row_groups):
@@ -114,10 +132,10 @@ class Dataset(Network):
                         raise StablepopError(f"{path} cannot be read as the table {name}.") from error
 
     def parts(self, name: str) -> list[pl.LazyFrame]:
-        return [pl.scan_parquet(file, glob=False, hive_partitioning=False) for file in self.sound_files(name)]
+        return [pl.scan_parquet(file, glob=False, hive_partitioning=False) for file in self._sound_files(name)]
 
     def _scan(self, name: str) -> pl.LazyFrame:
-        return pl.scan_parquet(self.sound_files(name), glob=False, hive_partitioning=False)
+        return pl.scan_parquet(self._sound_files(name), glob=False, hive_partitioning=False)
 
     def table(self, name: str, *, parameters: bool = False) -> pl.DataFrame:
         try:
