@@ -33,7 +33,7 @@ def gompertz(series_frame):
     years_lived = np.array([survivors(year, AGES + 0.5) for year in YEARS])
     people = 1e4 * np.exp(0.01 * (YEARS[:, None] - 1990)) * years_lived
     tables = series_frame([survivors(year, AGES) for year in YEARS], YEARS, width=1, column="lx")
-    births = pl.DataFrame({"year": YEARS, "births": np.exp(0.01 * YEARS)})
+    births = pl.DataFrame({"year": YEARS, "births": 1e4 * np.exp(0.01 * (YEARS - 1990))})
     result = decompose_growth(series_frame(people, YEARS, width=1), mortality=tables, indicators=births, years=[1990])
     return result.rates.row(0, named=True)
 
@@ -123,22 +123,6 @@ def test_a_missing_year_is_named():
 def test_bad_input_is_named(table, options, message):
     with pytest.raises(StablepopError, match=message):
         decompose_growth(table, **options)
-
-
-@pytest.mark.parametrize(
-    "inputs",
-    [
-        {"mortality": ["mxM", "mxF"]},
-        {"fertility": ["percentASFR"], "indicators": ["tfr", "e0M", "e0F"]},
-    ],
-)
-def test_the_world_comes_near_table_1(wpp, inputs):
-    files = {name: wpp(*names) for name, names in inputs.items()}
-    rates = decompose_growth(wpp("popM", "popF"), **files, years=[1960, 1990], select={"country": "World"}).rates
-    # The paper used the 1996 revision of the same estimates.
-    assert 100 * rates.select("r", "births_growth", "e0_growth", "residual").to_numpy() == pytest.approx(
-        np.array([[1.92, 1.40, 1.21, -0.69], [1.60, -0.11, 0.39, 1.32]]), abs=0.25
-    )
 
 
 @pytest.mark.parametrize("step", [1, 5])

@@ -8,25 +8,6 @@ from stablepop.core.graduation import regroup
 from stablepop.errors import StablepopError, StablepopWarning
 from tests.model_arrays import model_table
 
-# Stolnitz (1956): per cent more people in 15-year groups, 15 to 90 years after the change.
-TABLE_3 = np.array(
-    [
-        [5.0, 1.0, 0.0, 0.0, 0.0, 0.0],
-        [7.5, 6.0, 1.0, 0.0, 0.0, 0.0],
-        [11.0, 8.5, 6.0, 1.0, 0.0, 0.0],
-        [14.0, 12.0, 8.5, 6.0, 1.0, 0.0],
-        [17.0, 15.0, 12.0, 8.5, 6.0, 1.0],
-        [20.0, 18.0, 15.0, 12.0, 8.5, 6.0],
-    ]
-)
-TABLE_6 = np.column_stack(
-    [
-        TABLE_3[:, :3],
-        [2.2, 2.2, 3.2, 8.2, 10.7, 14.2],
-        [14.6, 16.8, 16.8, 17.8, 22.8, 25.3],
-        [29.6, 44.1, 46.3, 46.3, 47.3, 52.3],
-    ]
-)
 RATES = {"e0": 50, "grr": 2}
 PARTS = ("uniform", "young", "old", "middle")
 
@@ -35,12 +16,33 @@ def under_90(result, column):
     return result.effects.filter(pl.col("age_start") < 90)[column].to_numpy().reshape(-1, 6)
 
 
-@pytest.mark.parametrize(("gains", "table", "bound"), [({}, TABLE_3, 0.7), ({"old_gain": 0.03}, TABLE_6, 2.3)])
-def test_stolnitzs_sums_are_the_logarithms_of_the_projection(gains, table, bound):
-    """He adds percentages, as logarithms add. The bounds are those that the manual page reports."""
-    effect = under_90(decompose_survival(**RATES, sex="female", young_gain=0.06, **gains), "number_effect")
-    assert np.abs(100 * np.log1p(effect) - table).max() < bound
-    assert np.abs(100 * effect - table)[:3, :4].max() < 1
+@pytest.mark.parametrize("old_gain", [0, 0.03])
+def test_stolnitzs_gains_are_compounded_as_in_a_projection_written_out(old_gain):
+    """A life table with deaths spread evenly over each year, and a renewal of its women by a Leslie matrix."""
+    ages = np.arange(117)
+    hazard = 0.06 * 0.5 ** ages[:-1] + 0.003 + 1e-4 * np.exp(0.085 * ages[:-1])
+    young = np.where(ages[:-1] < 5, hazard * np.log(1.06) / hazard[:5].sum(), 0)
+    old = np.log1p(old_gain * np.clip(ages[:-1] - 43, 0, 45) / 45)
+    before, after = (np.exp(-np.append(0, each.cumsum())) for each in (hazard, hazard - young - old))
+    daughters = np.where((ages >= 15) & (ages < 45), 2 / 30, 0)[:90]
+    start = 1000 * 0.98 ** ages[:90]
+
+    def projected(survivors):
+        years = (survivors[:90] + survivors[1:91]) / 2
+        matrix = np.diag(years[1:] / years[:-1], -1)
+        matrix[0] = years[0] * (daughters + daughters @ matrix) / 2
+        return (
+            np.array([np.linalg.matrix_power(matrix, t) @ start for t in range(15, 91, 15)]).reshape(6, 6, 15).sum(-1)
+        )
+
+    result = decompose_survival(
+        pl.DataFrame({"age": ages[:91], "female": [*start, 1]}),
+        mortality=pl.DataFrame({"age": ages, "sex": "female", "ax": 0.5, "lx": before}),
+        fertility=pl.DataFrame({"age": ages[15:45], "asfr": 2.05 * daughters[15:45]}),
+        young_gain=0.06,
+        old_gain=old_gain,
+    )
+    assert under_90(result, "number_effect") == pytest.approx(projected(after) / projected(before) - 1, abs=1e-9)
 
 
 def test_cohorts_born_before_any_mother_gains_have_the_young_gain_exactly():
