@@ -176,6 +176,7 @@ def test_migrants_of_a_period_are_its_total():
     assert project(e0=70, grr=1.5, migration=counts, years=5).by_year["migrants"][0] == pytest.approx(100)
 
 
+@pytest.mark.filterwarnings("ignore:.*nearly any country")
 def test_no_more_leave_than_are_there():
     counts = pl.DataFrame({"age": ["0-79", "80-84", "85+"], "migration": [0, -1_000_000, 0]})
     with pytest.warns(StablepopWarning, match="more are to emigrate"):

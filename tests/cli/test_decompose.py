@@ -6,9 +6,10 @@ import pytest
 
 SERIES = "specs/examples/invented-series.csv"
 RUNS = {
-    "ageing": (f"{SERIES} --start 2000", "parts", "mortality 30-59"),
+    "ageing": (f"{SERIES} --start 2000", "parts", "mortality and migration 30-59"),
     "growth": (f"{SERIES} --mortality specs/examples/invented-series-mortality.csv", "rates", "(41-49)"),
     "intercohort": ("specs/examples/indonesia-1950-1985.csv", "profile", "cohort born 1950-1955"),
+    "stolnitz": ("5 --printed", "cells", "-4.4 (-5.3)"),
     "survival": ("--e0 50 --grr 2 --young-gain 0.06 --old-gain 0.03", "effects", "further gain from 45"),
 }
 
@@ -38,6 +39,11 @@ def test_the_examples_in_the_help_run(cli, name):
 @pytest.mark.parametrize(("table", "row"), [("differences", "25-29 11.0 9.0"), ("reconstruction", "0-4 114.0")])
 def test_keyfitzs_other_tables_print_by_age(cli, table, row):
     assert row in " ".join(cli("decompose", "intercohort", RUNS["intercohort"][0], "--table", table).stdout.split())
+
+
+def test_a_gradual_rise_is_said_to_have_no_onset(cli):
+    assert "There is no onset" in cli("decompose", "intercohort", SERIES).stdout
+    assert json.loads(cli("decompose", "intercohort", SERIES, "--json").stdout)["onset"] is None
 
 
 def test_a_population_that_does_not_change_prints_zeros(cli, tmp_path):

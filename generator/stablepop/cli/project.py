@@ -45,29 +45,35 @@ def _text(result: Projection, table: str) -> str:
 
 @click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1)
-@click.option("--years", type=int, default=100, show_default=True, help="How far to project.")
-@click.option("--step", type=int, default=5, show_default=True, help="Years in a step and an age group: 5 or 1.")
+@click.option("--years", type=int, default=100, show_default=True, help="How many years to project.")
+@click.option("--step", type=int, default=5, show_default=True, help="Years in a step and in an age group: 5 or 1.")
 @options.select_options
-@click.option("--start-year", type=float, help="The year of the start, if the files give none.")
-@click.option("--population", type=float, help="The size at the start: the census's, or else 1,000,000.")
-@click.option("--open-age", type=int, help="Where the last age group starts: the census's, or else 100.")
+@click.option("--start-year", type=float, help="The year of the start. It overrides the census's own, with a warning.")
+@click.option("--population", type=float, help="The size at the start. [default: the census's, or 1,000,000]")
+@click.option("--open-age", type=int, help="Where the last age group starts. [default: the census's, or 100]")
 @click.option("--target-e0", type=float, help="Move evenly to this expectation of life.")
-@click.option("--mortality-years", type=float, help="Years to reach it. The default is --years.")
+@click.option("--mortality-years", type=float, help="Years to reach --target-e0. [default: --years]")
 @click.option("--grr", type=float, help="Gross reproduction rate.")
 @click.option("--tfr", type=float, help="Total fertility rate.")
 @click.option("--nrr", type=float, help="Net reproduction rate, kept as mortality changes. 1 is replacement.")
 @click.option("--tfr-series", type=options.FILE, help="A file with the TFR of each year or period.")
-@click.option("--birth-rate", type=float, help="Hold the crude birth rate at this, per person per year.")
-@click.option("--death-rate", type=float, help="Hold the crude death rate at this.")
-@options.growth_rate_option("Hold the growth rate at this.")
+@click.option("--birth-rate", type=float, help="A crude birth rate to hold, such as 0.03, in place of a fertility.")
+@click.option("--death-rate", type=float, help="A crude death rate to hold, in place of a fertility.")
+@options.growth_rate_option("A growth rate to hold, in place of a fertility.")
 @click.option("--target-grr", type=float, help="Move evenly to this gross reproduction rate.")
 @click.option("--target-tfr", type=float, help="Move evenly to this total fertility rate.")
-@click.option("--fertility-years", type=float, help="Years to reach it. The default is --years.")
-@click.option("--migration", type=options.FILE, help="A file of net migrants a year, by age and sex.")
-@click.option("--migration-rates", type=options.FILE, help="The same per person per year.")
-@click.option("--migration-schedule", help=f"A model of those rates: {', '.join(catalogue.migration_schedules())}.")
-@click.option("--migration-scale", type=float, help="Its net number of moves in a lifetime, such as -0.1.")
-@click.option("--rates-year", type=float, help="Keep this year's tables, from files with many periods.")
+@click.option("--fertility-years", type=float, help="Years to reach the target of fertility. [default: --years]")
+@click.option(
+    "--migration", type=options.FILE, help="A file of net migrants a year by age and sex, in the census's unit."
+)
+@click.option(
+    "--migration-rates", type=options.FILE, help="A file of net migrants per person per year, by age and sex."
+)
+@click.option(
+    "--migration-schedule", help=f"A model of migration rates by age: {', '.join(catalogue.migration_schedules())}."
+)
+@click.option("--migration-scale", type=float, help="Net moves in a lifetime under that model, such as -0.1.")
+@click.option("--rates-year", type=float, help="Use this year's rates throughout, where files have many periods.")
 @options.sex_ratio_option
 @click.option(
     "--table",
@@ -81,10 +87,11 @@ def _text(result: Projection, table: str) -> str:
 def command(
     census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, plot: Path | None, **given: Any
 ) -> None:
-    """Project a population, and follow it to its limit.
+    """Project a population, and measure its approach to a fixed age structure.
 
     CENSUS is a table of people by age, or one file for each sex. Without it, the projection starts
-    from the stable population of its first rates. Files of rates may hold a table for each period.
+    from the stable population of its first rates. Give mortality in one way and fertility in one way.
+    Files of rates may hold a table for each period.
 
     \b
     Example:

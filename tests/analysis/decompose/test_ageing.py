@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import polars as pl
 import pytest
@@ -31,6 +33,7 @@ def cohorts(births, survival):
     return np.array([[sizes[date - age + 17, age] for age in range(18)] for date in range(len(YEARS))])
 
 
+@pytest.mark.filterwarnings("ignore:.*cohorts grow")
 def test_the_parts_are_those_of_annex_i(series_frame):
     people = np.random.default_rng(1).uniform(50, 150, (len(YEARS), 18))
     people[:, -1] = 0
@@ -61,7 +64,7 @@ def test_a_gain_at_one_age_falls_in_its_range(series_frame):
     survival[29:, 11] = 0.99  # from 55-59 to 60-64, first for the cohort that is 60-64 in 2020
     people = cohorts(np.full(42, 1000.0), survival)
     parts = by_factor(decompose_ageing(series_frame(people, YEARS)))
-    assert parts.pop("mortality 30-59") == pytest.approx(1000 * 0.9**11 * 0.09)
+    assert parts.pop("mortality and migration 30-59") == pytest.approx(1000 * 0.9**11 * 0.09)
     assert list(parts.values()) == pytest.approx([0] * 3, abs=1e-12)
 
 
@@ -81,7 +84,7 @@ def test_cohorts_older_than_the_series_are_kept_and_named(series_frame):
     table = series_frame(people, YEARS)
     with pytest.warns(StablepopWarning, match="aged 70 and over in 2015.*first cut of 45"):
         parts = by_factor(decompose_ageing(table, since=1980))
-    assert parts["births and mortality before 1980"] == pytest.approx(0.1 * people[-2, 14:17].sum())
+    assert parts["births, mortality and migration before 1980"] == pytest.approx(0.1 * people[-2, 14:17].sum())
     assert "before_series" not in decompose_ageing(table, since=1980, cuts=[45]).parts["kind"]
 
 
@@ -101,8 +104,58 @@ def test_migration_in_a_projection_is_not_taken_for_mortality(series_frame):
         parts = by_factor(decompose_ageing(table, age_range="30-84", start=2000, migration=migrants))
     closed = by_factor(decompose_ageing(table, age_range="30-84", start=2000))
     assert [parts["mortality 30-59"], parts["mortality 60+"]] == pytest.approx([0, 0], abs=1e-7)
-    assert abs(closed["mortality 30-59"]) > 1000
+    assert abs(closed["mortality and migration 30-59"]) > 1000
     assert sum(parts.values()) == pytest.approx(sum(closed.values()))
+
+
+def test_the_rows_say_that_they_hold_migration_until_it_is_given(series_frame, recwarn):
+    table = series_frame(cohorts(np.full(42, 1000.0), np.full((42, 17), 0.9)), YEARS)
+    periods = [f"{year}-{year + 5}" for year in YEARS[:-1]]
+    unknown, known = (
+        decompose_ageing(table, migration=migrants).parts
+        for migrants in (None, series_frame(np.zeros((24, 18)), periods, column="migration"))
+    )
+    assert unknown.select("factor", "kind").rows()[:3] == [
+        ("births, mortality and migration under 30", "births"),
+        ("mortality and migration 30-59", "mortality"),
+        ("mortality and migration 60+", "mortality"),
+    ]
+    assert known["factor"][:4].to_list() == [
+        "births and mortality under 30",
+        "mortality 30-59",
+        "mortality 60+",
+        "migration",
+    ]
+    assert not recwarn
+
+
+def test_a_cohort_that_grows_is_named_unless_its_migrants_explain_it(series_frame):
+    survival = np.full((42, 17), 0.9)
+    survival[30, 4] = 1.5  # the cohort that is 20-24 in 1985, of 656, gains 328
+    table = series_frame(cohorts(np.full(42, 1000.0), survival), YEARS)
+    with pytest.warns(StablepopWarning, match="cohorts grow.*aged 20-24 in 1985 were 50 % more by 1990"):
+        decompose_ageing(table)
+
+    def warned(count):
+        moves = np.zeros((24, 18))
+        moves[17, 4:6] = count
+        migrants = series_frame(moves, [f"{year}-{year + 5}" for year in YEARS[:-1]], column="migration")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            decompose_ageing(table, migration=migrants)
+        return " ".join(str(each.message) for each in caught)
+
+    assert "aged 20-24 in 1985" not in warned(400)
+    assert "grow by more than their migrants" in warned(0.4)
+    assert "next to none" in warned(0.4)
+
+
+def test_the_emirates_immigration_is_not_called_mortality(wpp, recwarn):
+    decompose_ageing(wpp("popM", "popF"), select={"country": "World"})
+    assert not recwarn
+    with pytest.warns(StablepopWarning, match="cohorts grow"):
+        parts = decompose_ageing(wpp("popM", "popF"), select={"country": "United Arab Emirates"}).parts
+    assert all("migration" in factor for factor in parts["factor"] if "mortality" in factor)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +199,7 @@ def test_japanese_women_come_near_horiuchis_table_2(wpp, ages, number, points):
         result = decompose_ageing(
             wpp("popM", "popF"), age_range=ages, start=1970, end=1980, sex="female", select={"country": "Japan"}
         )
-    old = result.parts.row(by_predicate=pl.col("factor") == "mortality 60+", named=True)
+    old = result.parts.row(by_predicate=pl.col("factor") == "mortality and migration 60+", named=True)
     # His data are single years on 1 January, from another source.
     assert (1000 * old["number_change"], 100 * old["share_change"]) == pytest.approx((number, points), rel=0.1)
     assert result.parts["share_change"].sum() == pytest.approx(result.dates["share"].diff()[1], abs=1e-15)

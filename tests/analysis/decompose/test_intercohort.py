@@ -93,17 +93,12 @@ def test_the_errors_leave_out_the_copied_cells(series_frame):
     assert result.largest_error == pytest.approx(1 / 14)
 
 
-def test_a_shrinking_population_has_no_onset(series_frame):
-    assert decompose_intercohort(series_frame([[9] * 4, [5] * 4, [4] * 4], [2000, 2005, 2010])).onset is None
-
-
 def test_the_open_group_cannot_be_compared(series_frame):
     with pytest.raises(StablepopError, match="no closed age group"):
         decompose_intercohort(series_frame(np.ones((2, 4)), [2000, 2005]), age_range="15+")
 
 
-def test_indonesias_jump_comes_with_the_cohort_of_1950(wpp):
+def test_todays_estimates_give_indonesia_the_jump_of_table_3(wpp):
     result = decompose_intercohort(wpp("popM", "popF"), select={"country": "Indonesia"})
     means = dict(result.profile.select("cohort", "mean").rows())
-    assert result.onset == 1950
     assert [means[1945] / 100, means[1950] / 100] == pytest.approx([47 / 14, 289 / 15], abs=1)

@@ -41,6 +41,7 @@ def test_censuses_ten_years_apart_in_different_months_get_ten_year_groups(series
     assert set(result.differences["difference"]) == {20}
 
 
+@pytest.mark.filterwarnings("ignore:.*cohorts grow")
 def test_a_gap_outside_the_chosen_years_does_no_harm(series_frame):
     table = series_frame(rising(4), [1931, 1950, 1955, 1960])
     assert decompose_intercohort(table, start=1950).step == 5

@@ -10,15 +10,20 @@ import polars as pl
 from stablepop.analysis.decompose.arguments import YEARS, group_index, rising_ages
 from stablepop.analysis.decompose.migrants import read_migrants
 from stablepop.analysis.decompose.series import AgeSeries, read_cohort_series
-from stablepop.core.ages import age_label
+from stablepop.analysis.units import percent
+from stablepop.core.ages import age_label, age_labels
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
 from stablepop.display import Result
-from stablepop.errors import StablepopError, check_range, warn
+from stablepop.errors import StablepopError, check_range, keywords, warn
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.call_inputs import CallInputs, Columns
 from stablepop.models.signatures import public
+
+# A cohort's growth is worth a warning beyond this share of itself, and this share of the whole population.
+_GROWTH, _NOTICEABLE = 0.02, 0.0005
+_ALL = "births, mortality and migration"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +36,8 @@ class AgeingDecomposition(Result):
     parts: pl.DataFrame
     """factor, kind, number_change, share_change. Each change adds up to the difference in `dates`.
 
-    `kind` is births, mortality, migration, before_series or open_group.
+    `kind` is births, mortality, migration, before_series or open_group. Without a table of migrants,
+    the rows of the kinds births and mortality hold migration too, and `factor` says so.
     """
 
 
@@ -53,7 +59,8 @@ def decompose_ageing(
     """Split the change in the number and the share of an age group (Horiuchi 1991, annex I).
 
     The two cohorts that have the same age at `start` and at `end` are followed back through the
-    series. A change in the ratio of their sizes between two ages is the effect of mortality there.
+    series. A change in the ratio of their sizes between two ages is the effect of mortality and
+    migration there, which only a table of migrants can tell apart.
     Part i of the change in share is E = (ΔGᵢ − P₁·ΔSᵢ) / S₂, where G is the group, S the total
     and P their ratio.
 
@@ -66,9 +73,14 @@ def decompose_ageing(
         since: The first year of the series to use.
         step: Use only every so many years, counting back from `end`.
         sex: One sex, in place of all that the table holds.
-        migration: Net migrants by age, for periods or years. Without it, they count as mortality.
+        migration: Net migrants by age, for periods or years. Without it, they stay together with mortality.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+
+    Example:
+        >>> result = decompose_ageing("specs/examples/invented-series.csv", age_range="65+", start=2000)
+        >>> result.parts["factor"][1]
+        'mortality and migration 30-59'
     """
     check_range(*YEARS, start=start, end=end, since=since)
     span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
@@ -83,6 +95,7 @@ def decompose_ageing(
     group = slice(*(group_index(series.ages, age, f'age_range = "{age_range}"') for age in span))
     migrants = read_migrants(inputs, series) if inputs["migration"] else None
     parts = _parts_by_age(series, first, cut_ages, migrants)
+    _warn_of_growing_cohorts(series, first, migrants)
 
     people = series.people.sum(1)[[first, last]]
     number, total = people[:, group].sum(1), people.sum(1)
@@ -116,16 +129,19 @@ def _parts_by_age(series: AgeSeries, first: int, cuts: Array, migrants: Array | 
         mortality[:, low + 1 : high + 1].sum(1) for low, high in itertools.pairwise([-1, *edges, ages.size])
     )
     unseen = np.arange(ages.size) - first > edges[0]
-    births = "births" if cuts[0] == 0 else f"births and mortality under {cuts[0]:g}"
+    residual, with_births = (
+        ("mortality and migration", _ALL) if migrants is None else ("mortality", "births and mortality")
+    )
+    births = "births" if cuts[0] == 0 else f"{with_births} under {cuts[0]:g}"
     parts = [(births, "births", np.where(unseen, 0, initial + early))]
     parts += [
-        (f"mortality {age_label(low, high)}", "mortality", change)
+        (f"{residual} {age_label(low, high)}", "mortality", change)
         for low, high, change in zip(cuts, [*cuts[1:], None], ranges, strict=True)
     ]
     if migrants is not None:
         parts.append(("migration", "migration", migration.sum(1)))
     if unseen[:-1].any():
-        parts.append((f"births and mortality before {int(series.years[0])}", "before_series", initial * unseen))
+        parts.append((f"{_ALL} before {int(series.years[0])}", "before_series", initial * unseen))
         _warn_of_old_cohorts(series, first, ages[unseen][0])
 
     # The open group mixes cohorts, so it has no ratio to follow.
@@ -134,10 +150,37 @@ def _parts_by_age(series: AgeSeries, first: int, cuts: Array, migrants: Array | 
     return [*parts, (f"open group {ages[-1]:g}+", "open_group", (people[-1] - people[first]) * is_open)]
 
 
+def _warn_of_growing_cohorts(series: AgeSeries, first: int, migrants: Array | None) -> None:
+    """Deaths cannot add to a cohort. Only the cohorts that enter the result count: those not yet in the open group."""
+    people = series.people.sum(1)
+    before, after = people[:-1, :-2], (people if migrants is None else people - migrants)[1:, 1:-1]
+    date, age = np.indices(before.shape)
+    least = np.maximum(_GROWTH * before, _NOTICEABLE * people[:-1].sum(1, keepdims=True))
+    growing = (after - before > least) & (before > 0) & (age + first - date < series.ages.size - 1)
+    if not growing.any():
+        return
+    growth = np.where(growing, after / np.where(growing, before, 1) - 1, 0)
+    worst, group = np.unravel_index(growth.argmax(), growth.shape)
+    fault = (
+        f"those aged {age_labels(series.ages)[group]} in {int(series.years[worst])} were "
+        f"{percent(growth.max())} more by {int(series.years[worst + 1])}"
+    )
+    if migrants is None:
+        warn(
+            f"{series.name}: cohorts grow, so migration or errors in the counts outweigh their deaths: {fault}. "
+            f"Do not read the rows as mortality alone. Give {keywords('migration')} to set the migrants apart."
+        )
+    else:
+        warn(
+            f"{series.name}: cohorts grow by more than their migrants: without those, {fault}. The rows of mortality "
+            "hold that growth. Check that the migrants are complete, and in the unit of the population."
+        )
+
+
 def _warn_of_old_cohorts(series: AgeSeries, first: int, youngest: float) -> None:
     warn(
         f"{series.name}: those aged {youngest:g} and over in {int(series.years[first])} were past the first "
-        f"cut when the series began in {int(series.years[0])}. Their births and their mortality until then "
+        f"cut when the series began in {int(series.years[0])}. Their births, deaths and migration until then "
         "stand together in a row of their own, and are missing from the other rows. "
         f"A first cut of {series.ages[-2 - first]:g} avoids this."
     )

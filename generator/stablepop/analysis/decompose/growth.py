@@ -80,7 +80,7 @@ def decompose_growth(
         years: The years to report; by default all that the inputs allow.
         span: The years over which each rate is measured.
         sex: One sex, in place of all that the population holds.
-        sex_ratio_at_birth: Weighs the two sexes' life tables.
+        sex_ratio_at_birth: Boys born per girl, which weights the life tables of the two sexes.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
         tfr: With `e0` and `improvement`, and no tables, asks for the stylised case of equation 52.
@@ -88,6 +88,10 @@ def decompose_growth(
         improvement: The stylised yearly fall in every death rate, such as 0.015.
         gompertz_slope: The stylised rise of mortality with age; 0.1 by default.
         mean_age_of_childbearing: The stylised length of a generation; 30 by default.
+
+    Example:
+        >>> round(decompose_growth(tfr=1.99, e0=80, improvement=0.015).rates["r"][0], 4)
+        0.0004
     """
     files = {"population": population, "mortality": mortality, "fertility": fertility, "indicators": indicators}
     inputs = CallInputs(files, select, columns, sex_ratio_at_birth)

@@ -16,6 +16,7 @@ from stablepop.analysis.decompose.timelines import (
     table_series,
     total_of,
 )
+from stablepop.analysis.units import warn_of_birth_rate
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
@@ -63,6 +64,7 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
     series, people, ages = None, None, floats([0, 5])
     if has_ages(population[0]):
         series = read_series(inputs)
+        series.check_unit()
         sex, ages = sex or (series.sexes[0] if len(series.sexes) == 1 else "both"), series.ages
         counts = series.people[:, sex_index(series.sexes, sex, series.name)].sum(1)
         people = dated(series.name, "a count", series.years, counts)
@@ -87,18 +89,17 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
         )
 
     # With a fixed sex ratio at birth, the births of one sex grow as those of both do.
-    births: Timeline | Births | None = total_of(totals, "births", sex) or total_of(totals, "births", "both")
+    counted = total_of(totals, "births", sex) or total_of(totals, "births", "both")
+    births: Timeline | Births
     has_fertility = bool(fertility.has_pattern or fertility.stated)
-    if births is not None:
-        origin = "the series of births"
+    if counted is not None:
+        births, origin = counted, "the series of births"
+        _compare_units(counted, total)
     elif birth_rate := totals.get(("birth_rate", sex)):
         births, origin = Births(birth_rate.name, total, birth_rate), "the birth rate"
     elif series is not None and has_fertility:
         tfr = totals.get(("tfr", "both")) or totals.get(("tfr", "female"))
-        births, origin = (
-            _from_fertility(series, fertility, tfr),
-            _BY_FERTILITY,
-        )
+        births, origin = _from_fertility(series, fertility, tfr), _BY_FERTILITY
     elif people is not None and tables is not None:
         births, origin = _from_children(people, ages, tables), "the children under 5 and the life tables"
     else:
@@ -109,6 +110,14 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
     warn_unused(f"where the births come from {origin}", fertility=has_fertility and origin != _BY_FERTILITY)
     _warn_of_other_sexes(indicators, sex)
     return History(total, births, origin, e0, ages, people, tables)
+
+
+def _compare_units(births: Timeline, total: Timeline) -> None:
+    """At the two dates that are nearest to each other."""
+    apart = np.abs(np.subtract.outer(births.periods.mean(-1), total.periods.mean(-1)))
+    if apart.size:
+        i, j = np.unravel_index(apart.argmin(), apart.shape)
+        warn_of_birth_rate(births.name, float(births.values[i]), float(total.values[j]), np.ptp(births.periods[i]))
 
 
 def _warn_of_other_sexes(indicators: dict[tuple[str, str], Timeline], sex: str) -> None:

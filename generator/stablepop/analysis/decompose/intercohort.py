@@ -1,6 +1,6 @@
 """How much larger each cohort is than the one before (Keyfitz 1989)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -10,6 +10,7 @@ from stablepop.analysis.decompose.series import read_cohort_series
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_numbers, rebuilt_table
+from stablepop.core.onset import onset_steps
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.source import Select, Sources
@@ -29,13 +30,15 @@ class IntercohortDecomposition(Result):
     profile: pl.DataFrame
     """cohort, cases, low, mean, high: the differences of each cohort over its ages."""
     onset: int | None
-    """The cohort whose mean most exceeds zero and every earlier mean, if any does."""
+    """The cohort with which rapid growth begins: the first of `steps`, or None if there is no step."""
     reconstruction: pl.DataFrame
     """year, age_start, age_end, observed, rebuilt, error: the table again, from the means and one cohort."""
     mean_error: float
     """The sum of the absolute errors over the sum of the counts, in the cells that were not copied."""
     largest_error: float
     """The largest error of one cell, as a fraction of its count."""
+    steps: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """cohort, multiple: where each lasting rise begins, and how it multiplies the increase. The greatest is first."""
 
 
 @public()
@@ -52,6 +55,9 @@ def decompose_intercohort(
 ) -> IntercohortDecomposition:
     """The profile of intercohort increase, Δp(a, t) = p(a, t + 1) − p(a, t) (Keyfitz 1989).
 
+    Its onset is the start of the greatest rise that at least doubles the increase of the 25 years before,
+    and stays up for 15 years more.
+
     Args:
         population: Age distributions at evenly spaced dates.
         age_range: The ages at which cohorts are compared; by default those under 75. The open group mixes
@@ -62,6 +68,10 @@ def decompose_intercohort(
         sex: One sex, in place of all that the table holds.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+
+    Example:
+        >>> decompose_intercohort("specs/examples/indonesia-1950-1985.csv").onset
+        1950
     """
     check_range(*YEARS, start=start, end=end)
     inputs = CallInputs({"population": population}, select, columns)
@@ -92,14 +102,16 @@ def decompose_intercohort(
         error=errors.ravel(),
     )
     counted = people > 0
+    steps = {profile["cohort"][number]: multiple for number, multiple in onset_steps(people, width).items()}
     return IntercohortDecomposition(
         width,
         differences,
         profile,
-        _onset(profile),
+        next(iter(steps), None),
         reconstruction,
         float(np.abs(errors).sum() / (people[estimated].sum() or np.nan)),
         float(np.abs(errors[counted] / people[counted]).max()),
+        pl.DataFrame(list(steps.items()), {"cohort": pl.Int64, "multiple": pl.Float64}, orient="row"),
     )
 
 
@@ -115,12 +127,3 @@ def _closed_groups(starts: Array, age_range: str | None) -> slice:
 def _age_columns(starts: np.typing.NDArray[np.int64], width: int, dates: int) -> dict[str, pl.Series]:
     tiled = pl.Series(np.tile(starts, dates))
     return {"age_start": tiled, "age_end": tiled + width}
-
-
-def _onset(profile: pl.DataFrame) -> int | None:
-    """A recovery from a hollow cohort is no onset, so each mean is set against the highest before it."""
-    means = profile["mean"].to_numpy()
-    jumps = means[1:] - np.maximum.accumulate(means.clip(0))[:-1]
-    if not (jumps > 1e-9 * np.abs(means).max()).any():
-        return None
-    return int(profile["cohort"][int(jumps.argmax()) + 1])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stablepop.analysis.decompose.series import AgeSeries, listing
+from stablepop.analysis.units import IMPOSSIBLE_MIGRATION, SAME_UNIT, migrants_against, warn_of_few_migrants
 from stablepop.core.ages import age_labels
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
@@ -39,8 +40,14 @@ def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
         date, age = np.argwhere(too_many)[0]
         raise StablepopError(
             f"{name}: the migrants who are {age_labels(series.ages)[age]} in {dates[date]:g} outnumber their "
-            "cohort. Give them in the unit of the population."
+            f"cohort. {SAME_UNIT}"
         )
+    yearly, totals = np.abs(moves).sum(1) / series.step, np.maximum(people[:-1].sum(1), people[1:].sum(1))
+    if (impossible := (yearly > IMPOSSIBLE_MIGRATION * totals) & (totals > 0)).any():
+        step = int(impossible.argmax())
+        fault = migrants_against(name, yearly[step], totals[step])
+        raise StablepopError(f"{fault} from {dates[step]:g}, which is impossible. {SAME_UNIT}")
+    warn_of_few_migrants(name, yearly, totals)
     return migrants
 
 

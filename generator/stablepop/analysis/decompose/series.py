@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 
+from stablepop.analysis.units import check_one_unit
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, StablepopWarning, check_range, warn
@@ -31,6 +32,15 @@ class AgeSeries:
     @property
     def step(self) -> int:
         return max(round(float(np.diff(self.years).min())), 1)
+
+    def check_unit(self) -> None:
+        totals = self.people.sum((1, 2))
+        check_one_unit(self.name, "the population", self.years, totals)
+        if np.allclose(totals, 100, rtol=0.005) or np.allclose(totals, 1, rtol=0.005):
+            warn(
+                f"{self.name}: every year adds up to {totals[0]:.0f}, as shares do. "
+                "Counts are needed, since shares hide the growth of the population."
+            )
 
     def date_index(self, year: float) -> int:
         """The date that falls in this year."""
@@ -123,6 +133,7 @@ def read_cohort_series(
         )
     series = replace(series, years=series.years[dates], sexes=series.sexes[chosen], people=series.people[dates, chosen])
     _check_spacing(series, step or series.step)
+    series.check_unit()
     return _in_cohorts(series, asked=step is not None)
 
 

@@ -85,15 +85,22 @@ def decompose_survival(
 
     Args:
         population: A census. Without one, the stable population of the rates before the change.
-        family: With one of `level`, `e0`, `e0_female` and `e0_male`, the life table before the change.
-        mortality: The user's life tables: one, or a family.
-        grr: Or `tfr`: the amount of fertility, unless the rates in `fertility` give it.
-        pattern: Or `fertility`: the age pattern of fertility.
+        family: A model family, or one of those in `mortality`.
+        level: The place in the family before the change.
+        e0: In place of `level`, the expectation of life at birth of both sexes before the change.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or files or frames with one life table or a family of them.
+        grr: The gross reproduction rate, unless `fertility` gives the amount of fertility.
+        tfr: The total fertility rate, in place of `grr`.
+        pattern: A model of the age pattern of fertility.
+        fertility: A `Fertility`, or a file or frame of rates or shares by age, in place of `pattern`.
         young_gain: The rise in survivors to age 5, such as 0.06.
         old_gain: The rise in one-year survival at 88, climbing in a line from age 44, such as 0.03.
         uniform_gain: A rise in one-year survival at every age.
-        new_level: Or `new_e0`: the life table after the change, in the same family.
-        new_mortality: The life table after the change, from the user's table.
+        new_level: In place of gains, the level after the change, in the same family.
+        new_e0: In place of gains, the e0 after the change, in the same family.
+        new_mortality: In place of gains, the life table after the change: a `Mortality`, files or frames.
         new_year: The year of that life table, in `new_mortality` or else in `mortality`.
         years: How far to project.
         every: The years between the dates that are reported.
@@ -102,6 +109,11 @@ def decompose_survival(
         sex_ratio_at_birth: Boys born per girl.
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+
+    Example:
+        >>> result = decompose_survival(e0=50, grr=2, uniform_gain=0.001, years=15)
+        >>> round(result.totals["number_effect"][0], 4)
+        0.0151
     """
     check_sex(sex)
     check_range(1, 500, years=years, every=every)

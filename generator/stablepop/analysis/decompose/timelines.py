@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stablepop.analysis.decompose.series import listing
+from stablepop.analysis.units import check_one_unit, check_sexes
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
@@ -20,6 +21,7 @@ from stablepop.models.sexes import check_from_birth, of_sex
 Period = tuple[float, float]
 ALWAYS = floats([[-np.inf, np.inf]])
 """The one period of a model, which holds at every date."""
+_USED = ("population", "births", "birth_rate", "e0", "tfr")
 
 
 class MissingYear(StablepopError):
@@ -75,6 +77,8 @@ def read_totals(inputs: CallInputs, files: str) -> dict[tuple[str, str], Timelin
         for measure, values in record.columns.items():
             given = ~np.isnan(values)
             found[measure, record.sex] = Timeline(name, measure, periods[given], values[given])
+            if measure in _USED:
+                check_one_unit(name, f'"{measure}"', periods[given, 0], values[given])
     return found
 
 
@@ -89,6 +93,7 @@ def total_of(
         return None
     if not np.array_equal(male.periods, female.periods):
         raise StablepopError(f"{male.name}: {measure} has different years for males and females.")
+    check_sexes(male.name, f'"{measure}"', male.values, female.values)
     return replace(male, values=weights[0] * male.values + weights[1] * female.values)
 
 

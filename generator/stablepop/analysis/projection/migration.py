@@ -16,6 +16,7 @@ from stablepop.models.call_inputs import CallInputs
 from stablepop.models.periods import spans_of
 
 _HIGHEST_RATE = 0.5
+PER_PERSON = "Rates are per person per year: 20 per 1,000 is 0.02."
 
 
 def _of_sexes(table: Counts, sexes: tuple[str, ...], *, proportional: bool) -> Array:
@@ -33,10 +34,7 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
     own = np.stack([table.ages, age_ends(table.ages)], axis=-1)
     if proportional:
         if (largest := np.abs(values).max()) > _HIGHEST_RATE:
-            raise StablepopError(
-                f"{table.name}: {largest:g} is too large for a rate of net migration. "
-                "Rates are per person per year: 20 per 1,000 is 0.02."
-            )
+            raise StablepopError(f"{table.name}: {largest:g} is too large for a rate of net migration. {PER_PERSON}")
         return floats(values @ overlap(own, np.stack([ages, ages + ages[1]], axis=-1)) / ages[1])
     own[-1, 1] = own[-1, 0] + 5
     years = table.period[1] - table.period[0] if table.period else 1

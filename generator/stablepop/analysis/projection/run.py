@@ -7,14 +7,16 @@ import numpy as np
 from stablepop.analysis.arguments import check_numbers
 from stablepop.analysis.projection.fertility import Schedules, read_tfr_series, tfr_path
 from stablepop.analysis.projection.migration import migration_path, model_migration, read_migrants
+from stablepop.analysis.projection.migration_checks import MigrationCheck
 from stablepop.analysis.projection.mortality import mortality_path
 from stablepop.analysis.projection.process import Process
 from stablepop.analysis.projection.result import Projection, tabulate
-from stablepop.analysis.projection.sources import Clock, first_year
+from stablepop.analysis.projection.sources import Clock, starting_year
 from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
 from stablepop.errors import StablepopError, one_of, warn, warn_unused
+from stablepop.inputs.companions import one_place
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
 from stablepop.models.call_inputs import CallInputs, Columns
@@ -73,14 +75,48 @@ def project(
 ) -> Projection:
     """Project a census, or else the stable population of the first rates, in steps of 5 years or of 1.
 
-    Mortality is a level or an e0 in a family, or the tables of `mortality`. Fertility is `grr`, `tfr`,
-    `nrr`, the TFRs of `tfr_series` or the rates of `fertility`; or it is whatever holds `birth_rate`,
-    `death_rate` or `growth_rate` constant. A target is reached evenly in `mortality_years` or
-    `fertility_years`, by default at the end. Files with years or periods are followed over time,
-    unless `rates_year` picks one to keep. `migration` gives net migrants by age, and `migration_rates`
-    the same per person per year; `migration_schedule` names a model of them, with `migration_scale` net
-    moves in a lifetime. `select` chooses the place in every file, and the census's year and sex.
-    `population` scales the start, and `open_age` closes the age groups of the result.
+    Give mortality in one way and fertility in one way. Files with years or periods are followed over time.
+
+    Args:
+        census: People by age and sex: a file or a frame, or a list such as one for each sex.
+        years: How far to project.
+        step: The years in a step and in an age group: 5 or 1.
+        select: The place in every file that holds several, and the year and sex of the census.
+        columns: What headings mean, where the reader cannot tell.
+        start_year: The year of the start. It overrides the census's own year, with a warning.
+        population: The size at the start. By default it is the census's, or else 1,000,000.
+        open_age: Where the last age group of the result starts. By default it is the census's, or else 100.
+        family: A model family, or one of those in `mortality`.
+        level: The place in the family.
+        e0: In place of `level`, the expectation of life at birth of both sexes.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or files or frames with one life table, a family, or a table for each period.
+        target_e0: An e0 to move to, by the same amount each year.
+        mortality_years: The years that it takes to reach `target_e0`; by default `years`.
+        grr: The gross reproduction rate.
+        tfr: The total fertility rate.
+        nrr: A net reproduction rate, which is kept as mortality changes. 1 is replacement.
+        tfr_series: A table with the TFR of each year or period.
+        birth_rate: A crude birth rate to hold, per person per year. Fertility is whatever holds it.
+        death_rate: A crude death rate to hold in the same way.
+        growth_rate: A growth rate to hold in the same way.
+        pattern: A model of the age pattern of fertility.
+        fertility: A `Fertility`, or files or frames of rates or shares by age, in place of `pattern`.
+        target_grr: A gross reproduction rate to move to, by the same amount each year.
+        target_tfr: A total fertility rate to move to, in place of `target_grr`.
+        fertility_years: The years that it takes to reach that target; by default `years`.
+        migration: Net migrants by age and sex, in the unit of the census: those of a year, or of a named period.
+        migration_rates: Net migrants per person per year, by age and sex.
+        migration_schedule: A model of those rates, such as "rogers-castro".
+        migration_scale: The net number of moves in a lifetime under that model, such as -0.1.
+        rates_year: Keep the tables of this year throughout, from files that hold many periods.
+        sex_ratio_at_birth: Boys born per girl.
+
+    Example:
+        >>> result = project("specs/examples/eastern-germany-1957.csv", level=80, grr=1.5, years=50)
+        >>> round(result.limit_growth_rate, 4)
+        0.0088
     """
     check_numbers(years=years, start_year=start_year, rates_year=rates_year, open_age=open_age, population=population)
     check_numbers(target_e0=target_e0, target_grr=target_grr, target_tfr=target_tfr, death_rate=death_rate)
@@ -115,8 +151,8 @@ def project(
     counts = in_groups(inputs.census(), ages, _ADVICE[step]) if inputs["census"] else None
     tfrs, migrants = read_tfr_series(inputs), read_migrants(inputs)
     dated: list[Sequence[Dated]] = [() if dying.place else dying.records, bearing.records, tfrs, migrants]
-    if start_year is None:
-        start_year = inputs.year(counts) or rates_year or first_year(*dated)
+    source = f"{counts.name}: the census" if counts else "the selection"
+    start_year = starting_year(start_year, inputs.year(counts), source, rates_year, dated)
     if all(len(each) < 2 for each in dated):
         warn_unused("where no file has tables for several periods", rates_year=rates_year not in (None, start_year))
     clock = Clock(start_year, step, int(years // step), rates_year)
@@ -148,7 +184,10 @@ def project(
     else:
         people = starting_people(counts, tables[0], ages, ratio)
         people *= population / people.sum() if population else 1
-    steps, grrs = _run(people, processes, clock)
+    check = None
+    if migrants:
+        check = MigrationCheck(one_place(migrants), people, proportional=migration is None, has_census=bool(counts))
+    steps, grrs = _run(people, processes, clock, check)
     if (limit := last.limit(steps[-1].people)) is None:
         warn("the final rates lead to no limit population, so there is no distance to it.")
     return tabulate(
@@ -172,10 +211,14 @@ def _check_steps(step: int, **lengths: float | None) -> None:
             raise StablepopError(f"{name} = {value:g} must be a multiple of the step, {step}.")
 
 
-def _run(people: Array, processes: Sequence[Process], clock: Clock) -> tuple[list[Step], Array]:
+def _run(
+    people: Array, processes: Sequence[Process], clock: Clock, check: MigrationCheck | None
+) -> tuple[list[Step], Array]:
     steps, grrs, short = [], [], []
     for i, process in enumerate(processes):
         year, migration = clock.start + i * clock.width, process.migration
+        if check and migration:
+            check.step(people, migration, year, clock.width)
         step, grr = process.step(people, year)
         people = step.people
         if not 1e-200 < people.sum() < 1e200:
@@ -186,6 +229,8 @@ def _run(people: Array, processes: Sequence[Process], clock: Clock) -> tuple[lis
             short += [year] if stayed > 1e-6 * np.abs(migration.values).sum() else []
         steps.append(step)
         grrs.append(grr)
+    if check:
+        check.finish()
     if short:
         warn(f"from year {short[0]:g}, more are to emigrate than some age groups hold. Only those there leave.")
     if processes[0].held and max(grrs) > _HUMAN_GRR:

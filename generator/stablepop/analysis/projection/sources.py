@@ -10,7 +10,24 @@ from stablepop.errors import StablepopError, warn
 from stablepop.models.periods import Dated, holding, spans_of
 
 
-def first_year(*series: Sequence[Dated]) -> float:
+def starting_year(
+    given: float | None, stated: float | None, source: str, rates_year: float | None, series: Sequence[Sequence[Dated]]
+) -> float:
+    """The year that is `given`, or else `stated` by the census or the selection, or else that of the rates."""
+    if given is None:
+        return stated or rates_year or _first_year(*series)
+    if stated is not None and given // 1 != stated // 1:
+        warn(f"{source} is of {int(stated)}, but start_year = {given:g} overrides that year.")
+    for records in series if stated is None else ():
+        if len(records) == 1 and records[0].year is not None:
+            start, end = spans_of(records)[0]
+            if not start <= given < end:
+                own = f"{start:g}" if end - start == 1 else f"{start:g}-{end:g}"
+                warn(f"{records[0].name}: the table is of {own}, but start_year = {given:g} applies it from {given:g}.")
+    return given
+
+
+def _first_year(*series: Sequence[Dated]) -> float:
     """The first year that each of these series of tables covers, or 0."""
     return max((float(spans_of(each).min()) for each in series if each), default=0)
 
