@@ -33,7 +33,7 @@ def test_table_iii_1(germany):
     printed += [689_092, 675_198, 628_923, 525_103, 404_149, 268_370, 143_326]
     people = project(germany, years=5, **CHAPTER_I).by_age.filter(year=5)["population"]
     assert people[1:17].to_list() == pytest.approx(printed, rel=1.3e-4)
-    # The manual takes those over 80 as stationary, which leaves 63,898 of them; they are younger than that.
+    # The book takes those over 80 as stationary, which leaves 63,898 of them; they are younger than that.
     assert 63_898 < people[17] < 67_000
     assert people[1:].sum() == pytest.approx(8_351_319, rel=4e-4)
 
