@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -40,7 +39,7 @@ class Dataset(Network):
         self._sound: set[tuple[str, int, int, int]] = set()
         super().__init__(self.package.stablepop.name, self._parts)
 
-    @cached_property
+    @property
     def plan(self) -> Plan:
         """The compiled spec, which must be the one that the tables came from. It is no part of the public API."""
         for name, digest in self.package.hashes.items() if self._check else ():
