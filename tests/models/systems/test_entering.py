@@ -112,3 +112,19 @@ def test_the_bundled_stationary_population_of_west_level_3_is_the_printed_one(pr
     row = network.populations.filter(pl.col("r").abs() < 1e-9, family="cd-west", level=3)
     shares = network.age_distributions.filter(population_id=row["population_id"].item(), sex="female")["share"]
     assert 100 * (shares / shares.sum()).to_numpy()[:18] == pytest.approx(page["percent"][:18], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "shape", [{"pattern": "brass-polynomial", "mean_age_of_childbearing": 35}, {"pattern": "gompertz", "alpha": 1}]
+)
+def test_births_outside_15_to_49_count_in_lotka_s_equation(shape):
+    fertility, mortality = (
+        stablepop.Fertility.model(**shape, tfr=5),
+        Mortality.model("cd-west", level=15, graduation="smooth"),
+    )
+    rates = fertility.table()
+    assert rates.filter(~pl.col("age_start").is_between(15, 49))["asfr"].sum() > 0.05
+    women = mortality.table(sex="female", ages=list(range(60))).join(rates, "age_start")
+    r = stablepop.StablePopulation(mortality, fertility).r
+    daughters = women["asfr"] / 2.05 * women["nLx"] / 1e5 * np.exp(-r * (women["age_start"] + 0.5))
+    assert daughters.sum() == pytest.approx(1, abs=2e-4)
