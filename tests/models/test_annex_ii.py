@@ -57,26 +57,37 @@ def test_intermediate_rates_fall_smoothly_from_level_to_level():
     assert off_the_line[..., AGES >= 50].max() < 0.012
 
 
-@pytest.mark.parametrize("sex", [0, 1])
-def test_every_intermediate_column_of_rates_comes_from_whole_survivors(sex):
-    """All 19 rates, that at 85+ included, are d / L of one column of whole numbers, to the last digit."""
+def come_from_whole_survivors(rates):
+    """Whether all 19 rates, that at 85+ included, are d / L of one column of whole numbers, to the last digit."""
 
     def fits(deaths, years, rate):
         return any(abs(deaths / round(years + tie) - rate) < 0.50001e-5 for tie in (-0.01, 0.01))
 
     weights = [(0.25, 0.75), (1.9, 2.1)] + [(2.5, 2.5)] * 16
+    possible = {100_000}
+    for rate, (a, b) in zip(rates, weights, strict=False):
+        nearest = {start: round(start * (1 - a * rate) / (1 + b * rate)) for start in possible}
+        possible = {
+            end
+            for start, guess in nearest.items()
+            for end in range(guess - 4, guess + 5)
+            if fits(start - end, a * start + b * end, rate)
+        }
+    return any(fits(l85, l85 * np.log10(l85), rates[-1]) for l85 in possible)
+
+
+@pytest.mark.parametrize("sex", [0, 1])
+def test_every_intermediate_column_of_rates_comes_from_whole_survivors(sex):
     tables = series("intermediate")
     for level, rates in zip(tables.levels, tables.rates[:, sex].tolist(), strict=True):
-        possible = {100_000}
-        for rate, (a, b) in zip(rates, weights, strict=False):
-            nearest = {start: round(start * (1 - a * rate) / (1 + b * rate)) for start in possible}
-            possible = {
-                end
-                for start, guess in nearest.items()
-                for end in range(guess - 4, guess + 5)
-                if fits(start - end, a * start + b * end, rate)
-            }
-        assert any(fits(l85, l85 * np.log10(l85), rates[-1]) for l85 in possible), level
+        assert come_from_whole_survivors(rates), level
+
+
+def test_whole_survivors_allow_only_one_change_of_a_digit_in_396_43():
+    """The evidence for the girls' infant rate at level 0. It uses the column's own rates, and nothing of Annex III."""
+    older = [printed_cells()["A.II.1", "intermediate", 0, "female", age] / 1000 for age in GROUPS[1:]]
+    readings = {int(f"{'39643'[:place]}{digit}{'39643'[place + 1 :]}") for place in range(5) for digit in range(10)}
+    assert [each for each in readings if come_from_whole_survivors([each / 100_000, *older])] == [39843]
 
 
 def test_intermediate_survivors_and_person_years_give_back_the_rates():

@@ -43,9 +43,9 @@ def test_detailed_pages_have_the_books_groups_and_total(number, youngest, total)
 
 
 def test_cells_that_the_scan_lacks_are_computed():
-    frame = book_table("A.III.2", page="detailed", sex="male", level=0, growth_rate=0, printed=True).frame
+    frame = book_table("A.III.2", page="detailed", sex="both", level=0, growth_rate=0, printed=True).frame
     assert frame["level 0 printed"].null_count() == frame.height == 19
-    assert frame["level 0"][0] == pytest.approx(507_272, abs=15)  # the summary page prints it
+    assert frame["level 0"][1] == pytest.approx(154_743, abs=15)  # the summary page prints it
 
 
 @pytest.mark.parametrize(

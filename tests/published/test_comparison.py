@@ -5,7 +5,7 @@ import pytest
 
 from stablepop.published import comparison
 from stablepop.published.comparison import DATASETS
-from tests.published.audit import read
+from tests.published.scanned import read
 
 
 def compare(folder):
@@ -53,9 +53,9 @@ def without(frame, chosen):
 def test_the_errata_account_for_the_whole_release(release):
     result = compare(release)
     assert result.problems == ()
-    assert (result.cells, result.agree) == (18_977, 18_222)
-    assert (result.scan, result.slip, result.unexplained) == (103, 640, 12)
-    assert result.summary["cells"].to_list() == [2688, 3185, 3024, 4032, 1512, 1512, 1512, 1512]
+    assert (result.cells, result.agree) == (19_186, 18_428)
+    assert (result.scan, result.slip, result.unexplained) == (106, 649, 3)
+    assert result.summary["cells"].to_list() == [2688, 3394, 3024, 4032, 1512, 1512, 1512, 1512]
     listed = [(row["table"], int(row["printed"]), int(row["computed"]), row["cause"]) for row in read("errata.csv")]
     assert sorted(result.differences.select("table", "printed", "computed", "cause").rows()) == sorted(listed)
 
@@ -118,7 +118,7 @@ def test_an_erratum_for_a_cell_that_agrees_is_stale(release, monkeypatch):
 def test_a_missing_population_is_one_problem(altered):
     result = altered("annex-iii-growth", "age_distributions", without, level=40, r=0.02)
     assert result.problems == ("A.III.2, level 40, r = 0.02: the dataset lacks this population, or a part of it.",)
-    assert result.cells == 3185 + 4032
+    assert result.cells == 3394 + 4032
 
 
 def test_the_life_tables_must_be_those_of_annex_ii(altered):

@@ -5,48 +5,17 @@ It shares only the life tables of Annex II with the generator.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from stablepop.models.annex_ii import series
+from tests.published.scanned import FEMALE, MALE, STARTS, Column, detailed_page
 
-MALE, FEMALE = 0, 1
-STARTS = np.array([0, 1, *range(5, 90, 5)])
 AT = {int(age): index for index, age in enumerate(STARTS)}
 MID_AGES = np.array([0.5, 3, *np.arange(7.5, 90, 5)])
 BIRTHS = np.array([[1.05], [1]]) / 2.05
 FAMILIES = {"A.IV.1": "upward", "A.IV.2": "upward", "A.IV.3": "downward", "A.IV.4": "downward"}
 PEOPLE = ("A.III.1", "A.III.2", "A.IV.1", "A.IV.3")
-
-
-class Column(NamedTuple):
-    """One population in one table, over all its pages."""
-
-    table: str
-    level: int
-    grr: float | None
-    r: float | None
-
-
-class Cell(NamedTuple):
-    page: str
-    sex: str
-    age_group: str
-
-    @property
-    def tolerance(self):
-        return 15 if self.page == "summary" or self.sex == "both" or self.age_group == "all" else 5
-
-    @property
-    def ages(self):
-        """Which of the 19 age groups the cell covers."""
-        first, _, last = self.age_group.replace("all", "0+").replace("+", "-99").partition("-")
-        return (int(first) <= STARTS) & (int(last or first) >= STARTS)
-
-    def of(self, counts):
-        sexes = {"male": [MALE], "female": [FEMALE], "both": [MALE, FEMALE]}[self.sex]
-        return float(counts[sexes][:, self.ages].sum())
 
 
 class Sheet:
@@ -130,6 +99,18 @@ def _whole_deaths(sheet):
     sheet.deaths = np.rint(np.rint(BIRTHS * sheet.table_deaths) * sheet.factors.round(5))
 
 
+def _one_death_more(sheet):
+    _whole_deaths(sheet)
+    unrounded = np.rint(BIRTHS * sheet.table_deaths) * sheet.factors.round(5)
+    assert round(unrounded[MALE, AT[35]], 2) == 130.49
+    sheet.deaths[MALE, AT[35]] = 131
+
+
+def _printed_people(sheet):
+    column = sheet.column._replace(table={"A.IV.2": "A.IV.1", "A.IV.4": "A.IV.3"}[sheet.column.table])
+    sheet.deaths = np.rint(detailed_page(column, Sheet(column, slips_in(column)).counts) * sheet.rates)
+
+
 def _logarithm(age, columns):
     def replay(sheet):
         sheet.factors[:, AT[age]] *= 10**-0.001
@@ -150,6 +131,13 @@ def _exchange(step, array, sex, age, right, wrong, columns):
 
 
 UPWARD, DOWNWARD = ("A.IV.1", "A.IV.2"), ("A.IV.3", "A.IV.4")
+# All of Annex IV was done this way. These are the columns in which it takes a cell out of tolerance.
+PRINTED_PEOPLE = Slip(
+    "deaths were computed from the people as printed, whose small errors change a whole death or two",
+    "deaths",
+    _printed_people,
+    [*_columns(["A.IV.2"], 100, 3, 4), *_columns(["A.IV.4"], 40, 2), *_columns(["A.IV.4"], 100, 4)],
+)
 SLIPS = [
     Slip(
         "women 75-79 were given the men's figure",
@@ -168,6 +156,12 @@ SLIPS = [
         "deaths",
         _whole_deaths,
         [*_columns(["A.III.3"], 80, 3), *_columns(["A.III.3"], 100, 4), Column("A.III.4", 100, None, 0.04)],
+    ),
+    Slip(
+        "deaths were rounded to whole numbers per 100000 births, and the 130.49 of men 35-39 went up to 131",
+        "deaths",
+        _one_death_more,
+        _columns(["A.III.3"], 100, 3),
     ),
     Slip(
         "girls under 1 were given l1 in place of L(0), and ages 1-4 took the difference",
@@ -192,6 +186,7 @@ SLIPS = [
     _logarithm(25, _columns(DOWNWARD, 60, 4)),
     _exchange("people", "people", MALE, 40, 29926, 29296, _columns(DOWNWARD, 80, 4)),
     _exchange("discounting", "discounted", FEMALE, 45, 74654, 74564, _columns(["A.IV.3"], 60, 3)),
+    PRINTED_PEOPLE,
 ]
 
 
