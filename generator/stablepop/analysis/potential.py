@@ -1,10 +1,12 @@
 """The growth potential of an age structure, and its limit population (United Nations 1968, annex I)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
+from stablepop.analysis.constant_fertility import family_of, with_bundle
+from stablepop.analysis.potential_result import Potential
 from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array
@@ -15,16 +17,17 @@ from stablepop.core.potential import (
     ADOPTED_WEIGHTS,
     LimitPopulations,
     gross_stationary,
+    maximum_growth_rate,
 )
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import StablePopulations
-from stablepop.display import Result
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
 from stablepop.inputs.counts import Counts
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
 from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_fertility import Amount
+from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.mortality import MortalityLike
@@ -32,38 +35,6 @@ from stablepop.models.signatures import public
 
 _METHODS = ("continuous", "un1968")
 _ENVELOPE_RATES = np.arange(-20, 21) / 200
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Potential(Result):
-    """What an age structure holds in store. What needs a life table or a fertility is None without it.
-
-    Populations are of `sex`: the females where the census gives them, as in the manual.
-    """
-
-    growth_potential: float
-    """The gross stationary population over the present one. 1.0 is none."""
-    sex: str
-    population: float
-    gross_stationary_population: float
-    gross_stationary_time: float
-    weights: pl.DataFrame
-    """G(a): `age_start, age_end, adopted` and, with a life table, `exact` (at `r`, or else at 0)."""
-    net_stationary_population: float | None = None
-    net_stationary_time: float | None = None
-    momentum: float | None = None
-    """The whole census's final size over its present one, if fertility moved at once to replacement."""
-    envelope: pl.DataFrame | None = None
-    """For each `r`, the limit `population` and `births` at time 0, `mean_age` (α), `reduced_mean_age` (γ),
-    and the `contact_time` and `contact_population` at which the population's line touches the envelope."""
-    r: float | None = None
-    limit: pl.DataFrame | None = None
-    """By `sex`, the limit `population` and its yearly `births`, `growth` and `deaths`, at time 0."""
-
-    @property
-    def summary(self) -> pl.DataFrame:
-        """The single figures, as one row."""
-        return pl.DataFrame([{name: value for name, value in vars(self).items() if isinstance(value, str | float)}])
 
 
 def _limits(census: Counts, table: LifeTable, pattern: Pattern, method: str, sex_ratio: float) -> LimitPopulations:
@@ -95,6 +66,26 @@ def _gross(census: Counts) -> Potential:
     return Potential(size / total, sex, total, size, time, _adopted_weights(ADOPTED_AGES))
 
 
+def _net(gross: Potential, limits: LimitPopulations, stable: StablePopulations, counted: slice) -> Potential:
+    """With what one life table adds."""
+    envelope = pl.DataFrame(limits.envelope(np.union1d(_ENVELOPE_RATES, stable.r), counted)).drop_nans()
+    peak = envelope.row(by_predicate=pl.col("r") == 0, named=True)
+    ages = np.arange(0, max(limits.model.pattern.edges[-1], ADOPTED_AGES[-1] + 5), 5)
+    return replace(
+        gross,
+        weights=_adopted_weights(ages).with_columns(exact=limits.exact(stable) @ grouping(limits.ages, ages)),
+        net_stationary_population=peak["population"],
+        net_stationary_time=peak["contact_time"],
+        momentum=limits.momentum(),
+        envelope=envelope,
+    )
+
+
+def _names_only_a_family(dying: ChosenMortality) -> bool:
+    """Whether a model family is named, with nothing that picks one of its tables."""
+    return len(dying.names) == 1 and not (dying.records or dying.placing) and dying.families[0].index.default is None
+
+
 @public(keys.mortality_keys, keys.fertility_keys)
 def potential(
     census: Sources,
@@ -117,12 +108,39 @@ def potential(
     sex_ratio_at_birth: float = 1.05,
     **parameters: Value | None,
 ) -> Potential:
-    """The growth potential of a census, 16 Σ K(a) G(a) over its size (annex I, formula 15).
+    """The growth that the age structure of a census holds in store (United Nations 1968, annex I).
 
-    A life table adds the net stationary population, the momentum and the envelope. A fertility
-    (`grr`, `tfr`, `nrr`, `growth_rate` or the rates of `fertility`) adds the limit population.
-    These use the exact G(a), or with `method="un1968"` the adopted G(a) and the manual's mid-ages.
-    `select` chooses the place and the year in every file.
+    The census alone gives the growth potential, 16 Σ K(a) G(a) over its size (formula 15). A life table adds the net
+    stationary population, the momentum and the envelope. A fertility as well adds the limit population. A family of
+    life tables and a fertility give the bundle of limit populations that share that fertility, and its pivot.
+
+    Args:
+        census: A file or a frame of people by age, or a list such as one file for each sex.
+        select: The place and the year, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        family: The family of model life tables, by default "intermediate". Name it with `grr` or `tfr`, and no
+            life table, to get the bundle alone.
+        level: The life table's place in its family.
+        e0: The life table's expectation of life at birth, for both sexes.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or a file or a frame of your own life tables.
+        grr: The gross reproduction rate.
+        tfr: The total fertility rate.
+        nrr: The net reproduction rate.
+        growth_rate: The intrinsic growth rate, per person per year. Give at most one of these four.
+        pattern: The age pattern of fertility, by default "intermediate".
+        fertility: A `Fertility`, or a file or a frame of fertility rates.
+        method: "continuous" for the exact G(a), or "un1968" for the book's adopted G(a) and mid-ages.
+            The momentum takes the exact G(a) under both.
+        sex_ratio_at_birth: Boys born per girl.
+
+    Example:
+        >>> census = "specs/examples/eastern-germany-1957.csv"
+        >>> round(potential(census).growth_potential, 3)
+        1.008
+        >>> round(potential(census, family="intermediate", grr=3).maximum_r, 3)
+        0.04
     """
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     check_choice(_METHODS, method=method)
@@ -135,27 +153,25 @@ def potential(
     gross = _gross(counts)
     if not (dying.is_given or bearing.has_pattern or bearing.stated):
         if gross.sex == "male":
-            warn(f"{counts.name}: there are only males, and the manual's index is of females.")
+            warn(f"{counts.name}: there are only males, and the growth potential is defined for females.")
         warn_unused("without a life table", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
         return gross
 
     year = inputs.year(counts)
-    table = table_for(counts, None, dying.table(year), dying.name)
-    limits = _limits(counts, table, bearing.pattern(year=year), method, inputs.sex_ratio_at_birth)
     has_shares = any(record.is_distribution for record in bearing.records)
     amount = bearing.stated if has_shares else bearing.amount(year)
+    family_alone = amount is not None and amount.measure in ("grr", "tfr") and _names_only_a_family(dying)
+    tables = family_of(dying, placed=not family_alone) if amount else None
+    table = tables.at(np.mean(tables.limits)) if tables and family_alone else dying.table(year)
+    table = table_for(counts, None, table, dying.name)
+    limits = _limits(counts, table, bearing.pattern(year=year), method, inputs.sex_ratio_at_birth)
     stable = (amount or Amount("r", 0.0)).stable(limits.model)
     counted = slice(0 if counts.sexes == ("both",) else -1, None)
-    envelope = pl.DataFrame(limits.envelope(np.union1d(_ENVELOPE_RATES, stable.r), counted)).drop_nans()
-    peak = envelope.row(by_predicate=pl.col("r") == 0, named=True)
-    ages = np.arange(0, max(limits.model.pattern.edges[-1], ADOPTED_AGES[-1] + 5), 5)
-    return replace(
-        gross,
-        weights=_adopted_weights(ages).with_columns(exact=limits.exact(stable) @ grouping(limits.ages, ages)),
-        net_stationary_population=peak["population"],
-        net_stationary_time=peak["contact_time"],
-        momentum=limits.momentum(),
-        envelope=envelope,
-        r=float(stable.r) if amount else None,
-        limit=_limit_frame(limits, stable) if amount else None,
-    )
+    result = gross if family_alone else _net(gross, limits, stable, counted)
+    if amount is None:
+        return result
+    if not family_alone:
+        result = replace(result, r=float(stable.r), limit=_limit_frame(limits, stable))
+    highest = maximum_growth_rate(limits.model.pattern, stable.grr, continuous=method == "continuous")
+    result = replace(result, maximum_r=float(highest) if np.isfinite(highest) else None)
+    return with_bundle(result, limits, tables, float(stable.grr), counted) if tables else result

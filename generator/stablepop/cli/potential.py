@@ -19,14 +19,18 @@ _FIGURES = {
     "net_stationary_time": ("Net stationary time, years", ".1f"),
     "momentum": ("Momentum", ".3f"),
     "r": ("Intrinsic growth rate", "z.5f"),
+    "maximum_r": ("Maximum growth rate", "z.5f"),
+    "pivot_population": ("Pivot population", ",.0f"),
+    "pivot_time": ("Pivot time, years", "z.1f"),
 }
 _FORMATS = {
     **dict.fromkeys(("adopted", "exact", "r"), ".4f"),
-    **dict.fromkeys(("mean_age", "reduced_mean_age", "contact_time"), ".2f"),
+    **dict.fromkeys(("mean_age", "reduced_mean_age", "contact_time", "e0_female"), ".2f"),
 }
 _NEEDS = {
     "envelope": "a life table, such as --e0 60",
     "limit": "a life table and a fertility, such as --e0 60 --grr 2",
+    "bundle": "a family of life tables and a fertility, such as --family intermediate --grr 2",
 }
 
 
@@ -54,23 +58,26 @@ def _summary(values: dict[str, Any]) -> str:
     type=click.Choice(["continuous", "un1968"]),
     default="continuous",
     show_default=True,
-    help="The exact G(a), or the manual's adopted G(a) and mid-ages.",
+    help="continuous computes each age group's weight in future births. "
+    "un1968 takes the weights that the 1968 manual adopts.",
 )
 @options.sex_ratio_option
 @click.option(
     "--table",
-    type=click.Choice(["summary", "weights", "envelope", "limit"]),
+    type=click.Choice(["summary", "weights", "envelope", "limit", "bundle"]),
     default="summary",
     show_default=True,
-    help="What to print and write. The weights are G(a).",
+    help="What to print and write: the main figures, each age group's weight in future births, "
+    "or the limit population at each growth rate (envelope), by sex (limit) or under each life table (bundle).",
 )
 @options.output_options
 def command(census: tuple[Path, ...], table: str, as_json: bool, out: Path | None, **given: Any) -> None:
     """Measure the growth that an age structure holds in store.
 
-    CENSUS is a table of people by age, or one file for each sex. It is enough for the growth
-    potential, where 1 is none. A life table adds the momentum, the net stationary population and
-    the envelope. A fertility adds the limit population.
+    CENSUS is a table of people by age, or one file for each sex. The census alone gives the growth
+    potential: above 1, the age structure favours growth. Add a life table to get the momentum, which
+    is the final size over the present one if fertility moved at once to replacement. Add a fertility
+    as well to get the limit population, the stable population that the census tends to.
 
     \b
     Example:

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from stablepop.cli.options import growth_rate_option, output_options
-from stablepop.cli.printing import deliver, text_table
+from stablepop.cli.printing import deliver
 
 if TYPE_CHECKING:
     import polars as pl
 
     from stablepop.published.book import BookTable
 
-_HEADINGS = {"page": "{} page", "grr": "GRR {:g}", "r": "r = {:g}", "family": "{} series"}
+_HEADINGS = {
+    "page": "{} page",
+    "grr": "GRR {:g}",
+    "r": "r = {:g}",
+    "family": "{} series",
+    "measure": "{}",
+    "country": "{}",
+}
+_BEYOND = "beyond"
+_BEYOND_NOTE = f'"{_BEYOND}" marks a cell that needs a life table beyond the end of its family.'
 _SEXES = {"male": "males", "female": "females", "both": "both sexes"}
 
 
@@ -33,36 +44,57 @@ def _blocks(table: BookTable) -> Iterator[tuple[str, pl.DataFrame]]:
         yield heading[0].upper() + heading[1:], rows.drop(table.blocks)
 
 
-def _markdown(frame: pl.DataFrame, formats: Mapping[str, str]) -> str:
-    rule = ["---:" if kind.is_numeric() else "---" for kind in frame.dtypes]
-    rows = [
-        [
-            "" if value is None else format(value, formats.get(name, "g" if isinstance(value, float) else ""))
-            for name, value in row.items()
-        ]
-        for row in frame.iter_rows(named=True)
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [frame.columns, rule, *rows])
+def _in_words(rows: pl.DataFrame, decimals: Mapping[str, int]) -> list[list[str]]:
+    """The cells as text. One that lies beyond the end of a family says so, and a row of means says what it is."""
+    from stablepop.published.book import BEYOND
+
+    def cell(name: str, value: object, beyond: list[str]) -> str:
+        if name in beyond:
+            return _BEYOND
+        if value is None:
+            return "" if name in decimals else "mean"
+        return format(value, f",.{decimals[name]}f" if name in decimals else "g" if isinstance(value, float) else "")
+
+    lines = []
+    for row in rows.iter_rows(named=True):
+        beyond = (row.pop(BEYOND, None) or "").split("; ")
+        lines.append([cell(name, value, beyond) for name, value in row.items()])
+    return [[name for name in rows.columns if name != BEYOND], *lines]
+
+
+def _grid(rows: pl.DataFrame, decimals: Mapping[str, int], *, markdown: bool) -> str:
+    headings, *lines = cells = _in_words(rows, decimals)
+    numeric = [rows[name].dtype.is_numeric() for name in headings]
+    if markdown:
+        rule = ["---:" if each else "---" for each in numeric]
+        return "\n".join(f"| {' | '.join(line)} |" for line in [headings, rule, *lines])
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    styles = [f"{'>' if right else '<'}{width}" for right, width in zip(numeric, widths, strict=True)]
+    return "\n".join("  ".join(map(format, line, styles)).rstrip() for line in cells)
 
 
 def _pages(table: BookTable, *, markdown: bool) -> str:
-    formats = {column: f",.{places}f" for column, places in table.decimals.items()}
+    from stablepop.published.book import BEYOND
+
     parts = [f"{'# ' if markdown else ''}Table {table.number}. {table.title}"]
     for heading, rows in _blocks(table):
-        if markdown:
-            parts += [heading and f"## {heading}", _markdown(rows, formats)]
-        else:
-            parts.append("\n".join(filter(None, [heading, text_table(rows, formats)])))
-    return "\n\n".join(filter(None, [*parts, table.note]))
+        grid = _grid(rows, table.decimals, markdown=markdown)
+        parts += [heading and f"## {heading}", grid] if markdown else ["\n".join(filter(None, [heading, grid]))]
+    notes = [table.note, _BEYOND_NOTE if BEYOND in table.frame.columns else ""]
+    return "\n\n".join(filter(None, [*parts, *(note if markdown else textwrap.fill(note, 100) for note in notes)]))
 
 
 @click.command()
-@click.argument("table")
+@click.argument("table", required=False)
 @click.option("--sex", type=click.Choice(list(_SEXES)), help="Only this sex.")
 @click.option("--level", type=float, help="Only this mortality level.")
 @click.option("--grr", type=float, help="Only this gross reproduction rate.")
 @growth_rate_option("Only this growth rate, such as 0.02.")
-@click.option("--page", type=click.Choice(["summary", "detailed"]), help="Only broad or five-year groups.")
+@click.option(
+    "--page",
+    type=click.Choice(["summary", "detailed"]),
+    help="Only the broad age groups (summary) or the five-year groups (detailed).",
+)
 @click.option("--printed", is_flag=True, help="Put the book's figure beside each computed one.")
 @click.option(
     "--format",
@@ -74,7 +106,7 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
 )
 @output_options
 def command(
-    table: str,
+    table: str | None,
     sex: str | None,
     level: float | None,
     grr: float | None,
@@ -87,33 +119,29 @@ def command(
 ) -> None:
     """Compute a table of the 1968 manual, in the book's layout.
 
-    \b
-    TABLE is its number in the book:
-      A.II.16 to A.II.19   model life tables: mx, qx, lx, Lx
-      A.III.1, A.III.2     intermediate populations, by GRR and by growth rate
-      A.III.3, A.III.4     their deaths
-      A.IV.1 to A.IV.4     upward and downward populations, and their deaths
-      VII.2, VII.3, VIII.2, VIII.3
-                           characteristics of the networks
-      VII.7, VII.11, VII.15, VII.20, VIII.11, VIII.12
-                           indices used in estimation
+    TABLE is its number in the book, such as A.III.1 or VII.2. Leave it out to list all the tables.
 
     \b
     Example:
+      stablepop show
       stablepop show A.III.1 --level 40 --grr 3 --printed
     """
-    from stablepop.published.book import book_table
+    from stablepop.published.book import book_table, book_tables
     from stablepop.release.frames import csv_text
 
     if as_json and style != "text":
         raise click.UsageError("--json and --format each fix how the table is printed. Give one of them.")
-    result = book_table(table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed)
+    if table is None:
+        narrowing = {"sex": sex, "level": level, "grr": grr, "growth-rate": growth_rate, "page": page}
+        if given := [name for name, value in {**narrowing, "printed": printed or None}.items() if value is not None]:
+            raise click.UsageError(f"--{given[0]} needs a table, such as A.III.1. `stablepop show` lists them.")
+        frame = book_tables()
+        pages = partial(_grid, frame, {})
+    else:
+        result = book_table(table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed)
+        frame, pages = result.frame, partial(_pages, result)
 
     def text() -> str:
-        return (
-            csv_text(result.frame).removesuffix("\n")
-            if style == "csv"
-            else _pages(result, markdown=style == "markdown")
-        )
+        return csv_text(frame).removesuffix("\n") if style == "csv" else pages(markdown=style == "markdown")
 
-    deliver(text, result.frame, result.frame, as_json, out)
+    deliver(text, frame, frame, as_json, out)

@@ -11,12 +11,12 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.discounting import Discount, exact_series, mid_age_series
 from stablepop.core.graduation import refine, regroup
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.core.maternity import Pattern
+from stablepop.core.maternity import Maternity, Pattern
 from stablepop.core.stable import StableModel, StablePopulations
 
 ADOPTED_AGES = np.arange(0.0, 41, 5)
 ADOPTED_WEIGHTS = floats([0.18, 0.18, 0.18, 0.17, 0.13, 0.09, 0.05, 0.02, 0])
-"""Table A.I.6: the G(a) that the manual adopts for all populations, in the groups of `ADOPTED_AGES`."""
+"""Table A.I.6: the G(a) that the book adopts for all populations, in the groups of `ADOPTED_AGES`."""
 GROSS_E0, GROSS_MEAN_AGE = 80.0, 40.7875
 """Of the life table in which nobody dies before 50 (tables A.I.10 and A.I.11)."""
 _NUDGE = 1e-6  # of r, for derivatives by central differences
@@ -75,8 +75,24 @@ def limit_size(women: Array, weights: Array, stable_women: Array) -> Array:
     return floats((women * weights / np.where(weights > 0, stable_women, 1)).sum(-1))
 
 
+def maximum_growth_rate(pattern: Pattern, grr: Array, *, continuous: bool) -> Array:
+    """The r of this fertility when no woman dies before her childbearing ends (table A.I.16)."""
+    ages = np.arange(0, pattern.edges[-1] + 10, 5)
+    deathless = LifeTable(ages, np.zeros((1, ages.size - 1)), np.full((1, ages.size), 2.5), ("female",))
+    return Maternity(deathless, pattern, continuous=continuous).growth_rate(grr)
+
+
+def pivot(r: Array, sizes: Array) -> tuple[float, float]:
+    """The time at which the lines N(0)·exp(r·t) lie closest together, and their geometric mean then.
+
+    The book found this point on a graph (table A.I.14). Here it minimises the variance of ln N(t) among the lines.
+    """
+    slope, intercept = np.polyfit(r, np.log(sizes), 1)
+    return float(-slope), float(np.exp(intercept))
+
+
 class LimitPopulations:
-    """The limit populations of `people` (sex, age) under one life table and pattern, at any growth rate."""
+    """The limit populations of `people` (sex, age) under one pattern and any life tables, at any growth rate."""
 
     def __init__(
         self, people: Array, ages: Array, table: LifeTable, pattern: Pattern, method: str, sex_ratio_at_birth: float
@@ -114,6 +130,12 @@ class LimitPopulations:
             "contact_population": people[1] * np.exp(r * time),
         }
 
+    def bundle(self, grr: float, counted: slice) -> dict[str, Array]:
+        """The line of the `counted` sexes under each life table, when all have one fertility (section D)."""
+        stable = self.model.population("grr", grr)
+        people, births = (each[..., counted].sum(-1) for each in self.by_sex(stable))
+        return {"r": stable.r, "population": people, "births": births}
+
     def events(self, stable: StablePopulations) -> dict[str, Array]:
         """Each sex's number at time 0, and its yearly births, growth and deaths."""
         people, births = self.by_sex(stable)
@@ -121,5 +143,6 @@ class LimitPopulations:
         return {"population": people, "births": births, "growth": growth, "deaths": births - growth}
 
     def momentum(self) -> float:
+        """The stationary limit over the present size. It takes the exact G(a) under either method."""
         stationary = self.model.population("r", 0.0)
         return float(self.by_sex(stationary, self.exact(stationary))[0].sum() / self.people.sum())

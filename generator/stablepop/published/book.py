@@ -9,15 +9,32 @@ import polars as pl
 from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.models.signatures import public
-from stablepop.published import annexes, chapters, life_tables
+from stablepop.published import annex_i, annexes, chapters, life_tables, readings, venezuela
 from stablepop.published.cells import Layout
 
-LAYOUTS = {**life_tables.LAYOUTS, **annexes.LAYOUTS, **chapters.LAYOUTS}
+BEYOND = "beyond_family"
+_PARTS = ("VII", "VIII", "A.I", "A.II", "A.III", "A.IV")
+
+
+def _place_in_book(number: str) -> tuple[int, int]:
+    part, _, within = number.rpartition(".")
+    return _PARTS.index(part), int(within)
+
+
+_FOUND = {
+    number: layout
+    for module in (chapters, readings, venezuela, annex_i, life_tables, annexes)
+    for number, layout in module.LAYOUTS.items()
+}
+LAYOUTS: dict[str, Layout] = {number: _FOUND[number] for number in sorted(_FOUND, key=_place_in_book)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BookTable(Result):
-    """The values of `frame` are in the book's units, rounded as it rounds them."""
+    """The values of `frame` are in the book's units, rounded as it rounds them.
+
+    A cell that lies beyond the end of a family is null, and a last column, `beyond_family`, names its column.
+    """
 
     number: str
     title: str
@@ -38,9 +55,9 @@ def _label(value: object) -> str:
 
 def _narrow(cells: pl.DataFrame, number: str, option: str, value: str | float) -> pl.DataFrame:
     column = "r" if option == "growth_rate" else option
-    if column not in cells.columns:
+    if column not in cells.columns or cells[column].is_null().all():
         raise StablepopError(f"table {number} is not set out by {option.replace('_', ' ')}.")
-    choices = cells[column].unique(maintain_order=True).to_list()
+    choices = cells[column].drop_nulls().unique(maintain_order=True).to_list()
     if isinstance(value, bool) or not isinstance(value, str | Real) or value not in choices:
         listed = ", ".join(map(_label, choices))
         raise StablepopError(f"table {number} has no {option.replace('_', ' ')} {_label(value)}. Choose from {listed}.")
@@ -59,13 +76,30 @@ def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.
         first_row_of_block = pl.int_range(pl.len()).alias("row")
         frame = frame.with_columns(first_row_of_block).sort(pl.col("row").min().over(layout.blocks), "row").drop("row")
     decimals: dict[str, int] = {}
+    beyond = []
     for (key, places), column in cells.group_by(layout.across, "decimals", maintain_order=True):
-        heading = key if isinstance(key, str) else f"{layout.across} {key:g}"
+        heading = f"{layout.across} {key:g}" if isinstance(key, float) else key or "mean"
         names = {"computed": heading} | ({"printed": f"{heading} printed"} if printed else {})
         values = [_rounded(pl.col(source), places).alias(name) for source, name in names.items()]
-        frame = frame.join(column.select(*rows, *values), on=rows, how="left", maintain_order="left")
+        frame = frame.join(column.select(*rows, *values), on=rows, how="left", nulls_equal=True, maintain_order="left")
         decimals |= dict.fromkeys(names.values(), places)
+        if (missing := column.filter(pl.col("computed").is_null())).height:
+            beyond.append(missing.select(*rows, pl.lit(heading).alias(BEYOND)))
+    if beyond:
+        named = pl.concat(beyond).group_by(rows).agg(pl.col(BEYOND).str.join("; "))
+        frame = frame.join(named, on=rows, how="left", nulls_equal=True, maintain_order="left")
     return frame.cast({"level": pl.Int64} if "level" in rows else {}), decimals
+
+
+@public()
+def book_tables() -> pl.DataFrame:
+    """The `table` number and the `title` of everything that `book_table` computes, in the book's order.
+
+    Example:
+        >>> book_tables()["table"][0]
+        'VII.2'
+    """
+    return pl.DataFrame({"table": list(LAYOUTS), "title": [layout.title for layout in LAYOUTS.values()]})
 
 
 @public()
@@ -79,11 +113,22 @@ def book_table(
     page: str | None = None,
     printed: bool = False,
 ) -> BookTable:
-    """A table by its number in the book, such as `A.III.1` or `VII.2`, computed in memory.
+    """A table of the 1968 manual, computed in memory and set out as in the book.
 
-    `sex` (male, female or both), `level`, `grr`, `growth_rate` (per person per year) and `page` (summary
-    or detailed) each narrow it to one of the values that the book tabulates. With `printed`, each
-    column is followed by the book's figures as scanned, which are null where the scan lacks them.
+    Each of `sex`, `level`, `grr`, `growth_rate` and `page` keeps only one of the values that the table has.
+
+    Args:
+        number: The table's number in the book, such as "A.III.1" or "VII.2". `book_tables` lists them.
+        sex: "male", "female" or "both".
+        level: A mortality level, such as 40.
+        grr: A gross reproduction rate.
+        growth_rate: A growth rate per person per year, such as 0.02.
+        page: "summary" for the broad age groups of Annexes III and IV, or "detailed" for the five-year groups.
+        printed: Follow each column with the book's figures as scanned. They are null where the scan has none.
+
+    Example:
+        >>> book_table("VIII.1", level=60).frame.row(0)
+        (60, 50.0, 41.0, 60.4)
     """
     name = str(number).strip().upper()
     if name not in LAYOUTS:
