@@ -1,10 +1,13 @@
 import numpy as np
 import polars as pl
 import pytest
+from scipy.optimize import brentq
 
+from stablepop import Mortality, life_table
 from stablepop.analysis.potential import potential
 from stablepop.analysis.projection import project
 from stablepop.errors import StablepopError, StablepopWarning
+from stablepop.models import catalogue
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*the open group 40")
 
@@ -73,7 +76,7 @@ def test_table_iii_4(request, country, r, births, thousands):
     ],
 )
 def test_table_a_i_8(thailand, r, births, gamma, per_birth, alpha, contact):
-    """None marks a printed figure that is not reproduced: see docs/project.md."""
+    """None marks a printed figure that is not reproduced: see docs/potential.md."""
     row = potential(thailand, level=80, growth_rate=r, method="un1968").envelope.filter(r=r).row(0, named=True)
     assert row["births"] == pytest.approx(births, rel=3e-4)
     assert row["reduced_mean_age"] == pytest.approx(gamma, abs=0.03)
@@ -118,6 +121,63 @@ def test_momentum_and_the_limit_agree_with_a_long_projection(step, tolerance):
     assert result.limit["population"].to_list() == pytest.approx([*discounted, discounted.sum()], rel=tolerance)
 
 
+@pytest.mark.parametrize(("method", "tolerance"), [("un1968", 1e-9), ("continuous", 1e-3)])
+def test_momentum_takes_the_exact_weights_under_either_method(germany, method, tolerance):
+    """Preston and Guillot's form: Σ K(a) / L(a) · (births still to come) / (mean age at birth) · e0.
+
+    Spain's late pattern is far from the adopted G(a), which would give a momentum higher by 0.3 %.
+    """
+    women, years = pl.read_csv(germany)["female"].to_numpy(), life_table(level=80, sex="female")["nLx"].to_numpy()
+    years = np.append(years[:2].sum(), years[2:])
+    births = years[:9] * [0, 0, 0, 14, 147, 303, 272, 179, 85]
+    to_come = births[::-1].cumsum()[::-1] - births / 2
+    expected = (women[:9] / years[:9]) @ to_come / to_come.sum() * years.sum() / women.sum()
+    result = potential(germany, level=80, pattern="spain", method=method)
+    assert result.momentum == pytest.approx(expected, rel=tolerance)
+
+
+def test_the_bundle_holds_the_limit_under_each_life_table():
+    census = census_of(project(e0=40, grr=3, years=5))
+    bundle = potential(census, family="intermediate", grr=2).bundle
+    assert bundle["level"].to_list() == pytest.approx(range(0, 120, 5))
+    for row in bundle[[4, 20]].iter_rows(named=True):
+        long = project(census, level=row["level"], grr=2, years=600)
+        women = long.by_age.filter(year=600, sex="female")["population"].sum()
+        assert row["population"] == pytest.approx(women * np.exp(-600 * long.limit_growth_rate), rel=3e-3)
+
+
+def test_the_lines_of_the_bundle_are_closest_at_the_pivot(thailand):
+    result = potential(thailand, family="intermediate", grr=2, method="un1968")
+    r, size, at_pivot = result.bundle.select("r", "population", "population_at_pivot").to_numpy().T
+    times = np.linspace(-10, 10, 2001)
+    lines = np.log(size) + np.outer(times, r)
+    closest = lines.var(1).argmin()
+    assert result.pivot_time == pytest.approx(times[closest], abs=0.005)
+    assert at_pivot == pytest.approx(np.exp(lines[closest]), rel=2e-4)
+    assert result.pivot_population == pytest.approx(np.exp(lines[closest].mean()), rel=2e-4)
+    assert (result.momentum, result.limit, result.r) == (None, None, None)
+
+
+def test_any_measure_of_fertility_gives_the_bundle_of_its_grr(germany):
+    by_growth = potential(germany, level=80, growth_rate=0.00881)  # GRR 1.5, as in chapter II
+    by_tfr = potential(germany, family="intermediate", tfr=1.5 * 2.05)
+    assert by_growth.pivot_population == pytest.approx(by_tfr.pivot_population, rel=2e-3)
+
+
+@pytest.mark.parametrize("family", catalogue.families())
+def test_every_family_has_a_bundle_through_its_own_limit(germany, family):
+    result = potential(germany, mortality=Mortality.model(family, e0=60), grr=2)
+    between = np.interp(result.r, result.bundle["r"], result.bundle["population"])
+    assert between == pytest.approx(result.limit["population"][0], rel=2e-3)
+
+
+def test_a_single_life_table_has_a_maximum_rate_but_no_bundle(germany):
+    shares, starts = np.array([100, 273, 263, 188, 121, 55]) / 1000, np.arange(15, 45, 5)
+    expected = brentq(lambda r: 2 * shares @ np.exp(-r * starts) * -np.expm1(-5 * r) / (5 * r) - 1, 0.001, 0.1)
+    result = potential(germany, mortality=life_table(e0=50), grr=2)
+    assert (result.maximum_r, result.bundle) == (pytest.approx(expected, abs=1e-10), None)
+
+
 def test_a_stationary_population_has_no_momentum():
     assert potential(census_of(project(e0=70, nrr=1, years=5)), e0=70).momentum == pytest.approx(1, abs=1e-10)
 
@@ -140,6 +200,7 @@ def test_a_census_without_sexes_is_divided_with_a_warning():
     ("options", "message"),
     [
         ({"grr": 2}, "no life table is named"),
+        ({"family": "upward", "nrr": 1}, "no life table is named"),
         ({"e0": 60, "grr": 2, "tfr": 4}, "grr and tfr each fix fertility"),
         ({"e0": 60, "growth_rate": 2}, "per person per year"),
         ({"e0": float("nan")}, "not a finite number"),

@@ -22,6 +22,12 @@ def test_more_options_give_more_results(cli, germany, tmp_path):
     assert pl.read_csv(tmp_path / "summary.csv")["r"][0] == pytest.approx(0.00881, abs=5e-6)
 
 
+def test_a_family_and_a_fertility_give_the_bundle(cli, germany):
+    options = "potential", germany, "--family", "intermediate", "--grr", 3
+    assert "Maximum growth rate 0.0404" in " ".join(cli(*options).stdout.split())  # table A.I.16
+    assert len(cli(*options, "--table", "bundle").stdout.splitlines()) == 1 + 24
+
+
 def test_a_table_says_what_it_needs(cli, germany):
     result = cli("potential", germany, "--table", "envelope")
     assert result.exit_code != 0

@@ -1,4 +1,5 @@
 import csv
+import json
 
 import pytest
 
@@ -36,6 +37,26 @@ def test_markdown_keeps_the_books_decimals(cli):
         "| ---: | ---: | ---: | ---: |",
     ]
     assert "| 50 | 0.216 | 0.221 | 0.221 |" in lines
+
+
+@pytest.mark.parametrize("style", ["text", "markdown"])
+def test_a_cell_beyond_a_family_says_so_beside_the_books_figure(cli, style):
+    text = cli("show", "VIII.12", "--printed", "--format", style).stdout
+    assert "70.2 0.233 0.233 beyond 0.234" in " ".join(text.replace("|", "").split())
+    assert text.endswith("beyond the end of its family.\n")
+
+
+def test_with_no_table_the_tables_are_listed(cli, tmp_path):
+    lines = cli("show").stdout.splitlines()
+    listed = json.loads(cli("show", "--json", "--out", "tables.csv").stdout)
+    assert [line.split(maxsplit=1) for line in lines[1:]] == [[each["table"], each["title"]] for each in listed]
+    assert list(csv.DictReader((tmp_path / "tables.csv").read_text(encoding="utf-8-sig").splitlines())) == listed
+    assert cli("show", "--format", "markdown").stdout.startswith("| table | title |")
+
+
+@pytest.mark.parametrize("option", [("--printed",), ("--level", 0)])
+def test_an_option_that_needs_a_table_says_so(cli, option):
+    assert f"{option[0]} needs a table" in cli("show", *option).stderr
 
 
 def test_a_negative_growth_rate_is_a_choice(cli):

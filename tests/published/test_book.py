@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from stablepop.errors import StablepopError
-from stablepop.published.book import LAYOUTS, book_table
+from stablepop.published.book import LAYOUTS, book_table, book_tables
 
 
 def test_an_annex_has_levels_across_and_the_books_pages_down():
@@ -62,18 +62,33 @@ def test_life_tables_stand_beside_the_uncorrected_print(number, age_group, compu
     assert frame.filter(family="intermediate", age_group=age_group).row(0)[-2:] == (computed, printed)
 
 
+def test_the_list_has_every_table_in_the_books_order():
+    numbers = book_tables()["table"].to_list()
+    assert numbers[:4] == ["VII.2", "VII.3", "VII.7", "VII.9"]
+    assert numbers[-1] == "A.IV.4"
+    assert {f"VIII.{each}" for each in range(1, 19)} - set(numbers) == {"VIII.13"}  # which is only data
+
+
+def test_a_row_names_its_cells_that_lie_beyond_a_family():
+    frame = book_table("VIII.17", grr=3).frame
+    assert frame["beyond_family"].to_list() == [None, "e0 70.2", "e0 20; e0 30; e0 40"]
+    assert frame["e0 40"].is_null().to_list() == [False, False, True]
+    assert "beyond_family" not in book_table("VIII.1").frame.columns
+
+
 @pytest.mark.parametrize("number", LAYOUTS)
 def test_every_cell_is_set_out_once(number):
     table, cells = book_table(number, printed=True), LAYOUTS[number].cells()
     values = table.frame.select(list(table.decimals))
-    assert values.width * values.height == 2 * cells.height
+    computed = values.select(pl.exclude("^.* printed$"))
+    assert sum(computed.count().row(0)) == cells["computed"].count() == cells["computed"].is_finite().sum()
     assert values.select(pl.col("^.* printed$")).sum_horizontal().sum() == pytest.approx(cells["printed"].sum())
 
 
 @pytest.mark.parametrize(
     ("number", "options", "message"),
     [
-        ("A.V.1", {}, "not a table that stablepop computes. Choose from A.II.16"),
+        ("A.V.1", {}, "not a table that stablepop computes. Choose from VII.2, VII.3"),
         ("A.IV.1", {"level": 0}, "A.IV.1 has no level 0. Choose from 20, 40, 60, 80, 100, 115"),
         ("A.III.1", {"grr": float("nan")}, "has no grr nan"),
         ("A.III.1", {"grr": True}, "grr = True must be one number"),

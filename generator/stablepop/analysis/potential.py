@@ -33,6 +33,8 @@ from stablepop.models.fertility import FertilityLike
 from stablepop.models.mortality import MortalityLike
 from stablepop.models.signatures import public
 
+__all__ = ["Potential", "potential"]
+
 _METHODS = ("continuous", "un1968")
 _ENVELOPE_RATES = np.arange(-20, 21) / 200
 

@@ -118,7 +118,7 @@ def _compared(cells: pl.DataFrame, axis: str, scale: int, decimals: int) -> pl.D
 def _maximum_rates() -> pl.DataFrame:
     grrs = [1.0, 1.32, 1.74, 2.0, 2.28, 2.97, 3.0]
     rates = [_potential(family="intermediate", grr=grr).maximum_r for grr in grrs]
-    return pl.DataFrame({"grr": grrs, "measure": "r", "computed": 100 * floats(rates), "decimals": 2})
+    return pl.DataFrame({"grr": grrs, "measure": "r"}).with_columns(computed=100 * pl.Series(rates), decimals=2)
 
 
 _G = "G(a), each age group's weight in future births, in per cent"

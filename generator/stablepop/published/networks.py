@@ -32,7 +32,7 @@ def network(
 ) -> pl.DataFrame:
     """One row for each population and measure, in the order given."""
     axes = dict([mortality, fertility])
-    # Annex IV's deaths do not add up to b − r, so their shares would bias the death rate above an age.
+    # Annex IV's printed rates misstate infant deaths by up to 15 %, which would bias every older age's share of b − r.
     above_an_age = any(each.characteristic.startswith("death_rate:") for each in of.values())
     populations = generate(
         {
