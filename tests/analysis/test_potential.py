@@ -123,9 +123,9 @@ def test_momentum_and_the_limit_agree_with_a_long_projection(step, tolerance):
 
 @pytest.mark.parametrize(("method", "tolerance"), [("un1968", 1e-9), ("continuous", 1e-3)])
 def test_momentum_takes_the_exact_weights_under_either_method(germany, method, tolerance):
-    """Preston and Guillot's form: Σ K(a) / L(a) · (births still to come) / (mean age at birth) · e0.
+    """By hand: Σ K(a) / L(a) · (births still to come) / (mean age at birth) · e0.
 
-    Spain's late pattern is far from the adopted G(a), which would give a momentum higher by 0.3 %.
+    Spain's late pattern is far from the adopted G(a), which would give a momentum lower by 1 %.
     """
     women, years = pl.read_csv(germany)["female"].to_numpy(), life_table(level=80, sex="female")["nLx"].to_numpy()
     years = np.append(years[:2].sum(), years[2:])
@@ -169,6 +169,11 @@ def test_every_family_has_a_bundle_through_its_own_limit(germany, family):
     result = potential(germany, mortality=Mortality.model(family, e0=60), grr=2)
     between = np.interp(result.r, result.bundle["r"], result.bundle["population"])
     assert between == pytest.approx(result.limit["population"][0], rel=2e-3)
+
+
+def test_a_wide_gap_between_the_sexes_leaves_the_womens_bundle_as_it_is(germany):
+    apart = potential(germany, family="upward", e0_female=69, e0_male=20, grr=2)
+    assert apart.pivot_population == pytest.approx(potential(germany, family="upward", grr=2).pivot_population)
 
 
 def test_a_single_life_table_has_a_maximum_rate_but_no_bundle(germany):

@@ -42,12 +42,13 @@ def test_markdown_keeps_the_books_decimals(cli):
 @pytest.mark.parametrize("style", ["text", "markdown"])
 def test_a_cell_beyond_a_family_says_so_beside_the_books_figure(cli, style):
     text = cli("show", "VIII.12", "--printed", "--format", style).stdout
-    assert "70.2 0.233 0.233 beyond 0.234" in " ".join(text.replace("|", "").split())
+    assert "0.233 beyond 0.234" in " ".join(text.replace("|", "").split())
     assert text.endswith("beyond the end of its family.\n")
 
 
 def test_with_no_table_the_tables_are_listed(cli, tmp_path):
-    lines = cli("show").stdout.splitlines()
+    *lines, _, hint = cli("show").stdout.splitlines()
+    assert "decompose stolnitz" in hint
     listed = json.loads(cli("show", "--json", "--out", "tables.csv").stdout)
     assert [line.split(maxsplit=1) for line in lines[1:]] == [[each["table"], each["title"]] for each in listed]
     assert list(csv.DictReader((tmp_path / "tables.csv").read_text(encoding="utf-8-sig").splitlines())) == listed

@@ -20,7 +20,9 @@ def family_of(dying: ChosenMortality, *, placed: bool) -> FamilyTables | None:
     if dying.place is None:
         return None
     held = {key: value for key, value in dying.values.items() if key not in dying.placing}
-    return FamilyTables(replace(dying, given=held | dying.place.solved(dying.values)), dying.place.family)
+    # A gap that one table's two e0 imply need not be possible along the whole family.
+    held |= {key: value for key, value in dying.place.solved(dying.values).items() if key != "sex_gap"}
+    return FamilyTables(replace(dying, given=held), dying.place.family)
 
 
 def with_bundle(

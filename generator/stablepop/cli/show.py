@@ -84,6 +84,11 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
     return "\n\n".join(filter(None, [*parts, *(note if markdown else textwrap.fill(note, 100) for note in notes)]))
 
 
+def _list(tables: pl.DataFrame, *, markdown: bool) -> str:
+    others = "For the tables of Stolnitz (1956), see `stablepop decompose stolnitz --help`."
+    return f"{_grid(tables, {}, markdown=markdown)}\n\n{others}"
+
+
 @click.command()
 @click.argument("table", required=False)
 @click.option("--sex", type=click.Choice(list(_SEXES)), help="Only this sex.")
@@ -136,7 +141,7 @@ def command(
         if given := [name for name, value in {**narrowing, "printed": printed or None}.items() if value is not None]:
             raise click.UsageError(f"--{given[0]} needs a table, such as A.III.1. `stablepop show` lists them.")
         frame = book_tables()
-        pages = partial(_grid, frame, {})
+        pages = partial(_list, frame)
     else:
         result = book_table(table, sex=sex, level=level, grr=grr, growth_rate=growth_rate, page=page, printed=printed)
         frame, pages = result.frame, partial(_pages, result)

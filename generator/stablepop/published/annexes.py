@@ -93,7 +93,8 @@ def _cells(number: str) -> pl.DataFrame:
 
 LAYOUTS = {
     number: Layout(
-        f"{'Deaths' if annex.of_deaths else 'Population'} by sex and age, {annex.family} series, "
+        f"{'Deaths' if annex.of_deaths else 'Population'} by sex and age, {annex.family} series "
+        f"by {'GRR' if annex.axis == 'grr' else 'growth rate'}, "
         f"per {annex.total:,} of both sexes and all ages",
         partial(_cells, number),
         blocks=("page", annex.axis, "sex"),
