@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike
 from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
-from stablepop.core.within_group import central_moments
+from stablepop.core.within_group import central_moments, powers_of
 
 MAX_GROWTH_RATE = 0.3
 WIDEST_GROUP = 5
 TERMS = 14  # leaves under (0.3 · 5/2)^14 / 14! = 2e-13, and only rounding for |r| below 0.15
-_TAYLOR = floats([(-1) ** j / math.factorial(j) for j in range(TERMS)])
+_TAYLOR = floats([(-1) ** j / math.factorial(j) for j in range(TERMS + 1)])
 
 
 class Discount:
@@ -29,21 +29,21 @@ class Discount:
     def __init__(self, r: ArrayLike) -> None:
         self.r = floats(r)
         reach = np.abs(self.r[np.isfinite(self.r)]).max(initial=0) * WIDEST_GROUP / 2
-        terms = max(2, int(np.count_nonzero(np.abs(_TAYLOR) * reach ** np.arange(TERMS) > 1e-16)))
-        powers = np.empty((terms, *self.r.shape))
-        powers[0] = 1
-        for j in range(1, terms):
-            np.multiply(powers[j - 1], self.r, out=powers[j, ...])
-        self.powers = np.moveaxis(powers, 0, -1)
+        terms = max(2, int(np.count_nonzero(np.abs(_TAYLOR[:TERMS]) * reach ** np.arange(TERMS) > 1e-16)))
+        self.powers = np.moveaxis(powers_of(self.r, terms), 0, -1)
         self._factors: dict[bytes, Array] = {}
 
     def at(self, ages: Array) -> Array:
         """exp(−r · age) on a new last axis. Ages are mostly evenly spaced, so most come by multiplication."""
         if (key := ages.tobytes()) not in self._factors:
-            gaps = [age - before for before, age in itertools.pairwise([0, *ages.tolist()])]
-            steps, factors = {gap: np.exp(self.r * -gap) for gap in set(gaps)}, np.empty((ages.size, *self.r.shape))
-            for i, gap in enumerate(gaps):
-                np.multiply(factors[i - 1] if i else 1, steps[gap], out=factors[i, ...])
+            factors, done = np.empty((ages.size, *self.r.shape)), 1
+            np.exp(self.r * -ages[0], out=factors[0, ...])
+            for gap, run in itertools.groupby(np.diff(ages).tolist()):
+                first, end, step = done - 1, done + len(list(run)), np.exp(self.r * -gap)
+                while done < end:  # each pass doubles the part of the run that is known
+                    more = min(done - first, end - done)
+                    np.multiply(factors[first : first + more], step, out=factors[done : done + more])
+                    done, step = done + more, step * step
             self._factors[key] = np.moveaxis(factors, 0, -1)
         return self._factors[key]
 
@@ -61,10 +61,22 @@ class MomentSeries:
     def __getitem__(self, rows: slice) -> "MomentSeries":
         return MomentSeries(self.centres, self.moments[rows])
 
-    def at(self, discount: Discount) -> Array:
-        """The integrals, with shape (..., function, group).
+    def times_age(self) -> "MomentSeries":
+        """The series of a·f(a), which is minus the derivative by r."""
+        moments = self.moments * self.centres
+        moments[..., :-1, :, :] -= self.moments[..., 1:, :, :] * np.arange(1, moments.shape[-3])[:, None, None]
+        return MomentSeries(self.centres, moments)
 
-        In memory the last axis of r varies fastest, so that NumPy's inner loops are long.
+    def at(self, discount: Discount) -> Array:
+        """The integrals, with shape (..., function, group)."""
+        sums = self.about_centres(discount)
+        sums *= discount.at(self.centres)[..., None, :]
+        return sums
+
+    def about_centres(self, discount: Discount) -> Array:
+        """The integrals of exp(−r·(a − c)) f(a).
+
+        In memory the last axis of r varies fastest where many rates share a table, so that inner loops are long.
         """
         *batch, terms, functions, groups = self.moments.shape
         powers = discount.powers[..., :terms]
@@ -73,9 +85,7 @@ class MomentSeries:
             sums = ((matrix[..., 0, :, :] if batch else matrix).mT @ powers.mT).mT
         else:
             sums = (powers[..., None, :] @ matrix)[..., 0, :]
-        sums = sums.reshape(*sums.shape[:-1], functions, groups)
-        sums *= discount.at(self.centres)[..., None, :]
-        return floats(sums)
+        return floats(sums.reshape(*sums.shape[:-1], functions, groups))
 
 
 def mid_age_series(centres: Array, totals: Array) -> MomentSeries:
@@ -83,29 +93,32 @@ def mid_age_series(centres: Array, totals: Array) -> MomentSeries:
     return MomentSeries(centres, totals[..., None, :, :])
 
 
-def exact_series(table: LifeTable) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
-    """The series of l(a), of the deaths −l′(a), and of a·l(a), in groups no wider than `WIDEST_GROUP`.
+def continuous_series(table: LifeTable, births: ArrayLike = 1.0) -> tuple[MomentSeries, MomentSeries]:
+    """The series of l(a) and of the deaths −l′(a), for these `births` (..., sex), in groups up to `WIDEST_GROUP` wide.
 
-    Survivors' moments come from the deaths' by parts, which makes deaths equal b − r identically.
+    By parts, r ∫ exp(−r·a) l(a) is the discounted fall in l across the group less the discounted deaths. Survivors'
+    moments come from that, which makes deaths equal b − r identically.
     The open group is discounted at its first age only, and the caller finishes it.
     """
-    power = np.arange(TERMS + 2)
-    widths = table.widths[:, None]
-    deaths = table.ndx[..., :-1, None] * central_moments(table.nax[..., :-1] / table.widths, TERMS + 2)
-    edges = table.lx[..., 1:, None] * 0.5**power - table.lx[..., :-1, None] * (-0.5) ** power
-    people = ((edges + deaths) * widths**power)[..., 1:] / power[1:]
+    weight = floats(births)[..., None]
+    entering, dying, nax = np.broadcast_arrays(table.lx * weight, table.ndx * weight, table.nax)
+    widths, power = np.append(table.widths, 0), np.arange(TERMS + 1).reshape(-1, *[1] * nax.ndim)
+    # The terms lie on the first axis, so that each pass is over whole tables.
+    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), TERMS + 1), -1, 0)
+    deaths *= dying
+    people = np.empty_like(deaths[1:])
+    np.multiply(dying - 2 * entering, 0.5 ** power[1::2], out=people[0::2])
+    np.multiply(dying, 0.5 ** power[2::2], out=people[1::2])
+    people -= deaths[1:]
+    taylor = np.broadcast_to(_TAYLOR[power] * widths**power, (*power.shape[:-2], *nax.shape[-2:])).copy()
+    deaths *= taylor
+    people *= taylor[1:]
+    people[0, ..., -1] = dying[..., -1] * nax[..., -1]
     centres = np.append(mid_ages(table.ages)[:-1], table.ages[-1])
-    ages = centres[:-1, None] * people[..., :-1] + people[..., 1:]
+    return MomentSeries(centres, np.moveaxis(people, 0, -3)), MomentSeries(centres, np.moveaxis(deaths[:-1], 0, -3))
 
-    def series(closed: Array, open_total: Array) -> MomentSeries:
-        moments = np.zeros((*closed.shape[:-3], TERMS, *table.nax.shape[-2:]))
-        moments[..., :-1] = np.moveaxis(closed[..., :TERMS] * _TAYLOR, -1, -3)
-        moments[..., 0, :, -1] = open_total
-        return MomentSeries(centres, moments)
 
-    open_years = table.nLx[..., -1]
-    return (
-        series(people, open_years),
-        series(deaths * widths**power, table.lx[..., -1]),
-        series(ages, 0 * open_years),
-    )
+def exact_series(table: LifeTable) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
+    """The series of l(a), of the deaths, and of a·l(a)."""
+    people, deaths = continuous_series(table)
+    return people, deaths, people.times_age()

@@ -73,7 +73,7 @@ class LifeTable:
     def years_lived(self) -> Array:
         """nLx / lx: the years that each entrant to a group lives in it."""
         years = self.nax * self.nqx
-        years[..., :-1] += self.widths * np.exp(-self.hazard)
+        years[..., :-1] += self.widths * (1 - self.nqx[..., :-1])
         return years
 
     @property
@@ -110,7 +110,11 @@ class LifeTable:
 
         It is NaN for a sex that the table lacks, and in a table that starts above age 0.
         """
-        years = self.nLx.sum(-1) if self.ages[0] == 0 else np.full(self.nax.shape[:-1], np.nan)
+        years = (
+            np.einsum("...a,...a->...", self.lx, self.years_lived)
+            if self.ages[0] == 0
+            else np.full(self.nax.shape[:-1], np.nan)
+        )
         if sex == "both":
             return floats((years * birth_shares(self.sexes, sex_ratio_at_birth)).sum(-1))
         return years[..., self.sexes.index(sex)] if sex in self.sexes else np.full(years.shape[:-1], np.nan)

@@ -14,7 +14,7 @@ from stablepop.core.discounting import (
     WIDEST_GROUP,
     Discount,
     MomentSeries,
-    exact_series,
+    continuous_series,
     mid_age_series,
 )
 from stablepop.core.graduation import regroup
@@ -83,14 +83,9 @@ class Maternity:
             finer = np.union1d(females.ages, np.arange(0, edges[-1], WIDEST_GROUP))
             cuts = np.union1d(edges, finer[(finer > edges[0]) & (finer < edges[-1])])
         table = regroup(females, np.append(0, cuts))
-        if continuous:
-            years, _, ages = exact_series(table)
-        else:
-            years = mid_age_series(mid_ages(table.ages), table.nLx)
-            ages = mid_age_series(years.centres, table.nLx * years.centres)
-        self._series = MomentSeries(
-            years.centres[1:-1], np.concatenate([years.moments, ages.moments], axis=-2)[..., 1:-1]
-        )
+        years = continuous_series(table)[0] if continuous else mid_age_series(mid_ages(table.ages), table.nLx)
+        years = MomentSeries(years.centres[1:-1], years.moments[..., 1:-1])
+        self._series = MomentSeries(years.centres, np.concatenate([years.moments, years.times_age().moments], axis=-2))
         self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[:, None]
 
     def part(self, rows: slice, pattern: Pattern) -> "Maternity":

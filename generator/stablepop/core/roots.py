@@ -8,9 +8,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablepop.core.arrays import Array, floats
+from stablepop.core.arrays import Array, Index, floats
 
 _MAX_STEPS = 100
+_SECANT_STEPS = 12
 
 
 def bracketed_root(
@@ -43,6 +44,31 @@ def bracketed_root(
         active = active & found & (margin < 0.5) & (fa != 0)
         fraction = np.where(active, fraction, 0.5)
     return np.where(found, np.where(np.abs(fa) < np.abs(fb), a, b), np.nan)
+
+
+def secant(
+    function: Callable[[Array, Index], Array], start: Array, slope: Array, low: ArrayLike, high: ArrayLike, error: float
+) -> Array:
+    """Roots (row, unknown) between `low` and `high`, from a start and a slope that are nearly right.
+
+    `function(x, rows)` receives only the rows that are still searched for. A row ends one step after its values fall
+    below `error`. It is NaN if that takes long, or if the function there does not slope as `slope` does.
+    """
+    x, slope, low, high = np.broadcast_arrays(np.clip(start, low, high), slope, floats(low), floats(high))
+    roots, rows, rising = np.full(x.shape, np.nan), np.arange(len(x)), slope > 0
+    value = function(x, rows)
+    for _ in range(_SECANT_STEPS):
+        moved = np.clip(x - value / slope, low[rows], high[rows])
+        after = function(moved, rows)
+        change, step = after - value, moved - x
+        measurable = (np.abs(change) > 1e-11) & (step != 0)  # a smaller change is mostly rounding
+        x, value, slope = moved, after, np.where(measurable, change / np.where(measurable, step, 1), slope)
+        if (done := (np.abs(value) <= error).all(-1)).any():
+            roots[rows[done]] = np.where((slope > 0) == rising[rows], x - value / slope, np.nan)[done]
+        if (done := done | np.isnan(value).any(-1)).all():
+            break
+        rows, x, value, slope = rows[~done], x[~done], value[~done], slope[~done]
+    return floats(np.clip(roots, low, high))
 
 
 def all_roots(function: Callable[[Array], Array], grid: Array) -> Array:

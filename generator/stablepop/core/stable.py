@@ -14,7 +14,7 @@ from stablepop.core.discounting import (
     WIDEST_GROUP,
     Discount,
     MomentSeries,
-    exact_series,
+    continuous_series,
     mid_age_series,
 )
 from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
@@ -26,15 +26,11 @@ METHODS = ("continuous", "un1968", "un1968-annex-iv")
 FERTILITY_MEASURES = ("grr", "tfr", "nrr", "r", "birth_rate")
 
 
-def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
-    """The series of people, deaths and ages when every cell is discounted at its own group's mid-age."""
+def _mid_age_rule(table: LifeTable, cells: LifeTable, method: str, births: Array) -> tuple[MomentSeries, MomentSeries]:
+    """The series of people and deaths when every cell is discounted at its own group's mid-age."""
     centres = mid_ages(table.ages)[group_of(cells.ages, table.ages)]
     merged = np.where(cells.ages < 5, 2.5, centres) if method == "un1968" and 5 in table.ages else centres
-    return (
-        mid_age_series(merged, cells.nLx),
-        mid_age_series(centres, cells.ndx),
-        mid_age_series(merged, cells.nLx * merged),
-    )
+    return mid_age_series(merged, cells.nLx * births[..., None]), mid_age_series(centres, cells.ndx * births[..., None])
 
 
 class StableModel:
@@ -56,31 +52,32 @@ class StableModel:
     ) -> None:
         self.table, self.pattern, self.method = table, pattern, method
         self.sex_ratio_at_birth = floats(sex_ratio_at_birth)
-        cuts = floats(breaks)
+        cuts, births = floats(breaks), birth_shares(table.sexes, self.sex_ratio_at_birth)
         if method == "continuous":
             last = max(PLATEAU_AGE, table.ages[-1], cuts.max(initial=0))
             self.cells = refine(table, np.union1d(cuts, np.arange(0, last + 0.5, WIDEST_GROUP)))
-            series = exact_series(self.cells)
+            self._people, self._deaths = continuous_series(self.cells, births)
         else:
             self.cells = regroup(table, np.union1d(table.ages, cuts))
-            series = _mid_age_rule(table, self.cells, method)
-        births = birth_shares(table.sexes, self.sex_ratio_at_birth)[..., None, :, None]
-        people, deaths, ages = (MomentSeries(each.centres, each.moments * births) for each in series)
-        self._people, self._deaths = people, deaths
-        self._ages = MomentSeries(ages.centres, ages.moments.sum(-2, keepdims=True))
+            self._people, self._deaths = _mid_age_rule(table, self.cells, method, births)
 
     def part(self, rows: slice, pattern: Pattern) -> "StableModel":
         """The model of some of the life tables, without preparing them again, for a pattern on the same ages."""
         part = copy.copy(self)
         part.table, part.cells = self.table[rows], self.cells[rows]
         part.pattern, part.maternity = pattern, self.maternity.part(rows, pattern)
-        part._people, part._deaths, part._ages = self._people[rows], self._deaths[rows], self._ages[rows]
+        part._people, part._deaths = self._people[rows], self._deaths[rows]
+        vars(part).pop("_ages", None)
         part.sex_ratio_at_birth = np.broadcast_to(self.sex_ratio_at_birth, self.table.nax.shape[:-2])[rows]
         return part
 
     @cached_property
     def maternity(self) -> Maternity:
         return Maternity(self.table.of_sex("female"), self.pattern, continuous=self.method == "continuous")
+
+    @cached_property
+    def _ages(self) -> MomentSeries:
+        return MomentSeries(self._people.centres, self._people.moments.sum(-2, keepdims=True)).times_age()
 
     def _open_factor(self, discount: Discount) -> Array:
         """μ / (μ + r): the discount inside the last cell. It is NaN where that integral diverges."""
@@ -102,11 +99,11 @@ class StableModel:
 
     def age_sum(self, discount: Discount, people: Array) -> Array:
         """The sum of the ages of `people_per_birth(discount)`."""
-        total = self._ages.at(discount).sum((-2, -1))
-        if self.method == "continuous":
-            last = people[..., -1]
-            total += (last * self.cells.ages[-1] + last * self._open_factor(discount) * self.cells.nax[..., -1]).sum(-1)
-        return floats(total)
+        ages = self._ages.at(discount)
+        if self.method != "continuous":
+            return floats(ages.sum((-2, -1)))
+        mean_age = self.cells.ages[-1] + self._open_factor(discount) * self.cells.nax[..., -1]
+        return floats(ages[..., :-1].sum((-2, -1)) + (people[..., -1] * mean_age).sum(-1))
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
         def step(r: Array) -> Array:

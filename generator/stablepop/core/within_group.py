@@ -5,46 +5,65 @@ One tilt matches any mean age at death, so survivors stay positive and falling i
 A tilt of 0 gives linear survivors, and minus the group's cumulative hazard a constant death rate.
 """
 
+import math
+from functools import cache
+
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 NODES, WEIGHTS = floats((_nodes + 1) / 2), floats(_weights / 2)
-_STEEP = 16  # beyond this tilt, the deaths crowd closer to an edge than the nodes can resolve
+_STEEP = 16  # beyond this tilt, moments come from a recurrence and not from a series
+_EVEN_POWERS = 20  # of the tilt in that series; the next adds 1e-14 at `_STEEP`
+_STARTS = 4096  # intervals in the table from which `tilt_of` starts
 
 
 def mean_fraction(tilt: Array) -> Array:
     """The mean of u: 1 / (1 − exp(−tilt)) − 1 / tilt."""
-    small = np.abs(tilt) < 0.1
-    safe, square = np.where(small, 1, tilt), tilt * tilt
-    series = tilt / 12 * (1 - square / 60 * (1 - square / 42 * (1 - square / 40)))
-    return 0.5 + np.where(small, series, 0.5 / np.tanh(safe / 2) - 1 / safe)
+    square = tilt * tilt
+    small = square < 0.01
+    safe = tilt + small
+    series = tilt * (1 / 12 - square * (1 / 720 - square * (1 / 30_240 - square * (1 / 1_209_600))))
+    return 0.5 + np.where(small, series, 0.5 / np.tanh(0.5 * safe) - 1 / safe)
+
+
+def _improved(tilt: Array, y: Array, factor: Array) -> Array:
+    """A step of Newton's method towards the mean (1 + y) / 2, from the tilt 2 y · factor / (1 − y²)."""
+    variance = (1 - y * y) * (0.25 - 0.5 / factor)
+    return floats(tilt + (0.5 + 0.5 * y - mean_fraction(tilt)) / variance)
+
+
+@cache
+def _factors() -> tuple[Array, Array]:
+    """tilt · (1 − y²) / 2y at even steps of y from 0 to 1, where it falls from 3 to 2, and the changes between them."""
+    y = np.arange(1, _STARTS) / _STARTS
+    factor = 3 - y * y  # Cohen (1991)
+    for _ in range(12):
+        factor = _improved(2 * y * factor / (1 - y * y), y, factor) * (1 - y * y) / (2 * y)
+    factor = np.concatenate([[3], factor, [2]])
+    return factor, np.diff(factor)
 
 
 def tilt_of(fraction: Array) -> Array:
-    """The inverse of `mean_fraction`: Newton's method from the approximation of Cohen (1991)."""
-    fraction = np.clip(fraction, 1e-7, 1 - 1e-7)
-    y = 2 * fraction - 1
-    tilt = 2 * y * (3 - y * y) / (1 - y * y)
-    for _ in range(4):
-        size = np.maximum(np.abs(tilt), 1e-3)
-        variance = 1 / size**2 - np.exp(-size) / np.expm1(-size) ** 2
-        tilt = tilt + (fraction - mean_fraction(tilt)) / variance
-    return floats(tilt)
+    """The inverse of `mean_fraction`: one step of Newton's method from a table that is good to eight digits."""
+    y = 2 * np.clip(fraction, 1e-7, 1 - 1e-7) - 1
+    (factors, changes), place = _factors(), np.abs(y) * _STARTS
+    below = np.fmax(place, 0).astype(np.intp)
+    factor = factors[below] + (place - below) * changes[below]
+    return _improved(2 * y * factor / ((1 - y) * (1 + y)), y, factor)
 
 
-def _log_mass(tilt: Array) -> Array:
-    """The logarithm of the integral of exp(tilt · u) over the group."""
-    size = np.maximum(np.abs(tilt), 1e-300)
-    return floats(np.maximum(tilt, 0) + np.log(-np.expm1(-size) / size))
+def hazard_after(u: Array, hazard: Array, tilt: Array) -> Array:
+    """The part of a group's cumulative hazard that lies after the fraction `u`, which is below 1.
 
-
-def hazard_up_to(u: Array, hazard: Array, tilt: Array) -> Array:
-    """The part of a group's cumulative hazard that lies before the fraction `u`."""
-    with np.errstate(divide="ignore"):
-        log_later = np.log1p(-u) + tilt * u + _log_mass(tilt * (1 - u)) - _log_mass(tilt)
-        return floats(-np.logaddexp(-hazard, np.log(-np.expm1(-hazard)) + log_later))
+    It is ln(1 + later · (exp(hazard) − 1)), where `later` is the share of the deaths still to come.
+    """
+    size = np.maximum(np.abs(tilt), 1e-200)
+    exponent = hazard + np.minimum(tilt, 0) * u
+    capped = np.minimum(exponent, 600)  # beyond which the logarithm is a straight line, and exp would overflow
+    odds = np.exp(capped) * np.expm1(size * (u - 1)) * (-np.expm1(-hazard) / np.expm1(-size))
+    return floats(np.log1p(odds) + (exponent - capped))
 
 
 def _steep_moments(fraction: Array, tilt: Array, count: int) -> Array:
@@ -55,16 +74,36 @@ def _steep_moments(fraction: Array, tilt: Array, count: int) -> Array:
     moments = [edges[0]]
     for j in range(1, count):
         moments.append(0.5**j * edges[j % 2] - j * scale * moments[-1])
-    return np.stack(moments, axis=-1)
+    return np.stack(moments)
+
+
+@cache
+def _series(count: int) -> Array:
+    """∫ v^j exp(tilt · v) dv from −½ to ½ is Σ tilt^k ∫ v^(j+k) dv / k!, in which j + k is even. Rows are j."""
+    powers = [[(j, 2 * i + j % 2) for i in range(_EVEN_POWERS)] for j in range(count)]
+    return floats([[0.5 ** (j + k) / (j + k + 1) / math.factorial(k) for j, k in row] for row in powers])
 
 
 def central_moments(fraction: Array, count: int) -> Array:
-    """The mean of (u − ½)^j for j below `count`, on a new last axis, given the mean of u."""
-    tilt = tilt_of(fraction)
-    density = WEIGHTS * np.exp(np.minimum(tilt[..., None] * (NODES - NODES[0]), tilt[..., None] * (NODES - NODES[-1])))
-    moments = density @ np.vander(NODES - 0.5, count, increasing=True)
-    moments /= moments[..., :1].copy()
-    if (steep := np.abs(tilt) > _STEEP).any():
-        moments[steep] = _steep_moments(fraction[steep], tilt[steep], count)
-    moments[..., 1] = fraction - 0.5
-    return floats(moments)
+    """The mean of (u − ½)^j for j below `count`, given the mean of u, on a new last axis that is first in memory."""
+    means = floats(fraction).ravel()
+    tilt = tilt_of(means)
+    moments = _series(count) @ powers_of(tilt * tilt, _EVEN_POWERS)
+    scale = 1 / moments[0]
+    moments[0::2] *= scale
+    moments[1::2] *= scale * tilt
+    if (steep := np.flatnonzero(np.abs(tilt) > _STEEP)).size:
+        moments[:, steep] = _steep_moments(means[steep], tilt[steep], count)
+    moments[1] = means - 0.5
+    return np.moveaxis(moments.reshape(count, *np.shape(fraction)), 0, -1)
+
+
+def powers_of(x: Array, count: int) -> Array:
+    """1, x, x², … on a new first axis. Each pass doubles their number."""
+    powers, done = np.empty((count, *x.shape)), 1
+    powers[0] = 1
+    while done < count:
+        more = min(done, count - done)
+        np.multiply(powers[:more], powers[done - 1] * x, out=powers[done : done + more])
+        done += more
+    return powers
