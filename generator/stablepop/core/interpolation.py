@@ -1,9 +1,11 @@
-"""Smooth interpolation that never overshoots its data."""
+"""Interpolation: a cubic that never overshoots its data, and the inverse of a tabulated function."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from stablepop.core.arrays import Array, floats
+from stablepop.core.arrays import Array, Index, floats
+
+_NODES = 10  # of each polynomial of an inverse
 
 
 def _end_slope(widths: Array, secants: Array) -> Array:
@@ -21,7 +23,7 @@ class MonotoneCubic:
     def __init__(self, knots: Array, values: Array) -> None:
         if knots.size == 1:
             knots, values = np.append(knots, knots + 1), np.concatenate([values, values])
-        self._knots, self._values = knots, values
+        self._knots, self._widths = knots, np.append(np.diff(knots), 1)
         widths = np.diff(knots).reshape(-1, *[1] * (values.ndim - 1))
         secants = np.diff(values, axis=0) / widths
         slopes = np.concatenate([secants, secants[-1:]])
@@ -31,13 +33,67 @@ class MonotoneCubic:
             with np.errstate(all="ignore"):
                 slopes[1:-1] = np.where(before * after > 0, (w1 + w2) / (w1 / before + w2 / after), 0)
             slopes[0], slopes[-1] = _end_slope(widths, secants), _end_slope(widths[::-1], secants[::-1])
-        self._leaving, self._arriving = slopes[:-1] * widths, slopes[1:] * widths
+        # Each piece is start + t·(leaving + t·(square + t·cube)). The last knot is a piece too, so it is met exactly.
+        leaving, arriving, rise = slopes[:-1] * widths, slopes[1:] * widths, np.diff(values, axis=0)
+        terms = leaving + arriving - 2 * rise, 3 * rise - 2 * leaving - arriving, leaving
+        self._terms = [*(np.concatenate([each, np.zeros_like(each[:1])]) for each in terms), values]
 
     def __call__(self, points: ArrayLike) -> Array:
-        knots = self._knots
-        x = np.clip(floats(points), knots[0], knots[-1])
-        i = np.clip(np.searchsorted(knots, x, side="right") - 1, 0, knots.size - 2)
-        t = ((x - knots[i]) / (knots[i + 1] - knots[i])).reshape(x.shape + (1,) * (self._values.ndim - 1))
-        rise = t * t * (3 - 2 * t)
-        bend = t * (1 - t) * ((1 - t) * self._leaving[i] - t * self._arriving[i])
-        return floats((1 - rise) * self._values[i] + rise * self._values[i + 1] + bend)
+        x = np.clip(floats(points), self._knots[0], self._knots[-1])
+        i = np.searchsorted(self._knots, x, side="right") - 1
+        t = ((x - self._knots[i]) / self._widths[i]).reshape(x.shape + (1,) * (self._terms[0].ndim - 1))
+        values = self._terms[0].take(i, axis=0)
+        for term in self._terms[1:]:
+            values *= t
+            values += term.take(i, axis=0)
+        return floats(values)
+
+
+class TabulatedInverse:
+    """The x at which a function first reaches y, going along the knots, from its values there.
+
+    Local polynomials pass through every other knot. The knots between show where those are right to within
+    `error` in y, which is everywhere but near a kink if the knots are close enough.
+    """
+
+    def __init__(self, knots: Array, values: Array, error: float, *, rising: bool) -> None:
+        self._sign = 1 if rising else -1
+        values = self._sign * values
+        new = values[::2] > np.append(-np.inf, np.fmax.accumulate(values[::2])[:-1])
+        self._x, self._y = knots[::2][new], values[::2][new]
+        if self._x.size < 2:
+            raise ValueError("the function does not move that way")
+        count, intervals = min(_NODES, self._x.size), np.arange(self._x.size - 1)
+        around = np.clip(intervals + 1 - count // 2, 0, self._x.size - count) + np.arange(count)[:, None]
+        # Newton's form rounds least when it takes the nearest nodes first.
+        around = np.take_along_axis(around, np.abs(around - intervals - 0.4).argsort(0), 0)
+        self._nodes, self._differences = self._y[around], self._x[around]
+        with np.errstate(all="ignore"):
+            for j in range(1, count):
+                rise = self._differences[j:] - self._differences[j - 1]
+                self._differences[j:] = rise / (self._nodes[j:] - self._nodes[j - 1])
+            self._slopes = np.diff(self._y) / np.diff(self._x)
+            between = 2 * np.flatnonzero(new)[:-1] + 1
+            missed = np.abs((self._polynomial(values[between], intervals) - knots[between]) * self._slopes)
+        # A kink is felt in several intervals, and one check alone might pass by chance.
+        passed = np.pad((missed <= error) & (np.diff(between, append=between[-1] + 2) == 2), 1, mode="edge")
+        self._exact = passed[:-2] & passed[1:-1] & passed[2:]
+
+    def _polynomial(self, y: Array, interval: Index) -> Array:
+        nodes, differences = self._nodes.take(interval, axis=1), self._differences.take(interval, axis=1)
+        x = differences[-1]
+        for node, difference in zip(nodes[-2::-1], differences[-2::-1], strict=True):
+            x = x * (y - node) + difference
+        return floats(x)
+
+    def __call__(self, values: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
+        """For each y: an x, the function's slope near it, and whether x is right or only a start for a search."""
+        y = self._sign * values
+        within = np.clip(y, self._y[0], self._y[-1])
+        i = np.clip(np.searchsorted(self._y, within, side="right") - 1, 0, self._slopes.size - 1)
+        exact = self._exact[i] & (y == within)
+        straight = self._x[i] + (within - self._y[i]) / self._slopes[i]
+        with np.errstate(all="ignore"):
+            x = self._polynomial(within, i)
+            near = np.abs(x - straight) <= np.abs(self._x[i + 1] - self._x[i]) / 4
+        return np.where(near | exact, x, straight), self._sign * self._slopes[i], exact

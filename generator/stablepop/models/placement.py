@@ -11,26 +11,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablepop.core.arrays import Array, floats
+from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.core.measures import probability_of_dying
-from stablepop.core.roots import bracketed_root, damped_newton
+from stablepop.core.roots import bracketed_root, damped_newton, secant
 from stablepop.errors import StablepopError, keywords, one_of
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
-from stablepop.models.keys import MEASURES, PROBABILITIES, parameters_of, warn_if_unusual, with_defaults
+from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual, with_defaults
+from stablepop.models.quick_search import measured, quick_index, scaled
 
 _SEXES = ("male", "female")
 _KNOTS = 17
 _SLACK = 1e-9  # how far outside its family a value may lie, and be taken for the end
-
-
-def measured(table: LifeTable, name: str, sex_ratio_at_birth: ArrayLike) -> Array:
-    """One of `MEASURES`, or NaN where the table does not define it."""
-    kind, sex = MEASURES[name]
-    if kind == "e0":
-        return table.e0(sex, sex_ratio_at_birth)
-    return probability_of_dying(table, *PROBABILITIES[kind], sex, sex_ratio_at_birth)
 
 
 def _kinds(given: Collection[str]) -> dict[str, list[str]]:
@@ -126,6 +118,11 @@ class Place:
             )
         return values
 
+    def _quickly(self, wanted: Mapping[str, Array]) -> "Place | None":
+        """As `_solved`, on the finished tables, unless a value is outside the family or hard to find."""
+        index = quick_index(self.family, self.parameters, self.sex_ratio_at_birth, self.finish, wanted)
+        return None if index is None else replace(self, index=index)
+
     def _solved(self, wanted: Mapping[str, Array], *, clip: bool = False) -> "Place":
         """At the one index that meets one measure, or at an index for each sex that meets the male's and the female's.
 
@@ -167,16 +164,32 @@ class Place:
         return floats(female - share * self.sex_gap(female))
 
     def _female_e0(self, name: str, e0: Array) -> Array:
-        return bracketed_root(lambda x: self._from_female_e0(name, x) - e0, np.maximum(e0 - 40, -30), e0 + 40)
+        if name == "e0_female":
+            return e0
+        first = self._from_female_e0(name, e0)
+        female = floats(2 * e0 - first).flatten()
+
+        def excess(x: Array, rows: Index) -> Array:
+            female[rows] = x[:, 0]  # the gap may differ by row, so it is asked for all
+            return floats(self._from_female_e0(name, female.reshape(first.shape)) - e0).reshape(-1, 1)[rows]
+
+        return secant(excess, female[:, None], np.ones(1), -np.inf, np.inf, 1e-12).reshape(first.shape)
+
+    def _by_sex(self, name: str, e0: Array) -> dict[str, Array]:
+        """The e0 of each sex that this pairing gives."""
+        if self.sex_gap is None:
+            return {name: e0}
+        female = self._female_e0(name, e0)
+        return {"e0_male": self._from_female_e0("e0_male", female), "e0_female": female}
 
     def at_e0(self, e0: ArrayLike, name: str = "e0") -> "Place":
         """The tables with the same parameters and pairing that have this e0, of both sexes or of one."""
-        if self.sex_gap is None:
-            place = self._solved({name: floats(e0)})
-        else:
-            wanted = self._within(name, floats(e0), *self.e0_range(name), " with this gap between the sexes")
-            female = wanted if name == "e0_female" else self._female_e0(name, wanted)
-            place = self._solved({"e0_male": self._from_female_e0("e0_male", female), "e0_female": female}, clip=True)
+        wanted = floats(e0)
+        if np.isfinite(wanted).all() and (place := self._quickly(self._by_sex(name, wanted))):
+            return place
+        if self.sex_gap is not None:
+            wanted = self._within(name, wanted, *self.e0_range(name), " with this gap between the sexes")
+        place = self._solved(self._by_sex(name, wanted), clip=self.sex_gap is not None)
         return place._fitted({name: floats(e0)}, None) if self.finish else place
 
     def _fitted(self, wanted: Mapping[str, Array], second: str | None) -> "Place":
@@ -197,12 +210,12 @@ class Place:
         def errors(x: Array) -> Array:
             tables = at(x).tables()
             found = [
-                _scaled(name, measured(tables, name, self.sex_ratio_at_birth)) - _scaled(name, value)
+                scaled(name, measured(tables, name, self.sex_ratio_at_birth)) - scaled(name, value)
                 for name, value in wanted.items()
             ]
             if gap is not None:
                 female = tables.e0("female")
-                found.append(_scaled("e0", female - tables.e0("male") - gap(female)))
+                found.append(scaled("e0", female - tables.e0("male") - gap(female)))
             return np.stack(np.broadcast_arrays(*found), axis=-1)
 
         guess = np.stack(np.broadcast_arrays(*start, *wanted.values())[: len(start)], axis=-1)
@@ -223,14 +236,6 @@ class Place:
             f"{listing(wanted, '{} = {:.10g}')}: the {self.family.name} family has no such table. "
             f"The nearest has {listing(nearest, '{1:.4g}')}."
         )
-
-
-def _scaled(name: str, value: Array) -> Array:
-    """A measure on a scale on which it is nearly straight in the index, and like the others in size."""
-    if name.startswith("e0"):
-        return value / 20
-    within = np.clip(value, 1e-300, 1 - 1e-16)
-    return floats(np.log(within / (1 - within)))
 
 
 def unplaced(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLike) -> Place:
@@ -257,15 +262,18 @@ def locate(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLi
         return place.at_e0(replace(place, index=index).tables().e0("female"), "e0_female")
     (kind, names), *_ = kinds = _kinds(wanted).items()
     if second is None and len(names) == 2:
-        place = place._solved({f"{kind}_{sex}": wanted[f"{kind}_{sex}"] for sex in _SEXES})
-        place = place._fitted(wanted, None) if place.finish else place
+        wanted = {f"{kind}_{sex}": wanted[f"{kind}_{sex}"] for sex in _SEXES}
+        place = place._quickly(wanted) or (
+            place._solved(wanted)._fitted(wanted, None) if place.finish else place._solved(wanted)
+        )
     elif second is None and kind == "e0":
         place = place.at_e0(wanted[names[0]], names[0])
     elif second is None and place.sex_gap is None:
-        place = place._solved(wanted)
+        place = place._quickly(wanted) or place._solved(wanted)
     else:
         first = next((name for name in wanted if MEASURES[name][0] != "adult_mortality"), names[0])
-        place = place._solved({first: wanted[first]}, clip=True)._fitted(wanted, second)
+        start = {first: wanted[first]}
+        place = (place._quickly(start) or place._solved(start, clip=True))._fitted(wanted, second)
     if any(len(names) == 2 for _, names in kinds):  # a path from here keeps the gap that the values made
         tables = place.tables()
         gap = tables.e0("female") - tables.e0("male")
