@@ -20,7 +20,16 @@ from stablepop.core.within_group import central_moments, powers_of
 MAX_GROWTH_RATE = 0.3
 WIDEST_GROUP = 5
 TERMS = 14  # leaves under (0.3 · 5/2)^14 / 14! = 2e-13, and only rounding for |r| below 0.15
+_LEFT_OUT = 3e-13  # the same bound for narrower groups, which need fewer terms
 _TAYLOR = floats([(-1) ** j / math.factorial(j) for j in range(TERMS + 1)])
+
+
+Rows = slice | tuple[slice, ...]
+
+
+def _terms(reach: float, error: float) -> int:
+    """How many terms of the series of exp(reach) are above `error`."""
+    return max(2, int(np.count_nonzero(np.abs(_TAYLOR[:TERMS]) * reach ** np.arange(TERMS) > error)))
 
 
 class Discount:
@@ -29,8 +38,7 @@ class Discount:
     def __init__(self, r: ArrayLike) -> None:
         self.r = floats(r)
         reach = np.abs(self.r[np.isfinite(self.r)]).max(initial=0) * WIDEST_GROUP / 2
-        terms = max(2, int(np.count_nonzero(np.abs(_TAYLOR[:TERMS]) * reach ** np.arange(TERMS) > 1e-16)))
-        self.powers = np.moveaxis(powers_of(self.r, terms), 0, -1)
+        self.powers = np.moveaxis(powers_of(self.r, _terms(reach, 1e-16)), 0, -1)
         self._factors: dict[bytes, Array] = {}
 
     def at(self, ages: Array) -> Array:
@@ -58,7 +66,7 @@ class MomentSeries:
     centres: Array
     moments: Array
 
-    def __getitem__(self, rows: slice) -> "MomentSeries":
+    def __getitem__(self, rows: Rows) -> "MomentSeries":
         return MomentSeries(self.centres, self.moments[rows])
 
     def times_age(self) -> "MomentSeries":
@@ -73,16 +81,18 @@ class MomentSeries:
         sums *= discount.at(self.centres)[..., None, :]
         return sums
 
-    def about_centres(self, discount: Discount) -> Array:
+    def about_centres(self, discount: Discount, *, by_rate: bool = True) -> Array:
         """The integrals of exp(−r·(a − c)) f(a).
 
-        In memory the last axis of r varies fastest where many rates share a table, so that inner loops are long.
+        Where many rates share a table, `by_rate` makes the last axis of r vary fastest in memory. Inner loops are
+        then long even if the groups are few.
         """
         *batch, terms, functions, groups = self.moments.shape
         powers = discount.powers[..., :terms]
         matrix = self.moments.reshape(*batch, terms, functions * groups)[..., : powers.shape[-1], :]
         if discount.r.ndim and math.prod(batch[-1:]) == 1:  # many rates share a table: a true matrix product
-            sums = ((matrix[..., 0, :, :] if batch else matrix).mT @ powers.mT).mT
+            matrix = matrix[..., 0, :, :] if batch else matrix
+            sums = (matrix.mT @ powers.mT).mT if by_rate else powers @ matrix
         else:
             sums = (powers[..., None, :] @ matrix)[..., 0, :]
         return floats(sums.reshape(*sums.shape[:-1], functions, groups))
@@ -102,9 +112,11 @@ def continuous_series(table: LifeTable, births: ArrayLike = 1.0) -> tuple[Moment
     """
     weight = floats(births)[..., None]
     entering, dying, nax = np.broadcast_arrays(table.lx * weight, table.ndx * weight, table.nax)
-    widths, power = np.append(table.widths, 0), np.arange(TERMS + 1).reshape(-1, *[1] * nax.ndim)
+    widths = np.append(table.widths, 0)
+    count = _terms(MAX_GROWTH_RATE * widths.max() / 2, _LEFT_OUT) + 1
+    power = np.arange(count).reshape(-1, *[1] * nax.ndim)
     # The terms lie on the first axis, so that each pass is over whole tables.
-    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), TERMS + 1), -1, 0)
+    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), count), -1, 0)
     deaths *= dying
     people = np.empty_like(deaths[1:])
     np.multiply(dying - 2 * entering, 0.5 ** power[1::2], out=people[0::2])

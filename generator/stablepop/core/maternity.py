@@ -14,6 +14,7 @@ from stablepop.core.discounting import (
     WIDEST_GROUP,
     Discount,
     MomentSeries,
+    Rows,
     continuous_series,
     mid_age_series,
 )
@@ -88,7 +89,7 @@ class Maternity:
         self._series = MomentSeries(years.centres, np.concatenate([years.moments, years.times_age().moments], axis=-2))
         self._density = (group_of(cuts[:-1], edges) == np.arange(edges.size - 1)[:, None]) / np.diff(edges)[:, None]
 
-    def part(self, rows: slice, pattern: Pattern) -> "Maternity":
+    def part(self, rows: Rows, pattern: Pattern) -> "Maternity":
         part = copy.copy(self)
         part._series, part._pattern = self._series[rows], pattern
         return part

@@ -1,6 +1,5 @@
 """Populations that start stable and then follow changing rates, or that live with migration."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,18 +8,44 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array, floats
-from stablepop.core.projection import Migration, Rates, advance, fertility_rates
+from stablepop.core.maternity import Pattern
+from stablepop.core.projection import Rates
 from stablepop.core.stable import StablePopulations
 
 
-def paths(people: Array, steps: Iterable[tuple[Rates, Array]], migration_rates: Array | None = None) -> Iterator[Array]:
-    """The age shares at the start, and after each step of survival rates and fertility."""
-    migration = None if migration_rates is None else Migration(migration_rates, proportional=True)
-    yield people
-    for rates, fertility in steps:
-        people = advance(people, rates, fertility, migration).people
-        people /= people.sum((-2, -1), keepdims=True)
-        yield people
+def paths(
+    start: Array, rates: Rates, pattern: Pattern, grr: Array, migration_rates: Array | None, *, every: int
+) -> Array:
+    """The age shares at the start and after `every` steps, twice that and so on, on a new first axis.
+
+    `grr` has a first axis for the steps, and so has `rates`, on which it is 1 long if mortality stays the same.
+    A step is that of `advance`, without its account of the events.
+    """
+    ages = rates.width * np.arange(start.shape[-1])
+    fertile = slice(max(int(pattern.edges[0] / rates.width) - 1, 0), int(pattern.edges[-1] / rates.width) + 1)
+    shares = np.empty((len(grr) // every + 1, *start.shape))
+    shares[0], people, after = start, start.copy(), np.empty(start.shape)
+    for step, daughters in enumerate(grr):
+        if step < len(rates.survival):
+            survival, newborn = rates[step].with_migration(migration_rates)
+            newborn = newborn * rates.births_per_daughter / 2
+        if step == 0 or pattern.grr is not None:
+            by_age = pattern.shares_by_age(daughters, ages)[..., fertile]
+        np.multiply(people[..., :-1], survival[..., :-1], out=after[..., 1:])
+        after[..., -1] += people[..., -1] * survival[..., -1]
+        after[..., 0] = 0
+        women = np.vecdot(people[..., -1, fertile], by_age) + np.vecdot(after[..., -1, fertile], by_age)
+        after[..., 0] = (daughters * women)[..., None] * newborn
+        people, after = after, people
+        if (step + 1) % every == 0:
+            people *= 1 / people.sum((-2, -1), keepdims=True)
+            shares[(step + 1) // every] = people
+    return shares
+
+
+def _times(values: Array, matrix: Array) -> Array:
+    """`values @ matrix` as one product, where NumPy would take one for each population."""
+    return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], *matrix.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,30 +66,30 @@ class MovingPopulation:
 
     @cached_property
     def _deaths(self) -> Array:
-        limit = self.limit
-        rates = limit.deaths(self.ages) / np.maximum(limit.people(self.ages), 1e-300)
-        return floats(self.shares * rates * limit.death_rate[..., None, None])
+        return self.shares * self.limit.death_rates(self.ages)
 
     def people(self, breaks: ArrayLike) -> Array:
-        return self.shares @ grouping(self.ages, breaks)
+        return _times(self.shares, grouping(self.ages, breaks))
 
     def deaths(self, breaks: ArrayLike) -> Array:
-        return floats(self._deaths @ grouping(self.ages, breaks) / self.death_rate[..., None, None])
+        return floats(_times(self._deaths, grouping(self.ages, breaks)) / self.death_rate[..., None, None])
 
     @cached_property
     def birth_rate(self) -> Array:
         limit = self.limit
         births = limit.tfr if len(self.sexes) == 2 else limit.grr
-        pattern = fertility_rates(limit.model.pattern, limit.grr, self.ages) / limit.grr[..., None]
-        return floats(births * (self.shares[..., -1, :] * pattern).sum(-1))
+        pattern = limit.model.pattern.shares_by_age(limit.grr, self.ages) / (self.ages[1] - self.ages[0])
+        return floats(births * np.vecdot(self.shares[..., -1, :], pattern))
 
     @cached_property
     def death_rate(self) -> Array:
         return floats(self._deaths.sum((-2, -1)))
 
-    @property
+    @cached_property
     def net_migration_rate(self) -> Array:
-        return floats((self.shares * (0 if self.migration_rates is None else self.migration_rates)).sum((-2, -1)))
+        if self.migration_rates is None:
+            return np.zeros(self.shares.shape[:-2])
+        return floats(np.vecdot(self.shares, self.migration_rates).sum(-1))
 
     @property
     def r(self) -> Array:
@@ -73,4 +98,4 @@ class MovingPopulation:
 
     @property
     def mean_age(self) -> Array:
-        return floats(self.shares.sum(-2) @ (self.ages + (self.ages[1] - self.ages[0]) / 2))
+        return floats(_times(self.shares, self.ages + (self.ages[1] - self.ages[0]) / 2).sum(-1))

@@ -6,6 +6,7 @@ the first group or the open one. A population of one sex bears its own kind.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,8 +47,17 @@ class Rates:
     births_per_daughter: Array
     """(..., sex): the sex ratio at birth, and 1."""
 
-    def __getitem__(self, index: int) -> "Rates":
-        """One step of the rates of life tables whose first axis is time, for one sex ratio."""
+    def with_migration(self, rates: Array | None) -> tuple[Array, Array]:
+        """`survival` and `birth_survival`, with the values of a proportional `Migration` counted in."""
+        if rates is None:
+            return self.survival, self.birth_survival
+        half = np.exp(rates * (self.width / 2))
+        half = np.broadcast_to(half, np.broadcast_shapes(half.shape, self.survival.shape[-2:]))
+        later = np.concatenate([half[..., 1:], half[..., -1:]], axis=-1)
+        return self.survival * (half * later), self.birth_survival * half[..., 0]
+
+    def __getitem__(self, index: Any) -> "Rates":
+        """Index the leading axes of the rates of life tables that share a sex ratio along them."""
         tables = self.survival[index], self.early_deaths[index], self.birth_survival[index]
         return Rates(self.width, *tables, self.births_per_daughter)
 
@@ -159,15 +169,10 @@ def fixed_point(rates: Rates, fertility: Array, migration_rates: Array | None = 
     `migration_rates` are the values of a proportional `Migration`. The shares are NaN where there is
     no such population: r lies beyond ±`MAX_GROWTH_RATE`, or the open group alone would outgrow it.
     """
-    width, survival, newborn = rates.width, rates.survival, rates.birth_survival
-    if migration_rates is not None:
-        half = np.exp(migration_rates * (width / 2))
-        half = np.broadcast_to(half, np.broadcast_shapes(half.shape, survival.shape[-2:]))
-        survival = survival * half * np.concatenate([half[..., 1:], half[..., -1:]], axis=-1)
-        newborn = newborn * half[..., 0]
+    width, (survival, newborn) = rates.width, rates.with_migration(migration_rates)
     reaching = np.concatenate([newborn[..., None], survival[..., :-1]], axis=-1).cumprod(-1)
     r = _growth_rate(reaching[..., -1, :] * fertility * width, width)
-    discount = np.exp(-r[..., None, None] * width * np.arange(reaching.shape[-1]))
+    discount = np.exp(r[..., None, None] * (-width * np.arange(reaching.shape[-1])))
     people = reaching * discount * rates.births_per_daughter[..., None]
     leaving = 1 - survival[..., -1] * np.exp(-r[..., None] * width)
     people[..., -1] /= np.where(leaving > 0, leaving, np.nan)

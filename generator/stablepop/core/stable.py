@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stablepop.core.ages import add_up, group_of, grouping, mid_ages
 from stablepop.core.arrays import Array, floats
@@ -14,6 +14,7 @@ from stablepop.core.discounting import (
     WIDEST_GROUP,
     Discount,
     MomentSeries,
+    Rows,
     continuous_series,
     mid_age_series,
 )
@@ -61,7 +62,14 @@ class StableModel:
             self.cells = regroup(table, np.union1d(table.ages, cuts))
             self._people, self._deaths = _mid_age_rule(table, self.cells, method, births)
 
-    def part(self, rows: slice, pattern: Pattern) -> "StableModel":
+    def with_pattern(self, pattern: Pattern) -> "StableModel":
+        """The model of the same life tables, without preparing them again, for any other pattern."""
+        other = copy.copy(self)
+        other.pattern = pattern
+        vars(other).pop("maternity", None)
+        return other
+
+    def part(self, rows: Rows, pattern: Pattern) -> "StableModel":
         """The model of some of the life tables, without preparing them again, for a pattern on the same ages."""
         part = copy.copy(self)
         part.table, part.cells = self.table[rows], self.cells[rows]
@@ -79,7 +87,7 @@ class StableModel:
     def _ages(self) -> MomentSeries:
         return MomentSeries(self._people.centres, self._people.moments.sum(-2, keepdims=True)).times_age()
 
-    def _open_factor(self, discount: Discount) -> Array:
+    def open_factor(self, discount: Discount) -> Array:
         """μ / (μ + r): the discount inside the last cell. It is NaN where that integral diverges."""
         if self.method != "continuous":
             return np.ones(1)
@@ -89,12 +97,25 @@ class StableModel:
     def people_per_birth(self, discount: Discount) -> Array:
         """The people in each cell for one birth a year, with shape (..., sex, cell)."""
         people = self._people.at(discount)
-        people[..., -1] *= self._open_factor(discount)
+        people[..., -1] *= self.open_factor(discount)
         return people
 
     def deaths_per_birth(self, discount: Discount) -> Array:
         deaths = self._deaths.at(discount)
-        deaths[..., -1] *= self._open_factor(discount)
+        deaths[..., -1] *= self.open_factor(discount)
+        return deaths
+
+    def death_rates(self, discount: Discount, breaks: Array) -> Array:
+        """Deaths per person in each sex and age group."""
+        if self.method == "continuous" and np.array_equal(breaks, self.cells.ages):  # each cell's discount cancels
+            deaths, people = (each.about_centres(discount, by_rate=False) for each in (self._deaths, self._people))
+        else:
+            deaths, people = (
+                add_up(each(discount), self.cells.ages, breaks, np.ones(1))
+                for each in (self.deaths_per_birth, self.people_per_birth)
+            )
+        people += 1e-300
+        deaths /= people
         return deaths
 
     def age_sum(self, discount: Discount, people: Array) -> Array:
@@ -102,7 +123,7 @@ class StableModel:
         ages = self._ages.at(discount)
         if self.method != "continuous":
             return floats(ages.sum((-2, -1)))
-        mean_age = self.cells.ages[-1] + self._open_factor(discount) * self.cells.nax[..., -1]
+        mean_age = self.cells.ages[-1] + self.open_factor(discount) * self.cells.nax[..., -1]
         return floats(ages[..., :-1].sum((-2, -1)) + (people[..., -1] * mean_age).sum(-1))
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
@@ -165,6 +186,14 @@ class StablePopulations:
         deaths = np.where(deaths.sum((-2, -1), keepdims=True) > 0, deaths, self.people(table.ages) * rates)
         own = grouping(model.cells.ages, table.ages)
         return floats((deaths / np.maximum(table.ndx, 1e-300)) @ own.T * model.cells.ndx)
+
+    @property
+    def exist(self) -> NDArray[np.bool_]:
+        """Whether r is within its limits, and above minus the death rate of the oldest ages."""
+        return np.isfinite(self.r + self.model.open_factor(self._discount).sum(-1))
+
+    def death_rates(self, breaks: Array) -> Array:
+        return self.model.death_rates(self._discount, breaks)
 
     def people(self, breaks: ArrayLike) -> Array:
         """The share of the population in each sex and age group, with shape (..., sex, group)."""

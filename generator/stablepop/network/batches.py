@@ -23,17 +23,21 @@ def _array(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> pa.A
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, buffers)
 
 
-def _text(texts: Sequence[str | None], index: NDArray[Any]) -> pa.Array:
-    """`texts[index]`, holding each distinct text once."""
-    codes = {text: code for code, text in enumerate(dict.fromkeys(text or "" for text in texts))}
-    encoded = [text.encode() for text in codes]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    words = pa.Array.from_buffers(
-        pa.string(), len(codes), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    )
-    indices = np.array([codes[text or ""] for text in texts], np.int32)[index]
-    valid = np.array([text is not None for text in texts])[index] if None in texts else None
-    return pa.DictionaryArray.from_arrays(_array(indices, valid), words, safe=False)
+class _Texts:
+    """Texts to be picked by their place, with each distinct one held once."""
+
+    def __init__(self, texts: Sequence[str | None]) -> None:
+        codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        encoded = [(text or "").encode() for text in codes]
+        offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+        buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+        self._words, self._missing = pa.Array.from_buffers(pa.string(), len(codes), buffers), codes.get(None)
+        self._codes = np.fromiter(map(codes.__getitem__, texts), np.int32, len(texts))
+
+    def __getitem__(self, index: NDArray[Any]) -> pa.Array:
+        codes = self._codes[index]
+        valid = None if self._missing is None else codes != self._missing
+        return pa.DictionaryArray.from_arrays(_array(codes, valid), self._words, safe=False)
 
 
 def _choices(chosen: Sequence[Mapping[str, Any]], index: Index) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def _choices(chosen: Sequence[Mapping[str, Any]], index: Index) -> dict[str, Any
     columns = {}
     for name, example in {name: value for each in chosen for name, value in each.items()}.items():
         values: list[Any] = [each.get(name) for each in chosen]
-        columns[name] = _text(values, index) if isinstance(example, str) else np.array(values, float)[index]
+        columns[name] = (_Texts(values) if isinstance(example, str) else np.array(values, float))[index]
     return columns
 
 
@@ -49,7 +53,7 @@ def _choices(chosen: Sequence[Mapping[str, Any]], index: Index) -> dict[str, Any
 def _repeated_groups(sexes: tuple[str, ...], ages: tuple[float, ...], count: int) -> dict[str, pa.Array]:
     starts = np.tile(np.array(ages, np.int32), len(sexes) * count)
     return {
-        "sex": _text(sexes, np.tile(np.repeat(np.arange(len(sexes)), len(ages)), count)),
+        "sex": _Texts(sexes)[np.tile(np.repeat(np.arange(len(sexes)), len(ages)), count)],
         "age_start": _array(starts),
         "age_end": _array(np.roll(starts, -1), starts != starts[-1]),
     }
@@ -82,33 +86,39 @@ class Batches:
             if values is None:  # a parameter of some other model
                 values = pa.nulls(len(arrays[0]), field.type)
             elif isinstance(values, np.ndarray):
-                valid = np.isfinite(values.ravel()) if field.nullable else None
+                values = values.ravel()
+                valid = np.isfinite(values) if field.nullable else None
                 values = np.nan_to_num(values).astype(np.int32) if field.type == pa.int32() else values
-                values = _array(values.ravel(), valid)
+                values = _array(values, valid)
             arrays.append(values)
         return table, pa.RecordBatch.from_arrays(arrays, schema=self.schemas[table])
 
-    def _mortality(self, block: Block, batch: TableBatch, index: Index) -> dict[str, Any]:
-        """The columns that describe the life tables at `index` in the batch."""
+    def _described(self, block: Block, batch: TableBatch) -> dict[str, Any]:
+        """What describes each life table of the batch, as columns to be indexed."""
         first = (block.segment.first_row + block.rows.start) * self.plan.table_years.size
+        ids = first + np.arange(len(batch.labels))
         return {
-            "life_table_id": first + index,
-            "label": _text(batch.labels, index),
-            "family": _text(batch.families, index),
-            **{name: values[index] for name, values in batch.parameters.items()},
-            **_choices([block.segment.mortality.chosen], np.zeros_like(index)),
+            "life_table_id": ids,
+            "label": _Texts(batch.labels),
+            "family": _Texts(batch.families),
+            **batch.parameters,
         }
 
-    def _life_tables(self, block: Block, batch: TableBatch) -> tuple[str, pa.RecordBatch]:
+    def _mortality(self, block: Block, described: Mapping[str, Any], index: Index) -> dict[str, Any]:
+        """The columns that describe the life tables at `index` in the batch."""
+        chosen = _choices([block.segment.mortality.chosen], np.zeros_like(index))
+        return {name: values[index] for name, values in described.items()} | chosen
+
+    def _life_tables(self, block: Block, batch: TableBatch, described: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:
         segment, count = block.segment, len(batch.labels)
         printed = self.plan.spec.document.method != "continuous"
-        columns = self._mortality(block, batch, np.repeat(np.arange(count), segment.groups))
+        columns = self._mortality(block, described, np.repeat(np.arange(count), segment.groups))
         columns |= _groups(batch.tables.sexes, segment.ages, count)
         columns |= regroup(batch.tables, segment.ages).columns(printed_rates=printed)
         return self._batch("life_tables", columns)
 
     def _populations(
-        self, block: Block, batch: TableBatch, e0: Mapping[str, Array], rows: range, across: range, piece: Piece
+        self, block: Block, batch: TableBatch, described: Mapping[str, Any], rows: range, across: range, piece: Piece
     ) -> Iterator[tuple[str, pa.RecordBatch]]:
         plan, segment, shape = self.plan, block.segment, piece.people.shape[:3]
         row, column, year = (each.ravel() for each in np.indices(shape))
@@ -117,7 +127,7 @@ class Batches:
         ids = scenario * plan.years.size + year
         index = row * plan.table_years.size + year % plan.table_years.size
         series, widths = zip(*piece.patterns, strict=True)
-        columns = self._mortality(block, batch, index) | {name: values[index] for name, values in e0.items()}
+        columns = self._mortality(block, described, index)
         columns |= piece.values | {"population_id": ids, "scenario_id": scenario}
         which = np.repeat(np.arange(len(series)), widths)[column]
         columns |= _choices([{"pattern": each.pattern.name, **each.chosen} for each in series], which)
@@ -132,14 +142,17 @@ class Batches:
     def of(self, block: Block) -> Iterator[tuple[str, pa.RecordBatch]]:
         """A block's rows, by table. Each life table comes with the first block that uses it."""
         batch = block.segment.mortality.batch(block.rows, self.plan.table_years)
+        described = self._described(block, batch)
         if block.columns.start == 0:
-            yield self._life_tables(block, batch)
+            yield self._life_tables(block, batch, described)
+        if not block.columns:
+            return
         e0 = {"e0": batch.tables.e0("both", batch.parameters["sex_ratio_at_birth"])}
         e0 |= {f"e0_{sex}": batch.tables.e0(sex) for sex in ("female", "male")}
         # An e0 that was asked for is met to 1e-13. Rounding writes it as asked, so that filters on equality work.
-        e0 = {name: np.round(values, 12) for name, values in e0.items()}
+        described |= {name: np.round(values, 12) for name, values in e0.items()}
         for placed in run_populations(self.plan, block, batch):
-            yield from self._populations(block, batch, e0, *placed)
+            yield from self._populations(block, batch, described, *placed)
 
 
 def rehearse(plan: Plan) -> None:

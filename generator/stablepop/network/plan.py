@@ -25,7 +25,7 @@ from stablepop.network.spec import Spec
 MAX_YEARS = 500
 BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
 PIECE_ROWS = 160_000  # what is held in memory at once
-_BLOCK_CELLS = 6_000  # age groups of the life tables that are prepared at once
+_BLOCK_CELLS = 44_000  # age groups of the life tables that are prepared at once
 
 
 def tiles(rows: range, columns: range, cases: int, *, most_rows: int) -> Iterator[tuple[range, range]]:
@@ -111,22 +111,30 @@ class Plan:
     def rows_in(self, block: Block) -> int:
         return len(block.rows) * max(len(block.columns), 1) * self.years.size * block.segment.groups
 
+    def _prepared_cells(self, segment: Segment) -> int:
+        """The age groups that are prepared for one row, with a step's survival ratios counted as a third of a table."""
+        if self.single_ages is None:
+            return 25 + max(segment.mortality.template.ages.size, segment.ages.size)
+        return self.single_ages.size * (3 * self.table_years.size + int(self.table_years[-1]) + 1) // 3
+
+    def work_in(self, segment: Segment, rows: int, columns: int) -> int:
+        """Roughly how long these rows and columns take, counted in rows of a distribution."""
+        return rows * (max(columns, 1) * self.years.size * segment.groups + 3 * self._prepared_cells(segment))
+
     def piece_size(self, segment: Segment) -> int:
         """How many populations, or paths through time, are computed at once."""
         cells = 2 * max(segment.mortality.template.ages.size, segment.ages.size)
-        projected = 0 if self.single_ages is None else 2 * self.single_ages.size
-        return max(1, PIECE_ROWS // max(cells * self.years.size, projected))
+        if self.single_ages is not None:  # a step does little to each number, so it takes more to repay a call
+            cells = max(cells, self.single_ages.size // 2)
+        return max(1, PIECE_ROWS // (cells * self.years.size))
 
     def blocks(self) -> Iterator[Block]:
         """The blocks in the order of their populations. They depend on the spec alone."""
         width = max(self.width, 1)
         for segment in self.segments:
-            size, cases = segment.mortality.grid.size, self.piece_size(segment)
-            cells = 150 + 6 * int(self.years[-1])
-            if self.single_ages is None:
-                cases = cases * BLOCK_ROWS // PIECE_ROWS
-                cells = 25 + max(segment.mortality.template.ages.size, segment.ages.size)
-            for rows, columns in tiles(range(size), range(width), cases, most_rows=_BLOCK_CELLS // cells):
+            size, cases = segment.mortality.grid.size, self.piece_size(segment) * BLOCK_ROWS // PIECE_ROWS
+            most_rows = max(_BLOCK_CELLS // self._prepared_cells(segment), 1)
+            for rows, columns in tiles(range(size), range(width), cases, most_rows=most_rows):
                 yield Block(segment, rows, columns[: self.width])
 
     def corners(self) -> "Plan":

@@ -1,19 +1,18 @@
 """Running a block: its populations as arrays, a piece at a time."""
 
-import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Population
 from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.maternity import Pattern
 from stablepop.core.motion import MovingPopulation, paths
-from stablepop.core.projection import fertility_rates, fixed_point, step_rates
+from stablepop.core.projection import Rates, fertility_rates, fixed_point, step_rates
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import TableBatch
@@ -34,128 +33,139 @@ class Piece:
     deaths: Array
 
 
-def _join(pieces: list[Piece], axis: int) -> Piece:
-    """Pieces side by side: patterns along axis 1, years along axis 2."""
-    first = pieces[0]
+def _join(pieces: list[Piece]) -> Piece:
+    """The pieces of several patterns, side by side."""
     if len(pieces) == 1:
-        return first
+        return pieces[0]
 
     def column(piece: Piece, name: str) -> Array:
         return piece.values[name] if name in piece.values else np.full(piece.people.shape[:3], np.nan)
 
     names = dict.fromkeys(name for piece in pieces for name in piece.values)
     return Piece(
-        [pattern for piece in pieces for pattern in piece.patterns] if axis == 1 else first.patterns,
-        {name: np.concatenate([column(piece, name) for piece in pieces], axis) for name in names},
-        np.concatenate([piece.people for piece in pieces], axis),
-        np.concatenate([piece.deaths for piece in pieces], axis),
+        [pattern for piece in pieces for pattern in piece.patterns],
+        {name: np.concatenate([column(piece, name) for piece in pieces], axis=1) for name in names},
+        np.concatenate([piece.people for piece in pieces], axis=1),
+        np.concatenate([piece.deaths for piece in pieces], axis=1),
     )
 
 
-def _model(plan: Plan, block: Block, batch: TableBatch, pattern: Pattern, date: int = 0) -> StableModel:
-    """The model of a block's life tables at one of the plan's dates."""
-    cuts = [age for index in plan.indices for age in index.breaks]
-    at_date = slice(date, None, plan.table_years.size)
-    return StableModel(
-        batch.tables[at_date, None],
-        pattern,
-        method=plan.spec.document.method,
-        sex_ratio_at_birth=batch.parameters["sex_ratio_at_birth"][at_date, None],
-        breaks=np.union1d(block.segment.ages, cuts) if plan.single_ages is None else plan.single_ages,
-    )
+class _Prepared:
+    """What the pieces of a block share. Its arrays have leading axes (row, date, 1), which columns broadcast against."""
+
+    def __init__(self, plan: Plan, block: Block, batch: TableBatch) -> None:
+        self.plan, self.block, self.batch = plan, block, batch
+        index = np.arange(len(batch.labels)).reshape(len(block.rows), -1, 1)
+        self._tables, self._ratio = batch.tables[index], batch.parameters["sex_ratio_at_birth"][index]
+        self._model: StableModel | None = None
+
+    def model(self, pattern: Pattern) -> StableModel:
+        """The life tables are prepared once, and only their maternity for each pattern's ages."""
+        if self._model is None:
+            plan = self.plan
+            cuts = [age for index in plan.indices for age in index.breaks]
+            breaks = np.union1d(self.block.segment.ages, cuts) if plan.single_ages is None else plan.single_ages
+            method = plan.spec.document.method
+            self._model = StableModel(
+                self._tables, pattern, method=method, sex_ratio_at_birth=self._ratio, breaks=breaks
+            )
+        return self._model.with_pattern(pattern)
+
+    @cached_property
+    def middles(self) -> Array:
+        """Year 0, then the middle of each year."""
+        return floats(np.append(0, np.arange(self.plan.years[-1]) + 0.5))
+
+    @cached_property
+    def survival(self) -> Rates:
+        """With axes (time, row, 1), at each of `middles` or, if mortality stays the same, at the first."""
+        assert self.plan.single_ages is not None
+        if self.plan.table_years.size == 1:
+            return step_rates(self._tables[None, :, 0], self.plan.single_ages, self._ratio[:, 0])
+        tables, _ = self.block.segment.mortality.tables(self.block.rows, self.middles)
+        return step_rates(tables[:, :, None], self.plan.single_ages, self._ratio[:, 0])
 
 
 @dataclass(frozen=True, eq=False)
 class _Run:
-    """One pattern's share of a piece."""
+    """One pattern's share of a piece. Its arrays have leading axes (row, date, column)."""
 
-    plan: Plan
-    block: Block
-    batch: TableBatch
-    rows: range
+    prepared: _Prepared
+    rows: slice
     series: FertilitySeries
     values: Values
-    """Along the columns or, in a sample, (row, 1)."""
+    """Along the columns or, in a sample, (row, 1, 1)."""
     model: StableModel
 
-    def _refuse_unless(self, possible: Array, key: str) -> None:
-        if not (failed := ~np.isfinite(possible)).any():
+    def _refuse_unless(self, possible: NDArray[np.bool_], key: str) -> None:
+        if possible.all():
             return
-        row, column = np.argwhere(failed)[0]
-        value = np.broadcast_to(self.values[key.rpartition(".")[2]], failed.shape)[row, column]
-        raise self.plan.spec.error(
+        plan, labels = self.prepared.plan, self.prepared.batch.labels
+        row, date, column = np.argwhere(~possible)[0]
+        value = np.broadcast_to(self.values[key.rpartition(".")[2]], possible.shape)[row, date, column]
+        raise plan.spec.error(
             f"{key} = {value:g} gives no stable population with the life table "
-            f'"{self.batch.labels[self.rows[row] * self.plan.table_years.size]}". Its growth rate must lie within '
+            f'"{labels[(self.rows.start + row) * plan.table_years.size]}". Its growth rate must lie within '
             f"±{MAX_GROWTH_RATE}, and above minus the death rate of the oldest ages."
         )
 
     def _piece(self, limit: StablePopulations, population: Population, own: Values) -> Piece:
         """`limit` gives what the rates alone fix, and `population` what depends on the age distribution."""
-        segment = self.block.segment
+        plan, segment = self.prepared.plan, self.prepared.block.segment
         people, deaths = population.people(segment.people_ages), population.deaths(segment.ages)
         values = {name: getattr(limit, name) for name in ("grr", "tfr", "nrr", "mean_age_of_childbearing")}
         values |= {name: getattr(population, name) for name in ("r", "birth_rate", "death_rate", "mean_age")}
-        with self.plan.spec.blaming("indices: "):
-            values |= {index.name: index.of(population) for index in self.plan.indices}
-        shape = people.shape[:2]
-        values = {name: np.broadcast_to(column, shape)[..., None] for name, column in (values | own).items()}
-        return Piece([(self.series, shape[1])], values, people[:, :, None], deaths[:, :, None])
+        with plan.spec.blaming("indices: "):
+            values |= {index.name: index.of(population) for index in plan.indices}
+        shape = people.shape[:3]
+        values = {name: np.broadcast_to(column, shape).swapaxes(1, 2) for name, column in (values | own).items()}
+        return Piece([(self.series, shape[2])], values, people.swapaxes(1, 2), deaths.swapaxes(1, 2))
 
-    def _stable(self) -> StablePopulations:
-        given = self.values[self.series.measure]
-        population = self.model.population(
-            self.series.measure, np.broadcast_to(given, (len(self.rows), given.shape[-1]))
-        )
-        self._refuse_unless(population.birth_rate + population.grr, f"fertility.{self.series.measure}")
+    def _stable(self, model: StableModel) -> StablePopulations:
+        given, measure = self.values[self.series.measure], self.series.measure
+        population = model.population(measure, np.broadcast_to(given, (len(model.table.nax), 1, given.shape[-1])))
+        self._refuse_unless(population.exist & np.isfinite(population.grr), f"fertility.{measure}")
         return population
 
     def stable(self) -> Piece:
-        population = self._stable()
+        population = self._stable(self.model)
         # The axes keep the values as written, so that filters on equality work.
         return self._piece(population, population, self.values)
 
+    def _project(self, grr: Array, migration: Array | None, key: str) -> Array:
+        """The shares at each date, from the stable population of year 0. Each year has the rates of its middle."""
+        plan, pattern, rates = self.prepared.plan, self.model.pattern, self.prepared.survival
+        assert plan.single_ages is not None
+        rates = replace(rates[:, self.rows, None], births_per_daughter=rates.births_per_daughter[self.rows, None])
+        _, people = fixed_point(rates[0], fertility_rates(pattern, grr, plan.single_ages), migration)
+        self._refuse_unless(np.isfinite(people[..., 0, 0]), key)
+        later = grr_path(grr, self.values, self.prepared.middles[1:, None, None, None])
+        steps = rates[1:] if len(rates.survival) > 1 else rates
+        shares = paths(people, steps, pattern, later, migration, every=plan.spec.value("time.every") or 1)
+        return np.ascontiguousarray(shares[:, :, 0].swapaxes(0, 1))
+
     def moving(self, ages: Array) -> Piece:
-        """Project in single years from the stable population of year 0. Each year has the rates of its middle."""
-        plan, pattern, changing = self.plan, self.model.pattern, self.plan.table_years.size > 1
-        start, transition = self._stable(), recorded(plan.spec, GRR_KEYS)
+        plan, years = self.prepared.plan, self.prepared.plan.years[:, None]
+        start = self._stable(self.model.part((slice(None), slice(1)), self.model.pattern))
         migration, key = None, f"fertility.{self.series.measure}"
         if plan.migration is not None:
-            rates, key = np.stack([plan.migration[sex] for sex in start.sexes]), "migration.scale"
-            migration = self.values["scale"][..., None, None] * rates
-        grr = partial(grr_path, start.grr, self.values)
-        middles = floats(np.append(0, np.arange(plan.years[-1]) + 0.5))
-        tables, _ = self.block.segment.mortality.tables(self.block.rows, middles if changing else middles[:1])
-        survival = step_rates(tables[:, :, None], ages, self.model.sex_ratio_at_birth)
-        steps = (
-            (survival[i if changing else 0], fertility_rates(pattern, grr(year), ages))
-            for i, year in enumerate(middles)
-        )
-        _, people = fixed_point(*next(steps), migration)
-        self._refuse_unless(people[..., 0, 0], key)
-        written = itertools.islice(paths(people, steps, migration), 0, None, plan.spec.value("time.every"))
-        pieces = []
-        for date, (year, shares) in enumerate(zip(plan.years, written, strict=True)):
-            model = _model(plan, self.block, self.batch, pattern, date) if date and changing else self.model
-            limit = model.population("grr", grr(year))
-            if transition:
-                self._refuse_unless(
-                    limit.birth_rate, "time.grr_decline" if "grr_decline" in transition else "time.final_grr"
-                )
-            population = MovingPopulation(ages, shares, limit, migration)
-            own: dict[str, Any] = {
-                name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}
-            }
-            own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": year}
-            own |= {"migration_scale": self.values.get("scale", 0.0)}
-            own |= {"net_migration_rate": population.net_migration_rate}
-            pieces.append(self._piece(limit, population, own))
-        return _join(pieces, 2)
+            migration = self.values["scale"][..., None, None] * np.stack([plan.migration[sex] for sex in start.sexes])
+        shares = self._project(start.grr, migration, key if migration is None else "migration.scale")
+        limit = self.model.population("grr", grr_path(start.grr, self.values, years))
+        if transition := recorded(plan.spec, GRR_KEYS):
+            key = "time.grr_decline" if "grr_decline" in transition else "time.final_grr"
+        self._refuse_unless(limit.exist, key)
+        population = MovingPopulation(ages, shares, limit, migration)
+        own = {name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}}
+        own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": years}
+        own |= {"migration_scale": self.values.get("scale", floats(0))}
+        return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate})
 
 
 def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> Iterator[tuple[FertilitySeries, Values]]:
     if drawn := block.segment.drawn:
         values = drawn.grid.take(block.rows[rows.start : rows.stop])
-        yield drawn, {name: each[:, None] for name, each in values.items()}
+        yield drawn, {name: each[:, None, None] for name, each in values.items()}
         return
     offset = 0
     for series in plan.fertility:
@@ -165,16 +175,15 @@ def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> Iterat
 
 
 def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[tuple[range, range, Piece]]:
-    """Each piece, after its rows within the block and its columns. A block that moves in time is one piece."""
+    """Each piece, after its rows within the block and its columns."""
     if not block.columns:
         return
-    # Patterns of a user's file may be many, so only a few prepared models are kept.
-    prepared = lru_cache(maxsize=4)(partial(_model, plan, block, batch))
-    count = len(block.rows)
+    prepared, count = _Prepared(plan, block, batch), len(block.rows)
+    model_for = lru_cache(maxsize=4)(prepared.model)  # the patterns of a user's file may be many
     for rows, columns in tiles(range(count), block.columns, plan.piece_size(block.segment), most_rows=count):
-        pieces = []
+        pieces, own = [], slice(rows.start, rows.stop)
         for series, values in _by_pattern(plan, block, rows, columns):
-            model = prepared(series.pattern).part(slice(rows.start, rows.stop), series.pattern_for(values))
-            run = _Run(plan, block, batch, rows, series, values, model)
+            model = model_for(series.pattern).part(own, series.pattern_for(values))
+            run = _Run(prepared, own, series, values, model)
             pieces.append(run.stable() if plan.single_ages is None else run.moving(plan.single_ages))
-        yield rows, columns, _join(pieces, 1)
+        yield rows, columns, _join(pieces)

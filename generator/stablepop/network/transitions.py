@@ -39,8 +39,8 @@ def e0_path(start: Array, values: Mapping[str, Array], year: ArrayLike) -> Array
     return towards(start, start + values["e0_gain"] * elapsed, values.get("final_e0"))
 
 
-def grr_path(start: Array, values: Mapping[str, Array], year: float) -> Array:
-    elapsed = np.maximum(year - values.get("grr_onset", 0), 0)
+def grr_path(start: Array, values: Mapping[str, Array], year: ArrayLike) -> Array:
+    elapsed = np.maximum(floats(year) - values.get("grr_onset", 0), 0)
     if "grr_duration" in values:
         return s_curve(start, values["final_grr"], elapsed / values["grr_duration"])
     return towards(start, start * (1 - values.get("grr_decline", 0.0)) ** elapsed, values.get("final_grr"))

@@ -80,16 +80,18 @@ class _TableWriter:
 
 
 def _parts(plan: Plan) -> Iterator[list[Block]]:
-    """Consecutive blocks, in parts of about equal size."""
-    target = max(BLOCK_ROWS, max(plan.distribution_rows, plan.life_table_rows) // _MAX_PARTS)
+    """Consecutive blocks, in parts that take about equally long."""
+    whole = sum(plan.work_in(each, each.mortality.grid.size, plan.width) for each in plan.segments)
+    target = max(BLOCK_ROWS, whole // _MAX_PARTS)
     part: list[Block] = []
-    rows = 0
+    work = 0
     for block in plan.blocks():
-        if part and rows + plan.rows_in(block) > target:
+        own = plan.work_in(block.segment, len(block.rows), len(block.columns))
+        if part and work + own > target:
             yield part
-            part, rows = [], 0
+            part, work = [], 0
         part.append(block)
-        rows += plan.rows_in(block)
+        work += own
     yield part
 
 
