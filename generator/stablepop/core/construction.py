@@ -80,7 +80,7 @@ def greville(rates: Array, rise: Array, width: Array | float) -> tuple[Array, Ar
     """
     flat = width * rates
     hazard = flat * (1 + rise.clip(-1.5, 1.5) * flat / np.sqrt(144 + 4 * flat * flat))
-    return hazard, 1 / rates - width * np.exp(-hazard) / -np.expm1(-hazard)
+    return hazard, 1 / rates - width / np.expm1(np.minimum(hazard, 700))
 
 
 def from_rates(ages: Array, rates: Array, sexes: tuple[str, ...], nax: Array | None = None) -> LifeTable:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from stablepop.core.arrays import Array, Index, floats
 
-_NODES = 10  # of each polynomial of an inverse
+_NODES = 8  # of each polynomial of an inverse
 
 
 def _end_slope(widths: Array, secants: Array) -> Array:
@@ -49,6 +49,10 @@ class MonotoneCubic:
         return floats(values)
 
 
+class NotInvertibleError(ValueError):
+    """The tabulated function is undefined, or never moves in the direction stated."""
+
+
 class TabulatedInverse:
     """The x at which a function first reaches y, going along the knots, from its values there.
 
@@ -62,7 +66,7 @@ class TabulatedInverse:
         new = values[::2] > np.append(-np.inf, np.fmax.accumulate(values[::2])[:-1])
         self._x, self._y = knots[::2][new], values[::2][new]
         if self._x.size < 2:
-            raise ValueError("the function does not move that way")
+            raise NotInvertibleError
         count, intervals = min(_NODES, self._x.size), np.arange(self._x.size - 1)
         around = np.clip(intervals + 1 - count // 2, 0, self._x.size - count) + np.arange(count)[:, None]
         # Newton's form rounds least when it takes the nearest nodes first.

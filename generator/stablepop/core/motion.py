@@ -21,7 +21,7 @@ def paths(
     `grr` has a first axis for the steps, and so has `rates`, on which it is 1 long if mortality stays the same.
     A step is that of `advance`, without its account of the events.
     """
-    ages = rates.width * np.arange(start.shape[-1])
+    ages = floats(rates.width * np.arange(start.shape[-1]))
     fertile = slice(max(int(pattern.edges[0] / rates.width) - 1, 0), int(pattern.edges[-1] / rates.width) + 1)
     shares = np.empty((len(grr) // every + 1, *start.shape))
     shares[0], people, after = start, start.copy(), np.empty(start.shape)

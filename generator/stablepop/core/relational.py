@@ -8,13 +8,26 @@ from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.within_group import NODES, WEIGHTS, hazard_after, tilt_of
 
+_LARGEST = 600  # an exponent that does not overflow
 
-def _related(cumulative: Array, alpha: Array, beta: Array) -> Array:
-    """−ln l of the new table from −ln l of the standard."""
-    with np.errstate(divide="ignore"):
-        log_odds = 2 * alpha + beta * (cumulative + np.log(-np.expm1(-np.maximum(cumulative, 0))))
-    capped = np.minimum(log_odds, 600)  # beyond which ln(1 + exp) is a straight line, and exp would overflow
-    return floats(np.log1p(np.exp(capped)) + np.maximum(log_odds - 600, 0))
+
+def _log_odds(cumulative: Array) -> Array:
+    """2Y = ln((1 − l) / l) from −ln l."""
+    return floats(cumulative + np.log(-np.expm1(-np.maximum(cumulative, 1e-300))))
+
+
+def _mean_fraction(start: Array, inside: Array, end: Array, alpha: Array, beta: Array) -> Array:
+    """The share of a group that those who die in it live, from the standard's log odds at its edges and at `NODES`.
+
+    Of the group's deaths, (l − l_end) / (l_start − l_end) are still to come. With l = 1 / (1 + odds), and the odds
+    as a share ρ of those at the end, that is (1 − ρ) (w + ρ_start) / ((1 − ρ_start) (w + ρ)), where w = 1 / odds_end.
+    """
+    end = np.minimum(end, np.maximum(start, 0) + _LARGEST / beta)
+    first, later = beta * (start - end), beta[..., None] * np.minimum(inside - end[..., None], 0)
+    w = np.exp(np.minimum(-2 * alpha - beta * end, _LARGEST))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        to_come = np.einsum("...n,...n->...", np.expm1(later) * WEIGHTS, 1 / (w[..., None] + np.exp(later)))
+        return floats(to_come * (w + np.exp(first)) / np.expm1(first))
 
 
 def brass_logit(standard: LifeTable, alpha: ArrayLike, beta: ArrayLike) -> LifeTable:
@@ -23,14 +36,15 @@ def brass_logit(standard: LifeTable, alpha: ArrayLike, beta: ArrayLike) -> LifeT
     The relation holds inside the groups too, so person-years are integrated, not ruled.
     """
     fine = refine(standard, [PLATEAU_AGE])
-    a, b = (each[..., None, None, None] for each in np.broadcast_arrays(floats(alpha), floats(beta)))
+    a, b = floats(alpha)[..., None, None], floats(beta)[..., None, None]
+    passed = np.concatenate([np.zeros_like(fine.nax[..., :1]), fine.hazard.cumsum(-1)], axis=-1)
     own, tilt = fine.hazard[..., None], tilt_of(fine.nax[..., :-1] / fine.widths)[..., None]
-    end = fine.hazard.cumsum(-1)[..., None]
-    start = np.concatenate([np.zeros_like(end[..., :1, :]), end[..., :-1, :]], axis=-2)
-    entry = _related(start, a, b)
-    hazard = np.maximum(_related(end, a, b) - entry, 0)
-    so_far = np.clip(_related(start + (own - hazard_after(NODES, own, tilt)), a, b) - entry, 0, hazard)
-    still_to_die = 1 - np.expm1(-so_far) / np.expm1(-np.maximum(hazard, 1e-300))
-    fraction = np.where(hazard[..., 0] > 1e-12, still_to_die @ WEIGHTS, 0.5)
-    nax = np.concatenate([fine.widths * fraction.clip(1e-6, 1 - 1e-6), fine.nax[..., -1:] / b[..., 0]], axis=-1)
-    return regroup(LifeTable(fine.ages, hazard[..., 0], nax, fine.sexes), standard.ages)
+    edges, inside = _log_odds(passed), _log_odds(passed[..., :-1, None] + (own - hazard_after(NODES, own, tilt)))
+    edges[passed == 0] = -np.inf
+    hazard = np.maximum(np.diff(np.logaddexp(0, 2 * a + b * edges)), 0)
+    fraction = np.where(
+        hazard > 1e-12, _mean_fraction(edges[..., :-1], inside, np.maximum(edges[..., 1:], -700), a, b), 0.5
+    )
+    last = np.broadcast_to(fine.nax[..., -1:] / b, (*hazard.shape[:-1], 1))
+    nax = np.concatenate([fine.widths * fraction.clip(1e-6, 1 - 1e-6), last], axis=-1)
+    return regroup(LifeTable(fine.ages, hazard, nax, fine.sexes), standard.ages)

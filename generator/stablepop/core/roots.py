@@ -93,6 +93,18 @@ def newton(step: Callable[[Array], Array], bound: float, start: ArrayLike = 0.0)
     return np.where(np.abs(target - previous) <= 3e-8, x, np.nan)
 
 
+def _least_step(jacobian: Array, error: Array) -> Array:
+    """The shortest step that best removes the error. Only doubtful systems get the slow pseudo-inverse."""
+    step, sound = np.empty((*jacobian.shape[:-2], jacobian.shape[-1], 1)), np.zeros(jacobian.shape[:-2], bool)
+    if jacobian.shape[-1] == jacobian.shape[-2]:
+        sound = np.asarray(
+            np.abs(np.linalg.det(jacobian)) > 1e-7 * np.linalg.norm(jacobian, axis=(-2, -1)) ** jacobian.shape[-1]
+        )
+        step[sound] = np.linalg.solve(jacobian[sound], error[sound])
+    step[~sound] = np.linalg.pinv(jacobian[~sound], rcond=1e-7) @ error[~sound]
+    return step
+
+
 def damped_newton(errors: Callable[[Array], Array], start: Array, low: Array, high: Array) -> tuple[Array, Array]:
     """Solve systems of equations (..., equation) in unknowns (..., unknown) within bounds, each by itself.
 
@@ -103,11 +115,11 @@ def damped_newton(errors: Callable[[Array], Array], start: Array, low: Array, hi
     error, reach = errors(x), np.ones((*x.shape[:-1], 1))
     for _ in range(_MAX_STEPS):
         largest = np.abs(error).max(-1, keepdims=True)
-        if not (active := (largest > 1e-15) & (reach > np.where(largest < 1e-12, 0.5, 1e-6))).any():
+        if not (active := (largest > 1e-14) & (reach > np.where(largest < 1e-12, 0.5, 1e-6))).any():
             break
         nudge = np.where(x + 1e-7 > high, -1e-7, 1e-7)
         jacobian = np.moveaxis(errors(x + nudges * nudge) - error, 0, -1) / nudge[..., None, :]
-        step = (np.linalg.pinv(np.nan_to_num(jacobian), rcond=1e-7) @ np.nan_to_num(error)[..., None])[..., 0]
+        step = _least_step(np.nan_to_num(jacobian), np.nan_to_num(error)[..., None])[..., 0]
         trial = np.clip(x - reach * step, low, high)
         after = errors(trial)
         better = active & (np.linalg.norm(after, axis=-1) < 0.999 * np.linalg.norm(error, axis=-1))[..., None]

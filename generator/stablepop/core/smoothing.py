@@ -70,14 +70,16 @@ def _log_rates(table: LifeTable) -> Array:
 def _curve(table: LifeTable) -> tuple[Array, Array]:
     """The log rate at each single age below the open one, and each age's share of its group's hazard."""
     spline, widths = _spline(tuple(table.ages.tolist())), table.widths.astype(np.int64)
-    starts = widths.cumsum() - widths
-    means = wanted = _log_rates(table)
+    spread = np.eye(widths.size).repeat(widths, axis=1)  # gives each age its group's value
+    means = wanted = _log_rates(table).reshape(-1, widths.size)
+    level = wanted @ spread
     for _ in range(_ROUNDS):
         logs = means @ spline
-        relative = np.exp(np.clip(logs - wanted.repeat(widths, axis=-1), -50, 50))
-        totals = np.add.reduceat(relative, starts, axis=-1)
+        relative = np.exp((logs - level).clip(-50, 50))
+        totals = relative @ spread.T
         means = means - np.log(totals / widths)
-    return logs, relative / totals.repeat(widths, axis=-1)
+    shape = (*table.nax.shape[:-1], spline.shape[1])
+    return logs.reshape(shape), (relative / (totals @ spread)).reshape(shape)
 
 
 def smooth_single_ages(table: LifeTable, open_age: float = 0) -> LifeTable:
@@ -94,12 +96,12 @@ def smooth_single_ages(table: LifeTable, open_age: float = 0) -> LifeTable:
     # The first years of the open group give the curve its direction at the end.
     logs, shares = _curve(regroup(table, np.append(table.ages, table.ages[-1] + 5)))
     parent, closed = group_of(ages, table.ages), ages.size - 1
-    hazard = table.hazard[..., parent[:-1]] * shares[..., :closed]
+    hazard = table.hazard.take(parent[:-1], axis=-1) * shares[..., :closed]
     # Infancy says nothing about the slope after it.
     first = int(ages[0] == 0)
     rise = np.zeros_like(logs)
     rise[..., first:] = np.gradient(logs[..., first:], axis=-1)
-    nax = table.nax[..., parent]
+    nax = table.nax.take(parent, axis=-1)
     divided = table.widths[parent[:-1]] > 1
     nax[..., :-1] = np.where(divided, mean_fraction(rise[..., :closed] - hazard), nax[..., :-1])
     return LifeTable(ages, hazard, nax, table.sexes)

@@ -190,7 +190,7 @@ class StablePopulations:
     @property
     def exist(self) -> NDArray[np.bool_]:
         """Whether r is within its limits, and above minus the death rate of the oldest ages."""
-        return np.isfinite(self.r + self.model.open_factor(self._discount).sum(-1))
+        return np.asarray(np.isfinite(self.r + self.model.open_factor(self._discount).sum(-1)))
 
     def death_rates(self, breaks: Array) -> Array:
         return self.model.death_rates(self._discount, breaks)

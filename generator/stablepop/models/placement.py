@@ -18,7 +18,9 @@ from stablepop.errors import StablepopError, keywords, one_of
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
 from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual, with_defaults
-from stablepop.models.quick_search import measured, quick_index, scaled
+from stablepop.models.measures import measured as measured
+from stablepop.models.measures import scaled
+from stablepop.models.quick_search import quick_index
 
 _SEXES = ("male", "female")
 _KNOTS = 17

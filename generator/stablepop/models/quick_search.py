@@ -1,77 +1,94 @@
 """The index at which a family's tables have given measures, at the cost of few tables or none.
 
-A tabulated inverse answers outright where all the tables wanted lie on one line through the family.
-Elsewhere it gives the start for a few secant steps.
+Where many tables lie on one line through the family, a finely tabulated inverse answers outright.
+Elsewhere a coarse one gives the start for a few secant steps.
 """
 
-import math
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.core.interpolation import TabulatedInverse
-from stablepop.core.life_table import LifeTable
-from stablepop.core.measures import probability_of_dying
+from stablepop.core.interpolation import NotInvertibleError, TabulatedInverse
 from stablepop.core.roots import secant
 from stablepop.errors import StablepopError
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import finished
-from stablepop.models.keys import MEASURES, PROBABILITIES
+from stablepop.models.keys import MEASURES
+from stablepop.models.measures import measured, scaled
 
-_FEW_KNOTS, _MANY_KNOTS = 65, 2049
-_MANY_TABLES = 100  # a call for so many is seldom the only one, so the finer tabulation repays its cost
-_AT_ONCE = 256  # knots, which keeps the tabulation small in memory
+_COARSE_KNOTS = 65
+_STRETCHES, _KNOTS_IN_EACH = 32, 128  # the fine tabulation is made a stretch of the index at a time, as needed
+_MANY_TABLES = 100  # a call for so many is seldom the only one, so the fine tabulation repays its cost
 _EXACT = 8e-15  # on the scale of `scaled`, so 1.6e-13 years of e0
-_Items = tuple[tuple[str, Any], ...]
 
 
-def measured(table: LifeTable, name: str, sex_ratio_at_birth: ArrayLike) -> Array:
-    """One of `MEASURES`, or NaN where the table does not define it."""
-    kind, sex = MEASURES[name]
-    if kind == "e0":
-        return table.e0(sex, sex_ratio_at_birth)
-    return probability_of_dying(table, *PROBABILITIES[kind], sex, sex_ratio_at_birth)
+@dataclass(frozen=True)
+class _Line:
+    """Measures of a family's tables as functions of the index alone. Numeric parameters are tuples, by sex."""
+
+    family: Family
+    names: tuple[str, ...]
+    parameters: tuple[tuple[str, Any], ...]
+    ratio: float
+    finish: tuple[tuple[str, Any], ...]
+
+    def measures(self, index: Array, ratio: ArrayLike, **others: Array) -> Array:
+        values = {name: floats(each) if isinstance(each, tuple) else each for name, each in self.parameters}
+        tables = finished(self.family.tables(index, **values | others), dict(self.finish))
+        return np.stack([scaled(name, measured(tables, name, ratio)) for name in self.names], axis=-1)
 
 
-def scaled(name: str, value: Array) -> Array:
-    """A measure on a scale on which it is nearly straight in the index, and like the others in size."""
-    if name.startswith("e0"):
-        return value / 20
-    within = np.clip(value, 1e-300, 1 - 1e-16)
-    return floats(np.log(within / (1 - within)))
+@lru_cache(maxsize=16 * _STRETCHES)
+def _tabulated(line: _Line, stretch: int | None) -> tuple[Array, Array]:
+    """Knots and their measures: all along the family, or closely in one stretch."""
+    knots = np.linspace(*line.family.index.limits, _COARSE_KNOTS if stretch is None else _STRETCHES * _KNOTS_IN_EACH)
+    knots = knots if stretch is None else knots.reshape(_STRETCHES, -1)[stretch].copy()
+    return knots, line.measures(knots[:, None], line.ratio)
 
 
-def _measures(tables: LifeTable, names: tuple[str, ...], sex_ratio_at_birth: ArrayLike) -> Array:
-    return np.stack([scaled(name, measured(tables, name, sex_ratio_at_birth)) for name in names], axis=-1)
+@lru_cache(maxsize=32)
+def _inverses(line: _Line, stretches: range | None) -> list[TabulatedInverse]:
+    """Each measure's inverse, from the family's end of high mortality."""
+    parts = [_tabulated(line, each) for each in stretches or [None]]
+    knots, columns = (np.concatenate(each) for each in zip(*parts, strict=True))
+    rising, (first, last) = line.names[0].startswith("e0"), _tabulated(replace(line, finish=()), None)[1][[0, -1], 0]
+    order = slice(None, None, 1 if (first < last) == rising else -1)
+    return [TabulatedInverse(knots[order], column[order], _EXACT, rising=rising) for column in columns.T]
 
 
-@lru_cache(maxsize=16)
-def _inverses(
-    family: Family, names: tuple[str, ...], parameters: _Items, ratio: float, finish: _Items, count: int
-) -> tuple[list[TabulatedInverse], bool] | None:
-    """Each measure's inverse from the family's end of high mortality, and whether they are of the finished tables."""
-    values = {name: floats(each) if isinstance(each, tuple) else each for name, each in parameters}
-    knots, columns, years = np.linspace(*family.index.limits, count), [], []
-    for part in np.array_split(knots, math.ceil(count / _AT_ONCE)):
-        tables = family.tables(part[:, None], **values)
-        try:
-            columns.append(_measures(finished(tables, dict(finish)), names, ratio))
-        except StablepopError:  # the ends of a family may be too extreme to finish
-            plain = _inverses(family, names, parameters, ratio, (), _FEW_KNOTS)
-            return plain and (plain[0], False)
-        years += tables.nLx[[0, -1]].sum((-2, -1)).tolist()
-    order = slice(None, None, 1 if years[0] < years[-1] else -1)
-    try:
-        return [
-            TabulatedInverse(knots[order], column[order], _EXACT, rising=name.startswith("e0"))
-            for name, column in zip(names, np.concatenate(columns).T, strict=True)
-        ], True
-    except ValueError:
-        return None
+def _read_off(line: _Line, stretches: range | None, target: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
+    answers = [inverse(column) for inverse, column in zip(_inverses(line, stretches), target.T, strict=True)]
+    index, slope, exact = (np.stack(each, axis=-1) for each in zip(*answers, strict=True))
+    return index, slope, exact
+
+
+def _search(line: _Line, target: Array, ratios: Array, varying: Mapping[str, Array]) -> Array:
+    """The indices (row, measure) for the scaled `target`, where `line` is typical of the rows."""
+    plain, (low, high) = replace(line, finish=()), line.family.index.limits
+    if len(target) >= _MANY_TABLES and not varying and (ratios == line.ratio).all():
+        ends = (_read_off(plain, None, floats([target.min(0), target.max(0)]))[0] - low) / (high - low) * _STRETCHES
+        stretches = range(max(int(ends.min() - 0.2), 0), min(int(ends.max() + 1.2), _STRETCHES))
+        index, slope, exact = _read_off(line, stretches, target)
+        rest = np.flatnonzero(~exact.all(-1))
+    else:
+        (index, slope, _), rest = _read_off(plain, None, target), np.arange(len(target))
+
+    def excess(x: Array, rows: Index) -> Array:
+        rows = rest[rows]
+        return floats(line.measures(x, ratios[rows], **{name: varying[name][rows] for name in varying}) - target[rows])
+
+    if rest.size:
+        index[rest] = secant(excess, index[rest], slope[rest], low, high, 1e-13)
+    return index
+
+
+def _middle(rows: Array) -> tuple[float, ...]:
+    return tuple(np.sort(rows, axis=0)[len(rows) // 2].tolist())
 
 
 def quick_index(
@@ -87,40 +104,15 @@ def quick_index(
     given = [*(each[..., None] for each in (ratio, *wanted.values())), *numeric.values()]
     shape = np.broadcast_shapes(*(each.shape[:-1] for each in given))
     ratios, *columns = (np.broadcast_to(each, (*shape, each.shape[-1])).reshape(-1, each.shape[-1]) for each in given)
-    if not ratios.size:
-        return None
     target = np.hstack([scaled(name, column) for name, column in zip(names, columns, strict=False)])
-    by_row = dict(zip(numeric, columns[len(names) :], strict=True))
-    varying = {name: column for name, column in by_row.items() if (column != column[0]).any()}
-    typical = {name: _middle(column) for name, column in by_row.items()}
-    one_line = not varying and bool((ratios == ratios[0]).all())
-    found = _inverses(
-        family,
-        names,
-        tuple({**parameters, **typical}.items()),
-        *_middle(ratios),
-        tuple(finish.items()),
-        _MANY_KNOTS if one_line and len(target) >= _MANY_TABLES else _FEW_KNOTS,
-    )
-    if found is None:
+    if not (target.size and np.isfinite(target).all()):
         return None
-    answers = [inverse(column) for inverse, column in zip(found[0], target.T, strict=True)]
-    index, slope, exact = (np.stack(each, axis=-1) for each in zip(*answers, strict=True))
-    rest = np.flatnonzero(~(exact.all(-1) & one_line & found[1]))
-
-    def excess(x: Array, rows: Index) -> Array:
-        rows = rest[rows]
-        values = {name: varying[name][rows] if name in varying else floats(each) for name, each in typical.items()}
-        tables = finished(family.tables(x, **{**parameters, **values}), finish)
-        return floats(_measures(tables, names, ratios[rows, 0]) - target[rows])
-
-    if rest.size:
-        try:
-            index[rest] = secant(excess, index[rest], slope[rest], *family.index.limits, 1e-13)
-        except StablepopError:
-            return None
+    by_row = dict(zip(numeric, columns[len(names) :], strict=True))
+    typical = {**parameters, **{name: _middle(column) for name, column in by_row.items()}}
+    line = _Line(family, names, tuple(typical.items()), _middle(ratios)[0], tuple(finish.items()))
+    varying = {name: column for name, column in by_row.items() if (column != column[0]).any()}
+    try:
+        index = _search(line, target, ratios[:, 0], varying)
+    except (StablepopError, NotInvertibleError):  # a table on the way could not be finished, or lacks the measure
+        return None
     return None if np.isnan(index).any() else index.reshape(*shape, len(names))
-
-
-def _middle(rows: Array) -> tuple[float, ...]:
-    return tuple(np.sort(rows, axis=0)[len(rows) // 2].tolist())

@@ -51,7 +51,7 @@ def _join(pieces: list[Piece]) -> Piece:
 
 
 class _Prepared:
-    """What the pieces of a block share. Its arrays have leading axes (row, date, 1), which columns broadcast against."""
+    """What the pieces of a block share. Its arrays have leading axes (row, date, 1), ready to meet the columns."""
 
     def __init__(self, plan: Plan, block: Block, batch: TableBatch) -> None:
         self.plan, self.block, self.batch = plan, block, batch

@@ -28,7 +28,7 @@ def _standard(name: str) -> LifeTable:
 
 
 def _tables(name: str, alpha: Array, beta: Array) -> LifeTable:
-    alpha, beta = np.broadcast_arrays(alpha, beta, np.zeros(2))[:2]
+    alpha = alpha + np.zeros(2)
     related = graduation.regroup(relational.brass_logit(_standard(name), alpha, beta), ages.named_ages("abridged", 95))
     return life_table.LifeTable(related.ages, related.hazard[..., 0, :], related.nax[..., 0, :])
 

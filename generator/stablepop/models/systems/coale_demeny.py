@@ -18,9 +18,11 @@ from stablepop.models.systems.common import columns, columns_by_sex
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array
+    from stablepop.core.interpolation import TabulatedInverse
     from stablepop.core.life_table import LifeTable
 
 _BOTH, _FEMALES = slice(0, 2), slice(1, 2)
+_Z = (14.0, 140.0)  # wider than the levels
 _STEPS = 25  # trapezoids in five years, above age 80
 
 
@@ -94,18 +96,29 @@ def _female_level(z: Array, region: str, edition: int) -> Array:
 
 
 @cache
-def _levels_on_a_grid(region: str, edition: int) -> tuple[Array, Array]:
-    z = arrays.floats(np.arange(14, 140, 1 / 8))
-    return z, _female_level(z, region, edition)
+def _z_by_level(region: str, edition: int) -> TabulatedInverse:
+    from stablepop.core.interpolation import TabulatedInverse
+
+    z = arrays.floats(np.arange(_Z[0], _Z[1], 1 / 8))
+    return TabulatedInverse(z, _female_level(z, region, edition), 2e-14, rising=True)
+
+
+def _female_z(level: Array, region: str, edition: int) -> Array:
+    z, slope, exact = _z_by_level(region, edition)(level.ravel())
+    if (rest := level.ravel()[~exact, None]).size:
+        z[~exact] = roots.secant(
+            lambda z, rows: _female_level(z, region, edition) - rest[rows],
+            z[~exact, None],
+            slope[~exact, None],
+            *_Z,
+            1e-12,
+        )[:, 0]
+    return z.reshape(level.shape)
 
 
 def _tables(region: str, level: Array, edition: int = 1983) -> LifeTable:
-    level, edition = np.atleast_1d(level), int(edition)
-    grid, levels = _levels_on_a_grid(region, edition)
-    above = np.searchsorted(levels, level).clip(2, grid.size - 2)
-    female = roots.bracketed_root(
-        lambda z: _female_level(z, region, edition) - level, grid[above - 2], grid[above + 1], tolerance=1e-12
-    )
+    edition = int(edition)
+    female = _female_z(np.atleast_1d(level), region, edition)
     intercept, slope = _pairing(region)
     return _tables_at(np.array([intercept, 0]) + np.array([slope, 1]) * female, region, edition, _BOTH)
 

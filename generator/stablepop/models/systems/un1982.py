@@ -35,13 +35,15 @@ def _greville(q: Array, first_nax: Array) -> Array:
 
     The first group, whose nax is given, is only a neighbour, and the last takes the slope of the one before it.
     """
-    nax = np.concatenate([first_nax, np.full_like(q[..., 1:], 2.5)], axis=-1)
+    q = np.moveaxis(q, -1, 0).copy()  # with age first, each pass is over all the tables at once
+    nax, slope, constant = np.full_like(q, 2.5), np.empty_like(q[1:]), 5 / q - 5
+    nax[0] = first_nax[..., 0]
     for _ in range(_ROUNDS):
-        m = q / (5 - (5 - nax) * q)
-        slope = np.log(m[..., 2:] / m[..., :-2]) / 10
-        slope = np.concatenate([slope, slope[..., -1:]], axis=-1)
-        nax[..., 1:] = np.maximum(2.5 - 25 / 12 * (m[..., 1:] - slope), 1)
-    return nax[..., 1:]
+        m = 1 / (constant + nax)
+        slope[:-1] = np.log(m[2:] / m[:-2]) / 10
+        slope[-1] = slope[-2]
+        nax[1:] = np.maximum(2.5 - 25 / 12 * (m[1:] - slope), 1)
+    return np.moveaxis(nax[1:], 0, -1).copy()
 
 
 def _falling_slowly(nax: Array) -> Array:
@@ -52,26 +54,28 @@ def _falling_slowly(nax: Array) -> Array:
 
 def _carried_odds(odds: Array) -> Array:
     """q / (1 − q) of the groups from 85, on the curve A + B·C^x that fits the last six by least squares."""
-    x, last = np.arange(_FITTED) - (_FITTED - 1.0), odds[..., -_FITTED:]
-    y = last - last.mean(-1, keepdims=True)
+    last = odds[..., -_FITTED:]
+    x, y = np.arange(1.0 - _FITTED, 1)[:, None], last.reshape(-1, _FITTED).T.copy()  # (age, table)
+    y -= y.mean(0)
 
     def fit(rise: Array) -> tuple[Array, Array, Array]:
         """C^x, the least-squares B that goes with it, and the residuals."""
-        power = np.exp(rise[..., None] * x)
-        centred = power - power.mean(-1, keepdims=True)
-        b = (np.vecdot(centred, y) / np.vecdot(centred, centred))[..., None]
+        power = np.exp(rise * x)
+        centred = power - power.mean(0)
+        b = (centred * y).sum(0) / (centred * centred).sum(0)
         return power, b, y - b * centred
 
     def gradient(rise: Array) -> Array:
         power, _, residuals = fit(rise)
-        return arrays.floats(np.vecdot(residuals, x * power))
+        return arrays.floats(x[:, 0] @ (residuals * power))
 
-    low, high = (np.full(y.shape[:-1], each) for each in _RISES)
+    low, high = (np.full(y.shape[1], each) for each in _RISES)
     rise = roots.bracketed_root(gradient, low, high)
     rise = np.where(np.isnan(rise), np.where(gradient(low) > 0, high, low), rise)
     _, b, residuals = fit(rise)
+    rise, b, miss = (each.reshape(*odds.shape[:-1], 1) for each in (rise, b, residuals[-1]))
     ahead = np.arange(1, _CARRIED + 1)
-    curve = last[..., -1:] - residuals[..., -1:] + b * np.expm1(rise[..., None] * ahead)
+    curve = last[..., -1:] - miss + b * np.expm1(rise * ahead)
     # Large second and third components can make the oldest rates fall, and the curve with them.
     return arrays.floats(np.maximum(curve, last.max(-1, keepdims=True) * _LEAST_GROWTH**ahead))
 
