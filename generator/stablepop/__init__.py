@@ -45,7 +45,8 @@ if TYPE_CHECKING:
     from stablepop.models.mortality import Mortality
     from stablepop.models.stable_population import StablePopulation
     from stablepop.network.generate import Network, generate
-    from stablepop.published.book import BookTable, book_table
+    from stablepop.published.book import BookTable, book_table, book_tables
+    from stablepop.published.stolnitz import StolnitzTable, stolnitz_table
     from stablepop.published.verification import Verification, verify
     from stablepop.release.build import Built, build
     from stablepop.release.dataset import Dataset, open_dataset
@@ -72,10 +73,12 @@ __all__ = [
     "StablePopulation",
     "StablepopError",
     "StablepopWarning",
+    "StolnitzTable",
     "SurvivalDecomposition",
     "Verification",
     "__version__",
     "book_table",
+    "book_tables",
     "build",
     "check_compatibility",
     "decompose_ageing",
@@ -102,6 +105,7 @@ __all__ = [
     "solve_ages",
     "solve_deaths",
     "solve_mortality",
+    "stolnitz_table",
     "verify",
 ]
 
@@ -140,7 +144,8 @@ _MODULES = {
     "models.mortality": ("Mortality",),
     "models.stable_population": ("StablePopulation",),
     "network.generate": ("Network", "generate"),
-    "published.book": ("BookTable", "book_table"),
+    "published.book": ("BookTable", "book_table", "book_tables"),
+    "published.stolnitz": ("StolnitzTable", "stolnitz_table"),
     "published.verification": ("Verification", "verify"),
     "release.build": ("Built", "build"),
     "release.dataset": ("Dataset", "open_dataset"),
