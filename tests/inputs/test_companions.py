@@ -2,7 +2,8 @@ import pytest
 
 from stablepop.errors import StablepopError
 from stablepop.inputs.companions import applicable, check_selection, source_name, source_path, with_columns
-from stablepop.inputs.counts import read_census
+from stablepop.inputs.counts import read_census, read_counts
+from stablepop.inputs.mortality import read_mortality
 
 
 @pytest.fixture
@@ -42,3 +43,39 @@ def test_the_user_names_a_meaning(table):
         with_columns({"C": "male"}, path)
     with pytest.raises(StablepopError, match=r'"blue" is not a meaning.*male'):
         with_columns({"A": "blue"}, path)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (
+            "age,Kön,Antal / 0,K,4000 / 5,K,2000 / 0,M,3000 / 5,M,1000",
+            {"Kön": "sex", "K": "female", "antal": "population"},
+        ),
+        ("age,sex,n / 0,1,4000 / 5,1,2000 / 0,0,3000 / 5,0,1000", {"1": "female", "0": "male"}),
+        ("age,male,female / 0,3,4 / 5,1,2", {"values": "thousands"}),
+        ("age,male,female / 0,3,4 / 5,1,2", {"table.csv:values": "population (thousands)"}),
+        ("(millions) / age,male,female / 0,3000,4000 / 5,1000,2000", {"male": "units", "#3": "units"}),
+        ("age,male,female / barn,3000,4000 / 5,1000,2000 / 999,4000,6000", {"barn": "0", "999": "Total"}),
+        ("age,male,female,Kvinnor / 0,3000,9,4000 / 5,1000,9,2000", {"Kvinnor": "female"}),
+        ("age,male,female,x2 / 0,3000,4000,1 / 5,1000,2000,2", {"x2": "ignore"}),
+        ("age,sex,vikt / 0,m,1500 / 0,m,1500 / 0,f,4000 / 5,m,1000 / 5,f,2000", {"vikt": "weight"}),
+    ],
+)
+def test_meanings_of_headings_labels_and_units(table, recwarn, text, columns):
+    (source,) = with_columns(columns, table(text))
+    assert read_census(source).values.tolist() == [[3000, 1000], [4000, 2000]]
+    assert [str(warning.message) for warning in recwarn if "person records" not in str(warning.message)] == []
+
+
+def test_a_meaning_for_rates_keeps_lx_apart_from_nlx(table):
+    (source,) = with_columns(
+        {"Valeur": "qx per 100000", "Lx": "ignore"}, table("age,Valeur,lx,Lx / 0,2000,100,7 / 1,100000,98,9")
+    )
+    columns = read_mortality(source)[0].columns
+    assert {name: values.tolist() for name, values in columns.items()} == {"qx": [[0.02, 1]], "lx": [[100, 98]]}
+
+
+def test_a_year_applies_to_the_files_of_a_list_that_have_years(files):
+    found = read_counts(files[:2], select={"country": "B", "year": "1960"})
+    assert [(one.sexes, one.year) for one in found] == [(("male",), None), (("female",), 1960)]

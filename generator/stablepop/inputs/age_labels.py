@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from stablepop.core.ages import OLDEST_AGE
 from stablepop.inputs.times import date_parts, serial_date
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, unmarked
 
 
 class AgeLabel(NamedTuple):
@@ -60,7 +60,7 @@ def parse_age(text: str) -> AgeLabel | None:
     """The meaning of `0`, `Under 1`, `5–9`, `85 and over`, `Y_LT1`, `05-Sep` or `Total`, else None."""
     if len(text) > 60:
         return None
-    folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(text))
+    folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(unmarked(text)))
     folded = re.sub(r"^\.+ ?(?=\D|\d+ )", "", folded)  # dots that indent a label
     plain = " ".join(_UNITS.sub(" ", folded.replace("_", " ")).split()).rstrip(":")
     label = _ages(plain) or _date(folded)

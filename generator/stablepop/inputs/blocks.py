@@ -13,7 +13,7 @@ from stablepop.inputs.numbers import is_blank, is_number
 from stablepop.inputs.rows import RowTest, is_footnote, why_not_data
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.tiers import panels
-from stablepop.inputs.words import parse_sex
+from stablepop.inputs.words import parse_sex, words_of
 
 Numbered = tuple[int, Row]
 _CONTINUED = re.compile(r"(?i)\b(?:cont(?:inued|inuation|inuaci.n|inua..o|'?d)?|suite|concluded)\b")
@@ -89,7 +89,7 @@ def _blocks(
                 and _names_sex(label[0])
                 and test.has_figures(cells)
             ):
-                text.append(label[0])  # "Males" opens its block with the total of all ages
+                text += label * (words_of(label[0]) != ["total"])  # "Males" opens its block with the total of all ages
                 cells = [*cells[: test.anchor], "Total", *cells[test.anchor + 1 :]]
             else:
                 if cause := why_not_data(texts, test, positions):

@@ -1,26 +1,13 @@
 """What a table leaves to its title, its caption, its sheet or the name of its file."""
 
 import re
-from dataclasses import replace
 
-from stablepop.inputs import vocabulary as known
 from stablepop.inputs.contents import by_contents
-from stablepop.inputs.headings import Heading, measures_in, parse_heading, per_of
+from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.selection import names_sheet
 from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.words import SEX_OF_WORD, fold, parse_sex, sex_in_title, words_of
-
-_COUNTS = ("population", "deaths", "births", "migration")
-_RATES = ("mx", "qx", "asfr")
-_PERCENT = re.compile(r"%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
-# A unit stands in brackets, after "in" or a stop, or alone. "To the nearest thousand" and "thousands fled" are none.
-_UNIT = r"(?:^|[(\[:,;] ?|- |\b(?:in|en|em) |')(?:{})(?: ?(?:$|[)\].,;:])| (?:of|de|d')? ?(?:pe|ha|in|wom|mal|fem))"
-_UNITS = {
-    1e3: re.compile(
-        _UNIT.format(r"thousands?|milliers|miles|millares|milhares|mil|x ?1[ ,.]?000|(?<!\d[, ])1?,?000'?s?")
-    ),
-    1e6: re.compile(_UNIT.format(known.MILLIONS)),
-}
+from stablepop.inputs.titles import about, subject_of, with_titles
+from stablepop.inputs.words import SEX_OF_WORD, parse_sex, sex_in_title, words_of
 
 
 def with_context(sheets: list[Sheet]) -> list[Sheet]:
@@ -28,7 +15,7 @@ def with_context(sheets: list[Sheet]) -> list[Sheet]:
     sheets = [by_contents(sheet) for sheet in sheets]
     if len({sheet.caption for sheet in sheets}) > 1:
         sheets = _with_captions(sheets)
-    return [_with_titles(sheet) for sheet in sheets]
+    return [with_titles(sheet) for sheet in sheets]
 
 
 def _sex_in_line(line: str) -> str | None:
@@ -68,54 +55,6 @@ def _without_sex(text: str) -> str:
     return " ".join(words).strip(" ,:-")
 
 
-def _with_titles(sheet: Sheet) -> Sheet:
-    if not sheet.states_sex and (sex := sex_in_title(sheet.caption or sheet.title)):
-        sheet = sheet.with_constant("sex", sex)
-    texts = [fold(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
-    if sheet.has_ages and not sheet.with_role("measure"):
-        last = sheet.caption.rpartition("\n")[2]
-        sheet = _of_measure(sheet, (sheet.caption != sheet.title and _subject(last)) or _subject(sheet.title))
-    values = [column.heading for column in sheet.with_role("value", "unknown") if column.heading.text]
-    unit = _unit([known.PER.sub(" ", text) for text in (*texts, *map(fold, sheet.footer.splitlines()))])
-    one_measure = len({heading.measure for heading in values if heading.role == "value"}) == 1
-    per = next((per for text in texts if (per := per_of(text)) > 1), 1) if one_measure else 1
-    own = fold(sheet.caption)
-    percent = bool(_PERCENT.search(own)) and _unit(own.splitlines()) == 1 and not any(h.share for h in values)
-
-    def completed(heading: Heading) -> Heading:
-        if heading.states_unit:
-            return heading
-        if percent and one_measure and heading.measure in ("", "asfr", *_COUNTS) and per == 1:
-            return replace(heading, share=True)
-        if heading.measure in ("", *_COUNTS) and unit > 1:
-            return replace(heading, unit=unit)
-        # The counts in a table of rates are not per so many, but births per 1,000 are rates.
-        return heading if heading.measure in ("population", "migration") else replace(heading, per=per)
-
-    return sheet.reheaded(completed, "value", "unknown")
-
-
-def _unit(texts: list[str]) -> float:
-    return next((unit for text in texts for unit, pattern in _UNITS.items() if pattern.search(text)), 1)
-
-
-def _subject(title: str) -> str:
-    """The one measure that a title names. A rate is often said to be of a population."""
-    named = measures_in(title)
-    if "rate" in named or set(named) & set(_RATES):
-        named = [measure for measure in named if measure not in (*_COUNTS, "rate", "tfr")]
-    elif per_of(title) > 1 and "births" not in named:
-        return ""
-    return named[0] if len(named) == 1 and named[0] in (*_COUNTS, *_RATES, "lx", "ex", "other") else ""
-
-
-def _of_measure(sheet: Sheet, measure: str) -> Sheet:
-    """A title speaks for the columns only where none of them names a measure."""
-    if not measure or any(column.heading.measure for column in sheet.columns):
-        return sheet
-    return sheet.reheaded(lambda heading: replace(heading, measure=measure), "value")
-
-
 def with_sheet_names(
     tables: list[list[Sheet]], *, selectable: bool, chosen: str | None, use_file_name: bool
 ) -> list[Sheet]:
@@ -131,7 +70,7 @@ def with_sheet_names(
         if len(tables) > 1 and said.time and not sheet.has_years:
             sheet = sheet.with_constant("year", said.time.text)
         if len(tables) > 1 and sheet.has_ages and not said.qualifier:
-            sheet = _of_measure(sheet, _subject(name))
+            sheet = about(sheet, subject_of(name))
         if name and (len(tables) > 1 or selectable or (chosen and names_sheet(name, chosen))):
             sheet = sheet.with_constant(Heading("sheet", "ignored", "sheet"), name)
         found.append(sheet)

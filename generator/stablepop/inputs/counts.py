@@ -84,6 +84,7 @@ def pick_counts(quantity: str, columns: list[Column], *, named_only: bool = Fals
     if counted and (quantity == "population" or alone) and not any(c.heading.sex in SEXES for c in counted):
         counted += [column for column in general if column.heading.sex in SEXES]
     if any(column.heading.age for column in counted or general):
+        counted += [column for column in general if counted and column.heading.age == "Total" and column not in counted]
         counted, general = ([c for c in found if c.heading.age] for found in (counted, general))
     found = counted or general
     return plainest(_with_both_halves(found), quantity)

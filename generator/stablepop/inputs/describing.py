@@ -81,7 +81,8 @@ def column_uses(picked: Picked, sheets: list[Sheet], *, named: bool) -> tuple[tu
         for column in sheet.columns:
             if column.position is None or column.title in used or not column.distinct():
                 continue
-            if not picked and (meaning := _role(column)):
+            figures = _figures(column, bool(column.heading.measure)) if column.heading.role == "value" else ""
+            if not picked and (meaning := _role(column) or figures):
                 used[column.title] = meaning
             elif column.title in doubtful or (not picked and column in not_understood(sheet, [])):
                 left.setdefault(column.title, "numbers that are not understood")

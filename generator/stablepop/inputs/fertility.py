@@ -66,7 +66,7 @@ def _first_of(*choices: list[Column]) -> list[Column]:
     return [column for column in found if column.heading.age] or found
 
 
-FERTILITY = Reader('fertility rates (headed "asfr")', [_pick_rates, _pick_shares])
+FERTILITY = Reader('fertility rates (headed "asfr")', [_pick_rates, _pick_shares], usual_sex="female")
 
 
 def _record(table: Table) -> FertilityRecord:

@@ -38,7 +38,8 @@ def find_header(grid: Grid, rows: Sequence[Row], meanings: Meanings, *, by_age: 
         lines = [line + [""] * (width - len(line)) for line in lines]
 
     def top(first: int, titles: Texts) -> Top:
-        return Top(titles, "\n".join(" ".join(filter(None, line)) for line in lines[:first]), grid, by_age)
+        between = grid.delimiter if grid.delimiter in (" ", ",") else ", "
+        return Top(titles, "\n".join(between.join(filter(None, line)) for line in lines[:first]), grid, by_age)
 
     def read(titles: Texts) -> list[Heading]:
         return meanings.applied(
@@ -93,7 +94,7 @@ def _settled(headings: list[Heading], below: list[Texts]) -> list[Heading]:
         best = max(ages, key=lambda n: (headings[n].by_user, _ageness(n, below)), default=None)
         for n in ages:
             if n != best or _ageness(n, below) < 0 < sum(headings[m].role == "age_start" for m in panel):
-                headings[n] = replace(headings[n], role="ignored")
+                headings[n] = replace(headings[n], role="ignored" if _rises(n, below) else "unknown")
         # Where letter case was lost, only their order tells lx from Lx.
         for measure, other, position in (("lx", "Lx", 1), ("Lx", "lx", 0)):
             twins = [n for n in panel if headings[n].measure == measure]
@@ -111,6 +112,13 @@ def _ageness(column: int, below: list[Texts]) -> int:
     """1 for a column of age groups, 0 for bare ages, and -1 for anything else."""
     ages = [line[column] for line in below[:30] if column < len(line) and is_age(line[column])]
     return -1 if not ages else int(not all(map(is_number, ages)))
+
+
+def _rises(column: int, below: list[Texts]) -> bool:
+    """Whether a second column of ages goes with the first, as groups, mid-ages and widths do."""
+    labels = [parse_age(line[column]) for line in below[:4] if column < len(line)]
+    starts = [label.start for label in labels if label and label.start >= 0]
+    return bool(starts) and starts == sorted(starts)
 
 
 def _with_row_names(row: Texts, below: list[Texts]) -> Texts:

@@ -80,9 +80,10 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, "value", slug, time=time)
     if (label := parse_age(text)) and label.kind not in ("total", "summary"):
         return Heading(text, "value", slug, age=text)
-    heading, phrase = _value_heading(text, slug), " ".join(words)
+    heading, phrase = _value_heading(text, slug), re.sub(rf"\b{YEAR}\b", "", " ".join(words))
+    dated = heading.time and not known.AGE_WORDS.match(phrase)  # "Age on 1 January 2020" is of ages
     of_ages = known.AGE_WORDS.search(phrase) and not known.NOT_AGES.search(phrase) and len(words) < 9
-    if of_ages and not (heading.measure or heading.time or heading.age or heading.share or heading.sex):
+    if of_ages and not (heading.measure or dated or heading.age or heading.share or heading.sex):
         return Heading(text, "age", slug)
     return heading
 

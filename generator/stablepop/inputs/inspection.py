@@ -23,6 +23,7 @@ from stablepop.inputs.source import FileError, Select, Source, listed, source_na
 from stablepop.inputs.tables import Picked, Table, picked_from, tables_of
 from stablepop.models.own_tables import own_tables
 
+_UNNAMED = "counts of population, deaths or migration, whichever the command asks for"
 _Shape = tuple[Sequence[str], Sequence[str]]  # the sexes and the age groups of the first table
 
 
@@ -60,7 +61,7 @@ class Inspection:
         parts = {
             "File": [f"{self.file} ({self.format})"],
             "Publisher": [self.publisher or "not recognised, so the general rules apply"],
-            "Measure": [", ".join(self.measures) or "none could be read"],
+            "Measure": [_UNNAMED if self.measures == QUANTITIES else ", ".join(self.measures) or "none could be read"],
             "Unit": [self.unit],
             "Tables": [f"{self.tables:,}"] * bool(self.tables),
             "Sexes": [", ".join(self.sexes)],
@@ -167,6 +168,8 @@ def inspect_file(file: Source, *, select: Select = None, columns: Mapping[str, s
     sexes, ages = main.shape or (main.tables[0].sexes if main.tables else (), ())
     crowd = crowd or _crowd(main.tables)
     choices = {key: tuple(filter(None, values)) for key, values in crowd.choices.items()}
+    for naming in (column for sheet in chosen for column in sheet.with_role("measure") if column.position is not None):
+        choices[naming.heading.key] = tuple(naming.distinct())
     if len(sexes) > 1:
         choices["sex"] = tuple(sexes)
     if len(names := dict.fromkeys(sheet.grid.sheet for sheet in book.sheets)) > 1:
@@ -211,7 +214,7 @@ def _reading(measure: str, book: Book, selection: Selection, name: str) -> _Read
         try:
             reading.picked = picked_from([book], selection, reader, name)
             reading.named = any(value.named for _, values in reading.picked for value in values) or not reader.by_age
-            reading.tables = tables_of(reading.picked, selection, name, by_age=reader.by_age)
+            reading.tables = tables_of(reading.picked, selection, reader, name)
             reading.shape = shape_of(reading.tables)
         except NoColumnError:
             return None

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from stablepop.inputs.sheet import Column, Sheet
+from stablepop.inputs.words import label_of
 
 
 def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
@@ -37,7 +38,7 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
 
 
 def _labels(column: Column) -> list[str]:
-    folded = {text: text.casefold() for text in ("", *column.distinct())}
+    folded = {text: label_of(text) for text in ("", *column.distinct())}
     return [folded[text] for text in column.texts()]
 
 

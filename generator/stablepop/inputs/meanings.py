@@ -22,7 +22,7 @@ def meant(heading: Heading | str, meaning: str) -> Heading:
     slug = slug_of(heading.text)
     if role := _ROLES.get(fold(meaning)):
         return Heading(heading.text, role, slug or role)
-    given = parse_heading(meaning)
+    given = parse_heading("per 1" if fold(meaning) == "units" else meaning)
     if given.role != "value":
         return replace(given, text=heading.text, key=given.key if given.role == "key" else slug)
     if heading.role != "value":

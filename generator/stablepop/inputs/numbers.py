@@ -10,7 +10,7 @@ import numpy as np
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
 from stablepop.inputs.grid import Cell, text_of
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, unmarked
 
 _BLANKS = frozenset(("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--"))
 _LARGEST = 1e100
@@ -27,7 +27,7 @@ _WRITTEN_WITH = {
 
 
 def _bare(cell: Cell) -> str:
-    text = _FLAGS.sub("", fold(text_of(cell)))
+    text = _FLAGS.sub("", fold(unmarked(text_of(cell))))
     return re.sub("[ ']", "", text) if _SPACED.fullmatch(text) else text
 
 

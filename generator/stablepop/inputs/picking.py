@@ -26,6 +26,7 @@ class Reader:
     wanted: str
     pickers: Sequence[Picker]
     by_age: bool = True
+    usual_sex: str | None = None  # whom figures are of where they name no sex
     prepare: Callable[[Sheet], Sheet] = lambda sheet: sheet
 
 
@@ -96,12 +97,14 @@ def _spread(sheet: Sheet) -> Sheet:
 def not_understood(sheet: Sheet, used: Sequence[Column]) -> list[Column]:
     """The columns of numbers that are left out, and whose headings do not show that they are not needed."""
     measures = {column.heading.measure for column in used}
-    superseded = set(sheet.columns) - set(_named_by_user(sheet.columns))
+    named = {(c.heading.sex or "both", c.heading.time, c.heading.age) for c in used if c.heading.by_user}
 
     def irrelevant(column: Column) -> bool:
         heading = column.heading
         another_measure = heading.measure and not (heading.qualifier and heading.measure in measures)
-        return bool(another_measure or heading.share or column in superseded)
+        plain = heading.role == "value" and not heading.qualifier
+        superseded = plain and (heading.sex or "both", heading.time, heading.age) in named
+        return bool(another_measure or heading.share or superseded)
 
     return [c for c in sheet.with_role(*FIGURES) if c not in used and not irrelevant(c) and c.is_numeric()]
 

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass, field
 
-from stablepop.inputs.age_labels import parse_age
+from stablepop.inputs.age_labels import is_age, parse_age
 from stablepop.inputs.grid import Cell, Row, text_of
 from stablepop.inputs.header import Header
 from stablepop.inputs.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
 from stablepop.inputs.meanings import Meanings
 from stablepop.inputs.numbers import is_number
 from stablepop.inputs.times import parse_time
+from stablepop.inputs.words import fold
 
 _FOOTNOTE = re.compile(
     r"(?i)\W*(?:source|fuente|fonte|note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b|#(?![A-Z])|[*©]"
@@ -37,7 +38,7 @@ class RowTest:
         def having(*roles: str) -> list[int]:
             return [n for role in roles for n in positions if header.headings[n].role == role]
 
-        labels = {text: meaning for text, meaning in meanings.given.items() if parse_heading(meaning).age}
+        labels = {text: meaning for text, meaning in meanings.given.items() if _is_label(text, meaning)}
         if any(map(is_weight, header.headings)):
             labels = {"999": "Not stated", "998": "Not stated", **labels}
         anchor = next(iter(having(*AGE_ROLES)), None)
@@ -57,13 +58,16 @@ class RowTest:
     def is_data(self, row: Row) -> bool:
         if self.anchor is None:
             dated = (n < len(row) and parse_time(text_of(row[n])) for n in self.dates)
-            return (self.has_figures(row) or any(dated)) and not self.may_be_header(row)
+            return (any(dated) or (self.has_figures(row) and not self._sums_years(row))) and not self.may_be_header(row)
         cell = row[self.anchor] if self.anchor < len(row) else ""
         if (kind := self._kinds.get(cell)) is None:
             label = parse_age(self._age(cell))
             kind = self._kinds[cell] = label.kind if label and label.kind != "summary" else ""
         # "Total" with no figures is the caption of a block for both sexes.
         return self.has_figures(row) if kind == "total" else bool(kind)
+
+    def _sums_years(self, row: Row) -> bool:
+        return bool(self.dates) and fold(text_of(row[0])) == "total"
 
     def may_be_header(self, row: Row) -> bool:
         if self.anchor is not None:
@@ -73,6 +77,11 @@ class RowTest:
     @property
     def _title(self) -> str:
         return self.header.headings[self.anchor or 0].text
+
+
+def _is_label(text: str, meaning: str) -> bool:
+    """Whether the user's meaning is for a cell among the ages. In "0=total" the 0 is a sex."""
+    return is_age(meaning) or bool(parse_age(meaning) and not is_age(text))
 
 
 def _heading(cell: Cell) -> Heading:

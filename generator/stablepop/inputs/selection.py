@@ -77,6 +77,8 @@ def select_rows(files: Sequence[list[Sheet]], selection: Selection, name: str) -
         if not any(sheets for sheets, has in zip(chosen, having, strict=True) if has):
             offered = [text for sheet in before for column in columns_called(sheet, key) for text in column.distinct()]
             choices = list(dict.fromkeys(offered))
+            if not choices and (faults := [fault for sheet in before for fault in sheet.faults]):
+                raise StablepopError(faults[0])
             within = [text for text in choices if fold(value) in fold(text)]
             advice = suggest("", within) if within and len(value) > 2 else suggest(value, choices)
             raise StablepopError(f'{name}: there is no {key} "{value}". {advice}')

@@ -1,5 +1,6 @@
 """Long and wide sheets alike as series: the values of one measure, sex, time and place, by age."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -195,6 +196,9 @@ def _times(sheet: Sheet, column: Column) -> list[Time | None]:
 
 
 def _unserialised(text: str) -> str:
+    """A date that a spreadsheet shows as a number, or a year that it formatted as one."""
+    if re.fullmatch(r"[12][,. ]\d{3}(?:[eE]\+0?3)?", text):
+        return text[0] + text[2:5]
     return serial_date(int(text)).isoformat() if len(text) == 5 and text.isdecimal() else text
 
 

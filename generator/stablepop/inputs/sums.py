@@ -112,7 +112,7 @@ def _check_overlaps(series: AgeValues, groups: AgeGroups, values: Array, notes: 
     for index, stretch in groups.wider:
         stated, parts = float(series.values[index]), values[stretch]
         gap = abs(stated - parts.sum())
-        if gap > 1e-9 * abs(stated) and gap > _rounding(stated, parts):
+        if gap > 1e-5 * abs(stated) and gap > _rounding(stated, parts):
             raise StablepopError(
                 f'{series.place(index)}: "{series.labels[index]}" is {stated:,.10g}, but the ages within it '
                 f"add up to {parts.sum():,.10g}. Correct or remove one of the two."

@@ -17,7 +17,7 @@ from stablepop.inputs.series import AgeValues, Keys, read_series
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.source import FileError, Select, Sources, listed, source_name, source_path
 from stablepop.inputs.times import Time
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, label_of
 
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
 Picked = list[tuple[Sheet, list[Column]]]
@@ -72,7 +72,7 @@ def read_tables(sources: Sources, select: Select, reader: Reader, only: Only = N
     name = " + ".join(map(source_name, files))
     selection = parse_selection(select, name)
     books = [read_book(source, selection, by_age=reader.by_age, only=only, alone=len(files) == 1) for source in files]
-    return tables_of(picked_from(books, selection, reader, name), selection, name, by_age=reader.by_age)
+    return tables_of(picked_from(books, selection, reader, name), selection, reader, name)
 
 
 def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, name: str) -> Picked:
@@ -91,7 +91,7 @@ def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, nam
     return picked
 
 
-def tables_of(picked: Picked, selection: Selection, name: str, *, by_age: bool) -> list[Table]:
+def tables_of(picked: Picked, selection: Selection, reader: Reader, name: str) -> list[Table]:
     series: list[AgeValues] = []
     warnings: dict[str, None] = {}
     for sheet, values in picked:
@@ -113,7 +113,9 @@ def tables_of(picked: Picked, selection: Selection, name: str, *, by_age: bool) 
     for publisher in PUBLISHERS:
         if any(sheet.publisher == publisher.name for sheet, _ in picked):
             series = publisher.prefer(series)
-    return _gather(_of_sex(series, selection.sex, name), name, picked[0][0].grid.stem, by_age=by_age)
+    if selection.sex != reader.usual_sex or any(one.sex != "both" for one in series):
+        series = _of_sex(series, selection.sex, name)
+    return _gather(series, name, picked[0][0].grid.stem, by_age=reader.by_age)
 
 
 def _check_lone_initial(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
@@ -130,7 +132,7 @@ def _spelt_alike(series: list[AgeValues]) -> list[AgeValues]:
     """Labels that differ only in case take the spelling of the first."""
     first: dict[tuple[str, str], tuple[str, str]] = {}
     spelt = {
-        keys: tuple(first.setdefault((key, text.casefold()), (key, text)) for key, text in keys)
+        keys: tuple(first.setdefault((key, label_of(text)), (key, text)) for key, text in keys)
         for keys in dict.fromkeys(one.keys for one in series)
     }
     return [one if spelt[one.keys] == one.keys else replace(one, keys=spelt[one.keys]) for one in series]

@@ -3,9 +3,10 @@
 from functools import reduce
 from itertools import pairwise
 
+from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import AGE_ROLES, FIGURES, Heading, merged
 from stablepop.inputs.numbers import is_blank, is_number
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, parse_sex
 
 _NOTHING = Heading("", "unknown")
 
@@ -44,11 +45,12 @@ def is_lower_tier(main: list[Heading], row: list[Heading]) -> bool:
     if anchor is None:
         return sum(map(_understood, cells)) > 1 and not any(is_number(heading.text) for heading in cells)
     under = row[anchor] if anchor < len(row) else _NOTHING
-    if under.text not in ("", main[anchor].text) and not (under.text.startswith("(") and not under.age):
+    if parse_age(under.text) or parse_sex(under.text):
         return False
     if any(is_number(heading.text) and not heading.time for heading in cells):
         return False
-    return len({heading.text for heading in cells}) > 1 or any(heading.states_unit for heading in cells)
+    named = under.text in ("", main[anchor].text) or sum(map(_understood, cells)) > 1  # else a remark with commas
+    return (named and len({heading.text for heading in cells}) > 1) or any(heading.states_unit for heading in cells)
 
 
 def is_upper_tier(headings: list[Heading], row: list[Heading]) -> bool:
@@ -97,6 +99,6 @@ def _joined(parts: list[Heading], main: Heading) -> Heading:
         return _NOTHING
     if main.role in AGE_ROLES or (main.role not in FIGURES and parts[-1].role != "value"):
         return main
-    if parts[-1].role not in ("value", "unknown"):
+    if parts[-1].role not in ("value", "unknown") and not any(part.measure for part in parts):  # "years" under ex
         return parts[-1]
     return reduce(merged, dict.fromkeys(part for part in parts if part.role in ("value", "unknown")))

@@ -3,10 +3,11 @@
 import calendar
 import datetime
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, unmarked
 
 YEAR = r"(?:1[5-9]|2[0-4])\d\d"
 _MONTHS = (
@@ -43,6 +44,7 @@ def serial_date(number: float) -> datetime.date:
 @lru_cache(maxsize=4096)
 def parse_time(text: str, day_first: bool | None = None) -> Time | None:
     """A year, a period or a date. None also for 01/02/1960 while the order of day and month is unknown."""
+    text = unicodedata.normalize("NFKC", unmarked(text))
     plain = fold(text)
     if match := re.fullmatch(rf"({YEAR}(?:[.,]\d+)?)[-+*]?", plain):
         return Time(float(match[1].replace(",", ".")), None, text)

@@ -98,7 +98,7 @@ GENERIC = re.compile(
 FILLER = re.compile(
     r"of|the|in|by|as|at|and|for|ages?|aged|specific|sex|sexes?|sexos?|per|obs|census|years?|mid|live|facto|jure|no|x"
     r"|combined|de|d|des|du|la|le|les|l|par|en|au|et|por|el|los|las|del|y|da|do|dos|das|em|os|edad|idade|ans|anos"
-    r"|vivos|vivantes|deux"
+    r"|vivos|vivantes"
 )
 # What the headings of a life table add to a symbol or a name, in order to explain it.
 EXPLAINING = re.compile(

@@ -10,10 +10,10 @@ _SEX_WORDS = {
     "hombre hombres varon varones homem homens mannlich manner",
     "female": "female females f w women woman girls fem feminin feminins feminine femenino femenina feminino feminina "
     "femme femmes mujer mujeres mulher mulheres weiblich frauen",
-    "both": "both total totals totale totales tot t b all persons btsx mf ensemble ambos ambas todos insgesamt",
+    "both": "both total totals totale totales tot t b all persons btsx mf ensemble deux ambos ambas todos insgesamt",
 }
 SEX_OF_WORD = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
-_AROUND_SEXES = re.compile(r"sexe?s?|sexos?|and|et|y|e|combined|reunis|les|des|deux|os")
+_AROUND_SEXES = re.compile(r"sexe?s?|sexos?|and|et|y|e|combined|reunis|les|des|os")
 
 
 def fold(text: str) -> str:
@@ -22,6 +22,16 @@ def fold(text: str) -> str:
         letters = unicodedata.normalize("NFKD", text.translate(_DASHES))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(text.casefold().split())
+
+
+def label_of(text: str) -> str:
+    """What labels share when they differ only in case or in Unicode form."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def unmarked(text: str) -> str:
+    """The text without the raised digits of a footnote, which `fold` would make ordinary ones."""
+    return text if text.isascii() else re.sub(r"(?<=\S) ?⁽?[⁰¹²³⁴-⁹]+[⁾)]?$", "", text)
 
 
 def words_of(text: str) -> list[str]:
@@ -44,6 +54,7 @@ def parse_sex(text: str) -> str | None:
 
 def sex_in_title(text: str) -> str | None:
     """The one sex that a title names, if it names just one."""
+    text = re.sub(r"(?i)\b(?:per|par|por) (?:woman|femme|mujer|mulher)\b", " ", text)
     words = {word for word in words_of(text) if len(word) > 2 and word != "man"}  # as in the Isle of Man
     named = {SEX_OF_WORD.get(word) for word in words} & {"male", "female"}
     return named.pop() if len(named) == 1 and not words & {"both", "ambos"} else None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from stablepop.inputs.grid import Grid, Row, text_of
 from stablepop.inputs.headings import Heading
@@ -50,20 +51,30 @@ def _code(text: str) -> str:
 
 
 def _recognises(top: Top) -> bool:
-    codes = set(map(_code, top.titles))
-    if {"GEO", "TIME", "Value"} <= codes or {"geo", "OBS_VALUE"} <= codes or {"geo", "time", "values"} <= codes:
-        return True
-    return "geo" in codes and any(map(parse_time, top.titles)) and bool(codes & {"freq", "unit", "indic_de"})
+    codes = top._replace(titles=list(map(_code, top.titles)))
+    long = codes.has("OBS_VALUE") or codes.has("time", "values") or codes.has("TIME", "Value")
+    wide = any(map(parse_time, top.titles)) and any(map(codes.has, ("freq", "unit", "indic_de")))
+    return codes.has("geo") and (long or wide)
 
 
 def _apart(rows: Iterable[Row]) -> Iterator[Row]:
     return ([*str(row[0]).partition("\\")[0].split(","), *row[1:]] if row else row for row in rows)
 
 
+def _codes_alone(columns: list[int], rows: Iterable[Row]) -> Iterator[Row]:
+    return ([_code(text_of(cell)) if n in columns else cell for n, cell in enumerate(row)] for row in rows)
+
+
 def _unpack(grid: Grid) -> Grid:
-    r"""The TSV packs its keys into a first column headed like `sex,age,geo\TIME_PERIOD`."""
+    r"""The TSV packs its keys into one column, headed `sex,age,geo\TIME_PERIOD`. A CSV may join labels to codes."""
     packed = grid.head and grid.head[0] and re.fullmatch(r"(\w+,)+\w+\\\w+", text_of(grid.head[0][0]))
-    return grid.changed(_apart) if packed else grid
+    if packed:
+        return grid.changed(_apart)
+    titles = [_code(text_of(cell)) for cell in grid.head[0]] if grid.head else []
+    coded = [n for n, title in enumerate(titles) if title in ("age", "sex")]
+    if "OBS_VALUE" in titles and any(":" in str(row[n]) for row in grid.head[1:2] for n in coded if n < len(row)):
+        return grid.changed(partial(_codes_alone, coded))
+    return grid
 
 
 def _heading(title: str, top: Top) -> Heading | None:
@@ -76,7 +87,6 @@ def _heading(title: str, top: Top) -> Heading | None:
 
 
 def _complete(sheet: Sheet, top: Top) -> Sheet:
-    sheet = sheet.relabelled(_code, "age", "sex")
     named = [text for column in sheet.with_role("measure") for text in column.distinct()]
     codes = _CODES | {text: _CODES[_code(text)] for text in named if _code(text) in _CODES}
     about = [text_of(column.cells[0]) for column in sheet.columns if column.heading.text in _ABOUT]

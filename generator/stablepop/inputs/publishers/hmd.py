@@ -16,7 +16,9 @@ _SUBJECTS = {
     "Births": ("births", r"Births$"),
     "Life expectancy at birth": ("e0", r"E0(?:per|coh)"),
 }
-_TITLE = re.compile(rf"(.+?),? +({'|'.join(_SUBJECTS)})\b(?=.*(?:Last modified|\((?:period|cohort|\d-year|abridged)))")
+_TITLE = re.compile(
+    rf"(.+?)(?:, *| +)({'|'.join(_SUBJECTS)})\b(?=.*(?:Last modified|\((?:period|cohort|\d-year|abridged)))"
+)
 
 
 def _subject(top: Top) -> str | None:
@@ -27,9 +29,8 @@ def _subject(top: Top) -> str | None:
 
 
 def _recognises(top: Top) -> bool:
-    columns = set(top.titles)
-    usual = {"Female", "Male", "Total"} <= columns or {"mx", "lx"} <= columns
-    return "Year" in columns and usual and _subject(top) is not None
+    usual = top.has("Year", "Female", "Male") or top.has("Year", "mx", "lx")
+    return usual and _subject(top) is not None
 
 
 def _complete(sheet: Sheet, top: Top) -> Sheet:

@@ -7,7 +7,7 @@ _MEANINGS = {"PERWT": "weight", "AGE": "age", "SEX": "sex", "YEAR": "year", "COU
 
 
 def _recognises(top: Top) -> bool:
-    return {"PERWT", "AGE"} <= {title.upper() for title in top.titles}
+    return top.has("PERWT", "AGE")
 
 
 def _heading(title: str, top: Top) -> Heading:

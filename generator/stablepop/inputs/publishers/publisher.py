@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from stablepop.inputs.grid import Grid
@@ -9,6 +10,7 @@ from stablepop.inputs.headings import Heading
 from stablepop.inputs.meanings import meant
 from stablepop.inputs.series import AgeValues
 from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.words import words_of
 
 
 class Top(NamedTuple):
@@ -18,6 +20,15 @@ class Top(NamedTuple):
     above: str
     grid: Grid
     by_age: bool
+
+    def has(self, *titles: str) -> bool:
+        """Whether the row has all these titles, in any case and with any marks between their words."""
+        return set(map(squashed, titles)) <= set(map(squashed, self.titles))
+
+
+@lru_cache(maxsize=4096)
+def squashed(title: str) -> str:
+    return "".join(words_of(title))
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,13 @@ class Publisher:
 def by_title(meanings: Mapping[str, str]) -> Callable[[str, Top], Heading | None]:
     """A `heading` from a table. Its keys are titles with bars between them, and its values as for --column."""
     meaning_of = {title: meaning for titles, meaning in meanings.items() for title in titles.split("|")}
-    return lambda title, top: fixed(title, meaning_of[title]) if title in meaning_of else None
+    meaning_of = {squashed(title): meaning for title, meaning in meaning_of.items()} | meaning_of
+
+    def heading(title: str, top: Top) -> Heading | None:
+        meaning = meaning_of.get(title) or meaning_of.get(squashed(title))
+        return fixed(title, meaning) if meaning else None
+
+    return heading
 
 
 def fixed(title: str, meaning: str) -> Heading:

@@ -2,7 +2,7 @@
 
 import re
 
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_sex
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_measure, of_sex
 from stablepop.inputs.sheet import Sheet
 from stablepop.inputs.words import parse_sex, sex_in_title
 
@@ -10,12 +10,14 @@ _ACTUARIAL = "D(x)|M(x)|A(x)|N(x)|a(x)|12a(x)"
 
 
 def _recognises(top: Top) -> bool:
-    return {"x", "q(x)", "l(x)"} <= set(top.titles) and len(set(_ACTUARIAL.split("|")) & set(top.titles)) > 2
+    if "DeathProbs" in top.grid.stem:  # a row for each year, and a column for each age
+        return top.titles[:3] == ["Year", "0", "1"]
+    return top.has("x", "q(x)", "l(x)", "N(x)", "a(x)")
 
 
 def _complete(sheet: Sheet, top: Top) -> Sheet:
-    named = re.search(r"LifeTables_([MF])_", top.grid.stem)
-    return of_sex(sheet, sex_in_title(top.above) or (parse_sex(named[1]) if named else None))
+    named = re.search(r"(?:LifeTables|DeathProbsE?)_([MF])_", top.grid.stem)
+    return of_sex(of_measure(sheet, "qx"), sex_in_title(top.above) or (parse_sex(named[1]) if named else None))
 
 
 PUBLISHER = Publisher(

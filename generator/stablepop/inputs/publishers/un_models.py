@@ -9,13 +9,13 @@ _PLAIN = by_title({"Type_MLT": "ignore"} | {f"{name}n|{name}1": meaning for name
 
 
 def _recognises(top: Top) -> bool:
-    return "E0" in top.titles and bool({"mxn", "mx1", "lxn", "lx1"} & set(top.titles))
+    return top.has("E0") and any(map(top.has, ("mxn", "mx1", "lxn", "lx1")))
 
 
 def _heading(title: str, top: Top) -> Heading | None:
-    if title == "E0":
+    if title.lower() == "e0":
         return Heading(title, "key", "e0")
-    if title == "Type" and "Family" in top.titles:  # "CD West" beside "West": either selects the family
+    if title.lower() == "type" and top.has("Family"):  # "CD West" beside "West": either selects the family
         return Heading(title, "ignored", "family")
     return _PLAIN(title, top)
 

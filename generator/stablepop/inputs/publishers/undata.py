@@ -8,7 +8,7 @@ from stablepop.inputs.publishers.publisher import Publisher, Top, by_title
 
 
 def _recognises(top: Top) -> bool:
-    return "Country or Area" in top.titles and "Value" in top.titles
+    return top.has("Country or Area", "Value")
 
 
 def _before_footnotes(rows: Iterable[Row]) -> Iterator[Row]:

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from stablepop.inputs.headings import Heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, refused
+from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, refused, squashed
 from stablepop.inputs.sheet import Sheet
 
 _SEXES = {"FE": "female", "MA": "male"}
@@ -20,6 +21,7 @@ _BY_YEAR = {
     r"SP\.POP\.BRTH\.MF": "sex ratio at birth",
     r"SM\.POP\.NETM": "migration",
 }
+_FIVE_YEARS = {f"{age:02}-{age + 4:02}" for age in range(0, 80, 5)} | {"80+"}
 _SERIES = ("Series Code", "Indicator Code", "Series Name", "Indicator Name")
 _PLAIN = by_title({"|".join((*_SERIES, "Time Code")): "ignore"})
 
@@ -30,6 +32,7 @@ class _Series(NamedTuple):
     age: str = ""
 
 
+@lru_cache(maxsize=4096)
 def _series(text: str) -> _Series | None:
     """What a series is, by its code or else its name. Most of the Bank's series are not demographic."""
     if match := _BY_AGE.fullmatch(text):
@@ -45,30 +48,35 @@ def _series(text: str) -> _Series | None:
     return None
 
 
+def _needed(known: dict[str, _Series], top: Top) -> dict[str, _Series]:
+    """Five-year groups are used where there are any. Single ages stop at 25, and broad groups are rounded apart."""
+    known = {text: series for text, series in known.items() if bool(series.age) == top.by_age}
+    return {text: series for text, series in known.items() if series.age in _FIVE_YEARS} or known
+
+
 def _recognises(top: Top) -> bool:
     across = any(re.search(r"\[S[PM]\.[\w.]+\]$", title) for title in top.titles)
-    return "Country Name" in top.titles and (across or any(title in top.titles for title in _SERIES))
+    return top.has("Country Name") and (across or any(map(top.has, _SERIES)))
 
 
 def _heading(title: str, top: Top) -> Heading | None:
-    if year := re.fullmatch(r"(\d{4}) \[YR\d{4}\]", title):
+    if year := re.fullmatch(r"(?i)X?(\d{4})\W+YR\d{4}\W*", title):
         return fixed(title, year[1])
     if code := re.search(r"\[([\w.]+)\]$", title):
-        series = _series(code[1])
-        if series is None or bool(series.age) != top.by_age:
+        codes = (text.rpartition("[")[2].rstrip("]") for text in top.titles)
+        series = _needed({text: one for text in codes if (one := _series(text))}, top).get(code[1])
+        if series is None:
             return fixed(title, "ignore")
         return replace(fixed(title, f"{series.meaning} {series.sex}"), age=series.age or None)
     return _PLAIN(title, top)
 
 
 def _complete(sheet: Sheet, top: Top) -> Sheet:
-    naming = next((c for title in _SERIES for c in sheet.columns if c.heading.text == title), None)
+    naming = next((c for title in _SERIES for c in sheet.columns if squashed(c.heading.text) == squashed(title)), None)
     if naming is None:
         return sheet
     known = {text: series for text in naming.distinct() if (series := _series(text))}
-    known = {text: series for text, series in known.items() if bool(series.age) == top.by_age}
-    # Single ages are interpolated and stop at 25, so the groups are used where there are any.
-    known = {text: series for text, series in known.items() if not series.age.isdecimal()} or known
+    known = _needed(known, top)
     rows = {row: known[text] for row, text in enumerate(naming.texts()) if text in known}
     sheet = sheet.only(list(rows))
     if not rows:

@@ -8,7 +8,16 @@ import re
 from dataclasses import replace
 
 from stablepop.inputs.headings import Heading, parse_heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, of_measure, of_sex, other_name
+from stablepop.inputs.publishers.publisher import (
+    Publisher,
+    Top,
+    by_title,
+    fixed,
+    of_measure,
+    of_sex,
+    other_name,
+    squashed,
+)
 from stablepop.inputs.series import AgeValues
 from stablepop.inputs.sheet import Sheet
 from stablepop.inputs.words import sex_in_title
@@ -56,18 +65,19 @@ _SUBJECTS = {
 
 
 def _is_workbook(top: Top) -> bool:
-    return any(title.startswith(("Region, subregion", "Major area, region")) for title in top.titles)
+    return any(squashed(title).startswith(("regionsubregion", "majorarearegion")) for title in top.titles)
 
 
 def _recognises(top: Top) -> bool:
-    columns = set(top.titles)
-    of_csv = {"Location", "Time"} <= columns and columns & {"LocID", "VarID", "AgeGrpStart"}
-    return bool(of_csv or (_is_workbook(top) and "Variant" in columns))
+    of_csv = top.has("Time") and (top.has("LocID") or top.has("Location", "AgeGrp") or top.has("Location", "VarID"))
+    return of_csv or (_is_workbook(top) and top.has("Variant"))
 
 
 def _heading(title: str, top: Top) -> Heading | None:
-    if title in _OTHER_NAMES:
+    if squashed(title) in map(squashed, _OTHER_NAMES):
         return other_name(title)
+    if re.fullmatch(r"(?i)(Births|Q)\d{4}\w*", title):  # Births1519 is of ages, not of a year
+        return fixed(title, "ignore")
     if title.startswith(("Major area, region", "Reference date")):
         return fixed(title, "country" if title.startswith("Major") else "year")
     if title.startswith("Pop") and "Percentage" in top.grid.stem:
