@@ -40,7 +40,8 @@ def test_every_column_is_used_or_left():
     found = inspect_file(CASES / "ssa.csv")
     assert meanings(found.used) == {"Year": "year", "x": "age", "q(x)": "qx", "l(x)": "lx", "L(x)": "nLx", "e(x)": "ex"}
     assert set(meanings(found.left)) == {"d(x)", "T(x)", "D(x)", "M(x)", "A(x)", "N(x)", "a(x)", "12a(x)"}
-    assert repr(found).endswith("ssa.csv: life table; 1 table>")
+    assert "measures life table" in repr(found)
+    assert "<td>US Social Security Administration</td>" in found._repr_html_()
 
 
 def test_every_choice_that_is_offered_can_be_selected():

@@ -1,93 +1,30 @@
 """How a file is understood."""
 
-import textwrap
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from stablepop.core.ages import age_label, age_labels
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.companions import with_columns
 from stablepop.inputs.counts import QUANTITIES, counts_of, counts_reader
-from stablepop.inputs.describing import ColumnUse, column_uses, unit_of
+from stablepop.inputs.describing import column_uses, unit_of
 from stablepop.inputs.fertility import FERTILITY, fertility_of
 from stablepop.inputs.indicators import INDICATORS, indicators_of
 from stablepop.inputs.loading import Book, NoTableError, read_book
 from stablepop.inputs.mortality import MORTALITY, mortality_of
 from stablepop.inputs.picking import NoColumnError, Reader
+from stablepop.inputs.report import Inspection
 from stablepop.inputs.selection import Selection, crowd_of, parse_selection, select_rows
 from stablepop.inputs.sheet import Crowd
 from stablepop.inputs.source import FileError, Select, Source, listed, source_name
 from stablepop.inputs.tables import Picked, Table, picked_from, tables_of
 from stablepop.models.own_tables import own_tables
 
-_UNNAMED = "counts of population, deaths or migration, whichever the command asks for"
+__all__ = ["Inspection", "inspect_file"]
+
 _Shape = tuple[Sequence[str], Sequence[str]]  # the sexes and the age groups of the first table
-
-
-@dataclass(frozen=True)
-class Inspection:
-    """What a file was taken for. `sexes` and `ages` are those of the first table that the selection leaves.
-
-    `measures` are what commands can take from it, and `select` gives the values of each key that can be selected.
-    `notes` are the warnings that a command would give, and `problems` the errors.
-    """
-
-    file: str
-    format: str
-    publisher: str | None
-    measures: tuple[str, ...]
-    unit: str
-    tables: int
-    sexes: tuple[str, ...]
-    ages: tuple[str, ...]
-    used: tuple[ColumnUse, ...]
-    left: tuple[ColumnUse, ...]
-    select: dict[str, tuple[str, ...]]
-    notes: tuple[str, ...]
-    problems: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
-    def __repr__(self) -> str:
-        what = ", ".join(self.measures) or "not readable"
-        return f"<Inspection of {self.file}: {what}; {self.tables:,} table{'s' * (self.tables != 1)}>"
-
-    def __str__(self) -> str:
-        ages = [*self.ages[:4], "...", *self.ages[-2:]] if len(self.ages) > 7 else self.ages
-        parts = {
-            "File": [f"{self.file} ({self.format})"],
-            "Publisher": [self.publisher or "not recognised, so the general rules apply"],
-            "Measure": [_UNNAMED if self.measures == QUANTITIES else ", ".join(self.measures) or "none could be read"],
-            "Unit": [self.unit],
-            "Tables": [f"{self.tables:,}"] * bool(self.tables),
-            "Sexes": [", ".join(self.sexes)],
-            "Ages": [f"{', '.join(ages)} ({len(self.ages)} groups)"] * bool(ages),
-            "Columns used": _by_meaning(self.used),
-            "Columns left": _by_meaning(self.left),
-            "Select": [f"{key} = {_some(values)}" for key, values in self.select.items()],
-            "Warnings": list(self.notes),
-            "Problems": list(self.problems),
-        }
-        return "\n".join(
-            textwrap.fill(line, 116, initial_indent=f"{'' if n else title:14}", subsequent_indent=" " * 16)
-            for title, lines in parts.items()
-            for n, line in enumerate(filter(None, lines))
-        )
-
-
-def _some(values: Sequence[str]) -> str:
-    return ", ".join(values) if len(values) <= 8 else f"{', '.join(values[:5])} ... {values[-1]} ({len(values):,})"
-
-
-def _by_meaning(columns: Sequence[ColumnUse]) -> list[str]:
-    headings: dict[str, list[str]] = {}
-    for column in columns:
-        headings.setdefault(column.meaning, []).append(column.heading)
-    return [f"{_some(own)}: {meaning}" for meaning, own in headings.items()]
 
 
 def _counts(quantity: str, tables: list[Table]) -> _Shape:
@@ -133,20 +70,15 @@ def inspect_file(file: Source, *, select: Select = None, columns: Mapping[str, s
 
     A mistake in a table that was found is reported in `problems`, and not raised.
 
-    Parameters
-    ----------
-    file
-        A path, or a Polars or pandas frame.
-    select
-        Chooses from a file of many tables, as in ``{"country": "Mali", "year": "1990"}``.
-    columns
-        The meanings of headings that are not understood, as in ``{"H": "male", "Valeur": "qx per 100000"}``.
+    Args:
+        file: A path, or a Polars or pandas frame.
+        select: Chooses from a file of many tables, as in `{"country": "Mali", "year": "1990"}`.
+        columns: The meanings of headings that are not understood, as in `{"Valeur": "qx per 100000"}`.
 
-    Examples
-    --------
-    >>> import polars as pl
-    >>> inspect_file(pl.DataFrame({"edad": ["0-4", "5+"], "H": [51, 440], "M": [49, 460]})).sexes
-    ('male', 'female')
+    Example:
+        >>> found = inspect_file(pl.DataFrame({"edad": ["0-4", "5+"], "H": [51, 440], "M": [49, 460]}))
+        >>> found.sexes, found.ages
+        (('male', 'female'), ('0-4', '5+'))
     """
     if len(files := listed(with_columns(columns, file)[0])) != 1:
         raise StablepopError("give one file to inspect.")

@@ -9,7 +9,6 @@ from stablepop.inputs.grid import Cell, Grid, text_of
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.meanings import Meanings
 from stablepop.inputs.numbers import is_blank, is_number
-from stablepop.inputs.source import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +123,3 @@ class Sheet:
     @property
     def states_sex(self) -> bool:
         return any(c.heading.role == "sex" or c.heading.sex in ("male", "female") for c in self.columns)
-
-
-def read_sheets(source: Source, *, by_age: bool) -> list[Sheet]:
-    """The first rows of every table of the source."""
-    from stablepop.inputs.loading import read_book
-    from stablepop.inputs.selection import Selection
-
-    return read_book(source, Selection(), by_age=by_age, peek=True).sheets
