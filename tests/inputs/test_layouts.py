@@ -44,6 +44,10 @@ def test_headings_in_four_languages(rows, census, titles):
         (["Population (en milliers)"], [], 1e3),
         (["Población (miles de personas)"], [], 1e3),
         (["População (mil pessoas)"], [], 1e3),
+        (["Population by age (in 1 000)"], [], 1e3),
+        (["Bevolking (x 1 000)"], [], 1e3),
+        (["Población por edad. Miles de habitantes"], [], 1e3),
+        (["Population by age thousands"], [], 1e3),
         (["Population (millions)"], [], 1e6),
         ([], ["Note: figures are in thousands."], 1e3),
         (["Population, rounded to the nearest thousand"], ["Thousands fled before the census."], 1),
@@ -341,3 +345,21 @@ def test_ages_beside_years_of_birth(table):
     head = "Année de naissance;Âge révolu au 1er janvier 2020;Hommes;Femmes"
     path = table(f"{head} / 2019;0;5;4 / 2018;1;3;2 / 2017 ou avant;2 ou plus;9;8 / Total;;17;14")
     assert read_census(path).values.tolist() == [[5, 3, 9], [4, 2, 8]]
+
+
+@pytest.mark.parametrize("titles", ["age,nDx,nNx", "x,Dx,Ex", "Edad,Defunciones,Población"])
+def test_death_rates_from_counts(table, titles):
+    with pytest.warns(StablepopWarning, match="divided by the population"):
+        (record,) = read_mortality(table(f"{titles} / 0,10,100 / 1,4,400 / 5,50,250"))
+    assert record.columns["mx"].tolist() == [[0.1, 0.01, 0.2]]
+
+
+def test_fertility_from_births_and_women(table):
+    with pytest.warns(StablepopWarning, match="divided by the women"):
+        (record,) = read_fertility(table("age,Births,Women / 15-24,50,500 / 25-34,80,400 / 35-49,15,300"))
+    assert record.rates.tolist() == [0.1, 0.2, 0.05]
+
+
+def test_a_power_of_ten_and_a_sex_ratio_beside_the_counts(table):
+    path = table("AGE,OBS_VALUE,Males per 100 females,UNIT_MEASURE,UNIT_MULT / 0,2.5,104,PS,3 / 5,1.5,99,PS,3")
+    assert read_census(path).total.tolist() == [2500, 1500]

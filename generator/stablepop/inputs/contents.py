@@ -1,5 +1,6 @@
 """What the cells of a column, or the headings beside it, show where its own heading does not."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,7 +19,21 @@ def by_contents(sheet: Sheet) -> Sheet:
     sheet = replace(sheet, columns=[_by_cells(column, sheet) for column in sheet.columns])
     if not sheet.with_role("age", "age_start") and sheet.has_ages:
         sheet = sheet.reheaded(_with_total, "value")
-    return _with_initials(sheet)
+    return _with_initials(_with_symbols_of_counts(sheet))
+
+
+def _with_symbols_of_counts(sheet: Sheet) -> Sheet:
+    """Outside a life table, Dx is the deaths, and Px or Ex beside it the population."""
+    measures = {column.heading.measure for column in sheet.columns}
+    if measures & {"mx", "qx", "lx", "Lx"} or "dx" not in measures:
+        return sheet
+    counts = {"D": "deaths", "P": "population", "E": "population"}
+
+    def counted(heading: Heading) -> Heading:
+        symbol = re.search(r"(?<![A-Z])([DPE])\W?x", heading.text)
+        return replace(heading, measure=counts[symbol[1]]) if symbol and not heading.by_user else heading
+
+    return sheet.reheaded(counted, "value")
 
 
 def _by_cells(column: Column, sheet: Sheet) -> Column:

@@ -1,7 +1,7 @@
 """Fertility rates by age of mother."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,9 +51,18 @@ def _pick_rates(columns: list[Column]) -> list[Column]:
         [column for column in named if not column.heading.share],
         [] if named else of_measure(columns, "rate"),
         [] if named else [column for column in of_measure(columns, "births") if column.heading.per > 1],
-        [] if named else unnamed(columns),
     )
-    return _first_of(*choices)
+    return _first_of(*choices) or ([] if named else _births_and_women(columns) or _first_of(unnamed(columns)))
+
+
+def _births_and_women(columns: list[Column]) -> list[Column]:
+    """A population that is not said to be female may be of both sexes, and so gives no rates."""
+    counts = [column for column in columns if not (column.heading.share or column.heading.qualifier)]
+    births = [column for column in of_measure(counts, "births") if column.heading.sex in (None, "both")]
+    women = [c for c in (*of_measure(counts, "population"), *unnamed(counts)) if c.heading.sex == "female"]
+    if not (births and women):
+        return []
+    return [c.headed(replace(c.heading, sex=None)) for c in (*births, *plainest(women, "population"))]
 
 
 def _pick_shares(columns: list[Column]) -> list[Column]:
@@ -71,7 +80,7 @@ FERTILITY = Reader('fertility rates (headed "asfr")', [_pick_rates, _pick_shares
 
 def _record(table: Table) -> FertilityRecord:
     sex = "female" if "female" in table.series else table.sexes[0]
-    series = without_spare_blanks(table.series[sex]["asfr"])
+    series = without_spare_blanks(_rates(table.series[sex], table))
     groups = age_groups(series)
     if groups.skip:
         raise StablepopError(f"{series.place(groups.skip[0])}: {groups.skip[1]}")
@@ -100,6 +109,17 @@ def _record(table: Table) -> FertilityRecord:
     return FertilityRecord(
         table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
     )
+
+
+def _rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
+    if "asfr" in given:
+        return given["asfr"]
+    births, women = given.get("births"), given.get("population")
+    if not (births and women and births.labels == women.labels):
+        raise StablepopError(f"{table.name}: the births and the women are not given for the same ages.")
+    table.notes.append("the rates were found as the births of one year divided by the women.")
+    rates = np.divide(births.values, women.values, out=np.full(len(births.labels), np.nan), where=women.values > 0)
+    return replace(births, heading=replace(births.heading, text="births / women", states_unit=True), values=rates)
 
 
 def _years(width: float) -> str:

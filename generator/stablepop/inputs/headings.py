@@ -112,6 +112,8 @@ def _value_heading(text: str, slug: str) -> Heading:
         words = [word for word in words if not known.EXPLAINING.fullmatch(word)]
     sexes = {SEX_OF_WORD[word] for word in words if word in SEX_OF_WORD}
     named = sexes - {"both"}
+    if per == 100 and named and not measure:  # males per 100 females
+        measure = "other"
     generic = [word for word in words if known.GENERIC.fullmatch(word)]
     unknown = [word for word in words if not (word in SEX_OF_WORD or word in generic or known.FILLER.fullmatch(word))]
     states_unit = bool(per > 1 or thousands or millions or share or as_written)

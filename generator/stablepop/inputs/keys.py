@@ -51,9 +51,9 @@ def _may_identify(column: Column, *, by_age: bool) -> bool:
     heading = column.heading
     if heading.role == "value" and heading.measure != "e0" and not heading.qualifier:
         return False
-    if heading.role not in ("unknown", "code", "value") or heading.time or heading.age or not heading.key:
+    if heading.role not in ("unknown", "code", "value") or heading.sex or heading.time or heading.age:
         return False
-    if heading.sex and heading.measure != "e0":
+    if not heading.key:
         return False
     return len(set(column.cells)) * 2 <= len(column.cells) if by_age else not column.is_numeric()
 

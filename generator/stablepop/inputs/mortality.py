@@ -65,6 +65,7 @@ MORTALITY = Reader(
     [
         lambda columns: _functions(columns, *DEFINING),
         lambda columns: plainest(of_measure(columns, "rate"), "rate"),
+        lambda columns: plainest([c for c in of_measure(columns, "deaths") if c.heading.per > 1], "mx"),
         lambda columns: _functions(columns, "Lx"),
         lambda columns: _counts(columns, 2),
         lambda columns: plainest(unnamed(columns), "rate"),

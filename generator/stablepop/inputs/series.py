@@ -14,7 +14,7 @@ from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.numbers import NumberReader, is_blank
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.times import Time, day_comes_first, parse_time, serial_date
-from stablepop.inputs.words import parse_sex
+from stablepop.inputs.words import fold, parse_sex
 
 Keys = tuple[tuple[str, str], ...]
 _RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
@@ -129,6 +129,10 @@ def _row_units(sheet: Sheet) -> Array | float:
     for column in sheet.with_role("key"):
         if column.heading.key == "unit":
             units = {text: parse_heading(sheet.meaning_of(text)).unit for text in ("", *column.distinct())}
+            if fold(column.heading.text).endswith("mult"):  # SDMX gives the power of ten
+                units |= {"3": 1e3, "6": 1e6}
+            if max(units.values()) == 1:
+                continue
             return np.array([units[text] for text in column.texts()], float)
     return 1.0
 

@@ -13,13 +13,12 @@ _COUNTS = ("population", "deaths", "births", "migration")
 _RATES = ("mx", "qx", "asfr")
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
 # A unit stands in brackets, after "in" or a stop, or alone. "To the nearest thousand" and "thousands fled" are none.
-_UNIT = r"(?:^|[(\[:,;] ?|- |\b(?:in|en|em) |')(?:{})(?: ?(?:$|[)\].,;:])| (?:of|de|d')? ?(?:pe|ha|in|wom|mal|fem))"
-_UNITS = {
-    1e3: re.compile(
-        _UNIT.format(r"thousands?|milliers|miles|millares|milhares|mil|x ?1[ ,.]?000|(?<!\d[, ])1?,?000'?s?")
-    ),
-    1e6: re.compile(_UNIT.format(known.MILLIONS)),
-}
+_UNIT = (
+    r"(?:^|[(\[:,;] ?|[-.] |\b(?:in|en|em) |'| (?=\w+[a-z]s$))(?:{})"
+    r"(?: ?(?:$|[)\].,;:])| (?:of|de|d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]))"
+)
+_THOUSANDS = r"thousands?|milliers|miles|millares|milhares|mil|tausend|(?:x ?|(?<!\d[, .]))(?:1[ ,.]?)?000'?s?"
+_UNITS = {1e3: re.compile(_UNIT.format(_THOUSANDS)), 1e6: re.compile(_UNIT.format(known.MILLIONS))}
 # The name of a survey or an office says nothing of the table.
 _NAMES = re.compile(
     r"\w+ (?:and \w+ )?(?:surveys?|census|study|statistics|division|register|projections?|database|report)\b"
@@ -62,7 +61,7 @@ def with_titles(sheet: Sheet) -> Sheet:
 
 def _unit(lines: list[str]) -> tuple[float, str]:
     """The first unit of counts that the lines state, and the rest of its line."""
-    for line in (known.PER.sub(" ", line) for line in lines):
+    for line in (known.PER.sub(lambda per: per[0] * per[0].startswith("x"), line) for line in lines):
         for unit, pattern in _UNITS.items():
             if match := pattern.search(line):
                 return unit, line[match.end() :]

@@ -23,7 +23,7 @@ KEYS = {
     "family": r"family|type",
     "label": r"label",
     "level": r"level",
-    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|scalarfactor",
+    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|scalarfactor|unitmult",
 }
 # A heading with one of these words, and no measure or sex, is of a column of ages.
 AGE_WORDS = re.compile(r"\b(?:ages?|edad(?:es)?|idades?|etari[oa]s?|etareos?|agegroups?)\b")
@@ -40,7 +40,7 @@ MEASURES = (
     (
         "other",
         r"sex ratio|density|densite|densidade?|growth|(?:margin of|standard) error|confidence|dependency"
-        r"|masculini(?:te|dad|dade)|raz(?:on|ao) de sexos?|(?:median|mean|average) age|males per females",
+        r"|masculini(?:te|dad|dade)|raz(?:on|ao) de sexos?|(?:median|mean|average) age",
     ),
     ("tfr", r"tfr|total fertility(?: rate)?|icf|isf|tgf|tft|tasa global de fecundidad|taxa de fecundidade total"),
     ("birth_rate", r"(?:crude )?birth rate|cbr|ta(?:ux|sa|xa) (?:brut[ae]? )?de natali(?:te|dad|dade)"),
@@ -86,7 +86,8 @@ MEASURES = (
     ("migration", r"(?:net ?)?(?:migration|migrants|migr?)|s[ao]ld[eo] migrato\w+|migraci?on(?: neta)?|migracao"),
     (
         "population",
-        r"pop|popn|populations?|pob|poblacion|populacao|bevolkerung|inhabitants|habitante?s|people|exposures?",
+        r"pop|popn|populations?|pob|poblacion|populacao|bevolkerung|inhabitants|habitante?s|people|exposures?"
+        r"|[n15]? ?n ?x",
     ),
     ("rate", r"rates?|taux|tasas?|taxas?"),
 )

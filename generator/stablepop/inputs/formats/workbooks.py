@@ -18,7 +18,7 @@ from stablepop.inputs.source import FileError, check_size
 
 _LARGE = 8 * CHUNK  # bytes of XML
 _MAX_RECTANGLE = 50_000_000
-_BYTES_A_CELL = 100
+_BYTES_A_CELL = 140
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _FILLED = re.compile(rb' r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b')
@@ -33,12 +33,12 @@ def workbook_grids(file: File) -> list[Grid]:
 
     def rows(title: str) -> Iterator[Row]:
         with _translated(file), file.seekable() as stream:
-            measure()
+            reserve(measure())
             yield from _rows(CalamineWorkbook.from_filelike(stream).get_sheet_by_name(title))
 
     with _translated(file), file.seekable() as stream:
         abridged = _abridged(file, stream)
-        _check_rectangles(file, abridged or stream)
+        reserve(_needed(file, abridged or stream))
         book = CalamineWorkbook.from_filelike(abridged or stream)
         titles = [
             sheet.name
@@ -105,21 +105,23 @@ def _abridged(file: File, stream: IO[bytes]) -> IO[bytes] | None:
     return copy
 
 
-def _measure(file: File) -> None:
+def _measure(file: File) -> int:
     with file.seekable() as stream:
-        _check_rectangles(file, stream)
+        return _needed(file, stream)
 
 
-def _check_rectangles(file: File, stream: IO[bytes]) -> None:
+def _needed(file: File, stream: IO[bytes]) -> int:
+    """The bytes that the largest sheet of an .xlsx will take."""
+    cells = 0
     if zipfile.is_zipfile(stream):
         with zipfile.ZipFile(stream) as book:
-            for part in book.infolist():
-                if _SHEET.fullmatch(part.filename):
-                    _check_rectangle(file, book, part)
+            sheets = [part for part in book.infolist() if _SHEET.fullmatch(part.filename)]
+            cells = max((_rectangle(file, book, part) for part in sheets), default=0)
     stream.seek(0)
+    return cells * _BYTES_A_CELL
 
 
-def _check_rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
+def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
     with book.open(part) as sheet:
         text = sheet.read(CHUNK)
         # The stated extent counts empty cells that have a colour, so it is trusted only where it fits the bytes.
@@ -137,7 +139,7 @@ def _check_rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -
             f"{file.name}: a sheet has values as far as column {column.decode()} and row {row:,}, which is past the "
             f"limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
         )
-    reserve(_number(column) * row * _BYTES_A_CELL)
+    return _number(column) * row
 
 
 def _number(letters: bytes) -> int:

@@ -26,7 +26,7 @@ def _heading(title: str, top: Top) -> Heading | None:
         return None
     parts = {name.lower(): value.replace("_", " ") for name, value in zip(rest[::2], rest[1::2], strict=True)}
     named, age = parse_heading(subject), parts.get("age", "all")
-    whole = age in ("all", "total") or (named.measure == "ex" and age in ("0", "at birth"))
+    whole = age in ("all", "total") or (named.measure in ("ex", "e0") and age in ("0", "at birth"))
     measure = "tfr" if named.measure == "asfr" and whole else named.measure
     if not measure or (whole and top.by_age and measure not in ("population", "deaths")):
         return fixed(title, "ignore")
