@@ -71,4 +71,6 @@ def test_the_command(table):
     arguments = [str(path), "--column", "Ålder=age", "--column", "K=female deaths", "--select", "country=B"]
     found = json.loads(CliRunner().invoke(command, [*arguments, "--json"]).stdout)
     assert (found["measures"], found["ages"], found["select"]) == (["deaths"], ["0-4", "5+"], {"country": ["B"]})
-    assert "K: female deaths" in CliRunner().invoke(command, arguments).stdout
+    out = path.with_name("columns.csv")
+    assert "K: female deaths" in CliRunner().invoke(command, [*arguments, "--out", str(out)]).stdout
+    assert pl.read_csv(out).row(2) == ("K", "female deaths", True)

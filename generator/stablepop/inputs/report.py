@@ -2,8 +2,10 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
+
+import polars as pl
 
 from stablepop.display import Result
 from stablepop.inputs.counts import QUANTITIES
@@ -34,13 +36,13 @@ class Inspection(Result):
     notes: tuple[str, ...]
     problems: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+    @property
+    def columns(self) -> pl.DataFrame:
+        """A row for each column of the file, with its `heading`, its `meaning` and whether it is `used`."""
+        uses = [(c.heading, c.meaning, c in self.used) for c in (*self.used, *self.left)]
+        return pl.DataFrame(uses, {"heading": pl.String, "meaning": pl.String, "used": pl.Boolean}, orient="row")
 
     def _shown(self) -> Mapping[str, Any]:
-        import polars as pl
-
-        uses = [(c.heading, c.meaning, c in self.used) for c in (*self.used, *self.left)]
         return {
             "file": self.file,
             "publisher": self.publisher,
@@ -49,7 +51,7 @@ class Inspection(Result):
             "tables": self.tables,
             "sexes": self.sexes,
             "ages": f"{self.ages[0]} to {self.ages[-1]}" if self.ages else None,
-            "columns": pl.DataFrame(uses, ["heading", "meaning", "used"], orient="row"),
+            "columns": self.columns,
             "select": tuple(self.select) or None,
             "notes": self.notes or None,
             "problems": self.problems or None,
