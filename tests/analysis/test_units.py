@@ -50,6 +50,8 @@ def test_migrants_are_held_against_the_population_of_their_own_period():
         assert run(20_000, 40_000, 80_000).by_year["migrants"][2] == pytest.approx(80_000)
     with pytest.raises(StablepopError, match="from year 2010, which is impossible"):
         run(200, 200, 200_000)
+    with pytest.warns(StablepopWarning, match="from year 2010, which is next to none"):
+        run(1000, 1000, 1)
 
 
 def test_a_model_population_is_told_to_take_the_migrants_size():

@@ -8,6 +8,7 @@ from stablepop.errors import StablepopError, warn
 # Net migrants a year per person, with the ages that gain and those that lose added up. A Gulf state in its fastest
 # years stays under the first. The last is what 2 % would be if the migrants were in thousands and the people not.
 IMPOSSIBLE_MIGRATION, RARE_MIGRATION, _TRACE_OF_MIGRATION = 0.3, 0.03, 2e-5
+_FAR_FEWER = 300  # times fewer migrants than in another period
 _BIRTH_RATES = (0.002, 0.1)
 _FASTEST_GROWTH = 0.14  # a year, about that of the United Arab Emirates in the 1970s; a further doubling is allowed
 _CHANGE_OF_UNIT = 80  # a hundredfold, less some real change the other way
@@ -31,11 +32,17 @@ def migrants_against(name: str, migrants: float, people: float) -> str:
     return f"{name}: {_count(migrants)} migrants a year are {share} of the population ({_count(people)})"
 
 
-def warn_of_few_migrants(name: str, migrants: Array, people: Array, advice: str = SAME_UNIT) -> None:
-    """Warn if some people move, but in no period more than a trace."""
+def warn_of_few_migrants(name: str, migrants: Array, people: Array, years: Array, advice: str = SAME_UNIT) -> None:
+    """Warn if only a trace of the people moves: in every period, or in one whose unit may differ from the others'."""
     rates = migrants / np.where(people > 0, people, np.inf)
-    if 0 < rates[most := rates.argmax()] < _TRACE_OF_MIGRATION:
-        warn(f"{migrants_against(name, migrants[most], people[most])}, which is next to none. {advice}")
+    few = (rates > 0) & (rates < _TRACE_OF_MIGRATION)
+    if rates.max() >= _TRACE_OF_MIGRATION:
+        few &= migrants * _FAR_FEWER < migrants.max()
+    if few.any():
+        i = int(few.argmax())
+        warn(
+            f"{migrants_against(name, migrants[i], people[i])} from year {years[i]:g}, which is next to none. {advice}"
+        )
 
 
 def check_one_unit(name: str, what: str, years: Array, values: Array) -> None:

@@ -80,8 +80,9 @@ command.add_command(stolnitz)
 @click.option("--migration", type=FILE, multiple=True, help="Net migrants by age and period, in the population's unit.")
 @_common
 def ageing(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
-    """Split the change in an age group into births, mortality and migration.
+    """Find why an age group's number and share changed.
 
+    The change is split into births, mortality and migration.
     POPULATION holds age distributions at evenly spaced dates. The method is Horiuchi's (1991).
     Without --migration, the effects of mortality and of migration cannot be told apart.
 
@@ -110,7 +111,7 @@ def ageing(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
 @click.option("--mean-age-of-childbearing", type=float, help="Stylised case: the length of a generation. [default: 30]")
 @_common
 def growth(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
-    """Split the growth rate into change in births, change in e0 and a residual.
+    """Split the growth rate into births, e0 and a residual.
 
     POPULATION holds age distributions over time, or the columns year, population, births and e0.
     The method is Vaupel and Canudas Romo's (1999), whose equation numbers head the tables.
@@ -143,8 +144,9 @@ def growth(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
 )
 @_common
 def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
-    """Show how much larger each cohort is than the one before, and where rapid growth begins.
+    """Find the cohort with which rapid growth began.
 
+    The tables show how much larger each cohort is than the one before.
     POPULATION holds age distributions at evenly spaced dates. The method is Keyfitz's (1989).
 
     \b
@@ -180,7 +182,7 @@ def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, 
 @sex_ratio_option
 @_common
 def survival(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -> None:
-    """Follow the effect of a change in survival on numbers and age shares.
+    """Follow what a change in survival does to each age.
 
     POPULATION is a census; without one, the stable population is projected. The method is Stolnitz's (1956).
     Give the life table before the change, the fertility, and the change: either gains or a new life table.

@@ -98,7 +98,7 @@ def _onset_text(result: IntercohortDecomposition) -> Iterator[str]:
         return
     (_, multiple), *others = result.steps.rows()
     yield f"\nThe rise begins with the cohort born {result.onset}-{result.onset + result.step}."
-    yield f"It multiplies the earlier increase by {multiple:.1f} or more."
+    yield f"It multiplies the earlier increase by about {multiple:.1f}."
     if others:
         yield f"Lesser rises: {', '.join(f'{cohort} (by {lesser:.1f})' for cohort, lesser in others)}."
         if others[0][1] > _CLOSE * multiple:

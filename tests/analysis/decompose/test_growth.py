@@ -118,6 +118,7 @@ def test_a_missing_year_is_named():
         (totals().drop("births"), {}, "births are needed"),
         (totals().drop("population"), {}, 'nor a column "population"'),
         (totals().with_columns(births=0), {}, "is zero"),
+        (totals().with_columns(e0=720), {}, "e0 of 720 is impossible"),
     ],
 )
 def test_bad_input_is_named(table, options, message):

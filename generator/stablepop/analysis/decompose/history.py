@@ -17,7 +17,7 @@ from stablepop.analysis.decompose.timelines import (
     total_of,
 )
 from stablepop.analysis.units import warn_of_birth_rate
-from stablepop.core.ages import SEXES
+from stablepop.core.ages import OLDEST_AGE, SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError, warn, warn_unused
@@ -87,6 +87,8 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
             f"{total.name}: the expectation of life of {_who(sex)} is needed. Give life tables with "
             '--mortality, or a table with the columns "year" and "e0" with --indicators.'
         )
+    if e0.values.max(initial=0) > OLDEST_AGE:
+        raise StablepopError(f"{e0.name}: an e0 of {e0.values.max():g} is impossible. Give it in years.")
 
     # With a fixed sex ratio at birth, the births of one sex grow as those of both do.
     counted = total_of(totals, "births", sex) or total_of(totals, "births", "both")

@@ -47,7 +47,7 @@ def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
         step = int(impossible.argmax())
         fault = migrants_against(name, yearly[step], totals[step])
         raise StablepopError(f"{fault} from {dates[step]:g}, which is impossible. {SAME_UNIT}")
-    warn_of_few_migrants(name, yearly, totals)
+    warn_of_few_migrants(name, yearly, totals, dates)
     return migrants
 
 

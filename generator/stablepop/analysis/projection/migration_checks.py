@@ -42,8 +42,9 @@ class MigrationCheck:
         moving, total, year = max(self._seen, key=lambda each: each[0] / each[1])
         if moving > RARE_MIGRATION * total:
             warn(f"{self._fault(moving, total, year)}, which is more than nearly any country has seen. {self._advice}")
-        elif not self._proportional:
-            warn_of_few_migrants(self._name, floats([moving]), floats([total]), self._advice)
+        if not self._proportional:
+            migrants, people, years = floats(self._seen).T
+            warn_of_few_migrants(self._name, migrants, people, years, self._advice)
 
     def _fault(self, moving: float, total: float, year: float) -> str:
         if self._proportional:
