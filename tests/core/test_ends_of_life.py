@@ -72,3 +72,14 @@ def test_a_first_group_of_five_years_has_the_nax_of_its_two_parts(sex):
     parts = from_rates(np.array([0.0, 1, 5, 10]), np.array([[0.12, 0.013, 0.003, 0.02]]), (sex,))
     merged = regroup(parts, [0, 5, 10])
     assert from_rates(merged.ages, merged.nMx, (sex,)).nax[0, 0] == pytest.approx(merged.nax[0, 0], abs=0.25)
+
+
+def test_a_table_that_starts_in_adult_life_has_no_rule_for_infancy():
+    """Greville's rule is right to second order in the slope, here (5 · 0.09)² / 12 of the shift from the middle."""
+    truth = gompertz_table(FIVES[8:15])
+    assert from_rates(truth.ages, truth.nMx, ("both",)).nax[0, 0] == pytest.approx(truth.nax[0, 0], abs=0.005)
+
+
+def test_infant_mortality_does_not_tilt_the_next_age():
+    rates = np.array([[[0.2, 0.01, 0.01, 0.01, 0.01]]])
+    assert from_rates(np.arange(5.0), rates, ("both",)).nax[0, 0, 1] == pytest.approx(100 - 1 / np.expm1(0.01))
