@@ -170,3 +170,12 @@ def test_a_sex_with_an_earlier_open_group_keeps_its_expectation(table, e0):
     """Constant rates, whose e0 is 1/m."""
     lines = [f"m,{age},0.1" for age in range(0, 30, 5)] + [f"f,{age},0.05" for age in range(0, 60, 5)]
     assert e0(table(" / ".join(["sex,age,mx", *lines]))) == pytest.approx({"male": 10, "female": 20})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("age,sex,age,sex / 0,1,0,1 / 5,1,5,1", "no column of mx"), ("age,nLx / 0,-1 / 1,-1", "row 2.*negative")],
+)
+def test_tables_with_no_usable_figures(table, text, message):
+    with pytest.raises(StablepopError, match=message):
+        read_mortality(table(text))

@@ -17,6 +17,7 @@ from stablepop.inputs.tables import Table
 
 DEFINING = ("mx", "qx", "lx")
 MEASURES = (*DEFINING, "ax", "Lx", "ex")
+_RADIXES = [10**power for power in range(8)]
 _VERY_OLD = 85  # from here a small population may have nobody, and so no rate, at some age
 
 
@@ -71,7 +72,7 @@ def _named(given: dict[str, AgeValues], table: Table) -> dict[str, AgeValues]:
         what = "probabilities of dying (qx)" if measure == "qx" else "death rates (mx)"
         table.notes.append(f"no heading says mx, qx or lx, so the figures were read as {what}.")
         return {**{m: one for m, one in given.items() if m != "rate"}, measure: rates}
-    if not given.keys() & set(DEFINING) and "Lx" in given and math.log10(np.nanmax(given["Lx"].values) or 2) % 1 == 0:
+    if not given.keys() & set(DEFINING) and "Lx" in given and np.nanmax(given["Lx"].values) in _RADIXES:
         table.notes.append(f'"{given["Lx"].heading.text}" starts at a round number, so it was read as survivors (lx).')
         return {"lx" if measure == "Lx" else measure: one for measure, one in given.items()}
     return given

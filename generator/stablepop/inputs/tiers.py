@@ -23,7 +23,8 @@ def panels(headings: list[Heading]) -> list[list[int]]:
         lead += 1
     starts = [n - lead for n in ages]
     own = [range(start, end) for start, end in pairwise([*starts, len(headings)])]
-    return [[*range(starts[0]), *each] for each in own if any(titles[n] and headings[n].role in FIGURES for n in each)]
+    filled = [each for each in own if any(titles[n] and headings[n].role in FIGURES for n in each)]
+    return [[*range(starts[0]), *each] for each in filled or own[:1]]
 
 
 def numbers_columns(texts: list[str]) -> bool:
