@@ -1,109 +1,153 @@
-"""Prints the tables of docs/benchmarks.md. Each figure is the median of `--runs` runs."""
+"""Prints the tables of docs/benchmarks.md: each job's time, and its ratio to a floor measured in the same run."""
 
 import argparse
+import json
 import os
 import platform
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from statistics import median
 
-STABLEPOP = [sys.executable, "-m", "stablepop"]
+# NumPy and PyArrow stay out of this process, as a child's peak memory counts what its parent held at the fork.
+from benchmarks import jobs
+from benchmarks.trees import FailedError, Tree
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+KERNELS = {
+    "log_quadratic": "Two-sex log-quadratic tables from e0",
+    "vectorised": "The reference job, from e0 and GRR to r, b and both distributions",
+    "plain_loop": "One `scipy.optimize.brentq` for each population, by the mid-age rule, on ready-made life tables",
+    "projection": "Projection of two sexes for 100 years in five-year steps",
+}
 
 
-def process(*command):
-    """Wall seconds, peak resident MiB and output of a whole process."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as child:
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"Failed: {' '.join(map(str, command))}")
-    return (
-        time.perf_counter() - start,
-        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-        output,
-    )
+def machine():
+    name = platform.processor() or platform.machine()
+    with suppress(OSError, TypeError):
+        name = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())[1]
+    libraries = f"Python {platform.python_version()}, NumPy {version('numpy')}, PyArrow {version('pyarrow')}"
+    return f"{name}, {CORES} cores, {platform.system()}, {libraries}; load average {os.getloadavg()[0]:.1f}"
 
 
-def grid(scratch, tables, fertilities, extra=""):
-    def axis(low, high, count):
-        return f"{{ from = {low}, to = {high}, count = {count} }}" if count > 1 else low
+class Benchmark:
+    def __init__(self, scratch, options):
+        self.scratch, self.options, self.out = scratch, options, scratch / "out"
+        self.runs = options.runs or (1 if options.quick else 3)
+        self.present = Tree(scratch / "present")
+        self.earlier = options.against and Tree(scratch / "earlier", options.against)
 
-    path = scratch / f"grid-{tables}-{fertilities}-{len(extra)}.toml"
-    path.write_text(f"[mortality]\ne0 = {axis(25, 73, tables)}\n[fertility]\ngrr = {axis(1, 4, fertilities)}\n{extra}")
-    return [*STABLEPOP, "build", path, "--out", scratch / "out"]
+    def chosen(self, name):
+        return self.options.only.casefold() in name.casefold()
 
+    def row(self, *cells):
+        print(f"| {' | '.join(cells)} |", flush=True)
 
-def censuses(scratch):
-    """A file of 1,000 stable populations by sex, each with its growth rate."""
-    script = f"""
-import stablepop
-fertility = {{"grr": {{"from": 2, "to": 4, "count": 25}}}}
-network = stablepop.generate({{"ages": "five-year", "mortality": {{"e0": range(30, 70)}}, "fertility": fertility}})
-rows = network.table("age_distributions", parameters=True)
-rows = rows.select("sex", age="age_start", country="population_id", growth_rate="r", population="share")
-rows.write_csv({str(scratch / "many.csv")!r})
-"""
-    process(sys.executable, "-c", script)
-    return scratch / "many.csv"
+    def heading(self, first, *others):
+        others += (f"Seconds at {self.options.against}", "Times as fast") if self.earlier else ()
+        print(f"\n| {' | '.join((first, *others))} |\n|---|{'---:|' * len(others)}")
 
-
-def run(scratch, runs):
-    def measure(command):
+    def repeated(self, tree, *arguments):
+        """The runs of a process, of which the last leaves its files in `out`."""
         results = []
-        for _ in range(runs):
-            (scratch / "out").mkdir()
-            results.append(process(*command))
-            shutil.rmtree(scratch / "out")
+        for _ in range(self.runs):
+            shutil.rmtree(self.out, ignore_errors=True)
+            results.append(tree.python(*arguments))
         return results
 
-    floors = {}
-    print("| Whole process | Seconds | Peak MiB |\n|---|---:|---:|")
-    for kind in ("tuned", "default"):
-        floors[kind] = median(
-            float(each[2]) for each in measure([sys.executable, "-m", "benchmarks.floor", scratch / "out", kind])
-        )
-        print(f"| PyArrow's write alone, {kind} | {floors[kind]:.2f} | |", flush=True)
-    estimate = [*STABLEPOP, "estimate"]
-    jobs = {
-        "Reference job: 1,000 e0 × 1,000 GRR": grid(scratch, 1000, 1000),
-        "10,000 e0 × 1,000 GRR": grid(scratch, 10_000, 1000),
-        "1,000 e0 × 10,000 GRR": grid(scratch, 1000, 10_000),
-        "1 e0 × 1,000,000 GRR": grid(scratch, 1, 1_000_000),
-        "100,000 e0 × 1 GRR": grid(scratch, 100_000, 1),
-        "1,000,000 e0 × 1 GRR": grid(scratch, 1_000_000, 1),
-        "100 e0 × 1,000 GRR × 11 dates": grid(scratch, 100, 1000, "[time]\nyears = 50\ne0_gain = 0.5\nfinal_e0 = 73"),
-        "Reference job on 8 threads": [*grid(scratch, 1000, 1000), "--threads", "8"],
-        "The bundled specs": [*STABLEPOP, "build", "--out", scratch / "out"],
-        "`--help`": [*STABLEPOP, "--help"],
-        "One estimate": [*estimate, "specs/examples/venezuela-1950.csv", "--growth-rate", "0.02256"],
-        "1,000 estimates": [*estimate, censuses(scratch), "--all"],
-    }
-    seconds = []
-    for name, command in jobs.items():
-        results = measure(command)
-        seconds.append(median(each[0] for each in results))
-        print(f"| {name} | {seconds[-1]:.2f} | {max(each[1] for each in results):.0f} |", flush=True)
-    print(f"\nThe reference job takes {seconds[0] / floors['tuned']:.2f} times the tuned write.")
-    ratios = ", ".join(f"{seconds[large] / seconds[small]:.1f}" for large, small in ((1, 0), (2, 0), (5, 4)))
-    print(f"Ten times the grid takes {ratios} times as long.\n")
+    def beside(self, seconds, arguments, seconds_of=lambda run: run.seconds):
+        """The earlier commit's cells, which are blank for a job that it cannot do."""
+        if not self.earlier:
+            return ()
+        try:
+            before = median(map(seconds_of, self.repeated(self.earlier, *arguments)))
+        except FailedError:
+            return "", ""
+        return f"{before:.2f}", f"{before / seconds:.1f}"
 
-    from benchmarks import kernels  # late: a child's peak memory counts what its parent held at the fork
+    def report(self, name, arguments, results, floor):
+        seconds, peak = median(each.seconds for each in results), max(each.peak_mib for each in results)
+        figures = f"{seconds:.2f}", f"{floor:.2f}", f"{seconds / floor:.2f}", f"{peak:.0f}"
+        self.row(name, *figures, *self.beside(seconds, arguments))
+        return seconds
 
-    print("| Core alone, one thread | Cases | Seconds | Cases a second |\n|---|---:|---:|---:|")
-    for kernel in (kernels.vectorised, kernels.plain_loop, kernels.projection):
-        taken, count = sorted(kernels.timed(kernel) for _ in range(runs))[runs // 2]
-        print(f"| {kernel.__name__} | {count:,} | {taken:.2f} | {count / taken:,.0f} |", flush=True)
+    def write_floors(self, dataset, threads):
+        """For each run, the seconds of each table's bare write."""
+        found, folder = [], self.scratch / "floor"
+        for _ in range(self.runs):
+            folder.mkdir()
+            found.append(
+                json.loads(self.present.python("-m", "benchmarks.floor", dataset, folder, str(threads)).output)
+            )
+            shutil.rmtree(folder)
+        return found
+
+    def builds(self):
+        chosen = [job for job in jobs.BUILDS if self.chosen(job.name) and (job.quick or not self.options.quick)]
+        if chosen:
+            self.heading("Build", "Seconds", "Floor", "Times the floor", "Peak MiB")
+        note, spec = "", self.scratch / "job.toml"
+        for job in chosen:
+            spec.write_text(job.spec)
+            threads = job.threads or min(CORES, 8)
+            arguments = "-m", "stablepop", "build", spec, "--out", self.out, "--threads", str(threads)
+            results = self.repeated(self.present, *arguments)
+            floors = self.write_floors(self.out / spec.stem, threads)
+            seconds = self.report(job.name, arguments, results, median(sum(each.values()) for each in floors))
+            if job is jobs.REFERENCE:
+                two = median(each["age_distributions"] + each["death_distributions"] for each in floors)
+                note = (
+                    f"\nThe reference job takes {seconds / two:.2f} times the write of its two distributions.\n"
+                )
+        print(note, end="")
+
+    def commands(self):
+        chosen = [job for job in jobs.commands(self.scratch, self.present.python) if self.chosen(job.name)]
+        if chosen:
+            self.heading("Command", "Seconds", "Floor", "Times the floor", "Peak MiB")
+        for job in chosen:
+            floor = median(each.seconds for each in self.repeated(self.present, "-c", f"import {job.libraries}"))
+            arguments = "-m", "stablepop", *job.arguments
+            self.report(job.name, arguments, self.repeated(self.present, *arguments), floor)
+
+    def kernels(self):
+        def seconds_of(run):
+            return float(run.output.split()[0])
+
+        chosen = {name: text for name, text in KERNELS.items() if self.chosen(text)}
+        if chosen:
+            self.heading("Kernel", "Cases", "Seconds", "Cases a second")
+        for name, text in chosen.items():
+            arguments = "-c", f"from benchmarks import kernels; print(*kernels.timed(kernels.{name}))"
+            results = self.repeated(self.present, *arguments)
+            seconds, count = median(map(seconds_of, results)), int(results[0].output.split()[1])
+            rate = float(f"{count / seconds:.3g}")
+            self.row(text, f"{count:,}", f"{seconds:.2f}", f"{rate:,.0f}", *self.beside(seconds, arguments, seconds_of))
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="one run of the main jobs, in about a minute")
+    parser.add_argument("--against", metavar="COMMIT", help="time this commit too")
+    parser.add_argument("--only", metavar="TEXT", default="", help="only the jobs whose name has this text")
+    parser.add_argument("--runs", type=int, help="the runs of which each time is the median; by default 3")
+    options = parser.parse_args()
+    if options.runs is not None and options.runs < 1:
+        parser.error("--runs must be at least 1.")
+    print(machine())
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            benchmark = Benchmark(Path(folder), options)
+            benchmark.builds()
+            benchmark.commands()
+            benchmark.kernels()
+        except FailedError as error:
+            sys.exit(str(error))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=3)
-    runs = parser.parse_args().runs
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    with tempfile.TemporaryDirectory() as folder:
-        run(Path(folder), runs)
+    main()

@@ -1,39 +1,56 @@
-"""The time that PyArrow needs merely to write two ready-made tables of the reference job's shape."""
+"""The time that PyArrow needs merely to write ready-made tables of a dataset's shape, in seconds by table."""
 
+import itertools
+import json
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-POPULATIONS, STARTS = 1_000_000, [0, 1, *range(5, 90, 5)]
-TUNED = {
-    "use_dictionary": ["sex", "age_start", "age_end"],
-    "column_encoding": {"population_id": "DELTA_BINARY_PACKED"},
-    "compression": "none",
-}
+HELD_ROWS = 2**21  # so many of a table's rows are kept in memory, and written until there are as many as it has
 
 
-def main(folder, tuned):
-    starts = np.tile(np.array(STARTS, np.int32), 2 * POPULATIONS)
-    sexes = np.tile(np.repeat(np.array([0, 1], np.int8), len(STARTS)), POPULATIONS)
-    table = pa.table(
-        {
-            "population_id": np.repeat(np.arange(POPULATIONS), 2 * len(STARTS)),
-            "sex": pa.DictionaryArray.from_arrays(sexes, ["male", "female"]),
-            "age_start": starts,
-            "age_end": pa.array(np.roll(starts, -1), mask=starts == STARTS[-1]),
-            "share": np.random.default_rng(0).random(starts.size),
-        }
+def _ready_made(path):
+    """A table's first rows with their texts as dictionaries, and its whole number of rows."""
+    parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
+    counts = [pq.read_metadata(part).num_rows for part in parts]
+    starts = itertools.accumulate(counts, initial=0)
+    held = pa.concat_tables(
+        pq.read_table(part) for part, start in zip(parts, starts, strict=False) if start < HELD_ROWS
     )
-    start = time.perf_counter()
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda name: pq.write_table(table, folder / name, **(TUNED if tuned else {})), "ab"))
-    print(time.perf_counter() - start)
+    held = held.combine_chunks()
+    columns = [each.dictionary_encode() if pa.types.is_string(each.type) else each for each in held.columns]
+    return pa.table(columns, held.column_names), sum(counts)
+
+
+def _write(table, rows, path):
+    """Tuned with dictionary keys, delta-encoded ids and plain uncompressed floats."""
+    ids = [name for name in table.column_names if name.endswith("_id")]
+    keys = [field.name for field in table.schema if not pa.types.is_floating(field.type) and field.name not in ids]
+    encoding = dict.fromkeys(ids, "DELTA_BINARY_PACKED")
+    with pq.ParquetWriter(
+        path, table.schema, use_dictionary=keys, column_encoding=encoding, compression="none"
+    ) as file:
+        for done in range(0, rows, len(table)):
+            file.write_table(table[: rows - done])
+
+
+def floor(dataset, out, threads):
+    """Each thread writes an equal share of each table."""
+    seconds = {}
+    for path in sorted(dataset.glob("*.parquet")):
+        table, rows = _ready_made(path)
+        shares = [len(range(i, rows, threads)) for i in range(threads)]
+        targets = [out / f"{path.stem}-{i}.parquet" for i in range(threads)]
+        start = time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(_write, [table] * threads, shares, targets))
+        seconds[path.stem] = time.perf_counter() - start
+    return seconds
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2] == "tuned")
+    print(json.dumps(floor(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))))

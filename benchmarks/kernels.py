@@ -20,6 +20,14 @@ def tables_at(**place):
     return locate(FAMILY, place, 1.05).tables()
 
 
+def log_quadratic():
+    """Whole tables of both sexes from their e0, a thousand at a time as in a build, with the tabulation counted."""
+    family, e0 = catalogue.families()["log-quad"], np.random.default_rng(0).uniform(25, 85, (200, 1000))
+    for each in e0:
+        locate(family, {"e0": each}, 1.05).tables()
+    return e0.size
+
+
 def vectorised():
     """The reference job, from e0 and GRR to r, b and both distributions."""
     for first in range(0, E0.size, 100):

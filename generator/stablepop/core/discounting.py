@@ -41,6 +41,14 @@ class Discount:
         self.powers = np.moveaxis(powers_of(self.r, _terms(reach, 1e-16)), 0, -1)
         self._factors: dict[bytes, Array] = {}
 
+    @property
+    def falls(self) -> Array:
+        """Minus the derivatives by r of `powers` and of one power more."""
+        powers = np.moveaxis(self.powers, -1, 0)
+        falls = np.zeros((len(powers) + 1, *self.r.shape))
+        np.multiply(powers, -np.arange(1.0, len(falls)).reshape(-1, *[1] * self.r.ndim), out=falls[1:])
+        return np.moveaxis(falls, 0, -1)
+
     def at(self, ages: Array) -> Array:
         """exp(−r · age) on a new last axis. Ages are mostly evenly spaced, so most come by multiplication."""
         if (key := ages.tobytes()) not in self._factors:
@@ -77,20 +85,24 @@ class MomentSeries:
 
     def at(self, discount: Discount) -> Array:
         """The integrals, with shape (..., function, group)."""
-        sums = self.about_centres(discount)
+        sums = self.summed(discount.powers)
         sums *= discount.at(self.centres)[..., None, :]
         return sums
 
-    def about_centres(self, discount: Discount, *, by_rate: bool = True) -> Array:
-        """The integrals of exp(−r·(a − c)) f(a).
+    def past_centres(self, discount: Discount) -> Array:
+        """The integral of (a − c) exp(−r·a) f(a), added over the functions and groups."""
+        return floats(np.einsum("...fg,...g->...", self.summed(discount.falls), discount.at(self.centres)))
+
+    def summed(self, powers: Array, *, by_rate: bool = True) -> Array:
+        """Σ moment · power. With the powers of r, these are the integrals of exp(−r·(a − c)) f(a).
 
         Where many rates share a table, `by_rate` makes the last axis of r vary fastest in memory. Inner loops are
         then long even if the groups are few.
         """
         *batch, terms, functions, groups = self.moments.shape
-        powers = discount.powers[..., :terms]
+        powers = powers[..., :terms]
         matrix = self.moments.reshape(*batch, terms, functions * groups)[..., : powers.shape[-1], :]
-        if discount.r.ndim and math.prod(batch[-1:]) == 1:  # many rates share a table: a true matrix product
+        if powers.ndim > 1 and math.prod(batch[-1:]) == 1:  # many rates share a table: a true matrix product
             matrix = matrix[..., 0, :, :] if batch else matrix
             sums = (matrix.mT @ powers.mT).mT if by_rate else powers @ matrix
         else:
@@ -116,8 +128,7 @@ def continuous_series(table: LifeTable, births: ArrayLike = 1.0) -> tuple[Moment
     count = _terms(MAX_GROWTH_RATE * widths.max() / 2, _LEFT_OUT) + 1
     power = np.arange(count).reshape(-1, *[1] * nax.ndim)
     # The terms lie on the first axis, so that each pass is over whole tables.
-    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), count), -1, 0)
-    deaths *= dying
+    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), count, dying), -1, 0)
     people = np.empty_like(deaths[1:])
     np.multiply(dying - 2 * entering, 0.5 ** power[1::2], out=people[0::2])
     np.multiply(dying, 0.5 ** power[2::2], out=people[1::2])

@@ -66,7 +66,8 @@ class MovingPopulation:
 
     @cached_property
     def _deaths(self) -> Array:
-        return self.shares * self.limit.death_rates(self.ages)
+        deaths = self.limit.death_rates(self.ages)
+        return np.multiply(deaths, self.shares, out=deaths if deaths.shape == self.shares.shape else None)
 
     def people(self, breaks: ArrayLike) -> Array:
         return _times(self.shares, grouping(self.ages, breaks))

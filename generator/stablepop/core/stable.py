@@ -75,17 +75,12 @@ class StableModel:
         part.table, part.cells = self.table[rows], self.cells[rows]
         part.pattern, part.maternity = pattern, self.maternity.part(rows, pattern)
         part._people, part._deaths = self._people[rows], self._deaths[rows]
-        vars(part).pop("_ages", None)
         part.sex_ratio_at_birth = np.broadcast_to(self.sex_ratio_at_birth, self.table.nax.shape[:-2])[rows]
         return part
 
     @cached_property
     def maternity(self) -> Maternity:
         return Maternity(self.table.of_sex("female"), self.pattern, continuous=self.method == "continuous")
-
-    @cached_property
-    def _ages(self) -> MomentSeries:
-        return MomentSeries(self._people.centres, self._people.moments.sum(-2, keepdims=True)).times_age()
 
     def open_factor(self, discount: Discount) -> Array:
         """μ / (μ + r): the discount inside the last cell. It is NaN where that integral diverges."""
@@ -108,7 +103,7 @@ class StableModel:
     def death_rates(self, discount: Discount, breaks: Array) -> Array:
         """Deaths per person in each sex and age group."""
         if self.method == "continuous" and np.array_equal(breaks, self.cells.ages):  # each cell's discount cancels
-            deaths, people = (each.about_centres(discount, by_rate=False) for each in (self._deaths, self._people))
+            deaths, people = (each.summed(discount.powers, by_rate=False) for each in (self._deaths, self._people))
         else:
             deaths, people = (
                 add_up(each(discount), self.cells.ages, breaks, np.ones(1))
@@ -120,11 +115,11 @@ class StableModel:
 
     def age_sum(self, discount: Discount, people: Array) -> Array:
         """The sum of the ages of `people_per_birth(discount)`."""
-        ages = self._ages.at(discount)
-        if self.method != "continuous":
-            return floats(ages.sum((-2, -1)))
-        mean_age = self.cells.ages[-1] + self.open_factor(discount) * self.cells.nax[..., -1]
-        return floats(ages[..., :-1].sum((-2, -1)) + (people[..., -1] * mean_age).sum(-1))
+        total = np.einsum("...sg,g->...", people, self._people.centres)
+        if self.method == "continuous":
+            in_open_group = people[..., -1] * self.open_factor(discount) * self.cells.nax[..., -1]
+            total = total + self._people.past_centres(discount) + in_open_group.sum(-1)
+        return floats(total)
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
         def step(r: Array) -> Array:

@@ -14,7 +14,7 @@ from stablepop.core.arrays import Array, floats
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 NODES, WEIGHTS = floats((_nodes + 1) / 2), floats(_weights / 2)
-_STEEP = 16  # beyond this tilt, moments come from a recurrence and not from a series
+_STEEP = 16.0  # beyond this tilt, moments come from a recurrence and not from a series
 _EVEN_POWERS = 20  # of the tilt in that series; the next adds 1e-14 at `_STEEP`
 _STARTS = 4096  # intervals in the table from which `tilt_of` starts
 
@@ -84,17 +84,23 @@ def _series(count: int) -> Array:
     return floats([[0.5 ** (j + k) / (j + k + 1) / math.factorial(k) for j, k in row] for row in powers])
 
 
-def central_moments(fraction: Array, count: int) -> Array:
-    """The mean of (u − ½)^j for j below `count`, given the mean of u, on a new last axis that is first in memory."""
-    means = floats(fraction).ravel()
+def central_moments(fraction: Array, count: int, weight: Array | float = 1.0) -> Array:
+    """`weight` times the mean of (u − ½)^j for j below `count`, given the mean of u.
+
+    j is on a new last axis, which is first in memory.
+    """
+    means, weights = (each.ravel() for each in np.broadcast_arrays(floats(fraction), weight))
     tilt = tilt_of(means)
-    moments = _series(count) @ powers_of(tilt * tilt, _EVEN_POWERS)
-    scale = 1 / moments[0]
+    square, series = tilt * tilt, _series(count)
+    sizes = series[0] * min(np.fmax.reduce(square, initial=0), _STEEP**2) ** np.arange(_EVEN_POWERS)
+    needed = np.count_nonzero(sizes > 1e-18)
+    moments = series[:, :needed] @ powers_of(square, needed)
+    scale = weights / moments[0]
     moments[0::2] *= scale
     moments[1::2] *= scale * tilt
     if (steep := np.flatnonzero(np.abs(tilt) > _STEEP)).size:
-        moments[:, steep] = _steep_moments(means[steep], tilt[steep], count)
-    moments[1] = means - 0.5
+        moments[:, steep] = _steep_moments(means[steep], tilt[steep], count) * weights[steep]
+    moments[0], moments[1] = weights, weights * (means - 0.5)
     return np.moveaxis(moments.reshape(count, *np.shape(fraction)), 0, -1)
 
 

@@ -77,6 +77,8 @@ class Batches:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        # Freeing one large block makes glibc keep later ones, where it would fault them in afresh for every piece.
+        np.empty(3_000_000)
         self.schemas = {name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()}
 
     def _batch(self, table: str, columns: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:
@@ -136,7 +138,8 @@ class Batches:
             ("age_distributions", segment.people_ages, piece.people),
             ("death_distributions", segment.ages, piece.deaths),
         ):
-            keys = {"population_id": np.repeat(ids, shares.size // ids.size)}
+            # `np.repeat` would hold the interpreter's lock, and keep the other threads waiting.
+            keys = {"population_id": np.broadcast_to(ids[:, None], (ids.size, shares.size // ids.size))}
             yield self._batch(table, keys | _groups(batch.tables.sexes, ages, ids.size) | {"share": shares})
 
     def of(self, block: Block) -> Iterator[tuple[str, pa.RecordBatch]]:

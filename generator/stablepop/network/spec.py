@@ -19,9 +19,9 @@ from stablepop.inputs.source import Frame
 from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
 from stablepop.network.bundled import bundled_specs
+from stablepop.network.frame_text import frame_text
 from stablepop.network.spec_files import input_file, stored_path
 from stablepop.network.spec_format import Document, Range, tables
-from stablepop.network.spec_mapping import as_toml, frame_text
 
 SpecLike = str | Path | Mapping[str, Any]
 
@@ -247,6 +247,8 @@ def _read_text(path: Path) -> str:
 def read_spec(spec: SpecLike) -> Spec:
     """Read a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the TOML."""
     if isinstance(spec, Mapping):
+        from stablepop.network.spec_mapping import as_toml  # it imports Polars, which a build from a file does without
+
         origin, path, (text, frames) = "spec", Path("network"), as_toml(spec)
     elif isinstance(spec, str | os.PathLike):
         path = _locate(spec)

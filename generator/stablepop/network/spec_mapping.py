@@ -38,16 +38,6 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"{value!r} has no TOML form")
 
 
-def frame_text(frame: Any) -> bytes:
-    """A Polars or pandas frame as CSV. A pandas index counts unless it only numbers the rows."""
-    if hasattr(frame, "write_csv"):
-        return bytes(frame.write_csv().encode())
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(allow_duplicates=True)
-    headings = [" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in frame.columns]
-    return bytes(frame.to_csv(index=False, header=headings, lineterminator="\n").encode())
-
-
 def as_toml(spec: Mapping[str, Any]) -> tuple[str, dict[str, Frame]]:
     """The text, and the data frames by the file names that stand for them in it."""
     document, frames = dict(spec), dict[str, Frame]()

@@ -9,7 +9,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
@@ -108,8 +107,6 @@ def write_tables(
     advance: Callable[[int], object],
 ) -> list[Written]:
     """Write every table. `advance` hears how many populations (or life tables, if there are none) are done."""
-    # Freeing one large block makes glibc keep later ones, where it would fault them in afresh for every piece.
-    np.empty(3_000_000)
     batches, written = Batches(plan), list[Written]()
     parts = _parts(plan)
     first = list(itertools.islice(parts, 2))
@@ -130,6 +127,7 @@ def write_tables(
                         writers[table] = _TableWriter(path, batch.schema, provenance)
                         stack.callback(writers[table].close)
                     writers[table].add(batch)
+                    del batch  # or it would be held while the next is computed
                 with lock:
                     advance(plan.rows_in(block) // block.segment.groups)
             for writer in writers.values():

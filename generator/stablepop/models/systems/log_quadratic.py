@@ -24,7 +24,10 @@ _LOWEST = -9.21
 
 @cache
 def _coefficients() -> Array:
-    return columns_by_sex("log_quadratic", "a", "b", "c", "v")
+    """(sex, age, term), for the terms 1, h, h², h held, its square and k."""
+    a, b, c, v = columns_by_sex("log_quadratic", "a", "b", "c", "v")
+    free, held = c <= 0, c > 0
+    return np.stack([a, b * free, c * free, b * held, c * held, v], axis=-1)
 
 
 def _under_five(m0: Array, child_mortality: Array) -> tuple[Array, Array]:
@@ -39,13 +42,18 @@ def _under_five(m0: Array, child_mortality: Array) -> tuple[Array, Array]:
 
 
 def _tables(log_child_mortality: Array, k: Array) -> LifeTable:
-    a, b, c, v = _coefficients()
     h, k = for_each_sex(log_child_mortality, k)
-    held = np.maximum(h, np.where(c > 0, _LOWEST, -np.inf))
-    log_rates = a + (b + c * held) * held + v * k
-    rates = np.exp(log_rates)
+    held = np.maximum(h, _LOWEST)
+    terms = np.concatenate([np.ones_like(h), h, h * h, held, held * held, k], axis=-1)
+
+    def model(coefficients: Array) -> Array:
+        """ln m, or anything linear in it, with age first in memory so that each pass is over all the tables."""
+        by_age = coefficients @ terms.reshape(-1, 2, 6).transpose(1, 2, 0)
+        return by_age.transpose(2, 0, 1).reshape(*terms.shape[:-1], coefficients.shape[1])
+
+    rates, rise = np.exp(model(_coefficients())), model(np.gradient(_coefficients()[:, 1:], axis=1)[:, :-1])
     young_hazard, young_nax = _under_five(rates[..., :1], np.exp(h))
-    hazard, nax = construction.greville(rates[..., 1:-1], np.gradient(log_rates[..., 1:], axis=-1)[..., :-1], 5)
+    hazard, nax = construction.greville(rates[..., 1:-1], rise, 5)
     return life_table.LifeTable(
         ages.named_ages("abridged", 110),
         np.concatenate([young_hazard, hazard], axis=-1),
