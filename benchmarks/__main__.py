@@ -100,9 +100,7 @@ class Benchmark:
             seconds = self.report(job.name, arguments, results, median(sum(each.values()) for each in floors))
             if job is jobs.REFERENCE:
                 two = median(each["age_distributions"] + each["death_distributions"] for each in floors)
-                note = (
-                    f"\nThe reference job takes {seconds / two:.2f} times the write of its two distributions.\n"
-                )
+                note = f"\nThe reference job takes {seconds / two:.2f} times the write of its two distributions.\n"
         print(note, end="")
 
     def commands(self):

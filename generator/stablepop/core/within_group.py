@@ -93,7 +93,7 @@ def central_moments(fraction: Array, count: int, weight: Array | float = 1.0) ->
     tilt = tilt_of(means)
     square, series = tilt * tilt, _series(count)
     sizes = series[0] * min(np.fmax.reduce(square, initial=0), _STEEP**2) ** np.arange(_EVEN_POWERS)
-    needed = np.count_nonzero(sizes > 1e-18)
+    needed = int(np.count_nonzero(sizes > 1e-18))
     moments = series[:, :needed] @ powers_of(square, needed)
     scale = weights / moments[0]
     moments[0::2] *= scale

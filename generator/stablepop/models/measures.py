@@ -1,5 +1,7 @@
 """The measures by which a life table is entered, by the names of their keys."""
 
+from collections.abc import Collection
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,15 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import probability_of_dying
 from stablepop.models.keys import MEASURES, PROBABILITIES
+
+
+def by_kind(given: Collection[str]) -> dict[str, list[str]]:
+    """The measures among these keys, by what they measure."""
+    kinds: dict[str, list[str]] = {}
+    for name, (kind, _) in MEASURES.items():
+        if name in given:
+            kinds.setdefault(kind, []).append(name)
+    return kinds
 
 
 def measured(table: LifeTable, name: str, sex_ratio_at_birth: ArrayLike) -> Array:

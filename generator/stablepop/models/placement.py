@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.core.roots import bracketed_root, damped_newton, secant
+from stablepop.core.roots import bracketed_root, secant
 from stablepop.errors import StablepopError, keywords, one_of
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
+from stablepop.models.joint_search import fitted
 from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual, with_defaults
+from stablepop.models.measures import by_kind
 from stablepop.models.measures import measured as measured
-from stablepop.models.measures import scaled
 from stablepop.models.quick_search import quick_index
 
 _SEXES = ("male", "female")
@@ -27,17 +28,9 @@ _KNOTS = 17
 _SLACK = 1e-9  # how far outside its family a value may lie, and be taken for the end
 
 
-def _kinds(given: Collection[str]) -> dict[str, list[str]]:
-    kinds: dict[str, list[str]] = {}
-    for name, (kind, _) in MEASURES.items():
-        if name in given:
-            kinds.setdefault(kind, []).append(name)
-    return kinds
-
-
 def solved_parameter(family: Family, given: Collection[str]) -> str | None:
     """The parameter that these keys leave to be found. Keys that fix too much are refused."""
-    kinds = _kinds(given)
+    kinds = by_kind(given)
     for kind, names in kinds.items():
         if kind in names:
             one_of("the life table", **dict.fromkeys(names, True))
@@ -70,7 +63,7 @@ class Place:
     sex_gap: Callable[[Array], Array] | None
     """Female less male e0, from the female e0. With none, the sexes share an index."""
     finish: Mapping[str, Any]
-    """The keys of `finishing`. They move e0 a little, so a search on the plain tables is ended on the finished ones."""
+    """The keys of `finishing`. They move e0 a little, so every search ends on the finished tables."""
 
     def _plain(self, index: Array) -> LifeTable:
         return self.family.tables(index, **self.parameters)
@@ -89,7 +82,7 @@ class Place:
         second, found = solved_parameter(self.family, given), {}
         if second is not None:
             found[second] = float(self.parameters[second].mean())
-        if self.sex_gap is not None and any(len(names) == 2 for names in _kinds(given).values()):
+        if self.sex_gap is not None and any(len(names) == 2 for names in by_kind(given).values()):
             found["sex_gap"] = float(self.sex_gap(floats(0)))
         return found
 
@@ -192,52 +185,7 @@ class Place:
         if self.sex_gap is not None:
             wanted = self._within(name, wanted, *self.e0_range(name), " with this gap between the sexes")
         place = self._solved(self._by_sex(name, wanted), clip=self.sex_gap is not None)
-        return place._fitted({name: floats(e0)}, None) if self.finish else place
-
-    def _fitted(self, wanted: Mapping[str, Array], second: str | None) -> "Place":
-        """By Newton's method, from this place."""
-        pairs = sum(len(names) == 2 for names in _kinds(wanted).values())
-        gap = None if pairs else self.sex_gap
-        unknown = [self.family.index] * (2 if pairs or gap else 1)
-        start = [self.index[..., i] for i in (0, -1)[: len(unknown)]]
-        indices = len(unknown)
-        if second is not None:
-            unknown += [parameters_of(self.family)[second]] * max(pairs, 1)
-            start += [self.parameters[second][..., 0]] * max(pairs, 1)
-
-        def at(x: Array) -> Place:
-            found = {} if second is None else {second: x[..., indices:]}
-            return replace(self, index=x[..., :indices], parameters={**self.parameters, **found})
-
-        def errors(x: Array) -> Array:
-            tables = at(x).tables()
-            found = [
-                scaled(name, measured(tables, name, self.sex_ratio_at_birth)) - scaled(name, value)
-                for name, value in wanted.items()
-            ]
-            if gap is not None:
-                female = tables.e0("female")
-                found.append(scaled("e0", female - tables.e0("male") - gap(female)))
-            return np.stack(np.broadcast_arrays(*found), axis=-1)
-
-        guess = np.stack(np.broadcast_arrays(*start, *wanted.values())[: len(start)], axis=-1)
-        guess = np.broadcast_to(guess, errors(guess).shape)
-        x, error = damped_newton(errors, guess, *floats([each.limits for each in unknown]).T)
-        if (missed := ~(error < 1e-10)).any():
-            raise StablepopError(at(x)._why_not(wanted, missed))
-        return at(x)
-
-    def _why_not(self, wanted: Mapping[str, Array], missed: Any) -> str:
-        def listing(values: Mapping[str, Array], form: str) -> str:
-            first = {name: np.broadcast_to(each, missed.shape)[missed][0] for name, each in values.items()}
-            return " and ".join(form.format(name, value) for name, value in first.items())
-
-        tables = self.tables()
-        nearest = {name: measured(tables, name, self.sex_ratio_at_birth) for name in wanted}
-        return (
-            f"{listing(wanted, '{} = {:.10g}')}: the {self.family.name} family has no such table. "
-            f"The nearest has {listing(nearest, '{1:.4g}')}."
-        )
+        return fitted(place, {name: floats(e0)}, None) if self.finish else place
 
 
 def unplaced(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLike) -> Place:
@@ -262,11 +210,11 @@ def locate(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLi
         if "sex_gap" not in given:
             return replace(place, index=index, sex_gap=None)
         return place.at_e0(replace(place, index=index).tables().e0("female"), "e0_female")
-    (kind, names), *_ = kinds = _kinds(wanted).items()
+    (kind, names), *_ = kinds = by_kind(wanted).items()
     if second is None and len(names) == 2:
         wanted = {f"{kind}_{sex}": wanted[f"{kind}_{sex}"] for sex in _SEXES}
         place = place._quickly(wanted) or (
-            place._solved(wanted)._fitted(wanted, None) if place.finish else place._solved(wanted)
+            fitted(place._solved(wanted), wanted, None) if place.finish else place._solved(wanted)
         )
     elif second is None and kind == "e0":
         place = place.at_e0(wanted[names[0]], names[0])
@@ -275,7 +223,7 @@ def locate(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLi
     else:
         first = next((name for name in wanted if MEASURES[name][0] != "adult_mortality"), names[0])
         start = {first: wanted[first]}
-        place = (place._quickly(start) or place._solved(start, clip=True))._fitted(wanted, second)
+        place = fitted(place._quickly(start) or place._solved(start, clip=True), wanted, second)
     if any(len(names) == 2 for _, names in kinds):  # a path from here keeps the gap that the values made
         tables = place.tables()
         gap = tables.e0("female") - tables.e0("male")

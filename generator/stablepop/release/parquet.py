@@ -18,8 +18,9 @@ from stablepop.network.columns import TABLES
 from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Block, Plan
 from stablepop.release.hashes import sha256_of
 
-MAX_THREADS = 8  # each takes about 50 MiB, and a build promises to stay under 600
+MAX_THREADS = 8  # each takes up to 60 MiB, and a build promises to stay under 600
 _MAX_PARTS = 256
+_MEMORY = pa.system_memory_pool()  # shared with NumPy, where Arrow's own would keep 10 MiB more for each thread
 _REPEATING = {"age_start", "age_end", "level", "e0", "e0_female", "e0_male", "sex_ratio_at_birth", "year"}
 
 
@@ -56,6 +57,7 @@ class _TableWriter:
             compression_level=dict.fromkeys(packed, -5),
             write_statistics=ids,
             write_batch_size=65_536,
+            memory_pool=_MEMORY,
             store_schema=False,  # readers then see plain strings, not categories
         )
         self._writer.add_key_value_metadata(provenance)
@@ -71,7 +73,7 @@ class _TableWriter:
 
     def flush(self) -> None:
         if self._waiting:
-            self._writer.write_table(pa.Table.from_batches(self._waiting).combine_chunks(), self._waiting_rows)
+            self._writer.write_table(pa.Table.from_batches(self._waiting).combine_chunks(_MEMORY), self._waiting_rows)
         self._waiting, self._waiting_rows = [], 0
 
     def close(self) -> None:

@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.lazy import ages, construction, life_table, np
+from stablepop.models.lazy import ages, arrays, construction, life_table, np
 from stablepop.models.systems.common import SEX_GAP_RULE, columns_by_sex, for_each_sex, usual_sex_gap
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def _tables(log_child_mortality: Array, k: Array) -> LifeTable:
     def model(coefficients: Array) -> Array:
         """ln m, or anything linear in it, with age first in memory so that each pass is over all the tables."""
         by_age = coefficients @ terms.reshape(-1, 2, 6).transpose(1, 2, 0)
-        return by_age.transpose(2, 0, 1).reshape(*terms.shape[:-1], coefficients.shape[1])
+        return arrays.floats(by_age.transpose(2, 0, 1).reshape(*terms.shape[:-1], coefficients.shape[1]))
 
     rates, rise = np.exp(model(_coefficients())), model(np.gradient(_coefficients()[:, 1:], axis=1)[:, :-1])
     young_hazard, young_nax = _under_five(rates[..., :1], np.exp(h))
