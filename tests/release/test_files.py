@@ -54,7 +54,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, name):
     command = ["lifetable"]
     if out.suffix in (".png", ".svg", ".pdf"):
         pytest.importorskip("matplotlib.font_manager")  # makes its cache while there is room
-        command = ["plot", "lifetable", "--dpi", "50"]
+        command = ["plot", "lifetable"]
     run = subprocess.run(
         [sys.executable, "-B", "-m", "stablepop", *command, "--e0", "50", "--out", out],
         capture_output=True,

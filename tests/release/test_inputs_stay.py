@@ -5,7 +5,7 @@ import shutil
 import click
 import pytest
 
-from tests.test_docs import commands
+from tests.promises.surface import commands
 
 OUTPUTS = ("out", "plot")
 
@@ -20,7 +20,7 @@ def pairs():
         files = [each for each in command.get_params(click.Context(command)) if takes_a_file(each)]
         for source in (each for each in files if each.name not in OUTPUTS):
             for output in (each for each in files if each.name in OUTPUTS):
-                yield pytest.param(path, command, source, output, id=f"{' '.join(path)} {source.name} {output.name}")
+                yield pytest.param(path.split(), command, source, output, id=f"{path} {source.name} {output.name}")
 
 
 @pytest.mark.parametrize(("path", "command", "source", "output"), list(pairs()))

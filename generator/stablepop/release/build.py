@@ -21,7 +21,6 @@ from stablepop.release.descriptor import describe, provenance, seal
 from stablepop.release.files import check_apart, real_path, write_failure
 from stablepop.release.layout import SPEC
 from stablepop.release.parquet import estimated_bytes, write_tables
-from stablepop.release.rebuild import is_current
 from stablepop.release.reports import remove_outdated_report
 from stablepop.release.staging import check_replaceable, staged, sweep
 
@@ -102,6 +101,12 @@ def _size(folder: Path) -> int:
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
+def _is_current(folder: Path, plan: Plan, credits: Credits) -> bool:
+    from stablepop.release.rebuild import is_current  # it imports Polars, which takes longer than a small build
+
+    return is_current(folder, plan, credits)
+
+
 def _write(plan: Plan, credits: Credits, target: Path, threads: int | None, progress: bool) -> int:
     with staged(target) as folder, _progress(plan, progress) as advance:
         (folder / SPEC).write_bytes(plan.spec.text.encode())
@@ -166,7 +171,7 @@ def build(
     results, home = [], real_path(out)  # a build may replace the current folder, and with it every relative path
     for plan in plans.values():
         target, place = out / plan.spec.name, real_path(home / plan.spec.name)
-        unchanged = only_changed and is_current(place, plan, credits[plan])
+        unchanged = only_changed and _is_current(place, plan, credits[plan])
         if unchanged or dry_run:
             size = _size(place) if unchanged else estimated_bytes(plan)
         else:
