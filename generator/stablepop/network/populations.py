@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -162,16 +162,16 @@ class _Run:
         return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate})
 
 
-def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> Iterator[tuple[FertilitySeries, Values]]:
+def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> list[tuple[FertilitySeries, Values, Pattern]]:
+    found, offset = [], 0
     if drawn := block.segment.drawn:
         values = drawn.grid.take(block.rows[rows.start : rows.stop])
-        yield drawn, {name: each[:, None, None] for name, each in values.items()}
-        return
-    offset = 0
-    for series in plan.fertility:
+        found.append((drawn, {name: each[:, None, None] for name, each in values.items()}))
+    for series in [] if drawn else plan.fertility:
         if own := range(max(columns.start - offset, 0), min(columns.stop - offset, series.grid.size)):
-            yield series, series.grid.take(own)
+            found.append((series, series.grid.take(own)))
         offset += series.grid.size
+    return [(series, values, series.pattern_for(values)) for series, values in found]
 
 
 def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[tuple[range, range, Piece]]:
@@ -180,10 +180,11 @@ def run_populations(plan: Plan, block: Block, batch: TableBatch) -> Iterator[tup
         return
     prepared, count = _Prepared(plan, block, batch), len(block.rows)
     model_for = lru_cache(maxsize=4)(prepared.model)  # the patterns of a user's file may be many
+    by_pattern = cache(partial(_by_pattern, plan, block))  # outside a sample, all rows have the same patterns
     for rows, columns in tiles(range(count), block.columns, plan.piece_size(block.segment), most_rows=count):
         pieces, own = [], slice(rows.start, rows.stop)
-        for series, values in _by_pattern(plan, block, rows, columns):
-            model = model_for(series.pattern).part(own, series.pattern_for(values))
+        for series, values, pattern in by_pattern(rows if plan.is_sample else range(0), columns):
+            model = model_for(series.pattern).part(own, pattern)
             run = _Run(prepared, own, series, values, model)
             pieces.append(run.stable() if plan.single_ages is None else run.moving(plan.single_ages))
         yield rows, columns, _join(pieces)
