@@ -1,4 +1,6 @@
 import itertools
+import subprocess
+import sys
 
 import numpy as np
 import polars as pl
@@ -110,3 +112,9 @@ def test_the_field_files_work_as_they_stand(field_data):
     ]
     hmd = {"mortality": {"file": field_data / "hmd_usa_fltper_5x1.txt"}, "fertility": {"nrr": 1}}
     np.testing.assert_allclose(stablepop.generate(hmd).populations["r"], 0, atol=1e-15)
+
+
+def test_a_build_from_a_file_loads_no_library_that_it_does_not_need(tmp_path):
+    script = "import sys, stablepop; stablepop.build('annex-iv-upward', sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True, check=True)
+    assert not set(loaded.stdout.split()) & {"polars", "pandas", "scipy", "matplotlib"}

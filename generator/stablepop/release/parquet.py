@@ -18,7 +18,7 @@ from stablepop.network.columns import TABLES
 from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Block, Plan
 from stablepop.release.hashes import sha256_of
 
-MAX_THREADS = 8  # each takes up to 60 MiB, and a build promises to stay under 600
+MAX_THREADS = 8  # each takes about 40 MiB, and a build promises to stay under 600
 _MAX_PARTS = 256
 _MEMORY = pa.system_memory_pool()  # shared with NumPy, where Arrow's own would keep 10 MiB more for each thread
 _REPEATING = {"age_start", "age_end", "level", "e0", "e0_female", "e0_male", "sex_ratio_at_birth", "year"}
@@ -96,8 +96,10 @@ def _parts(plan: Plan) -> Iterator[list[Block]]:
     yield part
 
 
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _default_threads(plan: Plan) -> int:
+    """A path holds the life tables of all its dates at once, which at 500 dates doubles a thread's memory."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MAX_THREADS if plan.table_years.size <= 150 else MAX_THREADS // 2 + 1)
 
 
 def write_tables(
@@ -146,7 +148,7 @@ def write_tables(
                 return
             write_part(*part)
 
-    count = 1 if len(first) == 1 else threads or min(_available_cores(), MAX_THREADS)
+    count = 1 if len(first) == 1 else threads or _default_threads(plan)
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as pool:
         try:
             done, _ = wait([pool.submit(work) for _ in range(count)], return_when=FIRST_EXCEPTION)
