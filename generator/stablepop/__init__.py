@@ -21,9 +21,9 @@ if TYPE_CHECKING:
         decompose_survival,
     )
     from stablepop.analysis.estimate.deaths import estimate_e0_change
-    from stablepop.analysis.estimate.everyday import estimate, estimate_all
     from stablepop.analysis.estimate.pair import estimate_from_pair
     from stablepop.analysis.estimate.result import Estimate, Interval
+    from stablepop.analysis.estimate.run import estimate, estimate_all
     from stablepop.analysis.potential import Potential, potential
     from stablepop.analysis.projection import Projection, project
     from stablepop.analysis.ranking import rank_families
@@ -121,7 +121,7 @@ _MODULES = {
         "decompose_survival",
     ),
     "analysis.estimate.deaths": ("estimate_e0_change",),
-    "analysis.estimate.everyday": ("estimate", "estimate_all"),
+    "analysis.estimate.run": ("estimate", "estimate_all"),
     "analysis.estimate.pair": ("estimate_from_pair",),
     "analysis.estimate.result": ("Estimate", "Interval"),
     "analysis.potential": ("Potential", "potential"),

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.estimate.result import Estimate
 from stablepop.charts.figures import Out, picture, plain
 from stablepop.charts.style import GREY, INK, SEX_FILLS
 from stablepop.core.arrays import Array, floats
@@ -71,7 +70,7 @@ def draw_pyramid(axes: Axes, frame: pl.DataFrame, bars: str, outline: str | None
     axes.grid(axis="y", visible=False)
 
 
-def _legend(figure: Figure, axes: Axes, names: list[str]) -> None:
+def pyramid_legend(figure: Figure, axes: Axes, names: list[str]) -> None:
     """Name the bars and, if there is a second name, the outline."""
     from matplotlib.legend_handler import HandlerTuple
     from matplotlib.lines import Line2D
@@ -85,14 +84,7 @@ def _draw_alone(figure: Figure, frame: pl.DataFrame, names: dict[str, str]) -> N
     figure.set_size_inches(5.4, 4.6)
     axes = figure.add_subplot(xlabel=SHARE_TITLE, ylabel="Age (years)")
     draw_pyramid(axes, frame, *names)
-    _legend(figure, axes, [plain(name) for name in names.values()])
-
-
-def draw_estimate(figure: Figure, result: Estimate) -> None:
-    mortality = "" if result.growth_rate is None else f", e₀ = {result.e0.value:.1f}"
-    census = "Census" if result.year is None else f"Census, {result.year:g}"
-    names = {"census": f"{census} (estimated GRR {result.grr.value:.2f}{mortality})"}
-    _draw_alone(figure, result.fit, names | {"fitted": f"Fitted stable population, {result.family} family"})
+    pyramid_legend(figure, axes, [plain(name) for name in names.values()])
 
 
 def _like_census(population: StablePopulation, counts: Counts) -> Array:

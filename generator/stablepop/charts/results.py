@@ -18,10 +18,11 @@ from stablepop.analysis.decompose import (
 from stablepop.analysis.estimate.result import Estimate
 from stablepop.analysis.projection.result import Projection
 from stablepop.charts.decompositions import draw_ageing, draw_growth, draw_intercohort, draw_survival
+from stablepop.charts.estimate import draw_estimate
 from stablepop.charts.figures import Out, legend_below, picture, plain, plain_numbers, stroke
 from stablepop.charts.galleries import galleries
 from stablepop.charts.panels import draw_charts
-from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_estimate, draw_pyramid, draw_stable
+from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_pyramid, draw_stable
 from stablepop.charts.sample import sample
 from stablepop.charts.style import GREY, PENS, SEX_PENS
 from stablepop.core.arrays import floats

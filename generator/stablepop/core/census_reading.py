@@ -35,7 +35,7 @@ class Censuses:
     """(census, sex, age)."""
 
 
-class Ladder:
+class StableSeries:
     """A family's stable model at closely spaced positions. `tables` gives its life tables at any between `limits`."""
 
     def __init__(
@@ -52,16 +52,16 @@ class Ladder:
         self.e0 = table.e0("both", sex_ratio_at_birth)
         self._survival: dict[float, Array] = {}
 
-    def past_survival(self, e0_gain: float) -> Array:
-        """Survival into each age group in each past five years, over today's: (period, level, 1, sex, age).
+    def tables_at(self, e0: Array) -> LifeTable:
+        """The life tables with about these e0. Beyond the family they are those at its end."""
+        order = np.argsort(self.e0[:, 0])
+        return self._tables(np.interp(e0, self.e0[order, 0], self.positions[order]))
 
-        A path that would leave the family rests at its end.
-        """
+    def past_survival(self, e0_gain: float) -> Array:
+        """Survival into each age group in each past five years, over today's: (period, level, 1, sex, age)."""
         if e0_gain not in self._survival:
-            e0, levels = self.e0[:, 0], self.positions
-            past = e0 - e0_gain * np.append(0, np.arange(COHORTS) * 5 + 2.5)[:, None]
-            order = np.argsort(e0)
-            rates = step_rates(self._tables(np.interp(past, e0[order], levels[order])[..., None]), AGES)
+            past = self.e0[:, 0] - e0_gain * np.append(0, np.arange(COHORTS) * 5 + 2.5)[:, None]
+            rates = step_rates(self.tables_at(past[..., None]), AGES)
             entering = np.concatenate([rates.birth_survival[..., None], rates.survival[..., :-1]], axis=-1)
             self._survival[e0_gain] = entering[1:] / np.maximum(entering[0], 1e-300)
         return self._survival[e0_gain]
@@ -75,6 +75,16 @@ def in_census_groups(people: Array, sexes: tuple[str, ...], censuses: Censuses) 
     elif censuses.sexes != sexes:
         groups = groups[..., [sexes.index(censuses.sexes[0])], :]
     return floats(groups / groups.sum((-2, -1), keepdims=True))
+
+
+def _ratios(fitted: Array, censuses: Censuses) -> Array:
+    """On `AGES`: the census's share over the fitted one, in the group that holds each age."""
+    return floats((censuses.shares / np.maximum(fitted, 1e-300))[..., group_of(AGES, censuses.ages)])
+
+
+def split_as(people: Array, sexes: tuple[str, ...], censuses: Censuses) -> Array:
+    """The censuses on `AGES` and by sex, with what they do not tell apart split as in the model's `people`."""
+    return people * _ratios(in_census_groups(people, sexes, censuses), censuses)
 
 
 def _residuals(model: Array, censuses: Censuses) -> Array:
@@ -92,12 +102,12 @@ def misfit(curves: Curves) -> Array:
 class Reading:
     """Censuses against one family's stable populations with the growth rates `r`."""
 
-    def __init__(self, ladder: Ladder, censuses: Censuses, r: Array) -> None:
-        self.ladder, self.censuses = ladder, censuses
-        self.stable: StablePopulations = ladder.model.population("r", r)
+    def __init__(self, series: StableSeries, censuses: Censuses, r: Array) -> None:
+        self.series, self.censuses = series, censuses
+        self.stable: StablePopulations = series.model.population("r", r)
         self.people = self.stable.people(AGES)
         self.fitted = in_census_groups(self.people, self.stable.sexes, censuses)
-        self.ratio = (censuses.shares / np.maximum(self.fitted, 1e-300))[..., group_of(AGES, censuses.ages)]
+        self.ratio = _ratios(self.fitted, censuses)
         self.counted = (self.ratio * self.people).sum(-2)
         self.residuals = _residuals(self.fitted, censuses)
         self._cohorts: dict[float, Array] = {}
@@ -115,7 +125,7 @@ class Reading:
     def _cohort_fertility(self, e0_gain: float) -> Array:
         """The GRR that each cohort of children implies, relative to the model's, by reverse survival."""
         before, cohorts = np.broadcast_to(self.ratio, self.people.shape), []
-        for cohort, survival in enumerate(self.ladder.past_survival(e0_gain)):
+        for cohort, survival in enumerate(self.series.past_survival(e0_gain)):
             after, entered = before, before / survival
             before = np.concatenate([entered[..., 1:], entered[..., -1:]], axis=-1)
             children = self.people[..., cohort]
@@ -125,13 +135,13 @@ class Reading:
         return np.stack(cohorts)
 
     def _curves(self, gap: Array, grr: Array, birth_rate: Array, death_rate: Array, completeness: Array) -> Curves:
-        e0 = np.broadcast_to(self.ladder.e0, gap.shape)
-        level = np.broadcast_to(self.ladder.positions[:, None], gap.shape)
+        e0 = np.broadcast_to(self.series.e0, gap.shape)
+        position = np.broadcast_to(self.series.positions[:, None], gap.shape)
         rates = {"grr": grr, "e0": e0, "birth_rate": birth_rate, "death_rate": death_rate}
         return {
             "gap": gap,
             **rates,
-            "level": level,
+            "position": position,
             "r": np.broadcast_to(self.stable.r, gap.shape),
             "completeness": completeness,
             "residuals": self.residuals,
@@ -193,3 +203,9 @@ def root_position(gap: Array) -> Array:
     below, census = _LEVELS - 2 - crossing[::-1].argmax(0), np.arange(gap.shape[1])
     low, high = gap[below, census], gap[below + 1, census]
     return floats(below + np.where(crossing.any(0), low, np.nan) / np.where(low == high, 1, low - high))
+
+
+def nearest_root(curves: Curves) -> Curves:
+    """The values at the root or, for a reading that has none, at the nearest approach."""
+    root, closest = root_position(curves["gap"]), np.nan_to_num(np.abs(curves["gap"]), nan=np.inf).argmin(0)
+    return between_levels(curves, np.where(np.isnan(root), closest, root))

@@ -1,65 +1,87 @@
-"""Estimates for real countries against the UN's figures. `pytest -s` prints the table that the docs give."""
+"""Estimates of real censuses against the UN's figures. `scripts/refit` prints the full table that the docs give."""
+
+from dataclasses import replace
 
 import numpy as np
-import polars as pl
 import pytest
 
 import stablepop
-
-pytestmark = pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
+from fitting import validation
+from fitting.records import FieldData, Histories, simulated
+from fitting.training import as_text, fit
+from stablepop.analysis.estimate.histories.constants import Constants, parse, shipped
 
 
 @pytest.fixture(scope="module")
-def wpp(field_data):
-    names = ("popM", "popF", "tfr", "e0M", "e0F")
-    return {
-        name: pl.read_csv(field_data / f"wpp2019/{name}.txt", separator="\t", quote_char=None, infer_schema_length=None)
-        for name in names
-    }
+def field(field_data):
+    return FieldData.read(field_data)
 
 
-def measure(wpp, year, *, under_five=1.0, sexes=True, growth=True, **options):
-    """Countries of over a million whose TFR stayed above 5 and within 8 per cent from 15 years before to 5 after."""
-    periods = [f"{start}-{start + 5}" for start in range(year - 15, year + 5, 5)]
-    censuses, truth = [], []
-    for code, *tfr in wpp["tfr"].select("country_code", *periods).rows():
-        male, female = (wpp[name].filter(country_code=code) for name in ("popM", "popF"))
-        before, now, after = (male[str(each)].sum() + female[str(each)].sum() for each in (year - 5, year, year + 5))
-        if min(tfr) > 5 and max(tfr) <= 1.08 * min(tfr) and now > 1000:
-            e0 = [np.mean(wpp[name].filter(country_code=code).select(periods[2:]).row(0)) for name in ("e0M", "e0F")]
-            truth.append((np.mean(tfr[2:]), np.mean(e0)))
-            counted = np.where(male["age"] == "0-4", under_five, 1)
-            census = male.select("name", "age", male=counted * male[str(year)], female=counted * female[str(year)])
-            censuses.append(census.with_columns(growth_rate=np.log(after / before) / 10) if growth else census)
-    table = stablepop.estimate_all(pl.concat(censuses), select=None if sexes else {"sex": "both"}, **options)
-    tfr, e0 = np.transpose(truth)
-    width = (table["tfr_high"] - table["tfr_low"]) / table["tfr"]
-    return {
-        "countries": table.height,
-        "no e0": table["e0"].null_count(),
-        "tfr": (table["tfr"] / tfr - 1).abs().fill_null(np.inf).median(),
-        "e0": (table["e0"] - e0).abs().fill_null(np.inf).median(),
-        "held": ((table["tfr_low"] <= tfr) & (table["tfr_high"] >= tfr)).sum(),
-        "width": width.median(),
-        "widest": width.max(),
-    }
+@pytest.fixture(scope="module")
+def few_histories(root, tmp_path_factory):
+    path = tmp_path_factory.mktemp("spec") / "histories.toml"
+    path.write_text((root / "specs/histories.toml").read_text().replace("size = 512", "size = 24"))
+    return simulated(str(path))[0]
 
 
-def test_the_default_meets_its_targets_and_beats_the_manuals_reading(wpp):
-    runs = {
-        "default": measure(wpp, 1965),
-        "sexes together": measure(wpp, 1965, sexes=False),
-        "a fifth of under-fives missed": measure(wpp, 1965, under_five=0.8),
-        "no growth rate": measure(wpp, 1965, growth=False),
-        "un1968": measure(wpp, 1965, method="un1968"),
-        "1970": measure(wpp, 1970),
-        "1975": measure(wpp, 1975),
-    }
-    for name, figures in runs.items():
-        print(name, {key: round(value, 3) for key, value in figures.items()})
-    default = runs["default"]
-    assert default["countries"] == 22
-    assert default["tfr"] <= 0.05 < runs["un1968"]["tfr"]
-    assert default["e0"] <= 3 < runs["un1968"]["e0"]
-    assert 16 <= default["held"] <= 20
-    assert default["width"] <= 0.3
+def constants(mixtures):
+    """As the file would give them back, with the ranges of the shipped ones."""
+    fitted = {count: replace(shipped().by_censuses[count], mixture=each) for count, each in mixtures.items()}
+    return parse(as_text(Constants(fitted, shipped().family)))
+
+
+@pytest.fixture(scope="module")
+def folds(field, few_histories):
+    """Smaller than the script's, in histories and in examples, to be quick."""
+    return [(each, constants(fit(field, few_histories, each, 4000))) for each in validation.fold_countries(field, 10)]
+
+
+@pytest.mark.parametrize(
+    ("censuses", "child_mortality", "tfr", "e0"),
+    [(1, False, 0.07, 4), (1, True, 0.055, 2.2), (2, False, 0.05, 3.6), (2, True, 0.045, 2)],
+)
+def test_countries_left_out_of_the_fit_meet_the_targets(field, folds, censuses, child_mortality, tfr, e0):
+    rows = validation.outcomes(
+        field, folds, validation.counted_trials(field, censuses, child_mortality=child_mortality)
+    )
+    scores = validation.scores(rows)
+    assert scores["cases"] == {1: 253, 2: 194}[censuses]
+    assert scores["tfr"] <= tfr
+    assert scores["e0"] <= e0
+    assert 0.7 <= scores["tfr_held"] <= 0.9
+    assert 0.7 <= scores["e0_held"] <= 0.9
+    assert scores["warned"] <= 0.25
+    assert scores["confidently_wrong"] <= 0.08
+    assert validation.scores(rows.filter(regime="steady"))["tfr"] <= 0.106
+
+
+@pytest.mark.parametrize(("method", "tfr", "e0"), [("histories", 0.045, 3.5), ("continuous", 0.035, 3)])
+def test_the_steady_populations_of_1965(field, folds, method, tfr, e0):
+    scores = validation.scores(validation.outcomes(field, folds, validation.steady_trials(field), method))
+    assert (scores["cases"], scores["tfr"] <= tfr, scores["e0"] <= e0) == (22, True, True)
+
+
+def test_the_truths_are_those_of_the_list_of_cases(field):
+    for trial, row in zip(validation.counted_trials(field, 2), field.cases.drop_nulls().to_dicts(), strict=True):
+        truth = validation.truth(field, trial, row["year"], row["second_year"])
+        assert (truth["tfr"], truth["e0"]) == pytest.approx((row["tfr"], row["e0"]), rel=1e-3)
+
+
+def test_a_country_left_out_leaves_no_trace(field, few_histories, folds):
+    countries, before = folds[0]
+    un, out = field.prospects, np.isin(field.prospects.countries, countries)
+    people = np.where(out[:, None, None, None], un.people[..., ::-1], un.people)
+    rates = {name: np.where(out[:, None], each / 2, each) for name, each in un.rates.items()}
+    censuses = {key: each for key, each in field.censuses.items() if key[0] not in countries}
+    spoilt = FieldData(Histories(un.countries, people, rates), censuses, field.cases)
+    assert as_text(constants(fit(spoilt, few_histories, countries, 4000))) == as_text(before)
+
+
+def test_the_shipped_constants_read_bangladesh_as_a_fall_in_fertility(field_data):
+    """The UN has a TFR of 2.3 and an e0 of 70. The stable reading's figures are those of the first release."""
+    select = {"country": "Bangladesh", "year": "2011"}
+    result = stablepop.estimate(field_data / "censuses.csv", select=select, growth_rate=0.0116)
+    assert (result.tfr.value, result.e0.value) == (pytest.approx(2.3, abs=0.5), pytest.approx(70, abs=5))
+    assert result.under_five["corrected"].item() < 17e6
+    stable = dict(result.readings.filter(method="continuous")["quantity", "value"].rows())
+    assert (stable["tfr"], stable["e0"]) == (pytest.approx(5.09, abs=0.005), pytest.approx(35, abs=0.05))

@@ -43,8 +43,8 @@ def assume(
     """`families` and `pattern` stand where the call names none. `year` picks among a place's schedules of fertility."""
     if method not in ("continuous", "un1968"):
         raise StablepopError(
-            f'method = "{method}" cannot be read backwards. Use "continuous" or "un1968", '
-            "which do not round their deaths."
+            f'method = "{method}" cannot be used here. Use "continuous" or "un1968", '
+            "whose stable populations can be read backwards."
         )
     mortality = inputs.mortality(as_families=True, default=families)
     if mortality.placing:

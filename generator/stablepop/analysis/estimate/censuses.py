@@ -3,20 +3,23 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
 from stablepop.analysis.estimate.assumptions import GROWTH_RATES
+from stablepop.analysis.units import check_one_unit
 from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range
 from stablepop.inputs.counts import Counts, read_census, read_counts
-from stablepop.inputs.selection import parse_selection
+from stablepop.inputs.selection import Only, parse_selection
 from stablepop.inputs.source import Source, Sources, listed
 
 _GROWTH_KEYS = ("growth_rate", "growth rate", "r")
-_NOT_PLACE = ("year", "period", "date", *_GROWTH_KEYS)
+_CHILD_KEYS = ("child_mortality", "child mortality", "5q0")
+_NOT_PLACE = ("year", "period", "date", *_GROWTH_KEYS, *_CHILD_KEYS)
+_CHILD_MORTALITIES = (0.0005, 0.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,18 @@ class Case:
 
     censuses: tuple[Counts, ...]
     growth_rate: float | None
+    child_mortality: float | None = None
+    growth_is_counted: bool = False
+    """Whether the growth rate is that between the two censuses, and so shares their errors."""
+
+    @property
+    def sexes(self) -> tuple[str, ...]:
+        return self.censuses[0].sexes
+
+    @property
+    def interval(self) -> float:
+        """The years between the censuses."""
+        return (self.censuses[-1].year or 0) - (self.censuses[0].year or 0)
 
     @property
     def name(self) -> str:
@@ -35,6 +50,7 @@ class Case:
         years = [each.year for each in self.censuses if each.year is not None]
         return sum(years) / len(years) if years else None
 
+    @cached_property
     def ages(self) -> Array:
         """The five-year breaks that the censuses have in common."""
         ages = floats(reduce(np.intersect1d, [each.ages for each in self.censuses], AGES))
@@ -44,7 +60,10 @@ class Case:
             )
         return ages
 
-    def shares(self, ages: Array) -> Array:
+    @cached_property
+    def shares(self) -> Array:
+        """(sex, age): the mean of the censuses' shares on `ages`."""
+        ages = self.ages
         counts = [each.regroup(ages).values for each in self.censuses]
         shares = floats(np.mean([each / each.sum() for each in counts], axis=0))
         women = shares[-1, (ages >= 10) & (ages < 45)]
@@ -62,16 +81,39 @@ def _growth(first: Counts, second: Counts) -> float:
         raise StablepopError(f"{first.name} and {second.name}: two censuses need dates at least half a year apart.")
     if first.sexes != second.sexes:
         raise StablepopError(f"{first.name} and {second.name} must count the same sexes.")
-    return math.log(second.values.sum() / first.values.sum()) / (second.year - first.year)
+    totals = floats([first.values.sum(), second.values.sum()])
+    check_one_unit(f"{first.name} and {second.name}", "the population", floats([first.year, second.year]), totals)
+    return math.log(totals[1] / totals[0]) / (second.year - first.year)
+
+
+def between(first: Counts, second: Counts) -> Case:
+    return Case((first, second), _growth(first, second), growth_is_counted=True)
+
+
+def _stated(census: Counts, keys: Sequence[str]) -> float | None:
+    """A figure in a column of the census's own file."""
+    text = next((census.keys[key] for key in keys if census.keys.get(key)), None)
+    try:
+        return None if text is None else float(text.replace(",", "."))
+    except ValueError:
+        raise StablepopError(f'{census.name}: the {keys[1]} "{text}" is not a number such as 0.025.') from None
+
+
+def with_child_mortality(case: Case, given: float | None) -> Case:
+    """The case with the 5q0 that is given, or else the mean of any that each of its censuses has in a column."""
+    stated = [_stated(each, _CHILD_KEYS) for each in case.censuses] if given is None else [given]
+    values, (low, high) = [each for each in stated if each is not None], _CHILD_MORTALITIES
+    for value in values:
+        if not low <= value <= high:
+            where = f"{case.name}: " if given is None else ""
+            raise StablepopError(
+                f"{where}child_mortality = {value:g} must be a fraction from {low:g} to {high:g}: 50 per 1,000 is 0.05."
+            )
+    return replace(case, child_mortality=sum(values) / len(values)) if len(values) == len(stated) else case
 
 
 def _stated_growth(census: Counts) -> float | None:
-    """The growth rate in a column of the census's own file."""
-    text = next((census.keys[key] for key in _GROWTH_KEYS if census.keys.get(key)), None)
-    try:
-        rate = None if text is None else float(text.replace(",", "."))
-    except ValueError:
-        raise StablepopError(f'{census.name}: the growth rate "{text}" is not a number such as 0.025.') from None
+    rate = _stated(census, _GROWTH_KEYS)
     check_range(*GROWTH_RATES, **{f"{census.name}: growth_rate": rate})
     return rate
 
@@ -94,7 +136,7 @@ def _two_tables(files: Sequence[Source], select: Mapping[str, str] | None) -> li
     return tables
 
 
-def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[float]) -> list[Counts]:
+def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[float], only: Only = None) -> list[Counts]:
     """The tables in the sources. Two files with no dates of their own take them from `years`."""
     if pair := _two_tables(files := listed(census), select):
         if len(years) == 2:
@@ -106,7 +148,7 @@ def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[flo
                 f"{first.name} and {second.name}: two censuses need their dates. "
                 "Add a year column, or give --year for each."
             )
-    return read_counts(census, select=select)
+    return read_counts(census, select=select, only=only)
 
 
 def all_cases(
@@ -136,11 +178,17 @@ def _singly(tables: Sequence[Counts], years: Sequence[float], growth_rate: float
     return cases
 
 
+def _dated(census: Counts, years: Sequence[float]) -> Counts:
+    """A year that is given may be more exact than the file's. A whole one only picks the census."""
+    nearest = min(years, key=lambda year: abs(year - (census.year or 0)))
+    return census if _of_year(census, [year for year in years if year % 1 == 0]) else replace(census, year=nearest)
+
+
 def one_case(
     census: Sources, select: Mapping[str, str] | None, years: Sequence[float], growth_rate: float | None
 ) -> Case:
     """The one census, or the two of one place, that the sources hold or that `years` picks."""
-    cases = _singly(_read(census, select, years), years, growth_rate)
+    cases = _singly(_read(census, select, years, "place"), years, growth_rate)
     chosen = [case.censuses[0] for case in cases]
     if len(chosen) > 2 or len({_place(each) for each in chosen}) > 1:
         try:
@@ -151,8 +199,8 @@ def one_case(
         raise StablepopError(f"{chosen[0].name}: {len(years)} years are given, but only {len(chosen)} can be found.")
     if len(chosen) == 1:
         return cases[0]
-    if len(years) == 2:  # they may be more exact than the file's
-        chosen = [replace(each, year=min(years, key=lambda year: abs(year - (each.year or 0)))) for each in chosen]
+    if len(years) == 2:
+        chosen = [_dated(each, years) for each in chosen]
     first, second = sorted(chosen, key=lambda each: each.year or 0)
-    between = _growth(first, second)
-    return Case((first, second), between if growth_rate is None else growth_rate)
+    case = between(first, second)
+    return case if growth_rate is None else Case(case.censuses, growth_rate)

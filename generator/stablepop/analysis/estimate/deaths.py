@@ -27,12 +27,12 @@ def _e0_where(assumptions: Assumptions, family: FamilyTables, name: str, values:
     """The e0 of the stable populations with this GRR and these values of a characteristic; NaN if there is none."""
     index = characteristic(name)
 
-    def gap(level: Array) -> Array:
-        return index.of(assumptions.model(family, level, index.breaks).population("grr", grr)) - values
+    def gap(position: Array) -> Array:
+        return index.of(assumptions.model(family, position, index.breaks).population("grr", grr)) - values
 
-    level = bracketed_root(gap, *family.limits, tolerance=1e-6)
-    e0 = family.at(np.nan_to_num(level, nan=family.limits[0])).e0("both", assumptions.sex_ratio_at_birth)
-    return np.where(np.isnan(level), np.nan, e0)
+    position = bracketed_root(gap, *family.limits, tolerance=1e-6)
+    e0 = family.at(np.nan_to_num(position, nan=family.limits[0])).e0("both", assumptions.sex_ratio_at_birth)
+    return np.where(np.isnan(position), np.nan, e0)
 
 
 def _one_sex(counts: Counts) -> str:
@@ -74,6 +74,23 @@ def estimate_e0_change(
 
     Misreported ages bias the level of e0 much more than its change. `change` is read in the first
     family; `change_low` and `change_high` span all the families and a GRR higher or lower by a sixth.
+
+    Args:
+        deaths: The deaths of one place by age, in two or more years.
+        grr: A rough gross reproduction rate.
+        age: Where old age starts.
+        select: The rows to use.
+        columns: The meaning of any heading that is not understood.
+        family: One or more families; by default the manual's three, or all in `mortality`.
+        mortality: Your own families of life tables.
+        pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
+        fertility: Your own age pattern of fertility.
+        method: "continuous", or "un1968" for the manual's arithmetic.
+        sex_ratio_at_birth: Boys per girl.
+
+    Example:
+        >>> round(estimate_e0_change("specs/examples/venezuela-deaths.csv", grr=3, method="un1968")["change"][-1])
+        24
     """
     check_numbers(grr=grr)
     check_range(10, 100, age=age)

@@ -20,7 +20,7 @@ from stablepop.models.mortality import MortalityLike
 from stablepop.models.signatures import public
 
 _REPORTED = ("e0", "grr", "tfr", "nrr", "r", "birth_rate", "death_rate")
-_LEVELS, _RATES = 93, 221
+_POSITIONS, _RATES = 93, 221
 
 
 class OutOfReach(StablepopError):
@@ -28,26 +28,26 @@ class OutOfReach(StablepopError):
 
 
 class _Network:
-    """A family on a grid of level and r. A point is given in grid steps, as (..., 2)."""
+    """A family on a grid of position and r. A point is given in grid steps, as (..., 2)."""
 
     def __init__(self, assumptions: Assumptions, family: FamilyTables, pair: Sequence[Characteristic]) -> None:
         self.assumptions, self.family, self.pair = assumptions, family, pair
-        self.levels, self.rates = np.linspace(*family.limits, _LEVELS), np.linspace(*GROWTH_RATES, _RATES)
-        self.grid = self._values(self._population(self.levels[:, None], self.rates))
+        self.positions, self.rates = np.linspace(*family.limits, _POSITIONS), np.linspace(*GROWTH_RATES, _RATES)
+        self.grid = self._values(self._population(self.positions[:, None], self.rates))
 
-    def _population(self, level: Array, r: Array) -> StablePopulations:
+    def _population(self, position: Array, r: Array) -> StablePopulations:
         breaks = [age for each in self.pair for age in each.breaks]
-        return self.assumptions.model(self.family, level, breaks).population("r", r)
+        return self.assumptions.model(self.family, position, breaks).population("r", r)
 
     def _values(self, population: StablePopulations) -> Array:
         values = np.broadcast_arrays(*(each.of(population) for each in self.pair), population.birth_rate)
         return np.stack(values[:2], axis=-1)
 
-    def level(self, point: Array) -> Array:
-        return floats(np.interp(point[..., 0], np.arange(_LEVELS), self.levels))
+    def position(self, point: Array) -> Array:
+        return floats(np.interp(point[..., 0], np.arange(_POSITIONS), self.positions))
 
     def population(self, point: Array) -> StablePopulations:
-        return self._population(self.level(point), floats(np.interp(point[..., 1], np.arange(_RATES), self.rates)))
+        return self._population(self.position(point), floats(np.interp(point[..., 1], np.arange(_RATES), self.rates)))
 
     def is_degenerate(self) -> bool:
         """Whether the curves of the two characteristics run parallel everywhere."""
@@ -64,7 +64,7 @@ class _Network:
         point = floats(np.argwhere(((corners.min(0) <= slack) & (corners.max(0) >= -slack)).all(-1)) + 0.5)
         if not point.size:
             return point
-        last = np.array([_LEVELS - 1, _RATES - 1])
+        last = np.array([_POSITIONS - 1, _RATES - 1])
         for _ in range(25):
             nudge = np.where(point > last / 2, -1e-6, 1e-6)
             here, *moved = self._values(self.population(point + np.eye(3, 2, -1)[:, None] * nudge)) - target
@@ -112,7 +112,7 @@ def solutions(assumptions: Assumptions, family: FamilyTables, given: Mapping[str
     population = network.population(points)
     rates = {name: getattr(population, name) for name in _REPORTED}
     return (
-        pl.DataFrame({"family": family.name, "level": family.level(network.level(points)), **rates})
+        pl.DataFrame({"family": family.name, "level": family.level(network.position(points)), **rates})
         .fill_nan(None)
         .sort("r")
     )
@@ -136,6 +136,21 @@ def estimate_from_pair(
 
     The frame has a row for each solution in each family. A family with none draws a warning that
     says which characteristic is out of reach; if no family has one, that is an error.
+
+    Args:
+        given: The two characteristics and their values.
+        select: The rows to use in `mortality` and `fertility`.
+        columns: The meaning of any heading that is not understood.
+        family: One or more families; by default the manual's three, or all in `mortality`.
+        mortality: Your own families of life tables.
+        pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
+        fertility: Your own age pattern of fertility.
+        method: "continuous", or "un1968" for the manual's arithmetic.
+        sex_ratio_at_birth: Boys per girl.
+
+    Example:
+        >>> estimate_from_pair({"birth_rate": 0.045, "e0": 42}, family="intermediate")["grr"].round(1).to_list()
+        [3.0]
     """
     if len(given) != 2:
         raise StablepopError(f"two characteristics fix a population, and {len(given)} are given.")

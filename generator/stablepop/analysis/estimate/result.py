@@ -40,25 +40,44 @@ class Estimate(Result):
     birth_rate: Interval
     death_rate: Interval
     growth_rate: float | None
-    """The growth rate used. Without one, the ranges of `e0` and `death_rate` span most of the family."""
+    """The growth rate used. Without one, a stable method's ranges of `e0` and `death_rate` span most of the family."""
     year: float | None
+    """The date of the census, or that midway between two."""
     family: str
+    """That of the fitted stable population, which `misfit` and `fit` describe under every method."""
     e0_gain: float
-    """The past rise in e0 that was allowed for, in years per year."""
+    """The past rise in e0 that was allowed for or inferred, in years per year."""
     misfit: float
     """The share of those aged 5 and over who would have to change age group to match the stable population."""
     far_from_stable: bool
+    """Whether the census is flagged: it is far from the populations that its method knows, and may be misread."""
     fit: pl.DataFrame
     """`census` and `fitted` shares by sex and age group."""
     errors: pl.DataFrame
     """What each source adds to each range, as a fraction of the value. They add in squares."""
     under_five: pl.DataFrame
-    """For each census, the children under 5 `counted` and `corrected` (VII.E). Empty if they are not apart."""
+    """For each census, the children under 5 `counted` and `corrected`. Empty if they are not apart."""
     between_censuses: pl.DataFrame
     """From two censuses, the death rate above an age and the e0 that it implies (VII.H). Otherwise empty."""
+    method: str
+    """The one that gave the figures. "histories" hands a census that is exactly stable to "continuous"."""
+    child_mortality: float | None
+    """The 5q0 used."""
+    period: tuple[float, float] | None
+    """The years whose mean the figures are. A stable method has one date, so both are `year`."""
+    falling_fertility: bool
+    """Whether the ages point to a fall in fertility, which a stable method misreads."""
+    recent_fertility: pl.DataFrame
+    """The `tfr` of each five years before the last census, by reverse survival of the children as counted.
+
+    `years_before` is 0, 5 or 10 at the period's `end`, and its `start` and `end` are null if the census has no date.
+    It is empty unless ages 0–4, 5–9 and 10–14 are apart.
+    """
+    readings: pl.DataFrame
+    """The `summary` of "histories" and that of the stable method, by `method`. What one cannot tell is null."""
 
     def _shown(self) -> Mapping[str, Any]:
-        return {name: getattr(self, name) for name in (*REPORTED, "year", "growth_rate", "family", "fit")}
+        return {name: getattr(self, name) for name in (*REPORTED, "method", "year", "growth_rate", "recent_fertility")}
 
     @property
     def summary(self) -> pl.DataFrame:

@@ -1,3 +1,5 @@
+"""The stable methods. Where a test names none, its census is exactly stable, and the default hands it to them."""
+
 import json
 import math
 
@@ -6,20 +8,10 @@ import pytest
 
 import stablepop
 from stablepop import StablepopError, StablepopWarning
+from tests.analysis.estimate.populations import stable
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*age not stated")
 QUANTITIES = ["grr", "tfr", "e0", "birth_rate", "death_rate"]
-
-
-def stable(family="intermediate", ages="five-year"):
-    spec = {
-        "ages": ages,
-        "mortality": {"family": family, "e0": 48},
-        "fertility": {"grr": 3.1, "pattern": "high-fertility"},
-    }
-    network = stablepop.generate(spec)
-    census = network.age_distributions.select("sex", "age_start", "age_end", population=pl.col("share") * 1e6)
-    return census, network.populations.row(0, named=True)
 
 
 def values(result):
@@ -53,7 +45,7 @@ def test_falling_mortality_is_allowed_for():
     network = stablepop.generate(spec)
     census = network.age_distributions.filter(population_id=4).select("sex", "age_start", "age_end", population="share")
     r = network.populations["r"][4]
-    result = stablepop.estimate(census, growth_rate=r)
+    result = stablepop.estimate(census, growth_rate=r, method="continuous")
     assert (result.grr.value, result.e0.value) == pytest.approx((3.1, 48), rel=0.01)
     assert stablepop.estimate(census, growth_rate=r, e0_gain=0).grr.value < 3.05
 
@@ -120,11 +112,13 @@ def test_a_growth_rate_out_of_reach_is_never_clamped():
 
 def test_a_population_marked_by_war_is_flagged(root):
     with pytest.warns(StablepopWarning, match="far from stable"):
-        assert stablepop.estimate(root / "specs/examples/eastern-germany-1957.csv", growth_rate=-0.005).far_from_stable
+        assert stablepop.estimate(
+            root / "specs/examples/eastern-germany-1957.csv", growth_rate=-0.005, method="continuous"
+        ).far_from_stable
 
 
 def test_venezuela_lies_within_the_books_limits(root):
-    result = stablepop.estimate(root / "specs/examples/venezuela-1950.csv", growth_rate=0.02256)
+    result = stablepop.estimate(root / "specs/examples/venezuela-1950.csv", growth_rate=0.02256, method="continuous")
     assert 2.84 <= result.grr.value <= 3.00
     assert 39 <= result.e0.value <= 43
 
@@ -173,7 +167,7 @@ def test_the_users_own_family(field_data):
         ("--growth-rate 2.5", "per person per year"),
         ("--growth-rate nan", "must be a number"),
         ("--grr 3", "--grr does not go with a census"),
-        ("--family west", "is not a family"),
+        ("--family nowhere", "is not a family"),
         ("specs/examples/venezuela-1941.csv", "two censuses need their dates"),
     ],
 )

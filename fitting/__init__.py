@@ -1,0 +1,1 @@
+"""Fits the constants of `estimate`, and measures it with whole countries left out. Run `scripts/refit`."""

@@ -1,0 +1,166 @@
+"""Fertility and mortality from a census and a growth rate, two censuses, or a census alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from stablepop.analysis.estimate.assumptions import FamilyNames
+from stablepop.analysis.estimate.censuses import Case, all_cases, one_case, with_child_mortality
+from stablepop.analysis.estimate.finding import Uncertainty
+from stablepop.analysis.estimate.histories import method as histories
+from stablepop.analysis.estimate.histories.constants import shipped
+from stablepop.analysis.estimate.methods import Estimator, method_name, stable_method
+from stablepop.analysis.estimate.reporting import as_estimate, as_table
+from stablepop.analysis.estimate.result import Estimate
+from stablepop.core.arrays import floats
+from stablepop.errors import check_range, warn, warn_unused
+from stablepop.inputs.source import Select, Sources
+from stablepop.models import keys
+from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.declarations import Value
+from stablepop.models.fertility import FertilityLike
+from stablepop.models.mortality import MortalityLike
+from stablepop.models.signatures import public
+
+
+def _years(year: float | Sequence[float] | None) -> list[float]:
+    years = [] if year is None else floats(year).ravel().tolist()
+    for each in years:
+        check_range(0, 3000, year=each)
+    return years
+
+
+def _uncertainty(cases: Sequence[Case], growth_rate: float, children: float) -> Uncertainty:
+    check_range(0, 0.02, growth_rate_uncertainty=growth_rate)
+    check_range(0, 0.5, children_uncertainty=children)
+    if all(case.growth_rate is None for case in cases):
+        warn_unused("without a growth rate", growth_rate_uncertainty=growth_rate != Uncertainty.growth_rate)
+    return Uncertainty(growth_rate, children)
+
+
+def _informed(cases: Sequence[Case], method: str, child_mortality: float | None) -> list[Case]:
+    """The cases with their child mortality, if the method can use it."""
+    cases = [with_child_mortality(case, child_mortality) for case in cases]
+    if method == histories.NAME:
+        return cases
+    if stated := [case for case in cases if case.child_mortality is not None]:
+        warn(f"{stated[0].name}: the column of child mortality has no effect on a stable reading.")
+    return [replace(case, child_mortality=None) for case in cases]
+
+
+@public(keys.family_keys, keys.fertility_keys)
+def estimate(
+    census: Sources,
+    *,
+    growth_rate: float | None = None,
+    child_mortality: float | None = None,
+    year: float | Sequence[float] | None = None,
+    select: Select = None,
+    columns: Columns = None,
+    method: str | None = None,
+    family: FamilyNames = None,
+    mortality: MortalityLike = None,
+    pattern: str | None = None,
+    fertility: FertilityLike = None,
+    sex_ratio_at_birth: float = 1.05,
+    e0_gain: float | None = None,
+    growth_rate_uncertainty: float = Uncertainty.growth_rate,
+    children_uncertainty: float = Uncertainty.children,
+    **parameters: Value | None,
+) -> Estimate:
+    """Fertility and mortality from a census and its growth rate, from two censuses, or from one alone.
+
+    By default the census is read against histories of changing fertility and mortality. The figures are then means
+    of the ten years around it, or of the years between two. A family, a pattern or `e0_gain` asks for a stable reading.
+
+    Args:
+        census: One or two files or frames of the population by age, and if possible by sex.
+        growth_rate: Per person per year. Two censuses give their own. A stable reading needs it net of migration.
+        child_mortality: The probability of dying before age 5 (5q0) in those years, as a fraction.
+        year: Dates two files that have no dates, or picks one or two censuses from a series. One that is picked
+            from a series takes its growth rate from those before and after it.
+        select: The rows to use, such as {"country": "Mali"}.
+        columns: The meaning of any heading that is not understood.
+        method: "histories"; "continuous" for steady fertility and a steady rise in e0; or "un1968" for the manual's
+            own reading, from a stable population and the share under 15.
+        family: Families in order of preference; by default the manual's three, or all in `mortality`.
+        mortality: Your own families of life tables.
+        pattern: By default the manual's mean of countries with high fertility; "point" under "un1968".
+        fertility: Your own age pattern of fertility.
+        sex_ratio_at_birth: Boys per girl.
+        e0_gain: The yearly rise in e0 over the last 15 years. By default 0.5, or less if the census is all but stable.
+        growth_rate_uncertainty: The half-width of a range that holds the growth rate four times in five.
+        children_uncertainty: The same for the children, as a fraction of their number.
+
+    Example:
+        >>> result = estimate("specs/examples/venezuela-1950.csv", growth_rate=0.03, child_mortality=0.15)
+        >>> result.method, f"{result.tfr:.0f}"
+        ('histories', '6')
+    """
+    models = {"family": family, "pattern": pattern, **parameters}
+    files = {"mortality": mortality, "fertility": fertility}
+    name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
+    inputs = CallInputs({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    case = one_case(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
+    uncertainty = _uncertainty([case], growth_rate_uncertainty, children_uncertainty)
+    stable = stable_method(name, inputs, uncertainty, e0_gain, case.year)
+    (readings,) = Estimator(name, stable, shipped()).read(_informed([case], name, child_mortality))
+    return as_estimate(stable, readings)
+
+
+@public(keys.family_keys, keys.fertility_keys)
+def estimate_all(
+    census: Sources,
+    *,
+    growth_rate: float | None = None,
+    child_mortality: float | None = None,
+    year: float | Sequence[float] | None = None,
+    select: Select = None,
+    columns: Columns = None,
+    method: str | None = None,
+    family: FamilyNames = None,
+    mortality: MortalityLike = None,
+    pattern: str | None = None,
+    fertility: FertilityLike = None,
+    sex_ratio_at_birth: float = 1.05,
+    e0_gain: float | None = None,
+    growth_rate_uncertainty: float = Uncertainty.growth_rate,
+    children_uncertainty: float = Uncertainty.children,
+    **parameters: Value | None,
+) -> pl.DataFrame:
+    """A row of estimates for every census in the sources, or for those of `year`.
+
+    The growth rate is `growth_rate`, or else a column of that name, or else the growth between the same place's
+    censuses before and after. `child_mortality` may be a column too. A stable reading that has no growth rate,
+    or one out of reach, leaves e0 and the death rate null.
+
+    Args:
+        census: Files or frames of any number of censuses, told apart by their other columns.
+        growth_rate: One for all the censuses.
+        child_mortality: One 5q0 for all the censuses, as a fraction.
+        year: The years to keep. By default, all.
+        select: The rows to use.
+        columns: The meaning of any heading that is not understood.
+        method: "histories", "continuous" or "un1968", chosen as in `estimate`.
+        family: For a stable reading, families in order of preference.
+        mortality: For a stable reading, your own families.
+        pattern: For a stable reading, the age pattern of fertility.
+        fertility: For a stable reading, your own pattern.
+        sex_ratio_at_birth: Boys per girl.
+        e0_gain: For a stable reading, the yearly rise in e0.
+        growth_rate_uncertainty: Plus or minus, for each growth rate.
+        children_uncertainty: Plus or minus, as a fraction of the children.
+
+    Example:
+        >>> estimate_all("specs/examples/invented-series.csv").columns[:3]
+        ['year', 'growth_rate', 'grr']
+    """
+    models = {"family": family, "pattern": pattern, **parameters}
+    files = {"mortality": mortality, "fertility": fertility}
+    name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
+    inputs = CallInputs({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    cases = all_cases(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
+    stable = stable_method(name, inputs, _uncertainty(cases, growth_rate_uncertainty, children_uncertainty), e0_gain)
+    table = Estimator(name, stable, shipped()).read(_informed(cases, name, child_mortality))
+    return as_table(table, inputs.sex_ratio_at_birth)
