@@ -164,9 +164,18 @@ def test_a_census_unlike_any_country_is_flagged(falling, distorted):
         assert stablepop.estimate(distorted(census), growth_rate=truth["r"]).far_from_stable
 
 
-def test_a_growth_rate_that_the_ages_rule_out_is_flagged(falling):
-    with pytest.warns(StablepopWarning, match="not suit the growth rate"):
-        stablepop.estimate(falling[0], growth_rate=0.09)
+@pytest.mark.parametrize(("name", "value"), [("growth_rate", 0.07), ("child_mortality", 0.6)])
+def test_a_figure_that_the_ages_rule_out_is_named(falling, name, value):
+    with pytest.warns(StablepopWarning, match=f"its ages suggest a {name.replace('_', ' ')} of about"):
+        stablepop.estimate(falling[0], **{name: value})
+
+
+def test_an_impossible_estimate_is_refused_and_never_clamped(falling):
+    childless = scaled(falling[0], 1e-4, (0, 10))
+    with pytest.raises(StablepopError, match="rates that no population has had"):
+        stablepop.estimate(childless, growth_rate=0.01)
+    with pytest.warns(StablepopWarning, match="1 of 1 censuses are flagged"):
+        assert stablepop.estimate_all(childless, growth_rate=0.01)["tfr"].to_list() == [None]
 
 
 def test_a_census_alone_says_what_it_lacks(falling):

@@ -29,6 +29,7 @@ _COVERAGE = 0.03  # of the change in coverage from one census to the next
 _GROWTH_DRIFT, _CHILD_MORTALITY_DRIFT = 0.0003, 0.03  # for each year from the middle of a pair to one of its censuses
 
 _FALLING = -0.01  # the yearly change in the TFR, over 15 years, below which it counts as falling
+# No range goes past these, and an estimate past them is refused.
 _LIMITS = {"tfr": (0.2, 14), "e0": (12, 92), "birth_rate": (0.001, 0.09), "death_rate": (0.0005, 0.09)}
 
 
@@ -75,7 +76,9 @@ class HistoriesMethod:
         family = catalogue.families()[self.constants.family]
         return locate(family, {"child_mortality": path.clip(0.001, 0.6)}, self.sex_ratio_at_birth).tables()
 
-    def _finding(self, case: Case, singly: Sequence[Inference], together: Inference | None) -> HistoriesFinding:
+    def _finding(
+        self, case: Case, singly: Sequence[Inference], together: Inference | None, doubt: str | None
+    ) -> HistoriesFinding:
         inference = together or mean_of(singly)
         half_widths = self.constants.by_censuses[2 if together else 1].half_widths
         intervals, errors = {}, dict[str, dict[str, float]]()
@@ -89,11 +92,12 @@ class HistoriesMethod:
             rest = math.sqrt(max(half**2 - sum(part**2 for part in parts.values()), 0))
             for source, part in ({"history_and_count": rest} | parts).items():
                 errors.setdefault(source, {})[quantity] = part
-            # Only a census that is flagged takes a value past what any population has had.
-            limits = np.log(_LIMITS[name])
-            ends = np.clip(inference.means[name], *limits) + np.array([0, -half, half])
-            intervals[quantity] = Interval(*(np.exp(ends.clip(*limits)) / unit).tolist())
-        doubts = (oddness(self.constants, case, *each) for each in zip(case.censuses, singly, strict=True))
+            ends = (inference.means[name] + np.array([0, -half, half])).clip(*np.log(_LIMITS[name]))
+            intervals[quantity] = Interval(*(np.exp(ends) / unit).tolist())
+        refusal = None
+        if not all(math.log(low) < inference.means[name] < math.log(high) for name, (low, high) in _LIMITS.items()):
+            refusal = "these ages and figures give rates that no population has had"
+            intervals = dict.fromkeys(QUANTITIES, Interval(math.nan, math.nan, math.nan))
         return HistoriesFinding(
             method=NAME,
             intervals=intervals,
@@ -102,7 +106,9 @@ class HistoriesMethod:
             e0_gain=inference.value("e0_gain"),
             completeness=tuple(min(each.value("completeness"), 1.0) for each in singly),
             life_tables=partial(self._life_tables, inference),
-            doubt=next(filter(None, doubts), None),
+            doubt=doubt,
+            note=refusal,
+            refusal=refusal,
             falling_fertility=inference.value("tfr_trend") < _FALLING,
         )
 
@@ -119,8 +125,17 @@ class HistoriesMethod:
 
     def _as_given(self, cases: Sequence[Case]) -> list[HistoriesFinding]:
         """Two censuses that are closer or further apart than those fitted are read one by one, and averaged."""
-        singly = iter(infer(self.constants, [self._evidence(case, [each]) for case in cases for each in case.censuses]))
+        censuses = [(census, self._evidence(case, [census])) for case in cases for census in case.censuses]
+        informed = infer(self.constants, [evidence for _, evidence in censuses])
+        by_ages = infer(self.constants, [Evidence(evidence.censuses, {}, {}) for _, evidence in censuses])
+        singly = (
+            (inference, oddness(self.constants, *each, inference, bare))
+            for each, inference, bare in zip(censuses, informed, by_ages, strict=True)
+        )
         pairs = [case for case in cases if INTERVALS[0] <= case.interval <= INTERVALS[1]]
         inferred = infer(self.constants, [self._evidence(case, case.censuses) for case in pairs])
-        together = dict(zip(pairs, inferred, strict=True))
-        return [self._finding(case, [next(singly) for _ in case.censuses], together.get(case)) for case in cases]
+        together, found = dict(zip(pairs, inferred, strict=True)), []
+        for case in cases:
+            inferences, doubts = zip(*(next(singly) for _ in case.censuses), strict=True)
+            found.append(self._finding(case, inferences, together.get(case), next(filter(None, doubts), None)))
+        return found

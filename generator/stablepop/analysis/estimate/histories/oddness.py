@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from stablepop.analysis.estimate.censuses import Case
 from stablepop.analysis.estimate.histories.constants import AGES, Constants, first_cell
-from stablepop.analysis.estimate.histories.inference import Cells, Inference
+from stablepop.analysis.estimate.histories.inference import Evidence, Inference, on_model_scale
 from stablepop.core.arrays import Array, floats
 from stablepop.inputs.counts import Counts
 
 _SEX_RATIOS = (0.7, 1.3)  # men per woman at working ages; beyond them lie labour migration and war
+_MOST_DEVIATIONS = 3.5
 
 
 def _sex_ratio(people: Array, ages: Array) -> Array:
@@ -24,21 +24,27 @@ def _furthest(freedom: int) -> float:
     return 1.15 * freedom + 1.2 * math.sqrt(freedom)
 
 
-def oddness(constants: Constants, case: Case, census: Counts, inference: Inference) -> str | None:
-    """What is odd about one census of a case, if anything is."""
+def _unsuited(evidence: Evidence, by_ages: Inference) -> str | None:
+    """A figure that is far from what the ages alone suggest."""
+    for name, value in evidence.figures.items():
+        spread = math.hypot(math.sqrt(by_ages.variances[name]), evidence.deviations[name])
+        if abs(on_model_scale(name, floats(value)) - by_ages.means[name]) > _MOST_DEVIATIONS * spread:
+            return f"its ages suggest a {name.replace('_', ' ')} of about {by_ages.value(name):.2g}, not {value:.3g}"
+    return None
+
+
+def oddness(
+    constants: Constants, census: Counts, evidence: Evidence, inference: Inference, by_ages: Inference
+) -> str | None:
+    """What is odd about one census, if anything is. `by_ages` is the inference without the figures of `evidence`."""
     cells = np.exp(constants.by_censuses[1].mixture.means[:, first_cell(0) :]).reshape(-1, 2, AGES[0].size)
     ordinary = _sex_ratio(cells, AGES[0]) < _SEX_RATIOS[1]  # the others stand for the countries of the Gulf
     ratio = float(_sex_ratio(census.values, census.ages)) if len(census.sexes) == 2 else 1
+    reason = _unsuited(evidence, by_ages)
     if not _SEX_RATIOS[0] <= ratio <= _SEX_RATIOS[1]:
         reason = f"it has {100 * min(ratio, 1e4):,.0f} men of working age for every 100 women"
-    elif Cells.of(census, AGES[0]).has_gaps:
+    elif evidence.censuses[0].has_gaps:
         reason = "an age group is empty"
-    elif inference.distances[ordinary].min() > _furthest(inference.freedom):
-        given = {"growth rate": case.growth_rate, "child mortality": case.child_mortality}
-        names = " or the ".join(name for name, value in given.items() if value is not None)
-        reason = "its ages may be shaped by migration, war or a poor count" + (
-            f", or not suit the {names}" if names else ""
-        )
-    else:
-        return None
-    return f"is unlike the populations that the estimator was fitted on: {reason}"
+    elif reason is None and inference.distances[ordinary].min() > _furthest(inference.freedom):
+        reason = "its ages may be shaped by migration, war or a poor count"
+    return reason and f"is unlike the populations that the estimator was fitted on: {reason}"
