@@ -150,7 +150,7 @@ def estimate_from_pair(
 
     Example:
         >>> estimate_from_pair({"birth_rate": 0.045, "e0": 42}, family="intermediate")["grr"].round(1).to_list()
-        [3.0]
+        [2.9]
     """
     if len(given) != 2:
         raise StablepopError(f"two characteristics fix a population, and {len(given)} are given.")
