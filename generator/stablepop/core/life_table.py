@@ -13,6 +13,10 @@ from stablepop.core.arrays import Array, floats
 RADIX = 100_000
 SEX_RATIOS = (0.5, 2.0)
 
+# Tables are made and dropped by the thousand. Once it has freed one block this large, which is never touched,
+# glibc keeps smaller ones for reuse where it would fault each in afresh.
+np.empty(3_000_000)
+
 
 def birth_shares(sexes: tuple[str, ...], sex_ratio_at_birth: ArrayLike) -> Array:
     """Each sex's share of the births, on a new last axis. A population of one sex has them all."""

@@ -19,27 +19,29 @@ def paths(
     """The age shares at the start and after `every` steps, twice that and so on, on a new first axis.
 
     `grr` has a first axis for the steps, and so has `rates`, on which it is 1 long if mortality stays the same.
-    A step is that of `advance`, without its account of the events.
+    A step is that of `advance`, without its account of the events. Growth must be within `MAX_GROWTH_RATE` or so.
     """
     ages = floats(rates.width * np.arange(start.shape[-1]))
     fertile = slice(max(int(pattern.edges[0] / rates.width) - 1, 0), int(pattern.edges[-1] / rates.width) + 1)
     shares = np.empty((len(grr) // every + 1, *start.shape))
-    shares[0], people, after = start, start.copy(), np.empty(start.shape)
+    # The people lie in a longer line. Looking at it from one place earlier makes them all a group older.
+    line = np.append(np.zeros(len(grr)), start)
+    shares[0], people = start, line[len(grr) :].reshape(start.shape)
     for step, daughters in enumerate(grr):
         if step < len(rates.survival):
             survival, newborn = rates[step].with_migration(migration_rates)
             newborn = newborn * rates.births_per_daughter / 2
         if step == 0 or pattern.grr is not None:
             by_age = pattern.shares_by_age(daughters, ages)[..., fertile]
-        np.multiply(people[..., :-1], survival[..., :-1], out=after[..., 1:])
-        after[..., -1] += people[..., -1] * survival[..., -1]
-        after[..., 0] = 0
-        women = np.vecdot(people[..., -1, fertile], by_age) + np.vecdot(after[..., -1, fertile], by_age)
-        after[..., 0] = (daughters * women)[..., None] * newborn
-        people, after = after, people
+        women = np.vecdot(people[..., -1, fertile], by_age)
+        people *= survival
+        people[..., -2] += people[..., -1]
+        people[..., -1] = 0
+        people = line[len(grr) - step - 1 : -step - 1].reshape(start.shape)
+        women += np.vecdot(people[..., -1, fertile], by_age)
+        people[..., 0] = (daughters * women)[..., None] * newborn
         if (step + 1) % every == 0:
-            people *= 1 / people.sum((-2, -1), keepdims=True)
-            shares[(step + 1) // every] = people
+            np.multiply(people, 1 / people.sum((-2, -1), keepdims=True), out=shares[(step + 1) // every])
     return shares
 
 

@@ -77,8 +77,6 @@ class Batches:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        # Freeing one large block makes glibc keep later ones, where it would fault them in afresh for every piece.
-        np.empty(3_000_000)
         self.schemas = {name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()}
 
     def _batch(self, table: str, columns: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:

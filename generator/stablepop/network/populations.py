@@ -150,11 +150,11 @@ class _Run:
         migration, key = None, f"fertility.{self.series.measure}"
         if plan.migration is not None:
             migration = self.values["scale"][..., None, None] * np.stack([plan.migration[sex] for sex in start.sexes])
-        shares = self._project(start.grr, migration, key if migration is None else "migration.scale")
         limit = self.model.population("grr", grr_path(start.grr, self.values, years))
         if transition := recorded(plan.spec, GRR_KEYS):
-            key = "time.grr_decline" if "grr_decline" in transition else "time.final_grr"
+            self._refuse_unless(limit.exist, "time.grr_decline" if "grr_decline" in transition else "time.final_grr")
         self._refuse_unless(limit.exist, key)
+        shares = self._project(start.grr, migration, key if migration is None else "migration.scale")
         population = MovingPopulation(ages, shares, limit, migration)
         own = {name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}}
         own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": years}
