@@ -37,14 +37,15 @@ def machine():
 class Benchmark:
     def __init__(self, scratch, options):
         self.scratch, self.options, self.out = scratch, options, scratch / "out"
-        self.runs = options.runs or (1 if options.quick else 3)
+        self.rows, self.runs = 0, options.runs or (1 if options.quick else 3)
         self.present = Tree(scratch / "present")
         self.earlier = options.against and Tree(scratch / "earlier", options.against)
 
-    def chosen(self, name):
-        return self.options.only.casefold() in name.casefold()
+    def chosen(self, name, quick=True):
+        return self.options.only.casefold() in name.casefold() and (quick or not self.options.quick)
 
     def row(self, *cells):
+        self.rows += 1
         print(f"| {' | '.join(cells)} |", flush=True)
 
     def heading(self, first, *others):
@@ -87,7 +88,7 @@ class Benchmark:
         return found
 
     def builds(self):
-        chosen = [job for job in jobs.BUILDS if self.chosen(job.name) and (job.quick or not self.options.quick)]
+        chosen = [job for job in jobs.BUILDS if self.chosen(job.name, job.quick)]
         if chosen:
             self.heading("Build", "Seconds", "Floor", "Times the floor", "Peak MiB")
         note, spec = "", self.scratch / "job.toml"
@@ -104,7 +105,7 @@ class Benchmark:
         print(note, end="")
 
     def commands(self):
-        chosen = [job for job in jobs.commands(self.scratch, self.present.python) if self.chosen(job.name)]
+        chosen = [job for job in jobs.commands(self.scratch, self.present.python) if self.chosen(job.name, job.quick)]
         if chosen:
             self.heading("Command", "Seconds", "Floor", "Times the floor", "Peak MiB")
         for job in chosen:
@@ -143,6 +144,8 @@ def main():
             benchmark.builds()
             benchmark.commands()
             benchmark.kernels()
+            if not benchmark.rows:
+                parser.error(f'no job{" of --quick" * options.quick} has "{options.only}" in its name.')
         except FailedError as error:
             sys.exit(str(error))
 

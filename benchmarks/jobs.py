@@ -20,6 +20,7 @@ class Command:
     name: str
     arguments: tuple[str, ...]
     libraries: str
+    quick: bool = True
 
 
 def _axis(low, high, count):
@@ -50,7 +51,7 @@ tfr = { from = 1.5, to = 8 }
 REFERENCE = Build("1,000 e0 × 1,000 GRR, the reference job", grid(1000, 1000))
 BUILDS = (
     REFERENCE,
-    Build("The same on one thread", REFERENCE.spec, threads=1),
+    Build("The same on one thread", REFERENCE.spec, threads=1, quick=False),
     Build("The same on eight threads", REFERENCE.spec, threads=8, quick=False),
     Build("10,000 e0 × 1,000 GRR", grid(10_000, 1000), quick=False),
     Build("1 e0 × 1,000,000 GRR", grid(1, 1_000_000), quick=False),
@@ -58,13 +59,12 @@ BUILDS = (
     Build("200,000 life tables alone, one thread", grid(200_000, 0), threads=1),
     Build("20 e0 × 500 GRR over 50 years", grid(20, 500, time=FIFTY_YEARS)),
     Build("20 paths over 500 years, every year, single ages", LONG_PATHS),
-    Build("The same paths on eight threads", LONG_PATHS, threads=8, quick=False),
     *(
         Build(f"100,000 e0 × 1 GRR, `{family}`", grid(100_000, 1, family=family), quick=family == "log-quad")
         for family in ("log-quad", "cd-west", "un-general", "brass-general")
     ),
     Build("20,000 e0 × 1 GRR, `log-quad`, smooth single ages", grid(20_000, 1, family="log-quad", top=SMOOTH)),
-    Build("20 e0 × 500 GRR over 50 years, `cd-west`", grid(20, 500, family="cd-west", time=FIFTY_YEARS)),
+    Build("20 e0 × 500 GRR over 50 years, `cd-west`", grid(20, 500, family="cd-west", time=FIFTY_YEARS), quick=False),
     Build("A sample of 50,000 in e0, k and TFR, `log-quad`", SAMPLE),
 )
 
@@ -88,5 +88,5 @@ def commands(scratch, python):
         Command("The specs of the 1968 annexes", ("build", "--out", out), writing),
         Command("`--dry-run` of the 20 paths", ("build", paths, "--dry-run", "--out", out), writing),
         Command("One estimate", ("estimate", "specs/examples/venezuela-1950.csv", "--growth-rate", "0.02256"), reading),
-        Command("1,000 estimates", ("estimate", censuses, "--all"), reading),
+        Command("1,000 estimates", ("estimate", censuses, "--all"), reading, quick=False),
     )

@@ -56,7 +56,7 @@ def test_secant_steps_refuse_a_root_on_the_far_side_of_a_turn():
     assert np.isnan(secant(lambda x, _: 1 - x * x, np.array([[0.9]]), np.array(50.0), -2, 2, 1e-12)).all()
 
 
-@pytest.mark.parametrize("tilts", [[0, 0.01], [-0.5, 2], [-15.9, 15.9, 3, -9], [-15.9, -40, 12, 0.2]])
+@pytest.mark.parametrize("tilts", [[0, 0.01], [-0.5, 2], [-5.9, 5.9, 3, -0.49], [-5.9, -40, 6.1, 0.51]])
 def test_moments_do_not_depend_on_the_groups_that_are_computed_with_them(tilts):
     tilt, (nodes, weights) = np.array(tilts, float), np.polynomial.legendre.leggauss(80)
     exact = weights * np.exp(tilt[:, None] * nodes / 2) @ np.vander(nodes / 2, 15, increasing=True)

@@ -14,18 +14,22 @@ from stablepop.core.arrays import Array, floats
 
 _nodes, _weights = np.polynomial.legendre.leggauss(16)
 NODES, WEIGHTS = floats((_nodes + 1) / 2), floats(_weights / 2)
-_STEEP = 16.0  # beyond this tilt, moments come from a recurrence and not from a series
-_EVEN_POWERS = 20  # of the tilt in that series; the next adds 1e-14 at `_STEEP`
+_STEEP = 6.0  # beyond this tilt, moments come from a recurrence and not from a series
+_EVEN_POWERS = 14  # of the tilt in that series; the next adds 3e-18 at `_STEEP`
+# B(2k) / (2k)!, as the mean of u is ½ + Σ B(2k) tilt^(2k − 1) / (2k)!. They reach 1e-17 at a tilt of ½.
+_BERNOULLI = (1 / 12, -1 / 720, 1 / 30_240, -1 / 1_209_600, 1 / 47_900_160, -691 / 1.307674368e12, 1 / 74_724_249_600)
 _STARTS = 4096  # intervals in the table from which `tilt_of` starts
 
 
 def mean_fraction(tilt: Array) -> Array:
     """The mean of u: 1 / (1 − exp(−tilt)) − 1 / tilt."""
     square = tilt * tilt
-    small = square < 0.01
+    small, series = square < 0.25, _BERNOULLI[-1] * square
+    for term in _BERNOULLI[-2:0:-1]:
+        series += term
+        series *= square
     safe = tilt + small
-    series = tilt * (1 / 12 - square * (1 / 720 - square * (1 / 30_240 - square * (1 / 1_209_600))))
-    return 0.5 + np.where(small, series, 0.5 / np.tanh(0.5 * safe) - 1 / safe)
+    return np.where(small, 0.5 + tilt * (_BERNOULLI[0] + series), 1 / (1 - np.exp(np.minimum(-safe, 700))) - 1 / safe)
 
 
 def _improved(tilt: Array, y: Array, factor: Array) -> Array:
@@ -67,7 +71,7 @@ def hazard_after(u: Array, hazard: Array, tilt: Array) -> Array:
 
 
 def _steep_moments(fraction: Array, tilt: Array, count: int) -> Array:
-    """The central moments in closed form, by parts. The recurrence is stable where the tilt exceeds `count`."""
+    """The central moments in closed form, by parts. Rounding grows by j! / tilt^j, which at `_STEEP` is about 1."""
     # So near an edge, the mean distance from it is 1 / |tilt| to the last bit, also where `tilt_of` clips.
     scale = np.where(fraction < 0.01, -fraction, np.where(fraction > 0.99, 1 - fraction, 1 / tilt))
     edges = np.ones_like(tilt), 1 / np.tanh(tilt / 2)
