@@ -1,5 +1,6 @@
 """What one age label says."""
 
+import html
 import math
 import re
 from functools import lru_cache
@@ -39,6 +40,7 @@ _HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:to under|bis unter|a 
 # The total of a schedule of fertility is its TFR.
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|totale|all|sum|tot|t|ensemble|insgesamt|tod[ao]s|tous|tfr|icf|isf|tgf|tft)(?: \D*)?"
+    r"|(?:tfr|icf|isf|tgf|tft) \(?15-4[49]\)?"
 )
 _UNSTATED = re.compile(
     r"(?:not (?:stated|known|specified|reported(?:/missing)?|given)|un(?:known|k|stated|specified)|n\.?/?[sd]\.?"
@@ -60,8 +62,9 @@ def parse_age(text: str) -> AgeLabel | None:
     """The meaning of `0`, `Under 1`, `5–9`, `85 and over`, `Y_LT1`, `05-Sep` or `Total`, else None."""
     if len(text) > 60:
         return None
-    folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(unmarked(text)))
-    folded = re.sub(r"^\.+ ?(?=\D|\d+ )", "", folded)  # dots that indent a label
+    folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(unmarked(html.unescape(text))))
+    folded = re.sub(r"^(\d+) \(\1\+ in .*", r"\1", folded)  # an age that was the top code in other years
+    folded = re.sub(r"^\.+ ?(?=\D|\d+[-+ ])", "", folded)  # dots that indent a label
     plain = " ".join(_UNITS.sub(" ", folded.replace("_", " ")).split()).rstrip(":")
     label = _ages(plain) or _date(folded)
     if label is not None:

@@ -13,6 +13,7 @@ from stablepop.inputs.numbers import is_blank, is_number
 from stablepop.inputs.rows import RowTest, is_footnote, why_not_data
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.tiers import panels
+from stablepop.inputs.times import YEAR
 from stablepop.inputs.words import parse_sex, words_of
 
 Numbered = tuple[int, Row]
@@ -79,7 +80,8 @@ def _blocks(
     first, text, strays = blocks[0], list[str](), list[tuple[int, str]]()
     for number, row in rows:
         cells = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
-        if not test.is_data(cells):
+        numbered_note = text and any(map(is_footnote, text)) and not test.has_figures(cells) and _is_prose(cells)
+        if numbered_note or not test.is_data(cells):
             texts = [text_of(cell) for cell in cells]
             own = [texts[n] for n in positions]
             label = [word for word in own if word and not is_number(word)]
@@ -116,6 +118,10 @@ def _blocks(
     return blocks
 
 
+def _is_prose(row: Row) -> bool:
+    return any(len(text_of(cell).split()) > 3 for cell in row[1:2])
+
+
 def _names_sex(text: str) -> bool:
     return len(text) > 1 and parse_sex(text) is not None
 
@@ -148,7 +154,8 @@ def _judge_strays(strays: list[tuple[int, str]], last: _Block, test: RowTest, gr
     ended = any((label := parse_age(age)) and label.end == float("inf") for age in ages)
     apart = bool(last.rows) and number > last.numbers[-1] + 1
     no_age = cause.startswith("the age is blank")
-    if last.rows and (cause.startswith("a lone") or (ended and (apart or no_age))):
+    by_year = all(re.match(rf'"{YEAR}"', cause) for _, cause in strays)
+    if last.rows and (cause.startswith("a lone") or (ended and (apart or no_age)) or (apart and by_year)):
         more = f" and {len(strays) - 1} more" * (len(strays) > 1)
         first.notes.append(f"row {number}{more}, below the table, had numbers but no age and was left out.")
     else:

@@ -83,6 +83,8 @@ def pick_counts(quantity: str, columns: list[Column], *, named_only: bool = Fals
     alone = {column.heading.measure for column in columns} <= {"", quantity}
     if counted and (quantity == "population" or alone) and not any(c.heading.sex in SEXES for c in counted):
         counted += [column for column in general if column.heading.sex in SEXES]
+    elif counted and alone and all(column.heading.sex in SEXES and not column.heading.time for column in counted):
+        counted += [column for column in general if column.heading.sex == "both" and not column.heading.age]
     if any(column.heading.age for column in counted or general):
         counted += [column for column in general if counted and column.heading.age == "Total" and column not in counted]
         counted, general = ([c for c in found if c.heading.age] for found in (counted, general))
@@ -132,6 +134,8 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
         raise StablepopError(f"{table.name}: every count is zero.")
     if len(sexes) == 2 and "both" in table.series:
         _compare_with_both(table, quantity, float(values.sum()))
+    if sexes == ("both",) and (lone := next((sex for sex in SEXES if sex in table.series), None)):
+        table.notes.append(f'the total was read, as only {lone}s stand beside it. To read them, select "sex={lone}".')
     if len(sexes) == 2 and quantity == "population":
         _check_sex_ratio(table, ages, values)
     if together:

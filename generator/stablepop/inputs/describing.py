@@ -25,7 +25,7 @@ def _unit(heading: Heading) -> str:
         return "shares or percentages"
     if heading.per > 1:
         return f"per {heading.per:,.0f}"
-    return {1e3: "thousands", 1e6: "millions"}.get(heading.unit, "")
+    return {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e6: "millions"}.get(heading.unit, "")
 
 
 def unit_of(picked: Picked, notes: Sequence[str]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from stablepop.core.arrays import Array, Index
 from stablepop.errors import StablepopError
 from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
+from stablepop.inputs.headings import Heading
 from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.selection import Only
 from stablepop.inputs.series import AgeValues
@@ -16,7 +17,7 @@ from stablepop.inputs.source import Select, Sources
 from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, report_notes
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
-_LIKELY_TFRS = (0.6, 11)  # from Korea's to the Hutterites', with a margin
+_HIGHEST_TFR = 11  # the Hutterites', with a margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,15 @@ def _pick_rates(columns: list[Column]) -> list[Column]:
     choices = (
         [column for column in named if not column.heading.share],
         [] if named else of_measure(columns, "rate"),
-        [] if named else [column for column in of_measure(columns, "births") if column.heading.per > 1],
+        [] if named else [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)],
     )
-    return _first_of(*choices) or ([] if named else _births_and_women(columns) or _first_of(unnamed(columns)))
+    if (rates := _first_of(*choices)) or named:
+        return rates
+    return _births_and_women(columns) or _first_of(unnamed(columns), of_measure(columns, "birth_rate"))
+
+
+def _is_per_woman(heading: Heading) -> bool:
+    return heading.per > 1 or (heading.states_unit and heading.unit == 1 and not (heading.share or heading.by_user))
 
 
 def _births_and_women(columns: list[Column]) -> list[Column]:
@@ -156,7 +163,9 @@ def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, tab
         )
     unknown = heading.per == 1 and not heading.states_unit
     percent = abs(rates.sum() - 100) < 1
-    if unknown and whole and not percent and rates.max() < 650 and _LIKELY_TFRS[0] <= tfr / 1000 <= _LIKELY_TFRS[1]:
+    # The lowest fertility is also the latest, which tells it from a high one that is given per 100 women.
+    lowest = 0.45 if _mean_age(edges, rates * np.diff(edges)) > 31 else 0.75
+    if unknown and whole and not percent and rates.max() < 650 and lowest <= tfr / 1000 <= _HIGHEST_TFR:
         table.notes.append(f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so.")
         return rates / 1000
     meaning = "percent" if percent else "asfr per 1000"
@@ -183,8 +192,12 @@ def _compare_with_total(series: AgeValues, groups: AgeGroups, edges: Array, rate
             )
 
 
+def _mean_age(edges: Array, births: Array) -> float:
+    return float(births @ (edges[:-1] + edges[1:]) / 2 / births.sum())
+
+
 def _check_mean_age(edges: Array, births: Array, table: Table) -> None:
-    mean = float(births @ (edges[:-1] + edges[1:]) / 2 / births.sum())
+    mean = _mean_age(edges, births)
     if not _MEAN_AGES[0] <= mean <= _MEAN_AGES[1]:
         raise StablepopError(
             f"{table.name}: these figures give mothers a mean age of {mean:.1f}, which is impossible. They may be "

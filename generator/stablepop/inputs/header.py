@@ -13,7 +13,7 @@ from stablepop.inputs.meanings import Meanings
 from stablepop.inputs.numbers import is_number
 from stablepop.inputs.publishers import PUBLISHERS
 from stablepop.inputs.publishers.publisher import Publisher, Top
-from stablepop.inputs.tiers import is_lower_tier, is_upper_tier, numbers_columns, panels, stacked
+from stablepop.inputs.tiers import is_lower_tier, is_upper_tier, numbers_columns, panels, stacked, with_unit_spread
 
 _DEPTH = 100
 Texts = list[str]
@@ -74,10 +74,13 @@ def _with_tiers(lines: list[Texts], at: int, read: Read) -> tuple[int, int, list
     first, last, main = at, at, read(lines[at])
     tiers = [main]
     while last < min(at + 3, len(lines) - 2):
-        if not numbers_columns(lines[last + 1]):
-            if not is_lower_tier(main, read(lines[last + 1])):
+        line = lines[last + 1]
+        if set(line) == {"", "000"}:  # '000, whose apostrophe a spreadsheet hides
+            line = [text and "thousands" for text in line]
+        if not numbers_columns(line):
+            if not is_lower_tier(main, read(line)):
                 break
-            tiers.append(read(lines[last + 1]))
+            tiers.append(with_unit_spread(read(line), tiers[-1]))
         last += 1
     while first > max(at - 2, 0) and is_upper_tier(stacked(tiers, main), read(lines[first - 1])):
         first -= 1

@@ -7,6 +7,7 @@ from functools import lru_cache
 from stablepop.inputs import vocabulary as known
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.times import YEAR, Time, parse_time
+from stablepop.inputs.units import unit_in
 from stablepop.inputs.words import SEX_OF_WORD, fold, words_of
 
 AGE_ROLES = ("age", "age_start")
@@ -18,7 +19,10 @@ _AGES = re.compile(
     r"|\d{1,3} ?(?:\+|plus|(?:and|or|et|ou|y|e) (?:over|above|older|plus|mas|mais))"
     r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3})(?!\d)"
 )
-_RUN_TOGETHER = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)")
+_RUN_TOGETHER = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)"
+    r"|(?i:(?<=^[mf])(?=pop)|(?<=pop)(?=\d))"
+)
 _MEASURES = [(measure, re.compile(rf"\b(?:{pattern})\b")) for measure, pattern in known.MEASURES]
 
 
@@ -66,7 +70,7 @@ def measures_in(text: str) -> list[str]:
 
 @lru_cache(maxsize=8192)
 def parse_heading(text: str) -> Heading:
-    words = words_of(text[:200])
+    words = words_of(re.sub(r"(?<=^Age group)[1-9](?: \d+)*$", "", text[:200]))  # without the numbers of footnotes
     joined, slug = "".join(words), slug_of(text)
     for role, pattern in known.ROLES.items():
         if re.fullmatch(pattern, joined):
@@ -80,10 +84,13 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, "value", slug, time=time)
     if (label := parse_age(text)) and label.kind not in ("total", "summary"):
         return Heading(text, "value", slug, age=text)
+    bracketed = re.fullmatch(r"(.+?) ?\((.+)\)", text)
+    if bracketed and parse_heading(bracketed[1]).role == "age" and unit_in([fold(bracketed[2])])[0] > 1:
+        return Heading(text, "age", slug)  # the corner of a table may give the unit of its figures
     heading, phrase = _value_heading(text, slug), re.sub(rf"\b{YEAR}\b", "", " ".join(words))
     dated = heading.time and not known.AGE_WORDS.match(phrase)  # "Age on 1 January 2020" is of ages
     of_ages = known.AGE_WORDS.search(phrase) and not known.NOT_AGES.search(phrase) and len(words) < 9
-    if of_ages and not (heading.measure or dated or heading.age or heading.share or heading.sex):
+    if of_ages and not (label or heading.measure or dated or heading.age or heading.share or heading.sex):
         return Heading(text, "age", slug)
     return heading
 

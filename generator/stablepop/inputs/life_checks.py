@@ -1,5 +1,7 @@
 """Whether the columns of a life table are what they were taken for, judged as demography."""
 
+import re
+
 import numpy as np
 
 from stablepop.core.arrays import Array
@@ -70,6 +72,17 @@ def check_rates(ages: Array, values: Array, measure: str, series: AgeValues, tab
     if divided and ages[-1] >= 70 and np.nanmax(values[ages >= 65]) < 2e-3:
         unit = "the deaths and the population may be in different units" if "/" in heading.text else "check its unit"
         raise StablepopError(f'{table.name}: by "{heading.text}" hardly anyone dies at any age, so {unit}.')
+
+
+def check_last_rate(ages: Array, rates: Array, series: AgeValues, table: Table) -> None:
+    """Many call qx a "mortality rate". It is exactly 1 in the open group, as mx may be only at the oldest ages."""
+    heading = series.heading
+    in_words = re.search(r"(?i)rate|taux|ta[sx]a", heading.text) and not heading.by_user
+    if in_words and ages[-1] <= 100 and rates[-1] == 1 > rates[:-1].max():
+        table.notes.append(
+            f'"{heading.text}" was read as death rates, but ends in exactly 1 as probabilities of dying do. If it '
+            f'holds those, give --column "{heading.text}=qx".'
+        )
 
 
 def check_agreement(ages: Array, columns: dict[str, Array], table: Table) -> None:

@@ -9,7 +9,14 @@ from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
 from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
-from stablepop.inputs.life_checks import check_agreement, check_rates, give_unit, in_true_units, usable_nax
+from stablepop.inputs.life_checks import (
+    check_agreement,
+    check_last_rate,
+    check_rates,
+    give_unit,
+    in_true_units,
+    usable_nax,
+)
 from stablepop.inputs.person_years import from_person_years
 from stablepop.inputs.series import AgeValues
 from stablepop.inputs.sums import counts_by_age
@@ -51,6 +58,8 @@ def life_columns(given: dict[str, AgeValues], table: Table) -> tuple[Array, dict
         return ages, columns | from_person_years(ages, columns["Lx"], lead, table)
     for measure in {"mx", "qx"} & set(complete):
         check_rates(ages, columns[measure], measure, series[measure], table)
+    if complete == ["mx"]:
+        check_last_rate(ages, columns["mx"], series["mx"], table)
     check_agreement(ages, columns, table)
     return ages, columns
 

@@ -9,6 +9,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError
 from stablepop.inputs.counts import pick_counts
 from stablepop.inputs.life_columns import DEFINING, MEASURES, life_columns
+from stablepop.inputs.numbers import rough_sum
 from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.selection import Only
 from stablepop.inputs.sheet import Column
@@ -60,9 +61,20 @@ def _counts(columns: list[Column], least: int) -> list[Column]:
     return [*found[0], *found[1]] if sum(map(bool, found)) >= least else []
 
 
+def _counts_beside_scaled_rates(columns: list[Column]) -> list[Column]:
+    """Rates that average above 1 are per some number that is not stated, so their counts are the surer."""
+    rates = [column for column in columns if column.heading.measure in ("rate", *DEFINING)]
+    scaled = (
+        c.heading.measure in ("rate", "mx") and not c.heading.states_unit and rough_sum(c.cells) > len(c.cells)
+        for c in rates
+    )
+    return _counts(columns, 2) if rates and all(scaled) else []
+
+
 MORTALITY = Reader(
     "mx, qx or lx",
     [
+        _counts_beside_scaled_rates,
         lambda columns: _functions(columns, *DEFINING),
         lambda columns: plainest(of_measure(columns, "rate"), "rate"),
         lambda columns: plainest([c for c in of_measure(columns, "deaths") if c.heading.per > 1], "mx"),

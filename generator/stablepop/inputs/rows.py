@@ -13,7 +13,8 @@ from stablepop.inputs.times import parse_time
 from stablepop.inputs.words import fold
 
 _FOOTNOTE = re.compile(
-    r"(?i)\W*(?:source|fuente|fonte|note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b|#(?![A-Z])|[*©]"
+    r"(?i)\W*(?:source|fuente|fonte|(?:foot)?note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b"
+    r"|#(?![A-Z])|[*©]"
 )
 _HOW = "Write it like 0, 1-4, 85+, Total or Not stated."
 

@@ -54,6 +54,16 @@ def is_lower_tier(main: list[Heading], row: list[Heading]) -> bool:
     return (named and len({heading.text for heading in cells}) > 1) or any(heading.states_unit for heading in cells)
 
 
+def with_unit_spread(row: list[Heading], above: list[Heading]) -> list[Heading]:
+    """A lone "(thousands)" under the headings is a merged cell, which serves every column of that measure."""
+    cells = [(heading, over) for heading, over in zip(row, above, strict=False) if heading.text]
+    if len(cells) != 1 or cells[0][0].unit == 1:
+        return row
+    unit, first = cells[0]
+    alike = [over.role == "value" and over.measure == first.measure and not over.states_unit for over in above]
+    return [unit if same or over is first else _NOTHING for over, same in zip(above, alike, strict=True)]
+
+
 def is_upper_tier(headings: list[Heading], row: list[Heading]) -> bool:
     """Whether the row above says what the columns are, and is no title that happens to hold a delimiter."""
     cells = {n: heading for n, heading in enumerate(row) if heading.text}

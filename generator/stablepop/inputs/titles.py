@@ -7,18 +7,12 @@ from stablepop.inputs import vocabulary as known
 from stablepop.inputs.headings import Heading, measures_in, per_of
 from stablepop.inputs.rows import is_footnote
 from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.units import unit_in
 from stablepop.inputs.words import fold, sex_in_title
 
 _COUNTS = ("population", "deaths", "births", "migration")
 _RATES = ("mx", "qx", "asfr")
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
-# A unit stands in brackets, after "in" or a stop, or alone. "To the nearest thousand" and "thousands fled" are none.
-_UNIT = (
-    r"(?:^|[(\[:,;] ?|[-.] |\b(?:in|en|em) |'| (?=\w+[a-z]s$))(?:{})"
-    r"(?: ?(?:$|[)\].,;:])| (?:of|de|d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]))"
-)
-_THOUSANDS = r"thousands?|milliers|miles|millares|milhares|mil|tausend|(?:x ?|(?<!\d[, .]))(?:1[ ,.]?)?000'?s?"
-_UNITS = {1e3: re.compile(_UNIT.format(_THOUSANDS)), 1e6: re.compile(_UNIT.format(known.MILLIONS))}
 # The name of a survey or an office says nothing of the table.
 _NAMES = re.compile(
     r"\w+ (?:and \w+ )?(?:surveys?|census|study|statistics|division|register|projections?|database|report)\b"
@@ -39,8 +33,10 @@ def with_titles(sheet: Sheet) -> Sheet:
     one_measure = len({heading.measure for heading in values}) == 1
     per = next((per for line in lines if (per := per_of(line)) > 1), 1) if one_measure else 1
     caption = fold(sheet.caption)
-    percent = bool(_PERCENT.search(caption)) and _unit([caption])[0] == 1 and not any(h.share for h in values)
-    unit, after = _unit([*lines, *map(fold, sheet.footer.splitlines())])
+    percent = bool(_PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
+    corner = [column.heading.text for column in sheet.with_role("age") if "(" in column.heading.text]
+    elsewhere = [*corner, *sheet.footer.splitlines(), *[sheet.grid.sheet] * ("(" in sheet.grid.sheet)]
+    unit, after = unit_in([*lines, *map(fold, elsewhere)])
     counts = {heading.measure for heading in values if heading.measure in _COUNTS and not heading.states_unit}
     spared = set(measures_in(after)) if len(counts) > 1 else set()  # "Population (thousands) and deaths"
     if unit > 1 and len(counts - spared) > 1:
@@ -54,18 +50,19 @@ def with_titles(sheet: Sheet) -> Sheet:
             return replace(heading, share=True)
         if heading.measure in ("", *_COUNTS) and unit > 1:
             return heading if heading.measure in spared else replace(heading, unit=unit)
+        if heading.measure in _RATES and not one_measure:
+            return replace(heading, per=_per_of_measure(heading.measure, lines))
         return heading if heading.measure in ("population", "migration") else replace(heading, per=per)
 
     return sheet.reheaded(completed, "value", "unknown")
 
 
-def _unit(lines: list[str]) -> tuple[float, str]:
-    """The first unit of counts that the lines state, and the rest of its line."""
-    for line in (known.PER.sub(lambda per: per[0] * per[0].startswith("x"), line) for line in lines):
-        for unit, pattern in _UNITS.items():
-            if match := pattern.search(line):
-                return unit, line[match.end() :]
-    return 1, ""
+def _per_of_measure(measure: str, lines: list[str]) -> float:
+    """The unit in a line that explains one of several columns, as in "Q(x): probability of dying per 100,000"."""
+    stated = (
+        line for line in lines if (per := known.PER.search(line)) and measures_in(line[: per.start()]) == [measure]
+    )
+    return per_of(next(stated, ""))
 
 
 def subject_of(title: str) -> str:

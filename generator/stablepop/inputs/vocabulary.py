@@ -6,7 +6,7 @@ import re
 ROLES = {
     "age": r"(exact|single|mothers?|fiveyear|5year)?(ages?|edad|idade|alter|alters)(groups?|grp|gp|class|band"
     r"|range|interval|label|cat|category|gruppe|atdeath|ofmother|ofwoman|lastbirthday)?(in)?(completed)?"
-    r"(years?|yrs|x|xtoxn)?|x|agerev|aged100",
+    r"(years?|yrs|x|xtoxn)?|x|agerev|aged100|agep",
     "age_start": r"age(grp|group)?(start|from|lower|low|min)|(start|starting|from|lower|min)age",
     "age_end": r"age(grp|group)?(end|to|upper|high|max)|(end|to|upper|max)age",
     "sex": r"(sex|sexes|sexe|sexo|gender|genre|genero|geschlecht)(name|labels?)?",
@@ -23,7 +23,7 @@ KEYS = {
     "family": r"family|type",
     "label": r"label",
     "level": r"level",
-    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|scalarfactor|unitmult",
+    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|scalarfactor|powercode|unitmult",
 }
 # A heading with one of these words, and no measure or sex, is of a column of ages.
 AGE_WORDS = re.compile(r"\b(?:ages?|edad(?:es)?|idades?|etari[oa]s?|etareos?|agegroups?)\b")
@@ -40,7 +40,7 @@ MEASURES = (
     (
         "other",
         r"sex ratio|density|densite|densidade?|growth|(?:margin of|standard) error|confidence|dependency"
-        r"|masculini(?:te|dad|dade)|raz(?:on|ao) de sexos?|(?:median|mean|average) age",
+        r"|masculini(?:te|dad|dade)|raz(?:on|ao) de sexos?|(?:median|mean|average) age|relacion hombres mujeres",
     ),
     ("tfr", r"tfr|total fertility(?: rate)?|icf|isf|tgf|tft|tasa global de fecundidad|taxa de fecundidade total"),
     ("birth_rate", r"(?:crude )?birth rate|cbr|ta(?:ux|sa|xa) (?:brut[ae]? )?de natali(?:te|dad|dade)"),
@@ -64,8 +64,8 @@ MEASURES = (
     ),
     (
         "unread",
-        rf"prob\w* {_OF}(?:surviv\w+|survie|supervivencia|sobreviv\w+)|survival (?:ratio|prob\w*)|tiempo por vivir"
-        r"|(?:total|cumulative) (?:number of )?(?:person|life) years|years lived (?:above|beyond)",
+        rf"prob\w* {_OF}(?:surviv\w+|survie|supervivencia|sobreviv\w+)|survival (?:ratio|rates?|prob\w*)"
+        r"|tiempo por vivir|(?:total|cumulative) (?:number of )?(?:person|life) years|years lived (?:above|beyond)",
     ),
     ("ax", r"average (?:number of )?(?:person )?years lived|promedio de anos vividos|separation factors?"),
     (
@@ -112,12 +112,12 @@ _COUNTED = (
     r"1[ ,.]?000[ ,.]?000|100[ ,.]?000|10[ ,.]?000|1[ ,.]?000|100|(?:cien|cent|cem) mil(?:le)?|thousand|mil(?:le)?"
 )
 PER = re.compile(
-    rf"(?:per|/|pour|por|\bp\.|x)(?: cada)? ?({_COUNTED})(?![\da-z])"
+    rf"(?:per|/|\*|pour|por|\bp\.|x)(?: cada)? ?({_COUNTED})(?![\da-z])"
     r"(?: ?(?:wom[ae]n|population|persons|femmes|mujeres|mulheres|habitante?s))?|‰|^1000 ?(?=[nmq])"
 )
 AS_WRITTEN = re.compile(r"\b(?:per (?:person|woman|1)|par femme|por (?:mujer|mulher)|units)\b(?![ ,.]?\d)")
 THOUSANDS = (
-    r"thousands?|milliers?|\bmiles\b|millares|milhares|\bmil (?=p|hab)|\bths\b"
+    r"thousands?|milliers?|\bmiles\b|millares|milhares|\bmil (?=p|hab)|\bth(?:s|sd|ous)\b"
     r"|(?<![\d,.])(?<!\d )'?(?:1[, ]?)?000'?s?(?!\d)"
 )
 MILLIONS = r"millions?|millones|milhoes"
@@ -127,5 +127,5 @@ SHARE = re.compile(
 )
 WEIGHT = re.compile(
     r"(?:person|sampl(?:e|ing)|survey|final|p)?(?:weights?|wgt|wt)|perwt|pwgtp|poids|ponderation|pond|peso|ponderador"
-    r"|fexp|fa[ck]?tor(?:de)?(?:exp\w*)?"
+    r"|fexp?|fexc|fa[ck]?tor(?:de)?(?:exp\w*)?"
 )

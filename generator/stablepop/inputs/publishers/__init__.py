@@ -10,6 +10,7 @@ from stablepop.inputs.publishers import (
     ssa,
     un_models,
     undata,
+    us_census,
     world_bank,
     wpp,
     wpp_r,
@@ -27,5 +28,6 @@ PUBLISHERS = (
     world_bank.PUBLISHER,
     owid.PUBLISHER,
     ssa.PUBLISHER,
+    us_census.PUBLISHER,
     ipums.PUBLISHER,
 )

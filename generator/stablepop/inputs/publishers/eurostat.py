@@ -1,4 +1,4 @@
-"""Eurostat's TSV and SDMX-CSV, with codes, labels or both, and the tables that R's eurostat package returns."""
+"""Eurostat's TSV, SDMX-CSV and spreadsheets, with codes, labels or both, and the tables of R's eurostat package."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,6 +8,7 @@ from functools import partial
 from stablepop.inputs.grid import Grid, Row, text_of
 from stablepop.inputs.headings import Heading
 from stablepop.inputs.meanings import Meanings
+from stablepop.inputs.publishers.eurostat_sheets import as_flat
 from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, of_measure, other_name
 from stablepop.inputs.sheet import Sheet
 from stablepop.inputs.times import parse_time
@@ -54,7 +55,7 @@ def _recognises(top: Top) -> bool:
     codes = top._replace(titles=list(map(_code, top.titles)))
     long = codes.has("OBS_VALUE") or codes.has("time", "values") or codes.has("TIME", "Value")
     wide = any(map(parse_time, top.titles)) and any(map(codes.has, ("freq", "unit", "indic_de")))
-    return codes.has("geo") and (long or wide)
+    return codes.has("geo") and (long or wide or codes.has("DATAFLOW"))
 
 
 def _apart(rows: Iterable[Row]) -> Iterator[Row]:
@@ -74,7 +75,7 @@ def _unpack(grid: Grid) -> Grid:
     coded = [n for n, title in enumerate(titles) if title in ("age", "sex")]
     if "OBS_VALUE" in titles and any(":" in str(row[n]) for row in grid.head[1:2] for n in coded if n < len(row)):
         return grid.changed(partial(_codes_alone, coded))
-    return grid
+    return as_flat(grid)
 
 
 def _heading(title: str, top: Top) -> Heading | None:
@@ -93,7 +94,7 @@ def _complete(sheet: Sheet, top: Top) -> Sheet:
     dataset = " ".join([*about, top.grid.stem]).lower()
     if measure := next((measure for name, measure in _DATASETS.items() if re.search(name, dataset)), None):
         sheet = of_measure(sheet, measure)
-    return replace(sheet, glossary=Meanings({**codes, **sheet.glossary.given}))
+    return replace(sheet, by_name=not about, glossary=Meanings({**codes, **sheet.glossary.given}))
 
 
 PUBLISHER = Publisher("Eurostat", _recognises, _heading, _unpack, _complete)

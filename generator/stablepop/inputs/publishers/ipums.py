@@ -1,13 +1,21 @@
-"""IPUMS extracts: a row for each person, who stands for PERWT people."""
+"""IPUMS extracts: a row for each person, who stands for PERWT people, or ASECWT in the CPS."""
 
 from stablepop.inputs.headings import Heading
 from stablepop.inputs.publishers.publisher import Publisher, Top, fixed
 
-_MEANINGS = {"PERWT": "weight", "AGE": "age", "SEX": "sex", "YEAR": "year", "COUNTRY": "country", "SAMPLE": "key"}
+_MEANINGS = {
+    "PERWT": "weight",
+    "ASECWT": "weight",
+    "AGE": "age",
+    "SEX": "sex",
+    "YEAR": "year",
+    "COUNTRY": "country",
+    "SAMPLE": "key",
+}
 
 
 def _recognises(top: Top) -> bool:
-    return top.has("PERWT", "AGE")
+    return top.has("PERWT", "AGE") or top.has("ASECWT", "AGE")
 
 
 def _heading(title: str, top: Top) -> Heading:

@@ -12,7 +12,7 @@ _ACTUARIAL = "D(x)|M(x)|A(x)|N(x)|a(x)|12a(x)"
 def _recognises(top: Top) -> bool:
     if "DeathProbs" in top.grid.stem:  # a row for each year, and a column for each age
         return top.titles[:3] == ["Year", "0", "1"]
-    return top.has("x", "q(x)", "l(x)", "N(x)", "a(x)")
+    return top.has("x", "q(x)", "l(x)", "a(x)") and (top.has("N(x)") or "A(x)" in top.titles)
 
 
 def _complete(sheet: Sheet, top: Top) -> Sheet:

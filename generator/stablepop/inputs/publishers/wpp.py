@@ -93,10 +93,22 @@ def _complete(sheet: Sheet, top: Top) -> Sheet:
             if meaning := next((m for pattern, m in _SUBJECTS.items() if re.search(pattern, text)), None):
                 sheet = of_measure(sheet, meaning)
                 break
+    if not top.above:
+        sheet = _in_thousands(sheet)
     of_file = top.by_age or any(column.heading.time for column in sheet.columns)
     sex = sex_in_title(top.above) or sex_in_title(name) if of_file else None
     # The column of variants tells the sheets apart, and one variant may fill several.
     return replace(of_sex(sheet, sex), by_name=False)
+
+
+def _in_thousands(sheet: Sheet) -> Sheet:
+    """A table that was saved without its titles. Figures from age 0 that name no measure are counts."""
+    figures = [column.heading for column in sheet.with_role("value")]
+    ages = {heading.age for heading in figures} | {text for c in sheet.with_role("age") for text in c.distinct()}
+    if not figures or not ages & {"0", "0-4"} or any(h.measure or h.states_unit or h.by_user for h in figures):
+        return sheet
+    note = 'no unit is stated, so counts were read as thousands. If they are people, give --column "values=units".'
+    return replace(sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value"), notes=(*sheet.notes, note))
 
 
 def _estimates_first(series: list[AgeValues]) -> list[AgeValues]:
