@@ -25,6 +25,7 @@ COUNTS = np.array([[31, 60, 5], [30, 62, 8]])
         ("Population (thous.)", 1e3),
         ("Population (000's omitted)", 1e3),
         ("Population (mn)", 1e6),
+        ("Population (1,000,000)", 1e6),
         ("Population (in hundreds)", 1e2),
         ("Population (10,000 persons)", 1e4),
         ("Population living within 10 miles", 1),

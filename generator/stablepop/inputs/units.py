@@ -9,7 +9,7 @@ _WORDS = {
     1e4: r"tens? (?:of )?thousands?|10[ ,.]?000s?(?= ?(?:\)|pe))",
     1e3: r"thousands?|thous|ths|thsd|milliers?|millares|milhar(?:es)?|mil|tausend|migliaia|10\^3|(?<=\()k(?=\))"
     r"|(?:(?<=en )|(?<=\()|(?<=: )|^)miles|miles(?= de )|(?:x ?|(?<!\d[, .]))(?:1[ ,.]?)?000'?s?",
-    1e6: rf"{known.MILLIONS}|(?<=\()mn(?=\))",
+    1e6: rf"{known.MILLIONS}|(?<=\()(?:mn|1[ ,.]000[ ,.]000)(?=\))",
     1e2: r"hundreds|centaines|centenas",
 }
 _OF_PEOPLE = r"(?:of |de |d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)"
