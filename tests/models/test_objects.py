@@ -184,3 +184,27 @@ def test_an_option_that_can_have_no_effect_draws_a_warning(call, message):
     with pytest.warns(StablepopWarning) as caught:
         call()
     assert any(message in str(each.message) for each in caught)
+
+
+def test_a_measure_of_mortality_follows_the_date():
+    spec = {"family": "log-quad", "child_mortality": 0.1}
+    network = stablepop.generate({"mortality": spec, "fertility": {"tfr": 5}, "time": {"years": 10, "e0_gain": 0.5}})
+    alive = network.life_tables.filter(age_start=5)["lx"].to_numpy().reshape(-1, 2) @ [1.05, 1] / 205_000
+    np.testing.assert_allclose(network.populations["child_mortality"], 1 - alive)
+
+
+def test_the_same_e0_changes_nothing_in_a_table_that_was_given_by_its_index():
+    mortality = Mortality.model("brass-general", alpha=0.3)
+    totals = stablepop.decompose_survival(mortality=mortality, new_e0=mortality.e0, tfr=5).totals
+    np.testing.assert_allclose(totals["number_effect"], 0, atol=1e-8)
+
+
+def test_a_short_name_goes_to_a_pattern_that_is_only_implied():
+    solved = stablepop.solve_mortality(family="west", e0=50, tfr=5, standard="zaba", alpha=0.2)
+    assert solved.populations["e0"][0] == pytest.approx(50)
+
+
+def test_a_selection_cannot_contradict_an_object():
+    table = stablepop.life_table(e0=50).with_columns(country=pl.lit("Norland"))
+    with pytest.raises(StablepopError, match="already chosen"):
+        stablepop.life_table(Mortality.read(table), select={"country": "Sudland"})

@@ -33,7 +33,11 @@ def with_flags(message: str) -> str:
             return match[0]
         return f"{flags[name]}{' ' if equals else ''}"
 
-    return re.sub(r'"[^"]*"|(?<![\w./\\:-])(?P<name>[a-z]\w*)(?:(?P<equals> = )|(?![\w/\\:]|\.\w))', flag, message)
+    return re.sub(
+        r'"[^"]*"|^[^:=]*?\.[A-Za-z]{2,7}\b|(?<![\w./\\:-])(?P<name>[a-z]\w*)(?:(?P<equals> = )|(?![\w/\\:]|\.\w))',
+        flag,
+        message,
+    )
 
 
 def _check_apart(ctx: click.Context) -> None:

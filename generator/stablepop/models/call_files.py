@@ -87,6 +87,15 @@ class CallFiles:
             return chosen
         varying = {key for key in own.records[0].keys if len({each.keys.get(key) for each in own.records}) > 1}
         if varying <= {"year"}:
+            has_other_files = any(self[other] for other in self._files.keys() - self.objects.keys())
+            if not has_other_files and (
+                unused := [
+                    key for key in chosen.keys() - varying if chosen[key] != own.select.get(key) and key != "sex"
+                ]
+            ):
+                raise StablepopError(
+                    f'select cannot pick "{min(unused)}", as the {name} that was given is already chosen.'
+                )
             chosen = {key: value for key, value in chosen.items() if key in varying}
         return {**chosen, **own.select} if chosen.keys() - own.select.keys() else None
 

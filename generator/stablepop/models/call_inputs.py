@@ -64,6 +64,10 @@ class CallInputs(CallFiles):
         patterns = [
             catalogue.find(name, catalogue.patterns(), "pattern") for name in (*self._pattern, *self._fertility.names)
         ]
+        given = [*(self._models.keys() - keys.with_aliases(keys.mortality_keys).keys()), *self._fertility.given]
+        patterns = (
+            patterns or [each for key in sorted(given) for each in keys.takers(key, catalogue.patterns().values())][:1]
+        )
         shared = keys.aliases(patterns)
         names = [*self._family, *self._mortality.names] if shared and not self["mortality"] else []
         families = [catalogue.find(name, catalogue.families(), "family") for name in names]
@@ -120,6 +124,8 @@ class CallInputs(CallFiles):
             )
         elif name in self.objects:
             own: ChosenMortality = self.objects[name]
+            if year is not None and len(own.records) < 2:
+                raise StablepopError("new_year picks among several tables, and the new Mortality is one.")
             after = replace(
                 own, given=_merged(own.given, place, "Mortality"), sex_ratio_at_birth=before.sex_ratio_at_birth
             )

@@ -7,13 +7,13 @@ from typing import Any
 
 from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, keywords, suggest
+from stablepop.errors import StablepopError, keywords, suggest, warn
 from stablepop.inputs.companions import applicable
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
 from stablepop.inputs.source import Source, source_name, source_path
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Family
-from stablepop.models.finishing import LAST_AGE, finished, related
+from stablepop.models.finishing import LAST_AGE, finished, related, relation
 from stablepop.models.own_family import family_around, own_family
 from stablepop.models.own_tables import own_tables
 from stablepop.models.periods import only
@@ -42,7 +42,9 @@ def read_records(
     if names and applicable({"family": names[0]}, sources):
         return [each for name in names for each in read(select={**select, "family": name})]
     for name in set(names) - {own := _unnamed(sources)}:
-        raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, [own])}')
+        if name not in catalogue.families():
+            raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, [own])}')
+        warn(f'the family "{name}" is not used, since {source_name(sources[0])} holds its own life tables.')
     return read(select=select)
 
 
@@ -168,6 +170,8 @@ class ChosenMortality:
         values = self.checked_values(family)
         place = locate(family, values | {LAST_AGE: self.last_age}, self.sex_ratio_at_birth)
         warn_of_solution(place, values)
+        if (logit := relation(family, values)) and (asked := [key for key in values if key in keys.MEASURES]):
+            warn(f"{keywords(*asked)} is met before {keywords(*logit)} can apply, so the life table has another value.")
         return place
 
     def series(self, records: Sequence[MortalityRecord]) -> LifeTable:

@@ -14,13 +14,12 @@ from numpy.typing import ArrayLike
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.roots import bracketed_root, secant
-from stablepop.errors import StablepopError, keywords, one_of
+from stablepop.errors import StablepopError, keywords, one_of, warn
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
 from stablepop.models.joint_search import fitted
 from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual, with_defaults
-from stablepop.models.measures import by_kind
-from stablepop.models.measures import measured as measured
+from stablepop.models.measures import by_kind, measured
 from stablepop.models.quick_search import quick_index
 
 _SEXES = ("male", "female")
@@ -82,6 +81,11 @@ class Place:
         second, found = solved_parameter(self.family, given), {}
         if second is not None:
             found[second] = float(self.parameters[second].mean())
+            if self.parameters[second].size > 1:
+                warn(f"the sexes differ in {second}, and the other life table takes the mean of the two.")
+        if self.sex_gap is None and self.family.sex_gap is not None:  # an index was given, for both sexes
+            tables = self.tables()
+            found["sex_gap"] = float(tables.e0("female") - tables.e0("male"))
         if self.sex_gap is not None and any(len(names) == 2 for names in by_kind(given).values()):
             found["sex_gap"] = float(self.sex_gap(floats(0)))
         return found

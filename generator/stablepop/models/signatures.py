@@ -32,6 +32,7 @@ class UnknownKeywordError(StablepopError, TypeError):
 
 def _number(value: Any) -> float:
     """Anything that stands for one number, such as an estimate with its range."""
+    value = value.item() if getattr(value, "shape", None) == (1,) else value
     if isinstance(value, bool) or (hasattr(value, "ndim") and value.ndim):
         raise TypeError
     return value if isinstance(value, int | float) else float(value)

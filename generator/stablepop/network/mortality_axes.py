@@ -14,7 +14,8 @@ from stablepop.errors import StablepopError, one_of
 from stablepop.models import keys
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.finishing import LAST_AGE, finished, related
+from stablepop.models.finishing import LAST_AGE, finished, related, relation
+from stablepop.models.measures import measured
 from stablepop.models.own_tables import TableSet, own_tables
 from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
 from stablepop.models.sexes import by_sex
@@ -109,13 +110,19 @@ class MortalitySeries:
             tables, found = place.tables(), {"level": place.level}
             if second := solved_parameter(self.source, values):
                 found |= _by_sex(second, place.parameters[second])
+            if self.changes and (name := self.source.index.name) in values.keys() - {"level"}:
+                found[name] = place.index[..., -1]
         else:
             index = np.broadcast_to(values[_ROW].astype(int), shape)
             stated = [np.nan if record.level is None else record.level for record in self.source.records]
             tables, found = self.source.tables[index], {"level": floats(stated)[index]}
-        return related(tables, self.family, values), {
-            name: np.broadcast_to(each, shape) for name, each in found.items()
-        }
+        tables = related(tables, self.family, values)
+        if self.changes or relation(self.family, values):  # the axes then name only the start, or the standard
+            for name in values.keys() & keys.MEASURES.keys() - set(_ALWAYS_WRITTEN):
+                found[name] = np.round(measured(tables, name, values["sex_ratio_at_birth"]), 12)
+            if "sex_gap" in values:
+                found["sex_gap"] = np.round(tables.e0("female") - tables.e0("male"), 10)
+        return tables, {name: np.broadcast_to(each, shape) for name, each in found.items()}
 
     def batch(self, rows: range, years: Array) -> TableBatch:
         """The tables of these rows, each at every one of `years` in turn."""
