@@ -1,3 +1,4 @@
 from stablepop.cli.main import main
 
-main(prog_name="stablepop")
+if __name__ == "__main__":
+    main(prog_name="stablepop")

@@ -137,7 +137,7 @@ def potential(
             The momentum takes the exact G(a) under both.
         sex_ratio_at_birth: Boys born per girl.
 
-    Example:
+    Examples:
         >>> census = "specs/examples/eastern-germany-1957.csv"
         >>> round(potential(census).growth_potential, 3)
         1.008

@@ -113,7 +113,7 @@ def rank_families(
         ages: The groups to compare, as a scheme or a list of breaks. By default, abridged groups up to age 80.
         sex_ratio_at_birth: Boys born per girl, which weights the sexes together.
 
-    Example:
+    Examples:
         >>> rank_families(life_table(family="cd-north", e0=50))["family"][0]
         'cd-north'
     """

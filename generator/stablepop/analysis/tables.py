@@ -54,7 +54,7 @@ def life_table(
         ages: "abridged", "five-year", "single" or a list of breaks. By default, the table's own.
         sex_ratio_at_birth: Boys born per girl, which weights the sexes together.
 
-    Example:
+    Examples:
         >>> round(life_table(e0=60, sex="both")["ex"][0], 6)
         60.0
     """
@@ -83,7 +83,7 @@ def read_census(
         columns: What headings mean, where the reader cannot tell.
         quantity: "population", "deaths" or "migration".
 
-    Example:
+    Examples:
         >>> read_census(pl.DataFrame({"age": ["0-14", "15-59", "60+"], "female": [40, 50, 10]}))["population"].sum()
         100.0
     """

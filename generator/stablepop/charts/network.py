@@ -196,7 +196,7 @@ def plot_network(
         out: A .png, .svg or .pdf file to write.
         dpi: Dots per inch in a PNG.
 
-    Example:
+    Examples:
         >>> figure = plot_network("VII.8", family="cd-west", out="network.png")
     """
     with picture(out, title, dpi) as figure:

@@ -175,7 +175,7 @@ def plot(result: Result, *, title: str | None = None, out: Out = None, dpi: floa
         out: A .png, .svg or .pdf file to write as well.
         dpi: Dots per inch in a PNG.
 
-    Example:
+    Examples:
         >>> network = generate({"mortality": {"e0": [40, 50, 60]}, "fertility": {"grr": [2, 3]}})
         >>> plot(network, out="network.svg").axes[0].get_ylabel()
         'Growth rate (per 1,000 a year)'

@@ -110,7 +110,7 @@ def export(
         parameters: In CSV and Excel, join the columns of `populations` onto the distributions.
         csv: In a zip, add a CSV copy of each table.
 
-    Example:
+    Examples:
         >>> export(build("annex-iv-upward", "networks")[0], format="demotools")[0].name
         'annex-iv-upward-demotools.csv'
     """

@@ -75,7 +75,7 @@ def inspect_file(file: Source, *, select: Select = None, columns: Mapping[str, s
         select: Chooses from a file of many tables, as in `{"country": "Mali", "year": "1990"}`.
         columns: The meanings of headings that are not understood, as in `{"Valeur": "qx per 100000"}`.
 
-    Example:
+    Examples:
         >>> found = inspect_file(pl.DataFrame({"edad": ["0-4", "5+"], "H": [51, 440], "M": [49, 460]}))
         >>> found.sexes, found.ages
         (('male', 'female'), ('0-4', '5+'))

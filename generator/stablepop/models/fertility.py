@@ -21,7 +21,7 @@ class Fertility(Result):
 
     Make one with `Fertility.model` or `Fertility.read`, and give it to any call that takes `fertility`.
 
-    Example:
+    Examples:
         >>> Fertility.model("late", tfr=5).tfr
         5.0
     """
@@ -55,7 +55,7 @@ class Fertility(Result):
             growth_rate: The intrinsic growth rate.
             birth_rate: The stable population's crude birth rate.
 
-        Example:
+        Examples:
             >>> round(Fertility.model(mean_age_of_childbearing=29).mean_age_of_childbearing, 6)
             29.0
         """
@@ -88,7 +88,7 @@ class Fertility(Result):
             growth_rate: The intrinsic growth rate.
             birth_rate: The stable population's crude birth rate.
 
-        Example:
+        Examples:
             >>> round(Fertility.read(Fertility.model(tfr=4).table()).tfr, 6)
             4.0
         """
@@ -141,7 +141,7 @@ class Fertility(Result):
     def table(self) -> pl.DataFrame:
         """Each age group's `share` of the fertility and, where the TFR is known, its yearly rate `asfr`.
 
-        Example:
+        Examples:
             >>> Fertility.model("late", tfr=5).table().columns
             ['age_start', 'age_end', 'share', 'asfr']
         """

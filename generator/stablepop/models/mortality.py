@@ -31,7 +31,7 @@ class Mortality(Result):
 
     Make one with `Mortality.model` or `Mortality.read`, and give it to any call that takes `mortality`.
 
-    Example:
+    Examples:
         >>> round(Mortality.model("upward", e0=55).e0, 6)
         55.0
     """
@@ -64,7 +64,7 @@ class Mortality(Result):
             e0_male: That of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
-        Example:
+        Examples:
             >>> Mortality.model("intermediate", level=40).level
             40.0
         """
@@ -102,7 +102,7 @@ class Mortality(Result):
             e0_male: That of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
-        Example:
+        Examples:
             >>> Mortality.read(life_table(e0=50)).family is None
             True
         """
@@ -217,7 +217,7 @@ class Mortality(Result):
             sex: "male", "female", or "both" for the sexes together. By default, each sex by itself.
             ages: "abridged", "five-year", "single" or a list of breaks. By default, the table's own.
 
-        Example:
+        Examples:
             >>> Mortality.model(e0=50).table(sex="both", ages=[0, 15, 60])["age_start"].to_list()
             [0, 15, 60]
         """

@@ -37,7 +37,7 @@ class StablePopulation(Result):
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
 
-    Example:
+    Examples:
         >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(nrr=1))
         >>> round(population.birth_rate, 6)
         0.02
@@ -95,7 +95,7 @@ class StablePopulation(Result):
         Args:
             ages: "abridged", "five-year", "single" or a list of breaks. By default, the life table's own.
 
-        Example:
+        Examples:
             >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6))
             >>> round(population.age_distribution([0, 15, 60])["share"].sum(), 6)
             1.0
@@ -110,7 +110,7 @@ class StablePopulation(Result):
         Args:
             ages: As for `age_distribution`.
 
-        Example:
+        Examples:
             >>> StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6)).death_distribution([0, 5]).height
             4
         """
@@ -124,7 +124,7 @@ class StablePopulation(Result):
         Args:
             name: Such as "population:0-14" or "deaths:60+/deaths:5+".
 
-        Example:
+        Examples:
             >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6))
             >>> round(population.characteristic("population:0+"), 6)
             1.0

@@ -53,7 +53,7 @@ class Network(Result, ABC):
         Args:
             name: One of `tables`.
 
-        Example:
+        Examples:
             >>> sum(part.collect().height for part in generate("annex-iv-upward").parts("populations"))
             18
         """
@@ -67,7 +67,7 @@ class Network(Result, ABC):
             name: One of `tables`.
             parameters: Join the columns of `populations` onto a distribution.
 
-        Example:
+        Examples:
             >>> generate("annex-iv-upward").scan("populations").select(pl.len()).collect().item()
             18
         """
@@ -85,7 +85,7 @@ class Network(Result, ABC):
             name: One of `tables`.
             parameters: Join the columns of `populations` onto a distribution.
 
-        Example:
+        Examples:
             >>> shares = generate("annex-iv-upward").table("age_distributions", parameters=True)
             >>> round(shares.filter(level=40, grr=3)["share"].sum(), 9)
             1.0
@@ -135,7 +135,7 @@ def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
             a data frame, and `mortality` and `fertility` may be a `Mortality` and a `Fertility`.
         max_populations: A larger network is refused.
 
-    Example:
+    Examples:
         >>> generate({"mortality": {"e0": [45, 55]}, "fertility": {"tfr": [5, 6, 7]}}).populations.height
         6
     """

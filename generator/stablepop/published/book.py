@@ -95,7 +95,7 @@ def _set_out(cells: pl.DataFrame, layout: Layout, *, printed: bool) -> tuple[pl.
 def book_tables() -> pl.DataFrame:
     """The `table` number and the `title` of everything that `book_table` computes, in the book's order.
 
-    Example:
+    Examples:
         >>> book_tables()["table"][0]
         'VII.2'
     """
@@ -126,7 +126,7 @@ def book_table(
         page: "summary" for the broad age groups of Annexes III and IV, or "detailed" for the five-year groups.
         printed: Follow each column with the book's figures as scanned. They are null where the scan has none.
 
-    Example:
+    Examples:
         >>> book_table("VIII.1", level=60).frame.row(0)
         (60, 50.0, 41.0, 60.4)
     """

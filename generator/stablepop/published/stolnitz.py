@@ -67,7 +67,7 @@ def stolnitz_table(
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
 
-    Example:
+    Examples:
         >>> stolnitz_table(2).cells.filter(column="births")["value"].to_list()
         [0.0, 2.5, 6.0, 9.0, 12.0, 15.0]
     """

@@ -92,7 +92,7 @@ def verify(folder: str | PathLike[str] = "outputs", *, rebuild: bool = False) ->
         folder: A dataset, a folder of them, or a zip that `export` wrote, packed or not.
         rebuild: Also recompute each dataset from its own spec and inputs, and compare every number to a relative 1e-9.
 
-    Example:
+    Examples:
         >>> verify(build("annex-iv-upward", "networks")[0], rebuild=True).ok
         True
     """

@@ -147,7 +147,7 @@ def build(
         only_changed: Recompute a dataset that is already there, and leave its files alone if its spec, inputs and
             numbers are the same. The last bits of another processor then do not change its hashes.
 
-    Example:
+    Examples:
         >>> build("annex-iv-upward", "networks")[0].populations
         18
     """

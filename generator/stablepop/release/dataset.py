@@ -63,7 +63,7 @@ class Dataset(Network):
         Args:
             name: One of `tables`.
 
-        Example:
+        Examples:
             >>> open_dataset(build("annex-iv-upward", "networks")[0]).files("populations")[0].name
             'populations.parquet'
         """
@@ -96,7 +96,7 @@ class Dataset(Network):
         Args:
             name: One of `tables`.
 
-        Example:
+        Examples:
             >>> open_dataset(build("annex-iv-upward", "networks")[0]).damage("populations")
             []
         """
@@ -116,7 +116,7 @@ class Dataset(Network):
         Args:
             name: One of `tables`.
 
-        Example:
+        Examples:
             >>> dataset = open_dataset(build("annex-iv-upward", "networks")[0])
             >>> sum(rows.height for rows in dataset.row_groups("populations"))
             18
@@ -151,7 +151,7 @@ def open_dataset(path: str | os.PathLike[str], *, check: bool = True) -> Dataset
         path: The dataset's folder.
         check: With False the hashes are skipped, as for a dataset that has just been verified or is very large.
 
-    Example:
+    Examples:
         >>> open_dataset(build("annex-iii-fertility", "networks")[0]).populations.height
         36
     """

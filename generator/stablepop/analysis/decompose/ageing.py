@@ -77,7 +77,7 @@ def decompose_ageing(
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
 
-    Example:
+    Examples:
         >>> result = decompose_ageing("specs/examples/invented-series.csv", age_range="65+", start=2000)
         >>> result.parts["factor"][1]
         'mortality and migration 30-59'

@@ -89,7 +89,7 @@ def decompose_growth(
         gompertz_slope: The stylised rise of mortality with age; 0.1 by default.
         mean_age_of_childbearing: The stylised length of a generation; 30 by default.
 
-    Example:
+    Examples:
         >>> round(decompose_growth(tfr=1.99, e0=80, improvement=0.015).rates["r"][0], 4)
         0.0004
     """

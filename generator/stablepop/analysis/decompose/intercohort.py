@@ -69,7 +69,7 @@ def decompose_intercohort(
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
 
-    Example:
+    Examples:
         >>> decompose_intercohort("specs/examples/indonesia-1950-1985.csv").onset
         1950
     """

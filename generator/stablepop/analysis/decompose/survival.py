@@ -110,7 +110,7 @@ def decompose_survival(
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
 
-    Example:
+    Examples:
         >>> result = decompose_survival(e0=50, grr=2, uniform_gain=0.001, years=15)
         >>> round(result.totals["number_effect"][0], 4)
         0.0151

@@ -88,7 +88,7 @@ def estimate_e0_change(
         method: "continuous", or "un1968" for the manual's arithmetic.
         sex_ratio_at_birth: Boys per girl.
 
-    Example:
+    Examples:
         >>> round(estimate_e0_change("specs/examples/venezuela-deaths.csv", grr=3, method="un1968")["change"][-1])
         24
     """

@@ -148,7 +148,7 @@ def estimate_from_pair(
         method: "continuous", or "un1968" for the manual's arithmetic.
         sex_ratio_at_birth: Boys per girl.
 
-    Example:
+    Examples:
         >>> estimate_from_pair({"birth_rate": 0.045, "e0": 42}, family="intermediate")["grr"].round(1).to_list()
         [2.9]
     """

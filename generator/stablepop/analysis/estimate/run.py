@@ -93,7 +93,7 @@ def estimate(
         growth_rate_uncertainty: The half-width of a range that holds the growth rate four times in five.
         children_uncertainty: The same for the children, as a fraction of their number.
 
-    Example:
+    Examples:
         >>> result = estimate("specs/examples/venezuela-1950.csv", growth_rate=0.03, child_mortality=0.15)
         >>> result.method, f"{result.tfr:.0f}"
         ('histories', '6')
@@ -152,7 +152,7 @@ def estimate_all(
         growth_rate_uncertainty: Plus or minus, for each growth rate.
         children_uncertainty: Plus or minus, as a fraction of the children.
 
-    Example:
+    Examples:
         >>> estimate_all("specs/examples/invented-series.csv").columns[:3]
         ['year', 'growth_rate', 'grr']
     """

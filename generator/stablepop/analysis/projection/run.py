@@ -113,7 +113,7 @@ def project(
         rates_year: Keep the tables of this year throughout, from files that hold many periods.
         sex_ratio_at_birth: Boys born per girl.
 
-    Example:
+    Examples:
         >>> result = project("specs/examples/eastern-germany-1957.csv", level=80, grr=1.5, years=50)
         >>> round(result.limit_growth_rate, 4)
         0.0088

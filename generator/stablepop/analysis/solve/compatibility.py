@@ -164,7 +164,7 @@ def check_compatibility(
         age_range: The ages that the lines are fitted to.
         sex_ratio_at_birth: Boys born per girl.
 
-    Example:
+    Examples:
         >>> check_compatibility(census="specs/examples/mexico-1940-females.csv", level=40).lines["test"].to_list()
         ['ages-mortality']
     """

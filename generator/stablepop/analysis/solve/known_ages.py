@@ -203,7 +203,7 @@ def solve_ages(
     Raises:
         StablepopError: If there is no solution. The message gives the range that can be reached.
 
-    Example:
+    Examples:
         >>> round(solve_ages("specs/examples/brazil-adjusted-females.csv").largest_growth_rate, 4)
         0.0256
     """

@@ -68,7 +68,7 @@ def solve_deaths(
     Raises:
         StablepopError: If there is no solution. The message gives the range that can be reached.
 
-    Example:
+    Examples:
         >>> solve_deaths("specs/examples/stable-females-level-60.csv", growth_rate=0.03).populations.height
         1
     """

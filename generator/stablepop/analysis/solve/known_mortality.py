@@ -100,7 +100,7 @@ def solve_mortality(
     Raises:
         StablepopError: If there is no solution. The message gives the range that can be reached.
 
-    Example:
+    Examples:
         >>> solve_mortality(e0=50, nrr=1).populations["birth_rate"].round(6).to_list()
         [0.02]
     """

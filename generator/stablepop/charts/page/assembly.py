@@ -120,7 +120,7 @@ def report(folder: str | os.PathLike[str] = "outputs") -> Path:
     Args:
         folder: A dataset, or a folder of them.
 
-    Example:
+    Examples:
         >>> report(build("annex-iv-upward", "release")[0]).name
         'index.html'
     """
