@@ -32,6 +32,7 @@ COUNTS = np.array([[31, 60, 5], [30, 62, 8]])
         ("Population; area 5,000 square miles", 1),
         ("Population of towns (1,000 and more inhabitants)", 1),
         ("Population of Thousand Oaks", 1),
+        ("Population, Million Women Study", 1),
         ("Population, rounded to the nearest thousand", 1),
     ],
 )

@@ -138,6 +138,31 @@ def plot_pyramid(
     """The pyramid of a census, of the stable population with a life table and a fertility, or of both.
 
     For a census over the population that fits it best, plot the result of `estimate`.
+
+    Args:
+        census: A file or a frame of people by age.
+        select: The place, the year or the sex, in files that hold several.
+        columns: What headings mean, where the reader cannot tell.
+        label: The name of the bars. By default, the file's.
+        family: A model family, or one of those in `mortality`.
+        level: The place in the family.
+        e0: The expectation of life at birth of both sexes.
+        e0_female: That of females.
+        e0_male: That of males.
+        mortality: A `Mortality`, or the user's life tables.
+        grr: The gross reproduction rate.
+        tfr: Or the total fertility rate.
+        growth_rate: Or the growth rate.
+        pattern: A model age pattern of fertility.
+        fertility: A `Fertility`, or the user's rates.
+        method: "continuous" integrates within age groups, and "un1968" takes their middles.
+        sex_ratio_at_birth: Boys born per girl.
+        title: A title above the picture.
+        out: A .png, .svg or .pdf file to write.
+        dpi: Dots per inch in a PNG.
+
+    Examples:
+        >>> figure = plot_pyramid(e0=50, tfr=5, out="pyramid.png")
     """
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"census": census, "mortality": mortality, "fertility": fertility}

@@ -12,7 +12,9 @@ _WORDS = {
     1e6: rf"{known.MILLIONS}|(?<=\()(?:mn|1[ ,.]000[ ,.]000)(?=\))",
     1e2: r"hundreds|centaines|centenas",
 }
-_OF_PEOPLE = r"(?:of |de |d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)"
+_OF_PEOPLE = (
+    r"(?:of |de |d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)(?!\w* (?:study|survey|project))"
+)
 _GOES_ON = (
     r"(?:by|as|at|and|for|on|unless|except|au|al|par|por|et|y|e|segun|selon|sauf)\b(?! (?:more|over|plus|mai?s))|[(\d]"
 )

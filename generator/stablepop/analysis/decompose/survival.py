@@ -1,5 +1,6 @@
 """What a change in survival does to numbers and age shares over time (Stolnitz 1956)."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -188,7 +189,8 @@ def _new_table(
         after = inputs.later_mortality(before, {name: each for name, each in place.items() if each is not None}, year)
         return for_births(after.table(), baseline.table.sexes, after.name)
     except StablepopError as error:
-        raise StablepopError(f"the life table after the change: {error}") from None
+        message = re.sub(r"(?<![\w-])(--)?(e0|level)(?= =| cannot| instead)", lambda key: f"new_{key[2]}", str(error))
+        raise StablepopError(f"the life table after the change: {message}") from None
 
 
 def _dates(years: float, every: float, width: float) -> list[int]:
