@@ -108,7 +108,7 @@ def test_a_uniform_gain_past_certain_survival_is_flagged():
         ({"young_gain": 6}, "young_gain = 6"),
         ({"old_gain": np.nan}, "must be a number"),
         ({"old_gain": 0.2}, "above 1 at age"),
-        ({"new_e0": 200}, "after the change: e0 = 200"),
+        ({"new_e0": 200}, "after the change: new_e0 = 200"),
         ({"new_year": 2000}, "from a file"),
         ({"new_e0": 60, "tfr": 4}, "grr and tfr each fix fertility"),
         ({"new_e0": 60, "years": 0}, "years = 0"),
