@@ -139,9 +139,3 @@ def continuous_series(table: LifeTable, births: ArrayLike = 1.0) -> tuple[Moment
     people[0, ..., -1] = dying[..., -1] * nax[..., -1]
     centres = np.append(mid_ages(table.ages)[:-1], table.ages[-1])
     return MomentSeries(centres, np.moveaxis(people, 0, -3)), MomentSeries(centres, np.moveaxis(deaths[:-1], 0, -3))
-
-
-def exact_series(table: LifeTable) -> tuple[MomentSeries, MomentSeries, MomentSeries]:
-    """The series of l(a), of the deaths, and of a·l(a)."""
-    people, deaths = continuous_series(table)
-    return people, deaths, people.times_age()

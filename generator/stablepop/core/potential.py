@@ -8,7 +8,7 @@ import numpy as np
 
 from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
-from stablepop.core.discounting import Discount, exact_series, mid_age_series
+from stablepop.core.discounting import Discount, continuous_series, mid_age_series
 from stablepop.core.graduation import refine, regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.maternity import Maternity, Pattern
@@ -47,7 +47,8 @@ def _mothers(
     cells = regroup(females, np.union1d(ages, pattern.edges))
     if continuous:
         cells = refine(females, np.union1d(cells.ages, np.arange(0, cells.ages[-1], 5)))
-        years, _, age_sums = exact_series(cells)
+        years, _ = continuous_series(cells)
+        age_sums = years.times_age()
     else:
         years = mid_age_series(mid_ages(cells.ages), cells.nLx)
         age_sums = mid_age_series(years.centres, cells.nLx * years.centres)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from stablepop.errors import StablepopError, suggest
+from stablepop.errors import StablepopError, keywords, suggest
 from stablepop.inputs.formats.opening import read_grids
 from stablepop.inputs.grid import text_of
 from stablepop.inputs.loading import NoTableError, meanings_of, read_book
@@ -61,7 +61,7 @@ def check_selection(select: Select, *sources: Sources | None) -> None:
         return
     chosen, files = parse_selection(select, "select"), [source for each in sources for source in listed(each)]
     if not files:
-        raise StablepopError(f'select picks "{next(iter(select))}" from a file, but no file is given.')
+        raise StablepopError(f'{keywords("select")} picks "{next(iter(select))}" from a file, but no file is given.')
     name = " + ".join(dict.fromkeys(map(source_name, files)))
     sheets = [sheet for source in files for sheet in _peek(source, chosen, True, False)]
     with pointing_to_inspect(files):

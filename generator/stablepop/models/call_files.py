@@ -42,11 +42,7 @@ class CallFiles:
         self._year = {"year": self._selection.year.text} if self._selection.year else {}
         self.sex = self._selection.sex
         """The selected sex, which applies to a model too."""
-        if (picked := self._selection.keys | self._year) and not any(self._files.values()):
-            raise StablepopError(
-                f'{keywords("select")} picks "{next(iter(picked))}" from a file, but no file is given.'
-            )
-        check_selection(picked, *self._files.values())
+        check_selection(self._selection.keys | self._year, *self._files.values())
 
     def __getitem__(self, name: str) -> list[Source]:
         """The files of one keyword, which may be none."""
