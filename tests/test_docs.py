@@ -119,6 +119,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_says_how_to_get_the_files_that_a_clone_lacks(page):
+    needed = {name for _, code, _ in examples(page) for name in re.findall(r"field-data/([\w.]+/?)", code)}
+    assert not needed or "(input-files.md#the-public-files-in-the-examples)" in page.read_text(encoding="utf-8")
+    listed = (ROOT / "docs/input-files.md").read_text(encoding="utf-8")
+    assert [name for name in needed if f"| `{name}` |" not in listed] == []
+
+
 def public_calls():
     for name in stablepop.__all__:
         value = getattr(stablepop, name)

@@ -2,12 +2,13 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
+from types import MappingProxyType
 
-FLAGS: ContextVar[Mapping[str, str] | None] = ContextVar("FLAGS", default=None)
-"""While a command runs, the flag of each keyword."""
+_SPELLINGS: ContextVar[Mapping[str, str]] = ContextVar("spellings", default=MappingProxyType({}))
 
 
 class StablepopError(ValueError):
@@ -22,10 +23,56 @@ def warn(message: str) -> None:
     warnings.warn(message, StablepopWarning, stacklevel=3)
 
 
+@contextmanager
+def spelt(spellings: Mapping[str, str], *, afresh: bool = False) -> Iterator[None]:
+    """Have messages give these keywords as the user wrote them: as a flag, a spec's key or another keyword.
+
+    With `afresh`, the spellings of the caller are dropped.
+    """
+    token = _SPELLINGS.set({**({} if afresh else _SPELLINGS.get()), **spellings})
+    try:
+        yield
+    finally:
+        _SPELLINGS.reset(token)
+
+
 def keywords(*names: str, joined_by: str = "and") -> str:
     """Keywords in a sentence, as the user writes them: `grr and tfr`, or in a command `--grr and --tfr`."""
-    *others, last = ((FLAGS.get() or {}).get(name, name) for name in names)
+    *others, last = (_SPELLINGS.get().get(name, name) for name in names)
     return f"{', '.join(others)} {joined_by} {last}" if others else last
+
+
+def _written(value: object, comma: str) -> str:
+    if isinstance(value, str):
+        return f'"{value}"'
+    if isinstance(value, list | tuple):
+        return comma.join(_written(each, comma) for each in value)
+    return f"{float(value):.10g}" if isinstance(value, Real) and not isinstance(value, int) else repr(value)
+
+
+def _entries(name: str, entries: Mapping[str, str]) -> str:
+    """A mapping as repeated flags, as a spec's inline table, or as a dictionary."""
+    if name.startswith("--"):
+        return " ".join(f'{name} "{key}={value}"' for key, value in entries.items())
+    between = " =" if "." in name else ":"
+    pairs = ", ".join(f'"{key}"{between} "{value}"' for key, value in entries.items())
+    return f"{name} = {{{pairs}}}"
+
+
+def setting(name: str, value: object) -> str:
+    """A keyword with its value, as the user writes them: `target_e0 = 95`, or in a command `--target-e0 95`."""
+    name = keywords(name)
+    if isinstance(value, Mapping):
+        return _entries(name, value)
+    if name.startswith("--"):
+        return f"{name} {value if isinstance(value, str) and value.isalnum() else _written(value, ',')}"
+    text = _written(value, ", ")
+    return f"{name} = [{text}]" if isinstance(value, list | tuple) else f"{name} = {text}"
+
+
+def as_column(heading: str, meaning: str) -> str:
+    """How the user says what a heading means."""
+    return setting("columns", {heading: meaning})
 
 
 def warn_unused(reason: str, /, **given: object) -> None:
@@ -51,7 +98,7 @@ def check_range(low: float, high: float, /, **values: float | None) -> None:
         if value is not None and not (isinstance(value, Real) and low <= value <= high):
             unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
             unit += " It is boys per girl: 105 per 100 is 1.05." if name == "sex_ratio_at_birth" else ""
-            raise StablepopError(f"{name} = {value!r} must be a number from {low:g} to {high:g}.{unit}")
+            raise StablepopError(f"{setting(name, value)} must be a number from {low:g} to {high:g}.{unit}")
 
 
 def check_choice(choices: Iterable[str], /, **values: str | None) -> None:
@@ -59,7 +106,7 @@ def check_choice(choices: Iterable[str], /, **values: str | None) -> None:
     known = list(choices)
     for name, value in values.items():
         if value is not None and value not in known:
-            raise StablepopError(f'{name} = "{value}" is not a {name}. {suggest(str(value), known)}')
+            raise StablepopError(f"{setting(name, value)} is not a {name}. {suggest(str(value), known)}")
 
 
 def one_of(what: str, **values: object) -> str | None:

@@ -216,7 +216,7 @@ def test_japan_follows_its_recorded_course(field_data):
         ({"step": 2}, "1 or 5"),
         ({"step": 1}, "0-4 does not fit 1-year age groups. Give single years"),
         ({"target_e0": 99}, "target_e0 = 99 is outside the intermediate family"),
-        ({"fertility_years": 10}, "needs a target"),
+        ({"fertility_years": 10}, "needs target_grr"),
         ({"population": -1}, "population = -1"),
     ],
 )

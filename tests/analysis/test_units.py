@@ -85,8 +85,9 @@ def test_a_series_by_age_whose_unit_changes_is_refused(call, factor):
 
 def test_a_tenfold_jump_and_a_series_of_shares_are_flagged():
     series = CENSUS.join(TOTALS.select("year"), how="cross")
-    with pytest.warns(StablepopWarning, match="hardly possible"):
+    with pytest.warns(StablepopWarning) as caught:
         decompose_intercohort(series.with_columns(pl.col("male", "female") * pl.when(LATE).then(10).otherwise(1)))
+    assert "hardly possible" in str(caught[0].message)
     with pytest.warns(StablepopWarning, match="adds up to 100, as shares do"):
         decompose_intercohort(series.with_columns(pl.col("male", "female") / 1000))
 
@@ -127,3 +128,30 @@ def test_a_start_year_against_the_only_dated_table_is_flagged():
     with pytest.warns(StablepopWarning, match="table is of 2000-2005, but start_year = 1990"):
         project(**RATES, migration=moves, start_year=1990)
     assert project(**RATES, migration=moves, start_year=2003).by_year["year"][0] == 2003
+
+
+@pytest.fixture
+def census_in_thousands(tmp_path):
+    """100,000 thousand people at three dates, in the files of the R package wpp2019."""
+    ages = [*(f"{age}-{age + 4}" for age in range(0, 95, 5)), "95+"]
+    rows = "".join(f"1\tUtopia\t{age}\t2500\t2500\t2500\n" for age in ages)
+    for sex in "MF":
+        (tmp_path / f"pop{sex}.txt").write_text(f"country_code\tname\tage\t1995\t2000\t2005\n{rows}")
+    return [tmp_path / "popM.txt", tmp_path / "popF.txt"]
+
+
+@pytest.mark.parametrize(("heading", "count"), [("(persons)", 5e4), ("(thousands)", 50), ("", 50)])
+def test_migrants_whose_unit_is_stated_take_that_of_the_population(census_in_thousands, heading, count):
+    moves = pl.DataFrame({"age": range(0, 100, 5), f"migration {heading}": [0.0] * 4 + [float(count)] + [0.0] * 15})
+    projected = project(census_in_thousands, select={"year": "2000"}, migration=moves, years=5, **RATES)
+    assert projected.by_year["migrants"][0] == pytest.approx(50)
+    with pytest.warns(StablepopWarning, match="past the first cut|taken as zero"):
+        parts = decompose_ageing(
+            census_in_thousands, age_range="15-29", migration=moves.with_columns(year=pl.lit("2000-2005"))
+        ).parts
+    assert parts.filter(kind="migration")["number_change"].item() == pytest.approx(50, rel=0.02)
+
+
+def test_migrants_of_no_sex_are_not_all_made_women_without_a_word():
+    with pytest.warns(StablepopWarning, match="all were taken as females"):
+        project(CENSUS, select={"sex": "female"}, migration=migrants(100), years=5, **RATES)

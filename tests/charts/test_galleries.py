@@ -53,3 +53,14 @@ def test_a_dataset_whose_spec_was_edited_is_not_drawn_under_wrong_labels(tmp_pat
 def test_dpi_warns_where_it_can_have_no_effect(tmp_path):
     with pytest.warns(sp.StablepopWarning, match=r"dpi has no effect on a \.svg"):
         sp.plot(sp.life_table(e0=50), out=tmp_path / "a.svg", dpi=100)
+
+
+def test_curves_have_the_e0_of_their_tables_and_not_of_the_standard():
+    def labels(**logit):
+        network = sp.generate({"mortality": {"e0": [40, 60], **logit}, "fertility": {"grr": [2, 3]}})
+        return network, {text.get_text().rpartition(" ")[2] for text in sp.plot(network).axes[0].texts}
+
+    network, shown = labels(alpha=0.3)
+    assert {f"{e0:.1f}".removesuffix(".0") for e0 in network.populations["e0"]} <= shown
+    assert not {"40", "60"} & shown
+    assert {"40", "60"} <= labels()[1]

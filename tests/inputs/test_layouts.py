@@ -297,9 +297,9 @@ def test_labels_that_differ_in_case_or_unicode_form_are_one(table):
 def test_two_columns_for_one_measure(table):
     (record,) = read_mortality(table("age,qx,qx per 1000 / 0,.1,100 / 1,.02,20 / 5,1,1000"))
     assert record.columns["qx"].tolist() == [[0.1, 0.02, 1]]
-    with pytest.raises(StablepopError, match=r'"pop" \(#2\) and "Population" \(#3\).*"Population=ignore"'):
+    with pytest.raises(StablepopError, match=r'"pop" \(#2\) and "Population" \(#3\).*"Population": "ignore"'):
         read_census(table("age,pop,Population / 0,3,4 / 5,2,2"))
-    with pytest.raises(StablepopError, match='"#3=ignore"'):
+    with pytest.raises(StablepopError, match='"#3": "ignore"'):
         read_census(table("age,pop,pop / 0,3,4 / 5,2,2"))
 
 

@@ -122,7 +122,7 @@ def test_insurance_columns_without_the_other_actuarial_ones(rows, life):
 
 def test_rates_that_are_not_death_rates(rows, life):
     lines = [[row.age, row.qx] for row in life["female"]]
-    with pytest.warns(StablepopWarning, match='"mortality rate=qx"'):
+    with pytest.warns(StablepopWarning, match='"mortality rate": "qx"'):
         read_mortality(rows([["age", "mortality rate"], *lines]))
     with pytest.raises(StablepopError, match="no column of mx, qx or lx"):
         read_mortality(rows([["age", "survival rate"], *([age, 1 - qx] for age, qx in lines)]))

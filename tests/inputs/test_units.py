@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import stablepop
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.counts import read_census
 from stablepop.inputs.fertility import read_fertility
@@ -21,6 +22,8 @@ COUNTS = np.array([[31, 60, 5], [30, 62, 8]])
         ("Población en miles al 30 de junio", 1e3),
         ("Table 1 (figures in thousands unless stated)", 1e3),
         ("Population x 1000", 1e3),
+        ("Population /1000", 1e3),
+        ("Table 2. Population / 1,000, 1990", 1e3),
         ("Population (×1,000)", 1e3),
         ("Population (thous.)", 1e3),
         ("Population (000's omitted)", 1e3),
@@ -89,3 +92,24 @@ def test_birth_rates_by_age_are_fertility(rows, heading, per):
     rates = [0.05, 0.1, 0.12, 0.08, 0.04, 0.008, 0.002]
     path = rows([*schedule(heading, [rate * per for rate in rates]), ["TFR (15-49)", 2.0]])
     assert read_fertility(path)[0].rates == pytest.approx(rates)
+
+
+@pytest.mark.parametrize("name", ["pop_thousands.csv", "census (000s).csv", "population-en-milliers.csv"])
+def test_a_unit_in_the_name_of_a_file_draws_a_warning_whose_advice_works(tmp_path, name):
+    (file := tmp_path / name).write_text("\n".join(",".join(map(str, row)) for row in [HEAD, *BODY]))
+    with pytest.warns(StablepopWarning, match='read as written.*"values": "thousands"'):
+        assert read_census(file).values.tolist() == COUNTS.tolist()
+    told = stablepop.read_census(file, columns={"values": "thousands"})
+    assert told["population"].to_list() == (1e3 * COUNTS).ravel().tolist()
+
+
+def test_a_population_over_a_thousand_in_a_heading_is_in_thousands(rows):
+    assert read_census(rows([["Age", "Population/1000"], ["0-14", 31], ["15+", 65]])).values.tolist() == [[31e3, 65e3]]
+
+
+def test_rates_in_per_cent_that_are_no_distribution_draw_a_warning_whose_advice_works(tmp_path):
+    rates = dict(zip(range(15, 50, 5), [8, 22, 24, 19, 13, 6, 2], strict=True))
+    (file := tmp_path / "rates.csv").write_text("age,asfr (%)\n" + "".join(f"{a},{b}\n" for a, b in rates.items()))
+    with pytest.warns(StablepopWarning, match="add up to 94.*asfr per 100"):
+        assert stablepop.Fertility.read(file).tfr is None
+    assert stablepop.Fertility.read(file, columns={"asfr (%)": "asfr per 100"}).tfr == pytest.approx(5 * 0.94)

@@ -208,3 +208,23 @@ def test_a_selection_cannot_contradict_an_object():
     table = stablepop.life_table(e0=50).with_columns(country=pl.lit("Norland"))
     with pytest.raises(StablepopError, match="already chosen"):
         stablepop.life_table(Mortality.read(table), select={"country": "Sudland"})
+
+
+def test_the_usual_sex_ratio_counts_when_it_is_given():
+    mortality, fertility = Mortality.model(level=40, sex_ratio_at_birth=1.2), Fertility.model(grr=2)
+    inherited, given = (
+        StablePopulation(mortality, fertility),
+        StablePopulation(mortality, fertility, sex_ratio_at_birth=1.05),
+    )
+    assert (inherited.tfr, inherited.fertility.tfr) == pytest.approx((4.4, 4.4))
+    assert (given.tfr, given.fertility.tfr) == pytest.approx((4.1, 4.1))
+    solved = stablepop.solve_mortality(mortality=mortality, grr=2, sex_ratio_at_birth=1.05)
+    assert solved.populations["tfr"].to_list() == pytest.approx([4.1])
+
+
+def test_a_reshaped_table_gives_its_parameters_and_cites_their_sources(tmp_path):
+    mortality = Mortality.model("cd-west", level=10, alpha=0.2, extend_to=110)
+    assert mortality.parameters["alpha"] == 0.2
+    built = stablepop.build({"name": "a", "mortality": mortality}, tmp_path)[0]
+    for sources in (mortality.sources, [each["title"] for each in stablepop.open_dataset(built).metadata["sources"]]):
+        assert [author in " ".join(sources) for author in ("Coale", "Brass", "Kannisto")] == [True] * 3

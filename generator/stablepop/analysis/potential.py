@@ -107,7 +107,7 @@ def potential(
     pattern: str | None = None,
     fertility: FertilityLike = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> Potential:
     """The growth that the age structure of a census holds in store (United Nations 1968, annex I).
@@ -124,8 +124,8 @@ def potential(
             life table, to get the bundle alone.
         level: The life table's place in its family.
         e0: The life table's expectation of life at birth, for both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or a file or a frame of your own life tables.
         grr: The gross reproduction rate.
         tfr: The total fertility rate.

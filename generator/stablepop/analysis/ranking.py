@@ -94,7 +94,7 @@ def rank_families(
     columns: Columns = None,
     sex: str | None = None,
     ages: str | Sequence[int] | None = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> pl.DataFrame:
     """The model families, in the order of their fit to a life table or to two or more measures of mortality.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from stablepop.errors import StablepopError, warn_unused
+from stablepop.errors import StablepopError, setting, warn_unused
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
 from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
@@ -19,7 +19,7 @@ def asked_sex(sex: str | None, selected: str | None) -> str | None:
     """The sex that a call names, by its keyword or in its selection."""
     check_sex(sex)
     if sex and selected and sex != selected:
-        raise StablepopError(f'sex = "{sex}" is asked for, but the {selected} table is selected.')
+        raise StablepopError(f"{setting('sex', sex)} is asked for, but the {selected} table is selected.")
     return sex or selected
 
 
@@ -36,7 +36,7 @@ def life_table(
     columns: Columns = None,
     sex: str | None = None,
     ages: str | Sequence[int] | None = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> pl.DataFrame:
     """One life table with radix 100,000: a family's at a level or a measure of mortality, or the user's.
@@ -46,8 +46,8 @@ def life_table(
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
         e0: The expectation of life at birth of both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
         sex: "male", "female", or "both" for the sexes together. By default, each sex by itself.

@@ -73,13 +73,25 @@ def _lines(members: list[Member], constant: str) -> Iterator[list[Member]]:
         yield [each for each in members if each.keys[constant] == values[i]]
 
 
+def _reached(name: str, line: list[Member]) -> float | None:
+    """What the tables of a line have at the start for a measure, unless they differ in it.
+
+    That is the value of the axis, except that Brass's logit takes the tables away from their standard's.
+    """
+    values = [each.row[name] for each in line if not each.keys.get("year")]
+    return float(values[0]) if np.allclose(values, values[0], rtol=1e-6) else None
+
+
 def _label(name: str, line: list[Member]) -> str:
     """A family's index is named by its e0, where that is the same all along the curve."""
     value = line[0].keys[name]
+    if name in MEASURES:
+        reached = _reached(name, line)
+        return f"standard {curve_label(name, float(value))}" if reached is None else curve_label(name, reached)
     if isinstance(value, str):
         return value if len(value) <= 16 else f"{value[:7]}…{value[-8:]}"
     lives = {round(each.row["e0"], 1) for each in line if "e0" in each.row}
-    is_index = name not in MEASURES and _is_place(name, line[0])
+    is_index = _is_place(name, line[0])
     return curve_label("e0", lives.pop()) if is_index and len(lives) == 1 else curve_label(name, value)
 
 
@@ -116,6 +128,12 @@ def _networks(family: str, members: list[Member], *, at_random: bool) -> Gallery
     return Gallery(family, charts, dict(zip(("mortality", "fertility"), names, strict=True)) if axes[1:] else {}, held)
 
 
+def _table_label(axis: str, table: Member) -> str:
+    if axis == "label":
+        return _label(axis, [table])
+    return key_text(float(f"{table.row[axis]:.4g}") if axis in MEASURES and axis in table.row else table.keys[axis])
+
+
 def _survivors(family: str, members: list[Member], *, at_random: bool) -> Gallery:
     """Survivors are the deaths yet to come."""
     axes, members, held = ([], members[:_MOST_CURVES], "") if at_random else _slice(members, 1)
@@ -125,7 +143,7 @@ def _survivors(family: str, members: list[Member], *, at_random: bool) -> Galler
         curves = []
         for each in tables:
             alive = each.deaths.values[i, ::-1].cumsum()[::-1] / 1000
-            label = "" if not axes else _label("label", [each]) if axes == ["label"] else key_text(each.keys[axes[0]])
+            label = _table_label(axes[0], each) if axes else ""
             curves.append(Curve("mortality", label, np.stack([each.deaths.ages, alive], axis=-1)))
         charts[sex] = Chart(f"{sex.capitalize()}s", Scale("Age", "years"), Scale("Survivors", "per cent"), curves)
     return Gallery(family, charts, {"mortality": _noun(axes[0])} if axes and axes != ["label"] else {}, held)

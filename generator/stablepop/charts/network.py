@@ -21,7 +21,7 @@ from stablepop.core.characteristics import Characteristic, Share, characteristic
 from stablepop.errors import StablepopError, check_range, keywords, one_of, suggest, warn, warn_unused
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
@@ -165,7 +165,7 @@ def plot_network(
     pattern: str | None = None,
     fertility: FertilityLike = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     title: str | None = None,
     out: Out = None,
     dpi: float = 300,

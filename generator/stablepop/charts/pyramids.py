@@ -129,7 +129,7 @@ def plot_pyramid(
     pattern: str | None = None,
     fertility: FertilityLike = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     title: str | None = None,
     out: Out = None,
     dpi: float = 300,
@@ -147,8 +147,8 @@ def plot_pyramid(
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
         e0: The expectation of life at birth of both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or the user's life tables.
         grr: The gross reproduction rate.
         tfr: Or the total fertility rate.

@@ -14,11 +14,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Index, floats
+from stablepop.core.life_table import birth_shares
 from stablepop.inputs.counts import Counts
 from stablepop.models.declarations import Family
 from stablepop.network.axes import Axis
-from stablepop.network.generate import Network
+from stablepop.network.generate import Network, parts_of, plan_of
 from stablepop.network.plan import Plan
 
 MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
@@ -117,7 +119,7 @@ def _places(choice: str, runs: Sequence[_Run], kept: Mapping[str, int]) -> Itera
 
 
 def _rows(network: Network, table: str, key: str, ids: Sequence[int]) -> dict[int, pl.DataFrame]:
-    rows = pl.concat([part.filter(pl.col(key).is_in(ids)).collect() for part in network.parts(table)])
+    rows = pl.concat([part.filter(pl.col(key).is_in(ids)).collect() for part in parts_of(network, table)])
     return {each[key][0]: each for each in rows.partition_by(key)}
 
 
@@ -141,6 +143,9 @@ def _life_tables(network: Network, places: Mapping[int, Keys]) -> Iterator[Membe
     for i, keys in places.items():
         row = tables[i][:, : tables[i].columns.index("sex")].row(0, named=True)
         row |= {f"e0_{sex}": e0 for sex, e0 in tables[i].filter(age_start=0)["sex", "ex"].iter_rows()}
+        if "e0" in keys and {"e0_male", "e0_female"} <= row.keys():
+            births = birth_shares(SEXES, float(keys["sex_ratio_at_birth"]))
+            row["e0"] = float(births @ [row["e0_male"], row["e0_female"]])
         yield Member(keys, row, _counts(tables[i], "nLx"), _counts(tables[i], "ndx"))
 
 
@@ -174,7 +179,7 @@ def _first_draws(plan: Plan, most: int) -> dict[int, Keys]:
 
 
 def sample(network: Network) -> Sample:
-    plan = network.plan
+    plan = plan_of(network)
     total, read = (plan.populations, _populations) if plan.fertility else (plan.life_tables, _life_tables)
     most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000)
     places, thinned = (_first_draws(plan, most), {}) if plan.is_sample else _grid_places(plan, most)

@@ -14,20 +14,22 @@ from stablepop.network.bundled import bundled_specs
 @click.argument("specs", metavar="[SPEC]...", nargs=-1)
 @click.option("--out", type=FOLDER, default="outputs", show_default=True, help="The folder for the datasets.")
 @click.option("--dry-run", is_flag=True, help="Check the specs, and tell the size without writing.")
-@click.option("--threads", type=click.IntRange(1, 256), help="By default one for each core, up to 8.")
+@click.option(
+    "--threads", type=click.IntRange(1, 256), help="The number of threads. [default: one for each core, up to 8]"
+)
 @click.option(
     "--max-populations",
     type=click.IntRange(min=1),
     default=50_000_000,
     show_default=True,
-    help="Refuse a larger network.",
+    help="Refuse a network with more populations than this.",
 )
 @click.option("--only-changed", is_flag=True, help="Leave a dataset's files alone if its numbers come out the same.")
 def command(specs: tuple[str, ...], out: Path, dry_run: bool, **options: Any) -> None:
     """Write a dataset of Parquet tables for each spec.
 
-    A SPEC is a TOML file, a dataset's folder, or one of the bundled names below. With none, the five annexes of 1968
-    are built.
+    A SPEC is a TOML file, a dataset's folder, or one of the bundled names below. With none, you get the five
+    annex-* specs, which hold the tables of the 1968 manual.
 
     \b
     Example:

@@ -102,7 +102,13 @@ def ageing(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
 @click.option("--fertility", type=FILE, help="Fertility rates by age over time, from which to find the births.")
 @click.option("--indicators", type=FILE, multiple=True, help="A table by year of births, birth_rate, e0 or tfr.")
 @click.option("--years", callback=number_list, help="The years to report, such as 1960,1990. [default: all]")
-@click.option("--span", type=float, default=10, show_default=True, help="The years that each rate covers.")
+@click.option(
+    "--span",
+    type=float,
+    default=10,
+    show_default=True,
+    help="The number of years over which each growth rate is measured.",
+)
 @sex_ratio_option
 @click.option("--tfr", type=float, help="Stylised case: the total fertility rate.")
 @click.option("--e0", type=float, help="Stylised case: the expectation of life at birth.")
@@ -115,7 +121,7 @@ def growth(as_json: bool, out: Path | None, plot: Path | None, **options: Any) -
 
     POPULATION holds age distributions over time, or the columns year, population, births and e0.
     The method is Vaupel and Canudas Romo's (1999), whose equation numbers head the tables.
-    The stylised case takes no files, and needs --tfr, --e0 and --improvement.
+    With no files, --tfr, --e0 and --improvement describe an imaginary population: the stylised case.
 
     \b
     Example:
@@ -164,12 +170,20 @@ def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, 
 @click.option("--grr", type=float, help="The gross reproduction rate.")
 @click.option("--tfr", type=float, help="The total fertility rate.")
 @click.option("--young-gain", type=float, help="The rise in survivors to age 5, such as 0.06.")
-@click.option("--old-gain", type=float, help="The rise in one-year survival at age 88. It is 0 up to age 43.")
+@click.option(
+    "--old-gain",
+    type=float,
+    help="The rise in one-year survival at age 88 and above, such as 0.03. It climbs from 0 at age 43.",
+)
 @click.option("--uniform-gain", type=float, help="A rise in one-year survival at every age.")
 @click.option("--new-level", type=float, help="In place of gains: the level after the change.")
 @click.option("--new-e0", type=float, help="In place of gains: e0 after the change.")
 @click.option("--new-mortality", type=FILE, multiple=True, help="In place of gains: the new life table.")
-@click.option("--new-year", type=float, help="The year of the new life table, in --new-mortality or else --mortality.")
+@click.option(
+    "--new-year",
+    type=float,
+    help="Take the new life table of this year from --new-mortality, or else from --mortality.",
+)
 @click.option("--years", type=int, default=90, show_default=True, help="How many years to project.")
 @click.option("--every", type=int, default=15, show_default=True, help="The years between reported dates.")
 @click.option(

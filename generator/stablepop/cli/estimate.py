@@ -41,47 +41,72 @@ def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
 
 @click.command("estimate", cls=taking(keys.family_keys, keys.fertility_keys))
 @click.argument("census", metavar="[CENSUS]...", type=FILE, nargs=-1)
-@growth_rate_option("Per person per year, such as 0.025. A stable reading needs it net of migration.")
+@growth_rate_option(
+    "The growth rate per person per year, such as 0.025. For a stable reading, leave migration out of it."
+)
 @click.option("--child-mortality", type=float, help="The probability of dying before age 5 (5q0), such as 0.08.")
-@click.option("--year", type=float, multiple=True, help="Date two files, or pick one or two censuses of a series.")
+@click.option(
+    "--year",
+    type=float,
+    multiple=True,
+    help="The date of a census, or the year to pick from a series. Repeat it for two censuses.",
+)
 @select_options
 @click.option("--all", "everything", is_flag=True, help="Give a row for every census in the file.")
-@click.option("--e0-gain", type=float, help="For a stable reading, the yearly rise in e0 of late. By default 0.5.")
-@click.option("--growth-rate-uncertainty", type=float, default=0.002, show_default=True, help="Plus or minus.")
+@click.option(
+    "--e0-gain",
+    type=float,
+    help="For a stable reading, the years by which e0 has lately risen each year. [default: 0.5]",
+)
+@click.option(
+    "--growth-rate-uncertainty",
+    type=float,
+    default=0.002,
+    show_default=True,
+    help="How far the growth rate may be wrong, either way. It widens the ranges.",
+)
 @click.option(
     "--children-uncertainty",
     type=float,
     default=0.01,
     show_default=True,
-    help="As a fraction of their number.",
+    help="How far the number of children may be wrong, as a fraction of it. It widens the ranges.",
 )
 @click.option(
     "--method",
     type=click.Choice(["histories", "continuous", "un1968"]),
-    help="histories, the default for a census, allows for changing fertility. The others take it as steady, "
-    "and un1968 is the manual's own reading.",
+    help="histories allows for changing fertility, and is the default for a census. continuous and un1968 give a "
+    "stable reading. un1968 follows the 1968 manual exactly.",
 )
 @sex_ratio_option
 @given_option(
-    "In place of a census, two characteristics: r, birth_rate, death_rate, grr, e0, population:0-14, "
-    "deaths:60+/deaths:5+, female:15-44/female:45+, death_rate:10+ and the like.",
+    "A characteristic of a stable population, in place of a census. Give two. Names include r, birth_rate, "
+    "death_rate, grr, e0, population:0-14, deaths:60+/deaths:5+ and death_rate:10+.",
 )
-@click.option("--deaths", type=FILE, multiple=True, help="In place of a census, deaths by age and year.")
+@click.option("--deaths", type=FILE, multiple=True, help="A file of deaths by age and year, in place of a census.")
 @click.option("--grr", type=float, help="With --deaths, a rough gross reproduction rate.")
-@click.option("--age", type=int, default=60, show_default=True, help="With --deaths, where old age starts.")
-@click.option("--details", is_flag=True, help="Also show both readings, the fit and the sources of the ranges.")
+@click.option(
+    "--age", type=int, default=60, show_default=True, help="With --deaths, the age from which deaths count as old."
+)
+@click.option(
+    "--details",
+    is_flag=True,
+    help="Also compare the default with the stable reading, and show the fit by age and the sources of error.",
+)
 @output_options
 @plot_option
 def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any) -> None:
     """Estimate fertility and mortality from a census.
 
-    Give a census and --growth-rate, or two dated censuses, and --child-mortality if it is known.
-    The census is read against histories of changing fertility and mortality. Any option of
-    mortality or fertility below, or --e0-gain, asks for a stable reading instead. With no
-    --family, that searches the three of 1968, or all in --mortality.
+    Give one census and --growth-rate, or two dated censuses. Add --child-mortality if you know it.
+    By default the census is compared with many histories of changing fertility and mortality.
 
-    --given finds every stable population with two characteristics, and --deaths reads the change
-    in e0 from the ages of registered deaths.
+    A stable reading assumes steady fertility instead. You get it with --method continuous, with
+    --e0-gain, or with any option under Mortality or Fertility below. It tries the intermediate,
+    upward and downward families, unless --family or --mortality gives others.
+
+    With no census, --given finds every stable population that has two characteristics. Or --deaths
+    finds the change in e0 from the ages of registered deaths.
 
     \b
     Example:

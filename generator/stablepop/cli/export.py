@@ -15,12 +15,12 @@ from stablepop.cli.options import FOLDER
     type=click.Path(path_type=Path),
     default="exports",
     show_default=True,
-    help="A folder or, where one file results, that file.",
+    help="The folder to write in. If there will be only one file, you may name that file.",
 )
 @click.option(
     "--format",
     type=click.Choice(["csv", "xlsx", "zip", "hmd", "demotools", "mortcast"]),
-    help="By default after --out, or else csv.",
+    help="The format. [default: that of the name in --out, or else csv]",
 )
 @click.option("--table", "tables", multiple=True, help="Only this table. May be repeated.")
 @click.option("--wide", is_flag=True, help="Put the age groups across.")

@@ -30,10 +30,10 @@ _FORMATS = {
 @click.option(
     "--rank",
     is_flag=True,
-    help="Rank the model families by their fit to the table, or else to two or more measures of mortality.",
+    help="Rank the model families by their fit to the life table. With no table, give two measures of mortality.",
 )
 @select_options
-@sex_option("Only this sex, or with both the sexes together.")
+@sex_option("Print one sex. both combines the sexes in one table. [default: each sex apart]")
 @ages_option
 @sex_ratio_option
 @output_options

@@ -1,6 +1,5 @@
 """The `stablepop` command: finds subcommands, and turns errors and warnings into plain messages."""
 
-import contextvars
 import importlib
 import io
 import os
@@ -11,7 +10,7 @@ from typing import Any
 import click
 
 from stablepop._version import __version__
-from stablepop.cli.running import prepare, with_flags
+from stablepop.cli.running import prepare
 from stablepop.errors import StablepopError, StablepopWarning
 
 COMMANDS = (
@@ -32,7 +31,7 @@ COMMANDS = (
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {with_flags(str(message))}", err=True)
+    click.echo(f"Warning: {message}", err=True)
 
 
 class _Commands(click.Group):
@@ -52,7 +51,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not end a command
                 stream.reconfigure(errors="backslashreplace")
-        return contextvars.copy_context().run(super().main, *args, **kwargs)
+        return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -61,7 +60,7 @@ class _Commands(click.Group):
             try:
                 return super().invoke(ctx)
             except StablepopError as error:
-                raise click.ClickException(with_flags(str(error))) from error
+                raise click.ClickException(str(error)) from error
             except MemoryError as error:
                 advice = "Use a smaller file or fewer values, or choose part of the file with --select."
                 raise click.ClickException(f"the memory ran out. {advice}") from error

@@ -11,8 +11,9 @@ from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Model, Parameter
 
 _ENTRY = (
-    "Give a family and a level or a measure: e0 or a probability of dying. Two measures fix a family that has two "
-    "parameters. Add -female or -male to a measure for one sex, as in --child-mortality-male."
+    "Choose a life table by its family and either its level or a measure, such as --e0 or --child-mortality. "
+    "A family with two parameters takes two measures. For one sex, add -female or -male to a measure, as in "
+    "--child-mortality-male. An option marked with [names] is for those families only."
 )
 
 
@@ -54,7 +55,7 @@ def _parameter_options(key_set: keys.KeySet) -> list[click.Option]:
 
 def _mortality_options(*, several: bool) -> list[click.Option]:
     names = ", ".join(catalogue.families())
-    text = f"One of {names}; or a family in --mortality."
+    text = f"The family of model life tables: {names}. Or a family in the file of --mortality."
     own = "A file of your own life tables. Repeat it for a file per sex."
     return [
         click.Option(["--family"], multiple=several, help=text + " May be repeated." * several),

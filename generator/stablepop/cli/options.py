@@ -54,7 +54,9 @@ def sex_option(text: str) -> Callable[[Command], Command]:
     return click.option("--sex", type=click.Choice(["male", "female", "both"]), help=text)
 
 
-ages_option = click.option("--ages", help="Age groups: abridged, five-year, single, or breaks such as 0,15,60.")
+ages_option = click.option(
+    "--ages", help="Age groups: abridged (0, 1-4, 5-9, ...), five-year, single, or starting ages such as 0,15,60."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 out_option = click.option("--out", type=FILE, help="Also write the table to a .csv, .json, .parquet or .xlsx file.")
 sex_ratio_option = click.option(
@@ -65,7 +67,8 @@ method_option = click.option(
     type=click.Choice(["continuous", "un1968", "un1968-annex-iv"]),
     default="continuous",
     show_default=True,
-    help="Integrate within age groups, or use the mid-ages of 1968.",
+    help="continuous integrates within age groups. un1968 takes the middle of each, as the 1968 manual does. "
+    "un1968-annex-iv also rounds the deaths as its Annex IV does.",
 )
 
 

@@ -46,12 +46,14 @@ def _text(result: Projection, table: str) -> str:
 @click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
 @click.argument("census", type=options.FILE, nargs=-1)
 @click.option("--years", type=int, default=100, show_default=True, help="How many years to project.")
-@click.option("--step", type=int, default=5, show_default=True, help="Years in a step and in an age group: 5 or 1.")
+@click.option(
+    "--step", type=int, default=5, show_default=True, help="The years in each step and in each age group: 5 or 1."
+)
 @options.select_options
 @click.option("--start-year", type=float, help="The year of the start. It overrides the census's own, with a warning.")
 @click.option("--population", type=float, help="The size at the start. [default: the census's, or 1,000,000]")
 @click.option("--open-age", type=int, help="Where the last age group starts. [default: the census's, or 100]")
-@click.option("--target-e0", type=float, help="Move evenly to this expectation of life.")
+@click.option("--target-e0", type=float, help="Change e0 by equal yearly amounts until it reaches this value.")
 @click.option("--mortality-years", type=float, help="Years to reach --target-e0. [default: --years]")
 @click.option("--grr", type=float, help="Gross reproduction rate.")
 @click.option("--tfr", type=float, help="Total fertility rate.")
@@ -60,8 +62,16 @@ def _text(result: Projection, table: str) -> str:
 @click.option("--birth-rate", type=float, help="A crude birth rate to hold, such as 0.03, in place of a fertility.")
 @click.option("--death-rate", type=float, help="A crude death rate to hold, in place of a fertility.")
 @options.growth_rate_option("A growth rate to hold, in place of a fertility.")
-@click.option("--target-grr", type=float, help="Move evenly to this gross reproduction rate.")
-@click.option("--target-tfr", type=float, help="Move evenly to this total fertility rate.")
+@click.option(
+    "--target-grr",
+    type=float,
+    help="Change the gross reproduction rate by equal yearly amounts until it reaches this value.",
+)
+@click.option(
+    "--target-tfr",
+    type=float,
+    help="Change the total fertility rate by equal yearly amounts until it reaches this value.",
+)
 @click.option("--fertility-years", type=float, help="Years to reach the target of fertility. [default: --years]")
 @click.option(
     "--migration", type=options.FILE, help="A file of net migrants a year by age and sex, in the census's unit."
@@ -72,7 +82,9 @@ def _text(result: Projection, table: str) -> str:
 @click.option(
     "--migration-schedule", help=f"A model of migration rates by age: {', '.join(catalogue.migration_schedules())}."
 )
-@click.option("--migration-scale", type=float, help="Net moves in a lifetime under that model, such as -0.1.")
+@click.option(
+    "--migration-scale", type=float, help="The net moves in a lifetime under --migration-schedule, such as -0.1."
+)
 @click.option("--rates-year", type=float, help="Use this year's rates throughout, where files have many periods.")
 @options.sex_ratio_option
 @click.option(
@@ -90,7 +102,7 @@ def command(
     """Project a population, and measure its approach to a fixed age structure.
 
     CENSUS is a table of people by age, or one file for each sex. Without it, the projection starts
-    from the stable population of its first rates. Give mortality in one way and fertility in one way.
+    from the stable population of its first rates. Give one source of mortality and one of fertility.
     Files of rates may hold a table for each period.
 
     \b

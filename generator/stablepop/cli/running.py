@@ -1,13 +1,12 @@
 """What every command does before it runs, and how its messages name its options."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from stablepop.errors import FLAGS
+from stablepop.errors import spelt
 
 _OUTPUTS = ("out", "plot")
 
@@ -16,28 +15,9 @@ def _flags(ctx: click.Context) -> dict[str, str]:
     """A characteristic that was typed under --given is not its flag's."""
     options = [each for each in ctx.command.get_params(ctx) if isinstance(each, click.Option)]
     flags = {str(each.name): each.opts[0] for each in options}
+    flags |= {"estimate_all": "--all"}
     flags |= {"r": flags["growth_rate"]} if ctx.params.get("growth_rate") is not None else {}
     return {name: flag for name, flag in flags.items() if name not in (ctx.params.get("given") or ())}
-
-
-def with_flags(message: str) -> str:
-    """The message with flags in place of Python's keywords: `target_e0 = 95` becomes `--target-e0 95`.
-
-    A plain word is a keyword only before `=`. Quoted text, and the file that a message starts with, are the user's.
-    """
-    flags = FLAGS.get() or {}
-
-    def flag(match: re.Match[str]) -> str:
-        name, equals = match["name"], match["equals"]
-        if name not in flags or not (equals or "_" in name):
-            return match[0]
-        return f"{flags[name]}{' ' if equals else ''}"
-
-    return re.sub(
-        r'"[^"]*"|^[^:=]*?\.[A-Za-z]{2,7}\b|(?<![\w./\\:-])(?P<name>[a-z]\w*)(?:(?P<equals> = )|(?![\w/\\:]|\.\w))',
-        flag,
-        message,
-    )
 
 
 def _check_apart(ctx: click.Context) -> None:
@@ -65,9 +45,9 @@ def prepare(command: click.Command) -> None:
 def _prepared(callback: Callable[..., Any]) -> Callable[..., Any]:
     def run(**values: Any) -> Any:
         ctx = click.get_current_context()
-        FLAGS.set(_flags(ctx))
         _check_apart(ctx)
-        return callback(**values)
+        with spelt(_flags(ctx)):
+            return callback(**values)
 
     run.is_prepared = True  # type: ignore[attr-defined]
     return run

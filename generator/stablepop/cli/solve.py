@@ -106,7 +106,7 @@ def _report(result: object, text: list[str], table: pl.DataFrame, as_json: bool,
 
 @click.group()
 def command() -> None:
-    """Find every stable population that has what you know.
+    """Find every stable population that fits what you know.
 
     \b
     Example:
@@ -119,7 +119,10 @@ def command() -> None:
 @options.method_option
 @_common
 def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-    """A known life table, and one more condition: H(r).
+    """Solve from a known life table.
+
+    Give one condition: a growth rate, a crude rate, a fertility or --given. The 1968 manual calls
+    these populations H(r).
 
     \b
     Example:
@@ -138,14 +141,16 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
 @options.given_option(
     "Another condition: survivors:21=0.7, deaths:20-24=0.03, death_rate:20-24=0.005, mean_death_rate:5-34=0.005"
 )
-@_number("--birth-rate", "Fixes the births, which grouped ages leave open.")
-@_number("--infant-mortality", "Fixes them by the probability of dying before age 1.")
+@_number("--birth-rate", "The crude birth rate, if you know it. Give it as well as a condition.")
+@_number("--infant-mortality", "The probability of dying before age 1, in place of --birth-rate.")
 @options.method_option
 @_common
 def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-    """A known age distribution, and one more condition: F(r).
+    """Solve from a known age distribution.
 
-    With no condition, gives the largest possible r and the compatible birth rates.
+    Give one condition: a growth rate, a death rate or --given. With none, you get the largest possible
+    growth rate, and the birth rates that the youngest ages allow. The 1968 manual calls these
+    populations F(r).
 
     \b
     Example:
@@ -170,7 +175,10 @@ def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
 @options.method_option
 @_common
 def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
-    """Known deaths by age, and one more condition: G(r).
+    """Solve from known deaths by age.
+
+    Give one condition: a growth rate, a crude rate, a fertility or --given. The 1968 manual calls
+    these populations G(r).
 
     \b
     Example:
@@ -185,15 +193,16 @@ def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
 @command.command("compatibility", cls=taking(keys.mortality_keys))
 @click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
-@options.selecting("--select-deaths", "Choose from the file of --deaths, where it differs from the census.")
+@options.selecting("--select-deaths", "In place of --select, for the file of --deaths.")
 @click.option("--age-range", default="5-79", show_default=True, help="The ages that the lines are fitted to.")
 @_common
 def compatibility_command(
     census: tuple[Path, ...], deaths: tuple[Path, ...], as_json: bool, out: Path | None, **arguments: Any
 ) -> None:
-    """Straight-line tests of a census, deaths and a life table.
+    """Test whether a census, deaths and a life table fit together.
 
-    Each pair that you give has its own line, and its own r, birth rate and death rate.
+    Give two or three of them. In a stable population, each pair gives points on a straight line. The
+    line then gives a growth rate, a birth rate and a death rate.
 
     \b
     Example:

@@ -44,10 +44,11 @@ def _lines(result: Verification, listed: bool, tolerance: float) -> Iterator[str
 @json_option
 @out_option
 def command(folder: Path, listed: bool, rebuild: bool, as_json: bool, out: Path | None) -> None:
-    """Check datasets' hashes and invariants, and compare the annexes with print.
+    """Check that datasets are whole and consistent, and compare the 1968 annexes with print.
 
-    DIR is a dataset or a folder of them, and defaults to outputs. ZIP is one that export wrote. The exit status is 1
-    on any damage, or any disagreement that the errata do not hold. --out saves the cells that differ from print.
+    DIR is a dataset or a folder of them, and defaults to outputs. ZIP is a zip that export wrote. The exit status
+    is 1 if anything is damaged, or if a cell differs from print and is not in the errata. --out saves the cells that
+    differ from print.
 
     \b
     Example:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.errors import StablepopError, suggest
+from stablepop.errors import StablepopError, setting, suggest
 
 SEXES = ("male", "female")
 AGE_SCHEMES = ("abridged", "five-year", "single")
@@ -29,14 +29,14 @@ def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
         return own
     if isinstance(ages, str) and not ages[:1].isdigit():
         if ages not in AGE_SCHEMES:
-            raise StablepopError(f'ages = "{ages}" is unknown. {suggest(ages, AGE_SCHEMES)}')
+            raise StablepopError(f"{setting('ages', ages)} is unknown. {suggest(ages, AGE_SCHEMES)}")
         return named_ages(ages, own[-1], own[0])
     try:
         breaks = [int(str(age)) for age in (ages.split(",") if isinstance(ages, str) else ages)]
     except (TypeError, ValueError):
-        raise StablepopError(f"ages = {ages!r} must be whole ages, such as 0,15,60.") from None
+        raise StablepopError(f"{setting('ages', ages)} must be whole ages, such as 0,15,60.") from None
     if not breaks or breaks != sorted(set(breaks)) or breaks[0] != own[0] or breaks[-1] > OLDEST_AGE:
-        raise StablepopError(f"ages = {breaks} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
+        raise StablepopError(f"{setting('ages', breaks)} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
     return floats(breaks)
 
 

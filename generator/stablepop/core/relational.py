@@ -6,7 +6,9 @@ from numpy.typing import ArrayLike
 from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
 from stablepop.core.life_table import LifeTable
+from stablepop.core.roots import bracketed_root
 from stablepop.core.within_group import NODES, WEIGHTS, hazard_after, tilt_of
+from stablepop.errors import StablepopError, setting
 
 _LARGEST = 600  # an exponent that does not overflow
 
@@ -48,3 +50,13 @@ def brass_logit(standard: LifeTable, alpha: ArrayLike, beta: ArrayLike) -> LifeT
     last = np.broadcast_to(fine.nax[..., -1:] / b, (*hazard.shape[:-1], 1))
     nax = np.concatenate([fine.widths * fraction.clip(1e-6, 1 - 1e-6), last], axis=-1)
     return regroup(LifeTable(fine.ages, hazard, nax, fine.sexes), standard.ages)
+
+
+def shifted_to_e0(standard: LifeTable, e0: Array | float, sex_ratio_at_birth: float) -> LifeTable:
+    """The tables with these e0 that differ from the standard by a constant in the logit of the survivors."""
+    alpha = bracketed_root(
+        lambda alpha: brass_logit(standard, alpha, 1).e0("both", sex_ratio_at_birth) - e0, -4, 4, tolerance=1e-10
+    )
+    if np.isnan(alpha).any():
+        raise StablepopError(f"{setting('e0', round(np.ravel(e0)[-1], 6))} is too far from the life table given.")
+    return brass_logit(standard, alpha, 1)

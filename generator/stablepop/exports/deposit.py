@@ -10,7 +10,7 @@ from stablepop.exports.datacite import Record, datacite_xml
 from stablepop.exports.readme import readme
 from stablepop.release.bag import Content, write_bag
 from stablepop.release.credit import doi_url, slug
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.files import real_path
 from stablepop.release.foreign import foreign_entries
 from stablepop.release.frames import csv_text
@@ -21,12 +21,12 @@ from stablepop.release.reports import has_our_report
 _README = "README.txt"
 
 
-def _csv(dataset: Dataset, table: str) -> Iterator[bytes]:
+def _csv(dataset: StoredDataset, table: str) -> Iterator[bytes]:
     for number, rows in enumerate(dataset.row_groups(table)):
         yield csv_text(rows, header=number == 0).encode()
 
 
-def _dataset_files(dataset: Dataset) -> list[str]:
+def _dataset_files(dataset: StoredDataset) -> list[str]:
     """What the descriptor lists. Anything else in the folder may be private, so it stays out."""
     listed = {DESCRIPTOR, CHECKSUMS, *(Path(name).as_posix() for name in dataset.package.hashes)}
     others = foreign_entries(dataset.path, listed | ({REPORT} if has_our_report(dataset.path) else set()))

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
-from stablepop.errors import StablepopError, keywords, suggest
+from stablepop.errors import StablepopError, keywords, setting, suggest
 from stablepop.exports import layouts
 from stablepop.exports.deposit import Deposit
 from stablepop.exports.sheets import Sheet
 from stablepop.models.signatures import public
-from stablepop.release.dataset import Dataset, open_dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.files import check_apart, real_path, replacing
 from stablepop.release.frames import check_sheet, write_csv, write_excel
 from stablepop.release.layout import find_datasets
@@ -33,7 +33,7 @@ def _format(out: Path, given: str | None) -> str:
         raise StablepopError(f'format = "{format}" is unknown. {suggest(format, SUFFIXES)}')
     if suffix in _FILE_SUFFIXES - {SUFFIXES[format]} and not out.is_dir():
         raise StablepopError(
-            f'{out}: format = "{format}" writes {SUFFIXES[format]} files, and must agree with the name.'
+            f"{out}: {setting('format', format)} writes {SUFFIXES[format]} files, and must agree with the name."
         )
     return format
 
@@ -42,14 +42,14 @@ def _check_options(format: str, tables: Sequence[str], **flags: bool) -> None:
     taken = {"csv": ("wide", "parameters"), "xlsx": ("wide", "parameters"), "zip": ("csv",)}.get(format, ())
     for name, given in flags.items():
         if given and name not in taken:
-            raise StablepopError(f'{keywords(name)} does not apply to format = "{format}".')
+            raise StablepopError(f"{keywords(name)} does not apply to {setting('format', format)}.")
     if tables and format == "zip":
-        raise StablepopError('format = "zip" holds whole datasets, so it takes no table.')
+        raise StablepopError(f"{setting('format', format)} holds whole datasets, so it takes no table.")
     if set(tables) - {"life_tables"} and format not in ("csv", "xlsx"):
-        raise StablepopError(f'format = "{format}" holds life tables only, so it takes no other table.')
+        raise StablepopError(f"{setting('format', format)} holds life tables only, so it takes no other table.")
 
 
-def _files(dataset: Dataset, format: str, out: Path, tables: Sequence[str], **look: bool) -> Iterator[File]:
+def _files(dataset: StoredDataset, format: str, out: Path, tables: Sequence[str], **look: bool) -> Iterator[File]:
     stem = real_path(dataset.path).name
     if format == "hmd":
         for name, text in layouts.hmd_files(dataset, stem):
@@ -77,7 +77,7 @@ def _targets(out: Path, format: str, names: Sequence[str]) -> list[Path]:
     return [out]
 
 
-def _write(files: Sequence[File], out: Path, format: str, datasets: Sequence[Dataset]) -> list[Path]:
+def _write(files: Sequence[File], out: Path, format: str, datasets: Sequence[StoredDataset]) -> list[Path]:
     targets = _targets(out, format, [name for name, _ in files])
     check_apart(targets, (each.path / name for each in datasets for name in (".", *each.package.hashes)))
     with ExitStack() as drafts:
@@ -101,7 +101,7 @@ def export(
 
     Args:
         folder: A dataset, or a folder of them.
-        out: A folder or, where one file results, that file.
+        out: The folder to write in. If there will be only one file, you may name that file.
         format: "csv" for a file for each table, "xlsx" for a workbook for each dataset, "zip" for one BagIt file to
             deposit, or "hmd", "demotools" or "mortcast" for the life tables as those tools read them. By default it
             follows `out`, or else is "csv".
@@ -118,7 +118,7 @@ def export(
     format = _format(out, format)
     _check_options(format, tables, wide=wide, parameters=parameters, csv=csv)
     paths = find_datasets(Path(folder))
-    datasets = [open_dataset(path) for path in paths]
+    datasets = [StoredDataset(path) for path in paths]
     known = dict.fromkeys(name for dataset in datasets for name in dataset.tables)
     for name in tables:
         if name not in known:

@@ -9,7 +9,7 @@ from stablepop.core.ages import age_label
 from stablepop.errors import StablepopError, warn
 from stablepop.models import catalogue
 from stablepop.models.keys import MEASURES
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 
 col = pl.col
 FIRST_YEAR = 1900  # the HMD's layout needs a calendar year, and a model life table has none
@@ -29,7 +29,7 @@ _STEP = (
 )
 
 
-def _life_tables(dataset: Dataset) -> Iterator[pl.DataFrame]:
+def _life_tables(dataset: StoredDataset) -> Iterator[pl.DataFrame]:
     """Whole life tables with nax, which format 1 lacks, and with the rates that give their survivors."""
     for rows in dataset.row_groups("life_tables"):
         if "nax" not in rows.columns:
@@ -42,7 +42,7 @@ def _life_tables(dataset: Dataset) -> Iterator[pl.DataFrame]:
         yield rows.with_columns(step=_STEP)
 
 
-def _with_survival_ratios(rows: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
+def _with_survival_ratios(rows: pl.DataFrame, dataset: StoredDataset) -> pl.DataFrame:
     """Add `into`, the ratio into a row's own group, and `onward`, the ratio into the next.
 
     The first group is entered by the births, and the open group by all from the group before it upward. In an abridged
@@ -64,7 +64,7 @@ def _with_survival_ratios(rows: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
     )
 
 
-def demotools(dataset: Dataset) -> Iterator[pl.DataFrame]:
+def demotools(dataset: StoredDataset) -> Iterator[pl.DataFrame]:
     """The columns of `lt_abridged` and `lt_single_mx`, after three that tell the tables apart."""
     for rows in _life_tables(dataset):
         yield _with_survival_ratios(rows, dataset).select(
@@ -85,7 +85,7 @@ def _indexed_by(name: str) -> list[str]:
     return [family.name for family in catalogue.families().values() if family.index.name == name]
 
 
-def _mortcast_types(dataset: Dataset) -> pl.DataFrame:
+def _mortcast_types(dataset: StoredDataset) -> pl.DataFrame:
     """The `type` and `e0` of each life table and sex. MortCast interpolates in e0 among the tables of a type.
 
     A type is a family at one value of every other parameter. A table that is not one of such a series is its own.
@@ -114,7 +114,7 @@ def _mortcast_types(dataset: Dataset) -> pl.DataFrame:
     return index.select(*_ONE_SEX, "type", "e0")
 
 
-def mortcast(dataset: Dataset) -> Iterator[pl.DataFrame]:
+def mortcast(dataset: StoredDataset) -> Iterator[pl.DataFrame]:
     """The columns of `MLTlookup`, in which e0 is that of the row's sex."""
     types = _mortcast_types(dataset)
     for rows in _life_tables(dataset):
@@ -146,7 +146,7 @@ def _hmd_text(title: str, rows: pl.DataFrame) -> str:
     return "".join(f"{line}\n" for line in (title, "", *map("".join, zip(*padded, strict=True))))
 
 
-def hmd_files(dataset: Dataset, stem: str) -> Iterator[tuple[str, str]]:
+def hmd_files(dataset: StoredDataset, stem: str) -> Iterator[tuple[str, str]]:
     """The name and text of a file for each sex of each life table, or of each path through time."""
     count = dataset.package.stablepop.life_tables
     if 2 * count > MOST_HMD_FILES:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from stablepop.exports.datacite import Record
 from stablepop.release.credit import citation, doi_url
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.package import Package
 
 _FILES = """\
@@ -64,7 +64,7 @@ def _dataset(folder: str, package: Package, *, alone: bool) -> Iterator[str]:
         yield _wrapped("\n".join((f"Table {table}. {resource.description}", *columns)), hang=4)
 
 
-def readme(record: Record, datasets: Mapping[str, Dataset], *, csv: bool) -> bytes:
+def readme(record: Record, datasets: Mapping[str, StoredDataset], *, csv: bool) -> bytes:
     blocks = [
         _heading(record.title, "="),
         _wrapped(record.description),

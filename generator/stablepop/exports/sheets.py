@@ -6,7 +6,7 @@ import polars as pl
 
 from stablepop.core.ages import age_label
 from stablepop.network.columns import DISTRIBUTIONS
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 
 _AGES = ["age_start", "age_end"]
 _FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]
@@ -15,7 +15,7 @@ _FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]
 class Sheet:
     """One table of a dataset in the layout that was asked for."""
 
-    def __init__(self, dataset: Dataset, table: str, *, wide: bool, parameters: bool) -> None:
+    def __init__(self, dataset: StoredDataset, table: str, *, wide: bool, parameters: bool) -> None:
         self.dataset, self.table, self.rows = dataset, table, dataset.scan(table)
         self.parameters = parameters and table in DISTRIBUTIONS
         self.values = [name for name in self.rows.collect_schema() if name in (*_FUNCTIONS, "share")]

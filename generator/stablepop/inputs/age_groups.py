@@ -10,13 +10,12 @@ import numpy as np
 
 from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_labels import AgeLabel, parse_age
 from stablepop.inputs.series import AgeValues
 from stablepop.inputs.words import fold
 
 Span = tuple[float, float]
-IF_RECORDS = 'If each row is a person, name the weights, as in --column "HEADING=weight".'
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,10 @@ class _BrokenRunError(Exception):
     """The position at which the ages break off, and why."""
 
 
+def if_records() -> str:
+    return f"If each row is a person, name the weights, as in {as_column('HEADING', 'weight')}."
+
+
 def age_groups(series: AgeValues) -> AgeGroups:
     """The groups of a series in which any repeated group agrees with itself."""
     try:
@@ -51,7 +54,7 @@ def age_groups(series: AgeValues) -> AgeGroups:
             raise StablepopError(
                 f'{series.place(again)}: age "{series.labels[again]}" is given twice, as {new:.10g} here and '
                 f"{old:.10g} in {series.place(first)}. Remove one, or add a column (sex, year, label) "
-                f"that tells the tables apart. {IF_RECORDS}"
+                f"that tells the tables apart. {if_records()}"
             )
     return groups
 

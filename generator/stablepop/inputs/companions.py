@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from stablepop.errors import StablepopError, keywords, suggest
+from stablepop.errors import StablepopError, keywords, setting, suggest
 from stablepop.inputs.formats.opening import read_grids
 from stablepop.inputs.grid import text_of
 from stablepop.inputs.loading import NoTableError, meanings_of, read_book
@@ -169,6 +169,7 @@ def one_place(records: Sequence[Keyed]) -> str:
         values = list(dict.fromkeys(record.keys.get(key, "") for record in records))
         if len(values) > 1:
             raise StablepopError(
-                f'{name}: there are {len(values):,} series, by {key}. Select one, as in --select "{key}={values[0]}".'
+                f"{name}: there are {len(values):,} series, by {key}. "
+                f"Select one, as in {setting('select', {key: values[0]})}."
             )
     return f"{name} ({records[0].keys['country']})" if "country" in records[0].keys else name

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+from stablepop.errors import as_column
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.numbers import is_blank
@@ -91,7 +92,7 @@ def _with_initials(sheet: Sheet) -> Sheet:
         initials = {fold(text).rstrip(".") for text, meaning in meanings.items() if text == meaning}
         sexes = _sexes_of(initials, men, {parse_sex(m) for text, m in meanings.items() if fold(text) != "m"})
         if initials == {"m"} and len(meanings) == 1 and spanish:
-            note = 'the sex "M" was read as male. If it stands for women, give --column M=female.'
+            note = f'the sex "M" was read as male. If it stands for women, give {as_column("M", "female")}.'
             sheet = replace(sheet, notes=(*sheet.notes, note))
         if sexes or any(text != meaning for text, meaning in meanings.items()):
             meanings = {text: sexes.get(fold(meaning).rstrip("."), meaning) for text, meaning in meanings.items()}

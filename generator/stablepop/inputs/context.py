@@ -6,7 +6,7 @@ from stablepop.inputs.contents import by_contents
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.selection import names_sheet
 from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.titles import about, subject_of, with_titles
+from stablepop.inputs.titles import about, subject_of, with_doubt_of_unit, with_titles
 from stablepop.inputs.words import SEX_OF_WORD, parse_sex, sex_in_title, words_of
 
 
@@ -73,7 +73,7 @@ def with_sheet_names(
             sheet = about(sheet, subject_of(name))
         if name and (len(tables) > 1 or selectable or (chosen and names_sheet(name, chosen))):
             sheet = sheet.with_constant(Heading("sheet", "ignored", "sheet"), name)
-        found.append(sheet)
+        found.append(with_doubt_of_unit(sheet))
     return found
 
 

@@ -36,11 +36,17 @@ class Counts:
     period: tuple[float, float] | None = field(default=None, kw_only=True)
     written_end: float | None = field(default=None, kw_only=True)
     """Where the last group ends, if it was written as closed."""
+    unit: float | None = field(default=None, kw_only=True)
+    """The people that a count of 1 stands for, where that is known."""
 
     @property
     def total(self) -> Array:
         """The counts by age, with the sexes added up."""
         return floats(self.values.sum(axis=0))
+
+    def in_unit(self, unit: float | None) -> "Counts":
+        """The counts in another table's unit, if both are known. Otherwise they are taken to share one."""
+        return replace(self, values=self.values * (self.unit / unit), unit=unit) if self.unit and unit else self
 
     def regroup(self, breaks: ArrayLike) -> "Counts":
         """The counts in wider groups. Ages below the first break are left out."""
@@ -141,6 +147,7 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     if together:
         sexes, values = ("both",), values.sum(axis=0, keepdims=True)
     notes = tuple(dict.fromkeys(table.notes))
+    units = {table.series[sex][quantity].unit for sex in table.sexes}
     end = parts[0][2] if math.isfinite(parts[0][2]) else None
     return Counts(
         table.name,
@@ -152,6 +159,7 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
         notes,
         period=table.period,
         written_end=end,
+        unit=units.pop() if len(units) == 1 else None,
     )
 
 

@@ -36,7 +36,7 @@ def unit_of(picked: Picked, notes: Sequence[str]) -> str:
     stated = [
         text for sheet, _ in picked for c in sheet.with_role("key") if c.heading.key == "unit" for text in c.distinct()
     ]
-    stated += [sheet.unit for sheet, _ in picked if sheet.unit]
+    stated += ["thousands, which results keep" for sheet, _ in picked if sheet.in_thousands]
     counts = stated[0] if stated else "people"
     units = [
         _unit(heading) or _RATES.get(heading.measure, counts)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stablepop.core.arrays import Array, Index
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
 from stablepop.inputs.headings import Heading
 from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
@@ -112,6 +112,8 @@ def _record(table: Table) -> FertilityRecord:
     if not series.heading.share:
         rates = _per_woman(series, chosen, edges, rates, table)
         _compare_with_total(series, groups, edges, rates, table)
+    elif series.heading.measure == "asfr" and not series.heading.by_user:
+        _check_shares(series, edges, rates, table)
     _check_mean_age(edges, rates if series.heading.share else rates * np.diff(edges), table)
     return FertilityRecord(
         table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
@@ -159,7 +161,7 @@ def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, tab
     if heading.per > 1 and whole and tfr < 0.05:
         raise StablepopError(
             f"{table.name}: as rates per {heading.per:,.0f} the figures give a TFR of {tfr:.2g}. If they are per "
-            f'woman, say so with --column "{_title(series)}=asfr per woman".'
+            f"woman, say so with {as_column(_title(series), 'asfr per woman')}."
         )
     unknown = heading.per == 1 and not heading.states_unit
     percent = abs(rates.sum() - 100) < 1
@@ -169,9 +171,19 @@ def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, tab
         table.notes.append(f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so.")
         return rates / 1000
     meaning = "percent" if percent else "asfr per 1000"
-    fix = f'is above one birth per woman per year. Give its unit, as in --column "{_title(series)}={meaning}".'
+    fix = f"is above one birth per woman per year. Give its unit, as in {as_column(_title(series), meaning)}."
     refuse_first(series, chosen, rates > 1, fix)
     return rates
+
+
+def _check_shares(series: AgeValues, edges: Array, shares: Array, table: Table) -> None:
+    """Rates "in per cent" may be a distribution, or rates per 100 women. Only a distribution adds up."""
+    sums = np.array([shares.sum(), shares @ np.diff(edges)])
+    if not np.isclose(sums[:, None], [1, 100], rtol=0.01, atol=0).any():
+        table.notes.append(
+            f"the figures were read as shares of all fertility, but add up to {sums[0]:.4g}. "
+            f"If they are rates per 100 women, give {as_column(_title(series), 'asfr per 100')}."
+        )
 
 
 def _title(series: AgeValues) -> str:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from stablepop.inputs import vocabulary as known
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.times import YEAR, Time, parse_time
-from stablepop.inputs.units import unit_in
+from stablepop.inputs.units import undivided, unit_in
 from stablepop.inputs.words import SEX_OF_WORD, fold, words_of
 
 AGE_ROLES = ("age", "age_start")
@@ -52,7 +52,7 @@ def slug_of(text: str) -> str:
 
 def per_of(text: str) -> float:
     """So many people, where the text says that rates are per 100, 1,000 or more, else 1."""
-    match = known.PER.search(fold(text).replace("_", " "))
+    match = known.PER.search(undivided(fold(text).replace("_", " ")))
     if match is None:
         return 1
     counted = match[1] or "1000"
@@ -96,7 +96,7 @@ def parse_heading(text: str) -> Heading:
 
 
 def _value_heading(text: str, slug: str) -> Heading:
-    rest = fold(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " ")
+    rest = undivided(fold(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " "))
     per, times = per_of(rest), re.search(r"x ?1[ ,.]?000(?!\d)", rest)
     rest, as_written = known.AS_WRITTEN.subn(" ", known.PER.sub(" ", rest))
     dated = _TIME.search(rest.replace(" ", "_")) or _TIME.search(rest)

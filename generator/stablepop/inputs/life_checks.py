@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from stablepop.core.arrays import Array
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column, keywords
 from stablepop.inputs.series import AgeValues
 from stablepop.inputs.tables import Table
 
@@ -14,7 +14,7 @@ _OLD = 80  # below this age no population has had a death rate above 1
 
 def give_unit(series: AgeValues, measure: str) -> str:
     title = "values" if series.heading.age or series.heading.time or series.heading.sex else series.heading.text
-    return f'If the figures are per thousand, say so with --column "{title}={measure} per 1000".'
+    return f"If the figures are per thousand, say so with {as_column(title, f'{measure} per 1000')}."
 
 
 def _hazards(ages: Array, measure: str, values: Array) -> Array:
@@ -81,7 +81,7 @@ def check_last_rate(ages: Array, rates: Array, series: AgeValues, table: Table) 
     if in_words and ages[-1] <= 100 and rates[-1] == 1 > rates[:-1].max():
         table.notes.append(
             f'"{heading.text}" was read as death rates, but ends in exactly 1 as probabilities of dying do. If it '
-            f'holds those, give --column "{heading.text}=qx".'
+            f"holds those, give {as_column(heading.text, 'qx')}."
         )
 
 
@@ -100,6 +100,7 @@ def check_agreement(ages: Array, columns: dict[str, Array], table: Table) -> Non
             differ = f"{first} and {measure} are not of one life table: their mortality differs {times:.3g} times."
             if gap > 0.5 * min(own, other):
                 raise StablepopError(
-                    f"{table.name}: {differ} One may be in another unit or another measure. Say which with --column."
+                    f"{table.name}: {differ} One may be in another unit or another measure. "
+                    f"Say which with {keywords('columns')}."
                 )
             table.notes.append(f"{differ} The table rests on {first}.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.blocks import cut
 from stablepop.inputs.context import with_context, with_sheet_names
 from stablepop.inputs.formats.opening import read_grids
@@ -107,5 +107,5 @@ def _no_table(grid: Grid | None, source: Source, by_age: bool) -> str:
     return (
         f"{grid.name if grid else source_name(source)}: no table was found. It needs {wanted} below it, and a column "
         f'of numbers. The first row is "{", ".join(map(text_of, top))[:80]}". If that column has another heading, '
-        f'name it, as in --column "HEADING={"age" if by_age else "year"}".'
+        f"name it, as in {as_column('HEADING', 'age' if by_age else 'year')}."
     )

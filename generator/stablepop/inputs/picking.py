@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.context import told_apart
 from stablepop.inputs.headings import FIGURES, merged, parse_heading
 from stablepop.inputs.sheet import Column, Sheet
@@ -42,7 +42,7 @@ def pick(sheets: list[Sheet], reader: Reader) -> tuple[list[tuple[Sheet, list[Co
         titles = ", ".join(_described(column) for column in sheets[0].columns[:12] if column.position is not None)
         raise NoColumnError(
             f"{sheets[0].grid.name}: there is no column of {reader.wanted}. The columns are {titles}. "
-            'Say what one means with --column "HEADING=MEANING".'
+            f"Say what one means with {as_column('HEADING', 'MEANING')}."
         )
     picked = []
     for sheet in told_apart(used):
@@ -114,7 +114,7 @@ def left_out(columns: Sequence[Column]) -> str:
     listing = ", ".join(f'"{title}"' for title in titles[:4]) + f" and {len(titles) - 4} more" * (len(titles) > 4)
     return (
         f"the numbers under {listing} were not understood, and were left out. Say what a column means, as in "
-        f'--column "{titles[0]}=ignore".'
+        f"{as_column(titles[0], 'ignore')}."
     )
 
 

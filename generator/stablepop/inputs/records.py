@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import Heading, is_weight
 from stablepop.inputs.numbers import NumberReader
@@ -22,8 +22,8 @@ def as_counts(sheet: Sheet) -> Sheet:
     weights = [column for column in weights if column.heading.role == "weight"] or weights
     if len(weights) > 1:
         raise StablepopError(
-            f'{sheet.grid.name}: these are person records with several weights. Name one, as in --column "'
-            f'{weights[0].title}=weight".'
+            f"{sheet.grid.name}: these are person records with several weights. "
+            f"Name one, as in {as_column(weights[0].title, 'weight')}."
         )
     weight = weights[0] if weights else None
     people = _weights(sheet, weight) if weight else np.ones(len(sheet.rows))

@@ -16,25 +16,34 @@ _UNNAMED = "counts of population, deaths or migration, whichever the command ask
 
 @dataclass(frozen=True, repr=False)
 class Inspection(Result):
-    """What a file was taken for. `sexes` and `ages` are those of the first table that the selection leaves.
-
-    `measures` are what commands can take from it, and `select` gives the values of each key that can be selected.
-    `notes` are the warnings that a command would give, and `problems` the errors.
-    """
+    """What a file was taken for."""
 
     file: str
+    """The file's name."""
     format: str
+    """Its kind, such as text with commas, and its encoding."""
     publisher: str | None
+    """The publisher whose layout it has, or None."""
     measures: tuple[str, ...]
+    """What commands can take from it, such as a population or a life table."""
     unit: str
+    """The unit in which its figures were read."""
     tables: int
+    """The number of tables that the selection leaves."""
     sexes: tuple[str, ...]
+    """The sexes of the first of those tables."""
     ages: tuple[str, ...]
+    """The age groups of the first of those tables."""
     used: tuple[ColumnUse, ...]
+    """The columns that are read, each with its `heading` and its `meaning`."""
     left: tuple[ColumnUse, ...]
+    """The columns that are left out, in the same form."""
     select: dict[str, tuple[str, ...]]
+    """The values of each key that can be selected."""
     notes: tuple[str, ...]
+    """The warnings that a command would give."""
     problems: tuple[str, ...]
+    """The errors that a command would give."""
 
     @property
     def columns(self) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import Literal
 
-from stablepop.errors import StablepopError, suggest
+from stablepop.errors import StablepopError, setting, suggest
 from stablepop.inputs.headings import parse_heading
 from stablepop.inputs.sheet import Column, Crowd, Sheet
 from stablepop.inputs.source import Select
@@ -191,5 +191,5 @@ def what_to_select(name: str, crowd: Crowd) -> str:
         f"{key} ({', '.join(values[:6])}{f' and {len(values) - 6:,} more' if len(values) > 6 else ''})"
         for key, values in choices.items()
     )
-    example = " ".join(f'--select "{key}={values[0]}"' for key, values in choices.items())
+    example = setting("select", {key: values[0] for key, values in choices.items()})
     return f"{name}: there are {crowd.tables:,} tables. Select one by {listing}, as in {example}."

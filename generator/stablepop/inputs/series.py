@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stablepop.core.arrays import Array
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.numbers import NumberReader, is_blank
@@ -20,6 +20,7 @@ Keys = tuple[tuple[str, str], ...]
 _RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
 _YEARS = ("ax", "ex", "e0")
 _UNSTATED_SEX = "unstated"
+_IN_PEOPLE = re.compile(r"\((?:in |number of )?(?:persons|people|personnes|personas|pessoas)\)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,8 @@ class AgeValues:
     values: Array
     places: Sequence[tuple[str, int]]
     position: int | None  # of its column, or of the first
+    unit: float | None
+    """The people that a count of 1 in `values` stands for, where the file or its publisher says."""
 
     def place(self, index: int) -> str:
         return "{}, row {}".format(*self.places[index])
@@ -76,7 +79,7 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
     if _UNSTATED_SEX in sexes:
         notes.append("the rows whose sex is not stated were left out.")
     bundles = _bundles(sheet, values, notes, across=ages is None)
-    name = sheet.grid.name
+    name, has_row_units = sheet.grid.name, bool(np.any(_row_units(sheet) != 1))
     for members in groups.values():
         first = members[0]
         identity = tuple((key, texts[first]) for key, texts in named.items() if texts[first])
@@ -97,7 +100,16 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
                 block,
                 [place for place in places for _ in across] or places,
                 column.position,
+                _stated_unit(sheet, heading, has_row_units=has_row_units),
             )
+
+
+def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> float | None:
+    if heading.share:
+        return None
+    if heading.states_unit or heading.unit > 1 or has_row_units or _IN_PEOPLE.search(heading.text):
+        return 1
+    return 1e3 if sheet.in_thousands else 1 if sheet.publisher else None
 
 
 def _bundles(
@@ -177,7 +189,7 @@ def _sexes(sheet: Sheet, ages: list[str] | None) -> list[str | None]:
         if texts[row] or not (ages and (label := parse_age(ages[row])) and label.kind == "total"):
             raise StablepopError(
                 f'{sheet.place(row)}: "{texts[row][:40]}" is not a sex. Write male, female or both (or 1 and 2)'
-                + f', or say which it is, as in --column "{texts[row][:40]}=female"' * bool(texts[row])
+                + f", or say which it is, as in {as_column(texts[row][:40], 'female')}" * bool(texts[row])
                 + "."
             )
         sexes[row] = "both"

@@ -69,7 +69,7 @@ class Sheet:
     footer: str = ""
     by_name: bool = True  # whether the name of the sheet tells it from others
     publisher: str = ""
-    unit: str = ""  # of counts that are passed on as they are written
+    in_thousands: bool = False  # whether its counts are in thousands, and are passed on as they are written
     decimal_mark: str | None = None
     glossary: Meanings = field(default_factory=Meanings)
     notes: tuple[str, ...] = ()

@@ -7,9 +7,9 @@ import numpy as np
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError
 from stablepop.inputs.age_groups import (
-    IF_RECORDS,
     AgeGroups,
     age_groups,
+    if_records,
     missing_ages,
     refuse_first,
     without_spare_blanks,
@@ -91,7 +91,7 @@ def _check_repeats(series: AgeValues, groups: AgeGroups, notes: list[str]) -> No
     if len(repeats) > 2 or np.count_nonzero(series.values[groups.chosen] == series.values[again]) > 1:
         raise StablepopError(
             f"{series.place(again)}: {same} These may be person records, or a table given twice. Remove the repeats. "
-            f"{IF_RECORDS}"
+            f"{if_records()}"
         )
     if not groups.wider:  # where there are two groupings, they share their open group
         notes.append(f"in row {series.places[again][1]}, {same} It was counted once.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stablepop.errors import StablepopError, suggest, warn
+from stablepop.errors import StablepopError, as_column, setting, suggest, warn
 from stablepop.inputs.keys import key_columns
 from stablepop.inputs.loading import Book, read_book
 from stablepop.inputs.picking import Reader, left_out, not_understood, pick
@@ -124,7 +124,7 @@ def _check_lone_initial(sheet: Sheet, values: list[Column], left: list[Column]) 
     if initials and any(column.heading.text in ("M", "m") and not column.heading.by_user for column in values):
         raise StablepopError(
             f'{sheet.grid.name}: beside "{initials[0].title}", "M" may stand for men or for women. Say which, as in '
-            f"--column M=male --column {initials[0].title}=female."
+            f"{setting('columns', {'M': 'male', initials[0].title: 'female'})}."
         )
 
 
@@ -198,7 +198,7 @@ def _joined(first: AgeValues, second: AgeValues) -> AgeValues:
     title = f"#{(second.position or 0) + 1}" if first.heading.text == second.heading.text else second.heading.text
     raise StablepopError(
         f"{first.places[0][0]}: the columns {one} and {other} were both taken for {first.heading.measure}, but they "
-        f'differ. Say what one of them is, as in --column "{title}=ignore".'
+        f"differ. Say what one of them is, as in {as_column(title, 'ignore')}."
     )
 
 

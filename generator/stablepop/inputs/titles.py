@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from stablepop.errors import as_column
 from stablepop.inputs import vocabulary as known
 from stablepop.inputs.headings import Heading, measures_in, per_of
 from stablepop.inputs.rows import is_footnote
@@ -13,6 +14,9 @@ from stablepop.inputs.words import fold, sex_in_title
 _COUNTS = ("population", "deaths", "births", "migration")
 _RATES = ("mx", "qx", "asfr")
 _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
+_UNIT_IN_NAME = re.compile(
+    r"\b(?:thousands|milliers|milhares|millares|en miles|1?000s|x ?1000|in 1000|(?P<millions>millions|millones))\b"
+)
 # The name of a survey or an office says nothing of the table.
 _NAMES = re.compile(
     r"\w+ (?:and \w+ )?(?:surveys?|census|study|statistics|division|register|projections?|database|report)\b"
@@ -41,7 +45,8 @@ def with_titles(sheet: Sheet) -> Sheet:
     spared = set(measures_in(after)) if len(counts) > 1 else set()  # "Population (thousands) and deaths"
     if unit > 1 and len(counts - spared) > 1:
         note = f"the unit of the title was applied to {' and '.join(sorted(counts - spared))} alike."
-        sheet = replace(sheet, notes=(*sheet.notes, f'{note} If that is wrong, give --column "HEADING=units".'))
+        note += f" If that is wrong, give {as_column('HEADING', 'units')}."
+        sheet = replace(sheet, notes=(*sheet.notes, note))
 
     def completed(heading: Heading) -> Heading:
         if heading.states_unit:
@@ -55,6 +60,21 @@ def with_titles(sheet: Sheet) -> Sheet:
         return heading if heading.measure in ("population", "migration") else replace(heading, per=per)
 
     return sheet.reheaded(completed, "value", "unknown")
+
+
+def with_doubt_of_unit(sheet: Sheet) -> Sheet:
+    """The name of a file or a sheet may outlive the unit of its figures, so a unit there only draws a warning."""
+    named = _UNIT_IN_NAME.search(re.sub(r"[\W_]+", " ", fold(f"{sheet.grid.stem} {sheet.grid.sheet}")))
+    counts = [column.heading for column in sheet.with_role("value") if column.heading.measure in ("", *_COUNTS)]
+    if not (named and counts) or sheet.publisher or any(each.states_unit or each.unit > 1 for each in counts):
+        return sheet
+    unit = "millions" if named["millions"] else "thousands"
+    heading = counts[0].text if len(counts) == 1 or counts[0].measure else "values"
+    note = (
+        f'the name says "{named[0]}", but the table states no unit, so its counts were read as written. '
+        f"If they are in {unit}, give {as_column(heading, unit)}."
+    )
+    return replace(sheet, notes=(*sheet.notes, note))
 
 
 def _per_of_measure(measure: str, lines: list[str]) -> float:

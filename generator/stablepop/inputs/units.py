@@ -26,9 +26,14 @@ _FRAME = (
 _UNITS = {unit: re.compile(_FRAME.format(words, _OF_PEOPLE, _GOES_ON)) for unit, words in _WORDS.items()}
 
 
+def undivided(text: str) -> str:
+    """Folded text, with "population / 1000" put as a unit."""
+    return known.DIVIDED.sub(r"\1 (thousands)", text)
+
+
 def unit_in(lines: Iterable[str]) -> tuple[float, str]:
     """The first unit that the folded lines state, and the rest of its line."""
-    for line in (known.PER.sub(lambda per: per[0] * per[0].startswith("x"), line) for line in lines):
+    for line in (known.PER.sub(lambda per: per[0] * per[0].startswith("x"), undivided(line)) for line in lines):
         for unit, pattern in _UNITS.items():
             if match := pattern.search(line):
                 return unit, line[match.end() :]

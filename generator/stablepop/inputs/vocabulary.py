@@ -120,6 +120,8 @@ THOUSANDS = (
     r"thousands?|milliers?|\bmiles\b|millares|milhares|\bmil (?=p|hab)|\bth(?:s|sd|ous)\b"
     r"|(?<![\d,.])(?<!\d )'?(?:1[, ]?)?000'?s?(?!\d)"
 )
+DIVIDED = re.compile(r"\b(pop(?:ulation)?|persons|people|inhabitants) ?/ ?1[ ,.]?000(?!\d|[ ,.]\d| ?[a-z])")
+"""A population over 1,000 is in thousands, where deaths or births over 1,000 are rates."""
 MILLIONS = r"millions?|millones|milhoes"
 SHARE = re.compile(
     r"%|per ?cent(?:age)?|po(?:ur|r) ?c(?:ent|ien)\w*|(?<![a-z])(?:pct|pasfrs?|shares?|proportions?|proporc(?:ion|ao)"

@@ -18,7 +18,12 @@ from stablepop.models.chosen_mortality import DEFAULT_FAMILY, ChosenMortality, r
 
 __all__ = ["AMOUNTS", "USUAL_SEX_RATIO", "CallInputs", "Columns"]
 
-USUAL_SEX_RATIO = 1.05
+
+class _Default(float):
+    """A default that can be told from the same number when the user gives it."""
+
+
+USUAL_SEX_RATIO: float = _Default(1.05)
 AMOUNTS = {"grr": (0.01, 10), "tfr": (0.02, 20), "nrr": (0.01, 10), "growth_rate": (-0.3, 0.3), "birth_rate": (0, 1)}
 """The measures of the amount of fertility, with their ranges."""
 
@@ -55,8 +60,8 @@ class CallInputs(CallFiles):
         super().__init__(files, select, columns)
         self._mortality: ChosenMortality = self.objects.get("mortality") or ChosenMortality([], {})
         self._fertility: ChosenFertility = self.objects.get("fertility") or ChosenFertility([], {})
-        is_usual = sex_ratio_at_birth == USUAL_SEX_RATIO
-        self.sex_ratio_at_birth = self._mortality.sex_ratio_at_birth if is_usual else sex_ratio_at_birth
+        is_default = isinstance(sex_ratio_at_birth, _Default)
+        self.sex_ratio_at_birth = self._mortality.sex_ratio_at_birth if is_default else sex_ratio_at_birth
         """The one that was given, or else that of the `Mortality`."""
 
     def _keywords_of_fertility(self) -> dict[str, Any]:
@@ -125,10 +130,13 @@ class CallInputs(CallFiles):
         elif name in self.objects:
             own: ChosenMortality = self.objects[name]
             if year is not None and len(own.records) < 2:
-                raise StablepopError("new_year picks among several tables, and the new Mortality is one.")
-            after = replace(
-                own, given=_merged(own.given, place, "Mortality"), sex_ratio_at_birth=before.sex_ratio_at_birth
-            )
+                raise StablepopError(
+                    f"{keywords('new_year')} picks among several tables, and the new Mortality is one."
+                )
+            if own.sex_ratio_at_birth not in (before.sex_ratio_at_birth, USUAL_SEX_RATIO):
+                warn("the sex ratio at birth of the new Mortality only chooses its table. Births keep the earlier one.")
+            ratio = before.sex_ratio_at_birth if own.sex_ratio_at_birth == USUAL_SEX_RATIO else own.sex_ratio_at_birth
+            after = replace(own, given=_merged(own.given, place, "Mortality"), sex_ratio_at_birth=ratio)
         else:
             kept = {key: value for key, value in before.values.items() if key in keys.FOR_ANY_TABLE}
             after = replace(before, given={**kept, **place})

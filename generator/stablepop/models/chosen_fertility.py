@@ -10,7 +10,7 @@ import numpy as np
 from stablepop.core.arrays import Array, floats
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel, StablePopulations
-from stablepop.errors import StablepopError, keywords
+from stablepop.errors import StablepopError, keywords, setting
 from stablepop.inputs.fertility import FertilityRecord
 from stablepop.inputs.source import Source
 from stablepop.models import catalogue, keys
@@ -28,7 +28,7 @@ class Amount(NamedTuple):
         population = model.population(self.measure, self.value)
         if not np.isfinite(population.birth_rate):
             name = "growth_rate" if self.measure == "r" else self.measure
-            raise StablepopError(f"no stable population has this life table and {name} = {self.value:g}.")
+            raise StablepopError(f"no stable population has this life table and {setting(name, self.value)}.")
         return population
 
 
@@ -79,6 +79,8 @@ class ChosenFertility:
     sources: Sequence[Source] = ()
     select: Mapping[str, str] | None = None
     records: Sequence[FertilityRecord] = ()
+    sex_ratio_at_birth: float = 1.05
+    """What turns a GRR into a TFR, where there is no life table to ask."""
 
     def __post_init__(self) -> None:
         keys.check_taken(self.values, self.models, catalogue.patterns(), "pattern")

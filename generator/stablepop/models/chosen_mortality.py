@@ -155,7 +155,8 @@ class ChosenMortality:
         if self.records and not self.placing:
             if "sex_gap" in self.values:
                 raise StablepopError(
-                    f"sex_gap moves each sex within a family. Give {keywords('level', 'e0', joined_by='or')} too."
+                    f"{keywords('sex_gap')} moves each sex within a family. "
+                    f"Give {keywords('level', 'e0', joined_by='or')} too."
                 )
             return None
         family, *others = self.families
@@ -173,6 +174,11 @@ class ChosenMortality:
         if (logit := relation(family, values)) and (asked := [key for key in values if key in keys.MEASURES]):
             warn(f"{keywords(*asked)} is met before {keywords(*logit)} can apply, so the life table has another value.")
         return place
+
+    @property
+    def moves_in_family(self) -> bool:
+        """Whether a family has a table for each e0. One table is no family, and Brass's logit leads out of one."""
+        return len(self.records) != 1 and not relation(next(iter(self.declared), None), self.values)
 
     def series(self, records: Sequence[MortalityRecord]) -> LifeTable:
         """Some of the user's tables, along a leading axis."""

@@ -31,7 +31,7 @@ class Parameter:
     """With none, a value must be given, unless it is `optional`."""
     usual: tuple[float, float] | None = None
     """A value outside them draws a warning."""
-    if_unusual: str = "{name} = {value:.4g} is extreme: in {where} it usually lies from {low:g} to {high:g}."
+    if_unusual: str = "{setting} is extreme: in {where} it usually lies from {low:g} to {high:g}."
     """The words of that warning."""
     choices: tuple[int, ...] | tuple[str, ...] = ()
     """The only values, such as editions. The model gets one at a time, not an array, and its ages may depend on it."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.core.roots import bracketed_root
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, setting
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import related, relation
@@ -62,5 +62,5 @@ class FamilyTables:
         position = bracketed_root(lambda position: self.at(position).e0("both", ratio) - e0, *self.limits)
         if np.isnan(position).any():
             missed = e0[np.isnan(position)][0]
-            raise StablepopError(f"e0 = {missed:g} is outside the {self.name} family with this alpha and beta.")
+            raise StablepopError(f"{setting('e0', missed)} is outside the {self.name} family with this alpha and beta.")
         return position

@@ -116,17 +116,20 @@ class Fertility(Result):
 
     @property
     def tfr(self) -> float | None:
-        """The total fertility rate, where it needs no life table. A GRR is converted with 1.05 boys per girl."""
+        """The total fertility rate, or None where it depends on a life table.
+
+        A GRR is converted with 1.05 boys per girl or, in a `StablePopulation`, with that population's ratio.
+        """
         if self._amount is None or self._amount.measure not in ("grr", "tfr"):
             return None
-        return float(self._amount.value * (1 + USUAL_SEX_RATIO if self._amount.measure == "grr" else 1))
+        return float(self._amount.value * (1 + self._chosen.sex_ratio_at_birth if self._amount.measure == "grr" else 1))
 
     @property
     def grr(self) -> float | None:
-        """The gross reproduction rate, on the same terms."""
+        """The gross reproduction rate, or None where `tfr` is None."""
         if self._amount and self._amount.measure == "grr":
             return float(self._amount.value)
-        return None if self.tfr is None else self.tfr / (1 + USUAL_SEX_RATIO)
+        return None if self.tfr is None else self.tfr / (1 + self._chosen.sex_ratio_at_birth)
 
     @property
     def mean_age_of_childbearing(self) -> float:

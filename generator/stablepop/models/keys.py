@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from stablepop.errors import StablepopError, keywords, suggest, warn
+from stablepop.errors import StablepopError, keywords, setting, suggest, warn
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Model, Parameter
 
@@ -128,22 +128,23 @@ def check_value(parameter: Parameter, value: Any, where: str = "") -> None:
     name, (low, high) = parameter.name, parameter.limits
     if parameter.choices:
         if value not in parameter.choices:
-            shown, known = f'"{value}"' if isinstance(value, str) else value, map(str, parameter.choices)
-            raise StablepopError(f"{name} = {shown} is unknown. Choose from {', '.join(known)}.")
+            known = map(str, parameter.choices)
+            raise StablepopError(f"{setting(name, value)} is unknown. Choose from {', '.join(known)}.")
     elif not math.isfinite(value):
-        raise StablepopError(f"{name} = {value} is not a finite number.")
+        raise StablepopError(f"{setting(name, value)} is not a finite number.")
     elif parameter.unit == "probability" and not 0 < value < 1:
-        raise StablepopError(f"{name} = {value:g} must be a fraction between 0 and 1: 50 per 1,000 is 0.05.")
+        raise StablepopError(f"{setting(name, value)} must be a fraction between 0 and 1: 50 per 1,000 is 0.05.")
     elif not low <= value <= high:
         span = f"{where} ({low:g} to {high:g})" if where else f"{low:g} to {high:g}"
-        raise StablepopError(f"{name} = {value:.10g} is outside {span}.")
+        raise StablepopError(f"{setting(name, value)} is outside {span}.")
 
 
 def warn_if_unusual(parameter: Parameter, values: Iterable[float], where: str) -> None:
     if parameter.usual is not None:
         low, high = parameter.usual
         if extreme := [value for value in values if not low <= value <= high]:
-            warn(parameter.if_unusual.format(name=parameter.name, value=extreme[0], where=where, low=low, high=high))
+            shown = setting(parameter.name, float(f"{extreme[0]:.4g}"))
+            warn(parameter.if_unusual.format(setting=shown, value=extreme[0], where=where, low=low, high=high))
 
 
 def with_defaults(model: Model, given: Mapping[str, Any], where: str) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from stablepop.models import keys
 from stablepop.models.call_inputs import CallInputs, Columns
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Value
-from stablepop.models.finishing import finishes, hint_at_smoothing
+from stablepop.models.finishing import finishes, finishing_sources, hint_at_smoothing, relation
 from stablepop.models.frames import age_frame
 from stablepop.models.measures import measured
 from stablepop.models.sexes import check_sex, of_sex
@@ -60,8 +60,8 @@ class Mortality(Result):
             family: Its name, such as "upward" or "cd-west". By default "intermediate".
             level: The place in a family that numbers its tables.
             e0: The expectation of life at birth of both sexes.
-            e0_female: That of females.
-            e0_male: That of males.
+            e0_female: The expectation of life at birth of females.
+            e0_male: The expectation of life at birth of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
         Examples:
@@ -98,8 +98,8 @@ class Mortality(Result):
             family: One of the families in the file.
             level: The place in that family.
             e0: The expectation of life at birth of both sexes.
-            e0_female: That of females.
-            e0_male: That of males.
+            e0_female: The expectation of life at birth of females.
+            e0_male: The expectation of life at birth of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
         Examples:
@@ -158,7 +158,7 @@ class Mortality(Result):
 
     @property
     def parameters(self) -> dict[str, Value]:
-        """The family's own parameters, given or found. One in which the sexes differ ends in _male and _female."""
+        """The parameters of the table, given or found. One in which the sexes differ ends in _male and _female."""
         place, found = self._chosen.place if self._is_one_table else None, dict[str, Value]()
         if place is None:
             return dict(self._chosen.values)
@@ -170,10 +170,11 @@ class Mortality(Result):
                 found[name] = value.item()
             else:
                 found |= {f"{name}_male": value[0].item(), f"{name}_female": value[1].item()}
-        return found
+        return found | relation(place.family, self._chosen.values)
 
     @property
     def sex_ratio_at_birth(self) -> float:
+        """Boys born per girl."""
         return self._chosen.sex_ratio_at_birth
 
     @property
@@ -183,31 +184,34 @@ class Mortality(Result):
 
     @property
     def e0_female(self) -> float | None:
+        """The expectation of life at birth of females."""
         return self._measure("e0_female")
 
     @property
     def e0_male(self) -> float | None:
+        """The expectation of life at birth of males."""
         return self._measure("e0_male")
 
     @property
     def infant_mortality(self) -> float | None:
-        """1q0, for the sexes together."""
+        """The probability of dying before age 1 (1q0), for the sexes together."""
         return self._measure("infant_mortality")
 
     @property
     def child_mortality(self) -> float | None:
-        """5q0, for the sexes together."""
+        """The probability of dying before age 5 (5q0), for the sexes together."""
         return self._measure("child_mortality")
 
     @property
     def adult_mortality(self) -> float | None:
-        """45q15, for the sexes together."""
+        """The probability of dying between ages 15 and 60 (45q15), for the sexes together."""
         return self._measure("adult_mortality")
 
     @property
     def sources(self) -> tuple[str, ...]:
         """The publications to cite for a model."""
-        return () if self._chosen.records else self._chosen.families[0].sources
+        own = () if self._chosen.records else self._chosen.families[0].sources
+        return tuple(dict.fromkeys([*own, *finishing_sources(self._chosen.values)]))
 
     @public()
     def table(self, *, sex: str | None = None, ages: str | Sequence[int] | None = None) -> pl.DataFrame:

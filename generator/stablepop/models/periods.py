@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, setting
 from stablepop.inputs.companions import Keyed, one_place
 
 
@@ -45,5 +45,5 @@ def only(records: Sequence[DatedRecord], year: float | None, kind: str, advice: 
         return first
     if keys == ["year"] and year is not None:
         return records[holding(spans_of(records), year, one_place(records))]
-    example = " ".join(f'--select "{key}={first.keys[key]}"' for key in keys if key != "country_code")
+    example = setting("select", {key: first.keys[key] for key in keys if key != "country_code"})
     raise StablepopError(f"{first.name} is one of {len(records):,} {kind}. Select one, as in {example}{advice}.")

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.roots import bracketed_root, secant
-from stablepop.errors import StablepopError, keywords, one_of, warn
+from stablepop.errors import StablepopError, keywords, one_of, setting, warn
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
 from stablepop.models.joint_search import fitted
@@ -34,7 +34,7 @@ def solved_parameter(family: Family, given: Collection[str]) -> str | None:
         if kind in names:
             one_of("the life table", **dict.fromkeys(names, True))
         if len(names) == 2 and "sex_gap" in given:
-            raise StablepopError(f"{keywords(*names)} fix the gap between the sexes. Leave out sex_gap.")
+            raise StablepopError(f"{keywords(*names)} fix the gap between the sexes. Leave out {keywords('sex_gap')}.")
     first = [names[0] for names in kinds.values()]
     if family.index.name in given:
         one_of("the life table", **dict.fromkeys([family.index.name, *first], True))
@@ -105,7 +105,7 @@ class Place:
             value, start, end = (each[outside][0] for each in (wanted, low, high))
             scale = 1e3 if name.startswith("e0") else 1e6
             span = f"{np.ceil(start * scale) / scale:g} to {np.floor(end * scale) / scale:g}"
-            raise StablepopError(f"{name} = {value:.10g} is outside the {self.family.name} family ({span}{note}).")
+            raise StablepopError(f"{setting(name, value)} is outside the {self.family.name} family ({span}{note}).")
         return floats(np.clip(wanted, low, high))
 
     def _along(self, tables: LifeTable, name: str) -> Array:

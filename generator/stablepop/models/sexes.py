@@ -9,12 +9,12 @@ from dataclasses import replace
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, setting, warn
 
 
 def check_sex(sex: str | None) -> None:
     if sex not in (None, "both", *SEXES):
-        raise StablepopError(f'sex = "{sex}" is not a sex. Choose from male, female, both.')
+        raise StablepopError(f"{setting('sex', sex)} is not a sex. Choose from male, female, both.")
 
 
 def sex_index(sexes: tuple[str, ...], sex: str | None, name: str) -> slice:
@@ -54,7 +54,8 @@ def for_births(tables: LifeTable, sexes: tuple[str, ...] | None, name: str) -> L
     if sexes == ("female",):
         return tables.of_sex("female")
     if sexes is not None and tables.sexes != SEXES:
-        raise StablepopError(f"{name}: the life table is of females alone. Add the males, or --select sex=female.")
+        females = setting("select", {"sex": "female"})
+        raise StablepopError(f"{name}: the life table is of females alone. Add the males, or give {females}.")
     return tables
 
 

@@ -1,6 +1,7 @@
 """One stable population as a value."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from stablepop.core.stable import METHODS, StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_choice, keywords
 from stablepop.inputs.source import Select
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_fertility import ChosenFertility, default_pattern
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.fertility import Fertility, FertilityLike
@@ -43,6 +44,45 @@ class StablePopulation(Result):
         0.02
     """
 
+    mortality: Mortality
+    """Its life table."""
+    fertility: Fertility
+    """Its fertility."""
+    method: str
+    """The arithmetic that gave it."""
+    sex_ratio_at_birth: float
+    """Boys born per girl."""
+    family: str | None
+    """The family of its life table."""
+    level: float | None
+    """The level of its life table, where the family has levels."""
+    pattern: str
+    """The name of its age pattern of fertility."""
+    e0: float
+    """The expectation of life at birth, with the sexes weighted by their births."""
+    e0_female: float
+    """The expectation of life at birth of females."""
+    e0_male: float | None
+    """The expectation of life at birth of males, or None for a female population."""
+    grr: float
+    """The gross reproduction rate."""
+    tfr: float
+    """The total fertility rate."""
+    nrr: float
+    """The net reproduction rate."""
+    r: float
+    """The intrinsic growth rate, per person per year."""
+    growth_rate: float
+    """Another name for `r`."""
+    birth_rate: float
+    """The crude birth rate, per person per year."""
+    death_rate: float
+    """The crude death rate, per person per year."""
+    mean_age: float
+    """The mean age of its people."""
+    mean_age_of_childbearing: float
+    """The mean age of its fertility rates."""
+
     @public()
     def __init__(
         self,
@@ -50,7 +90,7 @@ class StablePopulation(Result):
         fertility: FertilityLike,
         *,
         method: str = "continuous",
-        sex_ratio_at_birth: float = 1.05,
+        sex_ratio_at_birth: float = USUAL_SEX_RATIO,
         select: Select = None,
         columns: Columns = None,
     ) -> None:
@@ -63,7 +103,10 @@ class StablePopulation(Result):
         check_choice(METHODS, method=method)
         if sex == "male":
             raise StablepopError("only the males are selected, and births need females.")
-        self.mortality, self.fertility = Mortality(dying), Fertility(bearing)
+        self.mortality, self.fertility = (
+            Mortality(dying),
+            Fertility(replace(bearing, sex_ratio_at_birth=dying.sex_ratio_at_birth)),
+        )
         self.method, self.sex_ratio_at_birth = method, dying.sex_ratio_at_birth
         self._table = for_births(dying.table(year), (sex,) if sex else None, dying.name)
         self._pattern = bearing.pattern(default_pattern(method), year)

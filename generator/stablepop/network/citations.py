@@ -21,6 +21,8 @@ def _models(plan: Plan) -> list[Model]:
 def sources(plan: Plan) -> list[str]:
     """The publications of each family, pattern and schedule, and of the method."""
     cited = [source for model in _models(plan) for source in model.sources]
+    for series in (segment.mortality for segment in plan.segments):
+        cited += finishing.finishing_sources([*series.grid.axes, *series.chosen])
     return list(dict.fromkeys([*cited, *([] if plan.spec.document.method == "continuous" else [MANUAL])]))
 
 

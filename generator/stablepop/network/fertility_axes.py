@@ -57,10 +57,10 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
         return []
     amount, others = _amount(spec), transition_axes(spec, GRR_KEYS) | spec.axes("migration.scale")
     given, measure = given_keys(spec, "fertility", keys.fertility_keys), next(iter(amount), "tfr")
-    with spec.blaming("fertility.file: "):
+    with spec.blaming("fertility.file: ", section="fertility"):
         records = spec.call_inputs("fertility").fertility(several=True).records
     series = []
-    with spec.blaming("fertility.", "fertility"):
+    with spec.blaming(section="fertility"):
         fertility = ChosenFertility(spec.names("fertility.pattern"), given.firsts, records=records)
         models = fertility.models_or(default_pattern(spec.document.method))
         named = keys.by_name(given.values, models)
@@ -72,7 +72,7 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
                 series.append(FertilitySeries(pattern, measure, Grid({**own.axes, **amount, **others}), model, chosen))
     if series and not amount:
         raise spec.error(f"fertility needs one of {', '.join(FERTILITY_MEASURES)}.")
-    with spec.blaming("fertility.file: "):
+    with spec.blaming("fertility.file: ", section="fertility"):
         for record in records:
             axes = amount or {"tfr": Axis.of(own_tfr(record))}
             series.append(FertilitySeries(own_pattern(record), measure, Grid({**axes, **others})))

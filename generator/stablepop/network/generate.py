@@ -20,6 +20,11 @@ from stablepop.network.spec import SpecLike, read_spec
 class Network(Result, ABC):
     """The tables of a network as Polars frames, whether it is in memory or on disk."""
 
+    name: str
+    """The name in its spec."""
+    tables: tuple[str, ...]
+    """The names of its tables. Without fertility, there is only `life_tables`."""
+
     def __init__(self, name: str, tables: Collection[str]) -> None:
         self.name, self.tables = name, tuple(tables)
 
@@ -34,10 +39,8 @@ class Network(Result, ABC):
             f"the first rows of {main}": self.scan(main).head(10).collect(),
         }
 
-    @property
     @abstractmethod
-    def plan(self) -> Plan:
-        """The compiled spec, from which the charts learn the axes. It is no part of the public API."""
+    def _plan(self) -> Plan: ...
 
     @abstractmethod
     def _scan(self, name: str) -> pl.LazyFrame: ...
@@ -47,16 +50,7 @@ class Network(Result, ABC):
             cause = "Its spec has no [fertility]." if name in TABLES else suggest(name, self.tables)
             raise StablepopError(f'{self.name} has no table "{name}". {cause}')
 
-    def parts(self, name: str) -> list[pl.LazyFrame]:
-        """A table in lazy parts, each of which fits in memory.
-
-        Args:
-            name: One of `tables`.
-
-        Examples:
-            >>> sum(part.collect().height for part in generate("annex-iv-upward").parts("populations"))
-            18
-        """
+    def _parts(self, name: str) -> list[pl.LazyFrame]:
         return [self.scan(name)]
 
     @public()
@@ -109,18 +103,27 @@ class Network(Result, ABC):
 
     @property
     def death_distributions(self) -> pl.DataFrame:
-        """The same for its deaths."""
+        """The share of each sex and age group in the deaths of each population."""
         return self.table("death_distributions")
+
+
+def plan_of(network: Network) -> Plan:
+    """The compiled spec that gave the tables."""
+    return network._plan()
+
+
+def parts_of(network: Network, table: str) -> list[pl.LazyFrame]:
+    """A table in lazy parts, each of which fits in memory."""
+    return network._parts(table)
 
 
 class _InMemory(Network):
     def __init__(self, plan: Plan, frames: Mapping[str, pl.DataFrame]) -> None:
         super().__init__(plan.spec.name, frames)
-        self._plan, self._frames = plan, frames
+        self._compiled, self._frames = plan, frames
 
-    @property
-    def plan(self) -> Plan:
-        return self._plan
+    def _plan(self) -> Plan:
+        return self._compiled
 
     def _scan(self, name: str) -> pl.LazyFrame:
         return self._frames[name].lazy()

@@ -84,7 +84,7 @@ class MortalitySeries:
         return replace(self, grid=self.grid.corners())
 
     def _place(self, family: Family, values: dict[str, Array]) -> Place:
-        with self.spec.blaming("mortality."):
+        with self.spec.blaming(section="mortality"):
             return locate(family, {**self.chosen, **values}, values["sex_ratio_at_birth"])
 
     def warn_of_extremes(self) -> None:
@@ -165,10 +165,10 @@ def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
 def _own_series(spec: Spec, mortality: ChosenMortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
     if moving := recorded(spec, E0_KEYS):
         raise spec.error(f"time.{moving[0]} needs a family to move in. Give mortality.e0 or mortality.level.")
-    with spec.blaming("mortality."):
+    with spec.blaming(section="mortality"):
         _ = mortality.place
     (chosen,) = _choices(spec, given)
-    with spec.blaming("mortality.file: "):
+    with spec.blaming("mortality.file: ", section="mortality"):
         sets = own_tables(mortality.records)
         sets = [replace(each, tables=finished(by_sex(each.tables, each.records[0].name), chosen)) for each in sets]
     return [
@@ -198,10 +198,10 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
     given = given_keys(spec, "mortality", keys.mortality_keys)
     common = spec.axes("sex_ratio_at_birth") | transition_axes(spec, E0_KEYS)
     if spec.document.graduation is not None:
-        with spec.blaming(""):
+        with spec.blaming():
             one_of("the graduation", **{"graduation": True, "mortality.graduation": given.values.get("graduation")})
         given = Given({**given.values, "graduation": [spec.document.graduation]})
-    with spec.blaming("mortality."):
+    with spec.blaming(section="mortality"):
         given.check({name: each for name, each in keys.mortality_keys().items() if name in keys.FOR_ANY_FAMILY})
     with spec.blaming("mortality.file: " if spec.document.mortality.file else "mortality.family: "):
         inputs = spec.call_inputs("mortality", family=spec.names("mortality.family"), **given.firsts)
@@ -209,9 +209,9 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
     given = Given(keys.by_name(given.values, mortality.declared))
     if mortality.records and not mortality.placing:
         return _own_series(spec, mortality, given, common)
-    with spec.blaming("mortality.file: "):
+    with spec.blaming("mortality.file: ", section="mortality"):
         _ = mortality.candidates
-    with spec.blaming("mortality.", "mortality"):
+    with spec.blaming(section="mortality"):
         series = [each for one in mortality.families for each in _family_series(spec, mortality, one, given, common)]
     for each in series:
         each.warn_of_extremes()

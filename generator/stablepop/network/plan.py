@@ -13,7 +13,7 @@ from stablepop.core.characteristics import Characteristic, characteristic
 from stablepop.core.graduation import PLATEAU_AGE
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import METHODS
-from stablepop.errors import check_choice
+from stablepop.errors import check_choice, keywords
 from stablepop.models.finishing import hint_at_smoothing
 from stablepop.models.sexes import for_births
 from stablepop.network.fertility_axes import FertilitySeries, fertility_series
@@ -150,7 +150,7 @@ class Plan:
             remedy = "Use a smaller sample" if self.is_sample else "Use fewer values or a [sample]"
             raise self.spec.error(
                 f"{cause} {figure} {kind}, past the limit of {max_populations:,}. "
-                f"{remedy}, or raise the limit with --max-populations (max_populations in Python)."
+                f"{remedy}, or raise the limit with {keywords('max_populations')}."
             )
 
 
@@ -158,7 +158,7 @@ def _segments(spec: Spec, runs: Iterable[tuple[MortalitySeries, FertilitySeries 
     row = 0
     for series, drawn in runs:
         template = series.template
-        with spec.blaming(""):
+        with spec.blaming():
             if spec.document.fertility is not None:
                 for_births(template, None, "mortality.file")
             ages = people_ages = output_ages(spec.document.ages, template.ages)
@@ -185,7 +185,7 @@ def _years(spec: Spec) -> Array:
 
 def compile_plan(spec: Spec) -> Plan:
     document = spec.document
-    with spec.blaming(""):
+    with spec.blaming():
         check_choice(METHODS, method=document.method)
     moving = [key for key in ("time", "migration") if spec.value(key) is not None]
     for key in [*moving, *(["indices"] if document.indices else [])]:

@@ -14,7 +14,7 @@ from typing import Any
 import msgspec
 
 from stablepop.core.life_table import SEX_RATIOS
-from stablepop.errors import FLAGS, StablepopError, suggest, warn
+from stablepop.errors import StablepopError, spelt, suggest, warn
 from stablepop.inputs.source import Frame
 from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
@@ -68,21 +68,18 @@ class Spec:
         return SpecError(f"{self.origin}: {message}")
 
     @contextmanager
-    def blaming(self, prefix: str, section: str = "") -> Iterator[None]:
+    def blaming(self, prefix: str = "", *, section: str = "") -> Iterator[None]:
         """Put the file and a key in front of the errors of lower layers. They name the keys of `section` in full."""
         names = tables()[section].__struct_fields__ if section else ()
-        token = FLAGS.set({name: f"{section}.{name}" for name in names})
         try:
-            yield
+            with spelt({name: f"{section}.{name}" for name in names}, afresh=True):
+                yield
         except SpecError:
             raise
         except StablepopError as error:
-            message = str(error)
-            if prefix.endswith(".") and not re.match(r"\w+ (=|is |moves |cannot )", message):
-                prefix = "" if message.startswith(prefix) else f"{prefix[:-1]}: "
-            raise self.error(f"{prefix}{message}") from error
-        finally:
-            FLAGS.reset(token)
+            if section and not prefix and not str(error).startswith(f"{section}."):
+                prefix = f"{section}: "
+            raise self.error(f"{prefix}{error}") from error
 
     def value(self, key: str) -> Any:
         """The value at a dotted key, or None."""
@@ -126,7 +123,7 @@ class Spec:
         for key in ("select", "columns"):
             if self.value(f"{section}.{key}") and not self.value(f"{section}.file"):
                 raise self.error(f"{section}.{key} applies to a file, but {section}.file is missing.")
-        with self.blaming(""):
+        with self.blaming():
             return {
                 stored_path(section, number, written): (
                     self.frames[written] if written in self.frames else input_file(self.path, section, number, written)

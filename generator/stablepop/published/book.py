@@ -31,15 +31,19 @@ LAYOUTS: dict[str, Layout] = {number: _FOUND[number] for number in sorted(_FOUND
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BookTable(Result):
-    """The values of `frame` are in the book's units, rounded as it rounds them.
+    """A table of the 1968 manual, as stablepop computes it."""
+
+    number: str
+    """Its number in the book, such as "A.III.1"."""
+    title: str
+    """What it holds, and in which units."""
+    note: str
+    """A remark to print below it, or empty."""
+    frame: pl.DataFrame
+    """The values, in the book's units and rounded as it rounds them.
 
     A cell that lies beyond the end of a family is null, and a last column, `beyond_family`, names its column.
     """
-
-    number: str
-    title: str
-    note: str
-    frame: pl.DataFrame
     blocks: tuple[str, ...]
     """The columns of `frame` that the book gives as headings over a run of rows."""
     decimals: Mapping[str, int]

@@ -42,16 +42,21 @@ class Comparison:
     """Counts of printed cells: `cells` = `agree` + `scan` + `slip` + `unexplained`."""
 
     cells: int
+    """The number of printed cells that were compared."""
     agree: int
+    """The number that agree with the computed ones."""
     scan: int
+    """The number that break the book's own sums, by a fault of the scan or the printer."""
     slip: int
+    """The number that follow from a known mistake of 1968."""
     unexplained: int
+    """The number that differ for no known cause."""
     summary: pl.DataFrame
     """The same counts for each table."""
     differences: pl.DataFrame
     """Each cell that does not agree: its place, `printed`, `computed`, `cause` and `note`."""
     problems: tuple[str, ...]
-    """What the errata do not account for. It is empty for a sound release."""
+    """Any damage, and any difference from print that the errata do not hold. It is empty for a sound release."""
 
 
 def _judged(number: str, dataset: Path) -> pl.DataFrame:

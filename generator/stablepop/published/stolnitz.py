@@ -46,11 +46,14 @@ _TOTALS_OF = {5: 4, 8: 7}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StolnitzTable(Result):
-    """Changes in per cent, as he prints them."""
+    """A table of Stolnitz (1956). Its changes are in per cent, as he prints them."""
 
     number: int
+    """Its number in the paper."""
     title: str
+    """What it holds."""
     note: str
+    """A remark to print below it, or empty."""
     cells: pl.DataFrame
     """distribution, time, column, value, printed. `printed` is null for a census of your own."""
 

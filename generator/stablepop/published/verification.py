@@ -12,7 +12,7 @@ from stablepop.errors import StablepopError
 from stablepop.models.signatures import public
 from stablepop.published.comparison import DATASETS, Comparison, compare
 from stablepop.release.bag import PAYLOAD, bag_problems, is_bag, unpacked
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.integrity import examine
 from stablepop.release.layout import find_datasets
 from stablepop.release.rebuild import TOLERANCE, Recomputed, recompute
@@ -21,14 +21,16 @@ from stablepop.release.reports import report_problem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verification(Result, Comparison):
-    """The comparison with print, whose `problems` here include any damage to the `datasets`."""
+    """What `verify` found: any damage to the datasets, and how the 1968 annexes compare with print."""
 
     datasets: tuple[str, ...]
+    """The names of the datasets that were checked."""
     recomputed: tuple[Recomputed, ...] = ()
-    """With `rebuild`, how each sound dataset compares with what its spec gives."""
+    """With `rebuild`, a record for each sound dataset: its `largest_difference`, its `place` and whether it is `ok`."""
 
     @property
     def ok(self) -> bool:
+        """Whether there are no `problems`."""
         return not self.problems
 
     @property
@@ -47,7 +49,7 @@ class Verification(Result, Comparison):
         return {name: getattr(self, name) for name in names}
 
 
-def _recompute_all(datasets: list[Dataset], problems: list[str]) -> list[Recomputed]:
+def _recompute_all(datasets: list[StoredDataset], problems: list[str]) -> list[Recomputed]:
     results = []
     for dataset in datasets:
         try:
@@ -65,12 +67,12 @@ def _recompute_all(datasets: list[Dataset], problems: list[str]) -> list[Recompu
 
 
 def _verify_folder(folder: Path, *, rebuild: bool) -> Verification:
-    problems, sound = list[str](), list[Dataset]()
+    problems, sound = list[str](), list[StoredDataset]()
     if is_bag(folder):
         problems, folder = bag_problems(folder), folder / PAYLOAD
     paths = find_datasets(folder)
     for found in map(examine, paths):
-        if isinstance(found, Dataset):
+        if isinstance(found, StoredDataset):
             sound.append(found)
         else:
             problems += found

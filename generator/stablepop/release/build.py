@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stablepop.display import Result
-from stablepop.errors import StablepopError, warn_unused
+from stablepop.errors import StablepopError, setting, warn_unused
 from stablepop.models.signatures import public
 from stablepop.network.batches import rehearse
 from stablepop.network.bundled import ANNEXES
@@ -32,8 +32,11 @@ class Built(Result):
     """A dataset that was written or, in a dry run, would be. It can stand for its path."""
 
     path: Path
+    """The dataset's folder."""
     life_tables: int
+    """The number of its life tables."""
     populations: int
+    """The number of its populations."""
     size: int
     """Bytes on disk; an estimate in a dry run."""
     unchanged: bool = False
@@ -141,7 +144,7 @@ def build(
             like the TOML. With none, the 1968 annexes are built.
         out: The folder in which each dataset gets a folder of its name.
         dry_run: Check the specs and estimate the sizes, without writing.
-        threads: By default, one for each core, up to 8.
+        threads: The number of threads. By default, one for each core, up to 8.
         max_populations: A larger network is refused.
         progress: Draw a bar on standard error.
         only_changed: Recompute a dataset that is already there, and leave its files alone if its spec, inputs and
@@ -153,7 +156,7 @@ def build(
     """
     warn_unused("in a dry run", threads=threads if dry_run else None)
     if threads is not None and threads < 1:
-        raise StablepopError(f"threads = {threads} must be at least 1.")
+        raise StablepopError(f"{setting('threads', threads)} must be at least 1.")
     out, plans, credits = Path(out), dict[str, Plan](), dict[Plan, Credits]()
     for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or ANNEXES:
         spec = read_spec(each)

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 import pyarrow as pa
@@ -19,7 +20,7 @@ from stablepop.network.spec import read_spec
 from stablepop.network.spec_files import STORED
 from stablepop.release.hashes import hash_problem
 from stablepop.release.layout import DESCRIPTOR, SPEC
-from stablepop.release.package import read_package
+from stablepop.release.package import Package, read_package
 
 # The columns that every format has, and by which a table is known.
 _NEEDED = {
@@ -30,25 +31,29 @@ _NEEDED = {
 
 
 class Dataset(Network):
-    """A network on disk. `metadata` is its `datapackage.json`. A table's hash is checked before it is first read."""
+    """A network on disk, as `open_dataset` gives it. A table's hash is checked before it is first read."""
+
+    path: Path
+    """Its folder."""
+    metadata: dict[str, Any]
+    """Its `datapackage.json`."""
 
     def __init__(self, path: Path, *, check: bool = True) -> None:
         self.path, self._check = path, check
-        self.metadata, self.package = read_package(path)
-        self._parts = self.package.tables
+        self.metadata, self._package = read_package(path)
+        self._files = self._package.tables
         self._sound: set[tuple[str, int, int, int]] = set()
-        super().__init__(self.package.stablepop.name, self._parts)
+        super().__init__(self._package.stablepop.name, self._files)
 
-    @property
-    def plan(self) -> Plan:
-        """The compiled spec, which must be the one that the tables came from. It is no part of the public API."""
-        for name, digest in self.package.hashes.items() if self._check else ():
+    def _plan(self) -> Plan:
+        """The compiled spec, which must be the one that the tables came from."""
+        for name, digest in self._package.hashes.items() if self._check else ():
             if (name == SPEC or STORED.fullmatch(name)) and (
                 problem := hash_problem(self.path / name, digest, DESCRIPTOR)
             ):
                 raise StablepopError(problem)
         with warnings.catch_warnings(action="ignore", category=StablepopWarning):  # they were for whoever built it
-            plan, own = compile_plan(read_spec(self.path / SPEC)), self.package.stablepop
+            plan, own = compile_plan(read_spec(self.path / SPEC)), self._package.stablepop
         if (plan.life_tables, plan.populations) != (own.life_tables, own.populations):
             raise StablepopError(
                 f"{self.path / SPEC} gives {plan.life_tables:,} life tables and {plan.populations:,} populations, "
@@ -68,10 +73,10 @@ class Dataset(Network):
             'populations.parquet'
         """
         self._check_name(name)
-        return [self.path / part for part in self._parts[name]]
+        return [self.path / part for part in self._files[name]]
 
     def _problem(self, table: str, part: str) -> str | None:
-        file, resource = self.path / part, self._parts[table][part]
+        file, resource = self.path / part, self._files[table][part]
         status = file.stat() if file.is_file() else None
         state = status and (part, status.st_ino, status.st_size, status.st_ctime_ns)
         if state in self._sound:
@@ -90,47 +95,18 @@ class Dataset(Network):
         self._sound |= {state} if state else set()
         return None
 
-    def damage(self, name: str) -> list[str]:
-        """What is wrong with a table's files. One that was sound and has not changed is not read again.
-
-        Args:
-            name: One of `tables`.
-
-        Examples:
-            >>> open_dataset(build("annex-iv-upward", "networks")[0]).damage("populations")
-            []
-        """
+    def _damage(self, name: str) -> list[str]:
         self._check_name(name)
         with ThreadPoolExecutor(4) as pool:
-            return list(filter(None, pool.map(lambda part: self._problem(name, part), self._parts[name])))
+            return list(filter(None, pool.map(lambda part: self._problem(name, part), self._files[name])))
 
     def _sound_files(self, name: str) -> list[Path]:
         self._check_name(name)
-        if self._check and (problems := self.damage(name)):
+        if self._check and (problems := self._damage(name)):
             raise StablepopError(problems[0])
         return self.files(name)
 
-    def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
-        """A table in pieces that fit in memory, each of whole life tables or whole populations.
-
-        Args:
-            name: One of `tables`.
-
-        Examples:
-            >>> dataset = open_dataset(build("annex-iv-upward", "networks")[0])
-            >>> sum(rows.height for rows in dataset.row_groups("populations"))
-            18
-        """
-        for path in self._sound_files(name):
-            with path.open("rb") as opened:
-                file = pq.ParquetFile(opened)
-                for group in range(file.num_row_groups):
-                    try:
-                        yield pl.DataFrame(file.read_row_group(group))
-                    except (pa.ArrowException, OSError) as error:
-                        raise StablepopError(f"{path} cannot be read as the table {name}.") from error
-
-    def parts(self, name: str) -> list[pl.LazyFrame]:
+    def _parts(self, name: str) -> list[pl.LazyFrame]:
         return [pl.scan_parquet(file, glob=False, hive_partitioning=False) for file in self._sound_files(name)]
 
     def _scan(self, name: str) -> pl.LazyFrame:
@@ -141,6 +117,29 @@ class Dataset(Network):
             return super().table(name, parameters=parameters)
         except pl.exceptions.PolarsError as error:
             raise StablepopError(f"{self.path}: {name} cannot be read. `stablepop verify` names the damage.") from error
+
+
+class StoredDataset(Dataset):
+    """A dataset with what the checks, the exports and the report need of it. It is no part of the public API."""
+
+    @property
+    def package(self) -> Package:
+        return self._package
+
+    def damage(self, name: str) -> list[str]:
+        """What is wrong with a table's files. One that was sound and has not changed is not read again."""
+        return self._damage(name)
+
+    def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
+        """A table in pieces that fit in memory, each of whole life tables or whole populations."""
+        for path in self._sound_files(name):
+            with path.open("rb") as opened:
+                file = pq.ParquetFile(opened)
+                for group in range(file.num_row_groups):
+                    try:
+                        yield pl.DataFrame(file.read_row_group(group))
+                    except (pa.ArrowException, OSError) as error:
+                        raise StablepopError(f"{path} cannot be read as the table {name}.") from error
 
 
 @public()

@@ -8,7 +8,7 @@ import polars as pl
 from stablepop.errors import StablepopError
 from stablepop.network.columns import KEYS, TABLES
 from stablepop.network.spec_files import inside
-from stablepop.release.dataset import Dataset, open_dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.hashes import hash_problem, read_hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, TABLE_FILE
 
@@ -19,7 +19,7 @@ def _close(left: pl.Expr, right: pl.Expr | float, tolerance: float = 1e-10) -> p
     return left.is_finite() & ((left - right).abs() <= tolerance * (1 + left.abs()))
 
 
-def _hash_problems(dataset: Dataset, listed: dict[str, str]) -> Iterator[str]:
+def _hash_problems(dataset: StoredDataset, listed: dict[str, str]) -> Iterator[str]:
     folder, described = dataset.path, dataset.package.hashes
     own = dataset.package.own_files
     for table in dataset.tables:
@@ -38,7 +38,7 @@ def _hash_problems(dataset: Dataset, listed: dict[str, str]) -> Iterator[str]:
                 yield f"{part} is no part of the dataset, but readers of the table would take it in."
 
 
-def _life_table_rules(dataset: Dataset, names: list[str]) -> dict[str, pl.Expr]:
+def _life_table_rules(dataset: StoredDataset, names: list[str]) -> dict[str, pl.Expr]:
     def following(name: str) -> pl.Expr:
         return pl.when(col("age_end").is_null()).then(0).otherwise(col(name).shift(-1))
 
@@ -58,7 +58,7 @@ def _life_table_rules(dataset: Dataset, names: list[str]) -> dict[str, pl.Expr]:
     return rules
 
 
-def _with_expectations(populations: pl.LazyFrame, dataset: Dataset) -> pl.LazyFrame:
+def _with_expectations(populations: pl.LazyFrame, dataset: StoredDataset) -> pl.LazyFrame:
     low, high = populations.select(low=col("life_table_id").min(), high=col("life_table_id").max()).collect().row(0)
     births = dataset.scan("life_tables").filter(col("life_table_id").is_between(low, high), col("age_start") == 0)
     for sex in ("female", "male"):
@@ -84,7 +84,7 @@ def _population_rules(names: list[str]) -> dict[str, pl.Expr]:
     }
 
 
-def _checks(dataset: Dataset, table: str, file: Path) -> tuple[pl.LazyFrame, dict[str, pl.Expr]]:
+def _checks(dataset: StoredDataset, table: str, file: Path) -> tuple[pl.LazyFrame, dict[str, pl.Expr]]:
     """A frame made from one file, and what must hold in each of its rows."""
     rows = pl.scan_parquet(file, glob=False, hive_partitioning=False)
     if table == "life_tables":
@@ -104,7 +104,7 @@ def _checks(dataset: Dataset, table: str, file: Path) -> tuple[pl.LazyFrame, dic
     return totals, rules
 
 
-def _invariant_problems(dataset: Dataset) -> Iterator[str]:
+def _invariant_problems(dataset: StoredDataset) -> Iterator[str]:
     for table in dataset.tables:
         key = KEYS[table][0]
         for file in dataset.files(table):
@@ -122,19 +122,19 @@ def _invariant_problems(dataset: Dataset) -> Iterator[str]:
                     yield f'{file}, {key} {where}: the rule "{name}" fails.'
 
 
-def examine(folder: Path) -> Dataset | list[str]:
+def examine(folder: Path) -> StoredDataset | list[str]:
     """A sound dataset, or else everything that is wrong with it, each naming its file."""
     try:
         listed, descriptor = read_hash_list(inside(folder, CHECKSUMS)), inside(folder, DESCRIPTOR)
         if descriptor.is_file() and listed.get(DESCRIPTOR) != sha256_of(descriptor):
             return [f"{descriptor} is damaged: its hash is not the one in {CHECKSUMS}."]
-        dataset = open_dataset(folder)
+        dataset = StoredDataset(folder)
         return list(_hash_problems(dataset, listed)) or list(_invariant_problems(dataset)) or dataset
     except StablepopError as error:
         return [str(error)]
 
 
-def sound_dataset(folder: Path) -> Dataset:
+def sound_dataset(folder: Path) -> StoredDataset:
     found = examine(folder)
     if isinstance(found, list):
         raise StablepopError(f"{found[0]} Nothing was written.")

@@ -12,9 +12,10 @@ from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.network.batches import Batches
 from stablepop.network.columns import KEYS, table_columns
+from stablepop.network.generate import plan_of
 from stablepop.network.plan import Plan
 from stablepop.release.credit import Credits
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.descriptor import describe, with_tables
 from stablepop.release.integrity import examine
 from stablepop.release.layout import FORMAT_VERSION
@@ -44,7 +45,7 @@ class Recomputed(Result):
 class _StoredRows:
     """A table on disk, handed out in runs of any length."""
 
-    def __init__(self, dataset: Dataset, table: str) -> None:
+    def __init__(self, dataset: StoredDataset, table: str) -> None:
         self._batches, self._waiting = dataset.row_groups(table), list[pl.DataFrame]()
 
     def take(self, count: int) -> pl.DataFrame:
@@ -66,7 +67,7 @@ def _differences(stored: pl.Series, fresh: pl.Series) -> Array:
     return np.where((a == b) | (np.isnan(a) & np.isnan(b)), 0, np.where(np.isnan(relative), np.inf, relative))
 
 
-def _check_shape(dataset: Dataset, plan: Plan) -> None:
+def _check_shape(dataset: StoredDataset, plan: Plan) -> None:
     """A dataset of an earlier format may lack the columns that were added since."""
     own, columns = dataset.package.stablepop, table_columns(plan)
     if odd := set(columns) ^ set(dataset.tables):
@@ -77,9 +78,9 @@ def _check_shape(dataset: Dataset, plan: Plan) -> None:
             raise StablepopError(f"{dataset.path}: {table} and its spec disagree on the column {min(odd)}.")
 
 
-def recompute(dataset: Dataset, plan: Plan | None = None) -> Recomputed:
+def recompute(dataset: StoredDataset, plan: Plan | None = None) -> Recomputed:
     """Compare a sound dataset with what a plan gives; by default, the plan of its own spec and inputs."""
-    plan = plan or dataset.plan
+    plan = plan or plan_of(dataset)
     _check_shape(dataset, plan)
     batches, tables = Batches(plan), {name: _StoredRows(dataset, name) for name in dataset.tables}
     numbers, largest, place = 0, 0.0, ""

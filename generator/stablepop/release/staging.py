@@ -15,7 +15,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords
 from stablepop.release.files import force_to_disk, making_parents, real_path
 from stablepop.release.foreign import carry_over, check_room_beside
 from stablepop.release.package import read_package
@@ -44,7 +44,9 @@ def _own_files(target: Path) -> set[str]:
     try:
         return read_package(target)[1].own_files
     except StablepopError as error:
-        raise StablepopError(f"{error} It will not be replaced: move it, or choose another name or --out.") from error
+        raise StablepopError(
+            f"{error} It will not be replaced: move it, or choose another name or {keywords('out')}."
+        ) from error
 
 
 def check_replaceable(target: Path, planned: Collection[str]) -> set[str]:

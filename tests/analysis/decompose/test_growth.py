@@ -100,7 +100,7 @@ def test_a_missing_year_is_named():
         decompose_growth(table)
     with pytest.raises(StablepopError, match="population is needed for 1995"):
         decompose_growth(table, years=[1990])
-    with pytest.raises(StablepopError, match="--span that suits"):
+    with pytest.raises(StablepopError, match="span that suits"):
         decompose_growth(totals([1961, 1972, 1980]))
 
 

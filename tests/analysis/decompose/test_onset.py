@@ -1,9 +1,11 @@
 """The onset of rapid growth, in profiles whose step is planted and in the countries that Keyfitz (1989) dates."""
 
 import numpy as np
+import polars as pl
 import pytest
 
 from stablepop.analysis.decompose import decompose_intercohort
+from stablepop.errors import StablepopWarning
 
 COHORTS = np.arange(1870, 2020, 5)
 
@@ -82,3 +84,17 @@ def test_todays_estimates_give_keyfitzs_dates(wpp, country, onset, end):
 def test_neither_a_late_boom_nor_the_end_of_a_war_is_an_onset(wpp, country, onset):
     """Egypt's increase is ten times as great in 1945 as in 1940. France's cohorts of 1920 and 1945 stand alone."""
     assert decompose_intercohort(wpp("popM", "popF"), select={"country": country}).onset == onset
+
+
+def test_an_onset_that_one_sex_lacks_is_doubted(series_frame):
+    years, ages = np.arange(1950, 2021, 5), np.arange(0, 76, 5)
+    born = np.subtract.outer(years, ages) - 5
+    sexes = {"male": born - 1860 + 8 * (born - 1945).clip(0), "female": born - 1860}
+    frame = pl.concat([series_frame(people, years).with_columns(sex=pl.lit(sex)) for sex, people in sexes.items()])
+    with pytest.warns(StablepopWarning, match="1950 is not sharply marked, as the females alone have none"):
+        assert decompose_intercohort(frame).onset == 1950
+
+
+def test_an_onset_that_immigrants_set_is_doubted(wpp):
+    with pytest.warns(StablepopWarning, match="Migrants or errors in the counts may have set the onset"):
+        decompose_intercohort(wpp("popM", "popF"), select={"country": "United Arab Emirates"})

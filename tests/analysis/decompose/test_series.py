@@ -16,7 +16,7 @@ def rising(dates, ages=18):
     [
         ([1950, 1955, 1965, 1970], "every 5 years, and there is none for 1960"),
         ([1961, 1971, 1980], "1961, 1971, 1980 are unevenly spaced"),
-        (range(1950, 1962), "through the age group 0-4.*--step 5"),
+        (range(1950, 1962), "through the age group 0-4.*step = 5"),
         ([1950, 1953, 1956], "start at 0, 3, 6 and so on.$"),
         ([1950], "two years or more"),
         (["1950-01-15", "1950-12-15"], "two counts for 1950"),
@@ -56,5 +56,5 @@ def test_dates_with_different_open_groups_share_the_lowest(series_frame):
 
 def test_several_places_must_be_told_apart(series_frame):
     table = pl.concat(series_frame(rising(2), [1950, 1955]).with_columns(country=pl.lit(name)) for name in "AB")
-    with pytest.raises(StablepopError, match='--select "country=A"'):
+    with pytest.raises(StablepopError, match='"country": "A"'):
         decompose_intercohort(table)

@@ -2,6 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from stablepop import Mortality, life_table
 from stablepop.analysis.decompose import decompose_survival
 from stablepop.analysis.projection import project
 from stablepop.core.graduation import regroup
@@ -132,3 +133,23 @@ def test_japans_gains_since_1950_age_it_where_the_young_ones_alone_would_not(wpp
     )
     old = result.effects.row(-1, named=True)
     assert old["share_young"] < 0 < old["share_effect"] < old["share_old"]
+
+
+@pytest.mark.parametrize("how", ["logit", "own table"])
+def test_a_new_e0_is_the_tables_own(how):
+    before = Mortality.model("cd-west", level=15, alpha=0.3) if how == "logit" else Mortality.read(life_table(e0=50))
+
+    def effect(gain):
+        return decompose_survival(mortality=before, grr=2, new_e0=before.e0 + gain, years=15).totals["number_effect"][0]
+
+    assert effect(0) == pytest.approx(0, abs=1e-6)
+    assert effect(-2) < 0 < effect(2)
+
+
+def test_a_new_mortality_keeps_its_own_table_whatever_its_sex_ratio():
+    after = Mortality.model("cd-west", e0=60, sex_ratio_at_birth=1.3)
+    with pytest.warns(StablepopWarning, match="Births keep the earlier one"):
+        result = decompose_survival(family="cd-west", e0=60, new_mortality=after, grr=2)
+    by_level = decompose_survival(family="cd-west", e0=60, new_level=after.level, grr=2)
+    np.testing.assert_allclose(result.totals["number_effect"], by_level.totals["number_effect"], rtol=1e-6)
+    assert result.totals["number_effect"][0] > 0

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
+from stablepop import Fertility, Mortality, StablePopulation
 from stablepop.analysis.solve import solve_ages, solve_mortality
 from stablepop.errors import StablepopError, StablepopWarning
 
@@ -209,3 +210,19 @@ def test_mistakes_are_named(model, arguments, message):
 def test_a_census_short_of_infants_says_so(examples):
     with pytest.raises(StablepopError, match="Infants may be undercounted"):
         solve_ages(examples / "mexico-1940-females.csv", growth_rate=0.02)
+
+
+def test_ages_that_run_to_110_are_solved():
+    truth = StablePopulation(Mortality.model("log-quad", e0=55), Fertility.model(tfr=5))
+    women = truth.age_distribution().filter(sex="female").select("sex", age="age_start", population="share")
+    with pytest.warns(StablepopWarning, match="above age 100"):
+        found = solve_ages(women, growth_rate=truth.r)
+    assert found.populations["e0"].item() == approx(truth.e0_female, abs=1)
+    with pytest.raises(StablepopError, match=r"open group 110\+ does not suit.*end sooner"):
+        solve_ages(women, growth_rate=truth.r, ages="abridged")
+
+
+@pytest.mark.parametrize("option", [{"birth_rate": 0.045}, {"infant_mortality": 0.15}, {"pattern": "late"}], ids=str)
+def test_an_option_that_needs_a_condition_says_so(root, option):
+    with pytest.warns(StablepopWarning, match=f"{next(iter(option))} has no effect without a condition"):
+        solve_ages(root / "specs/examples/brazil-adjusted-females.csv", **option)

@@ -16,7 +16,7 @@ from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
 from stablepop.display import Result
-from stablepop.errors import StablepopError, check_range, keywords, warn
+from stablepop.errors import StablepopError, check_range, keywords, setting, warn
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.call_inputs import CallInputs, Columns
 from stablepop.models.signatures import public
@@ -31,6 +31,7 @@ class AgeingDecomposition(Result):
     """How the age group `age_range` changed between two dates, and why."""
 
     age_range: str
+    """The age group, such as "60+"."""
     dates: pl.DataFrame
     """The two dates: year, number, total, share."""
     parts: pl.DataFrame
@@ -85,14 +86,14 @@ def decompose_ageing(
     check_range(*YEARS, start=start, end=end, since=since)
     span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
     if start is not None and end is not None and start >= end:
-        raise StablepopError(f"start = {start:g} must come before end = {end:g}.")
+        raise StablepopError(f"{setting('start', start)} must come before {setting('end', end)}.")
     inputs = CallInputs({"population": population, "migration": migration}, select, columns)
     series = read_cohort_series(inputs, sex=sex, first=since, last=end, step=step)
     last = series.years.size - 1
     first = last - 1 if start is None else series.date_index(start)
     if first == last:
-        raise StablepopError(f"{series.name}: start = {start:g} is the last year. Choose an earlier one.")
-    group = slice(*(group_index(series.ages, age, f'age_range = "{age_range}"') for age in span))
+        raise StablepopError(f"{series.name}: {setting('start', start)} is the last year. Choose an earlier one.")
+    group = slice(*(group_index(series.ages, age, setting("age_range", age_range)) for age in span))
     migrants = read_migrants(inputs, series) if inputs["migration"] else None
     parts = _parts_by_age(series, first, cut_ages, migrants)
     _warn_of_growing_cohorts(series, first, migrants)

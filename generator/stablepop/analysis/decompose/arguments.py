@@ -7,18 +7,18 @@ import numpy as np
 
 from stablepop.core.ages import OLDEST_AGE, age_label, age_labels, group_of
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, check_range
+from stablepop.errors import StablepopError, check_range, keywords, setting
 
 YEARS = (1000, 3000)
 
 
 def rising_ages(name: str, values: Sequence[float]) -> Array:
     if isinstance(values, str) or not np.ndim(values) == 1 or not len(values):
-        raise StablepopError(f"{name} must be a list of ages, such as [30, 60].")
+        raise StablepopError(f"{keywords(name)} must be a list of ages, such as [30, 60].")
     for value in values:
         check_range(0, OLDEST_AGE, **{name: value})
     if (np.diff(values) <= 0).any():
-        raise StablepopError(f"{name} = {', '.join(f'{age:g}' for age in values)} must rise.")
+        raise StablepopError(f"{setting(name, values)} must rise.")
     return floats(values)
 
 

@@ -10,7 +10,7 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 from stablepop.core.projection import Rates, fertility_rates, fixed_point, projection_ages, step_rates
 from stablepop.core.stable import StableModel
-from stablepop.errors import StablepopError, keywords
+from stablepop.errors import StablepopError, keywords, setting
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import Amount, ChosenFertility
 from stablepop.models.chosen_mortality import ChosenMortality
@@ -28,6 +28,8 @@ class Baseline:
     table: LifeTable
     rates: Rates
     fertility: Array
+    year: float | None
+    """That of the census or the selection, which picks among a place's life tables."""
 
 
 def read_baseline(
@@ -50,8 +52,10 @@ def read_baseline(
         census = in_groups(census, ages, "Give five-year groups or single ages.")
         people = starting_people(census, table, ages, ratio)
     elif np.isnan(people := _STABLE_SIZE * fixed_point(rates, daughters)[1]).any():
-        raise StablepopError(f"grr = {grr:g} has no stable population with this life table. Give a census.")
-    return Baseline(ages, people, table, rates, daughters)
+        raise StablepopError(
+            f"{setting('grr', round(grr, 6))} has no stable population with this life table. Give a census."
+        )
+    return Baseline(ages, people, table, rates, daughters, year)
 
 
 def _grr(amount: Amount, table: LifeTable, pattern: Pattern, sex_ratio_at_birth: float) -> float:

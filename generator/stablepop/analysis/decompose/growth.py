@@ -34,7 +34,7 @@ _COLUMNS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GrowthDecomposition(Result):
-    """Rates are per year. A column is null where its inputs were not given."""
+    """The parts of the growth rate. Rates are per year, and a column is null where its inputs were not given."""
 
     rates: pl.DataFrame
     """One row for each year, with the paper's equations:
@@ -58,7 +58,7 @@ def decompose_growth(
     years: Sequence[float] = (),
     span: float = 10,
     sex: str | None = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     select: Select = None,
     columns: Columns = None,
     tfr: float | None = None,
@@ -83,7 +83,7 @@ def decompose_growth(
         sex_ratio_at_birth: Boys born per girl, which weights the life tables of the two sexes.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
-        tfr: With `e0` and `improvement`, and no tables, asks for the stylised case of equation 52.
+        tfr: The TFR of the stylised case (equation 52), which takes `e0` and `improvement` in place of any tables.
         e0: The stylised expectation of life.
         improvement: The stylised yearly fall in every death rate, such as 0.015.
         gompertz_slope: The stylised rise of mortality with age; 0.1 by default.
@@ -100,7 +100,8 @@ def decompose_growth(
         if any(inputs[name] or name in inputs.objects for name in files) or len(years):
             raise StablepopError(
                 f"{keywords('tfr', 'e0', 'improvement', 'gompertz_slope', 'mean_age_of_childbearing')} describe a "
-                "stylised case, which takes no tables and no years. A file of the TFR or e0 goes under --indicators."
+                "stylised case, which takes no tables and no years. "
+                f"A file of the TFR or e0 goes under {keywords('indicators')}."
             )
         unusual = {"span": span != 10, "sex_ratio_at_birth": sex_ratio_at_birth != USUAL_SEX_RATIO}
         warn_unused("in the stylised case", sex=sex or inputs.sex, **unusual)
@@ -149,7 +150,7 @@ def _every_year(history: History, span: float) -> list[dict[str, float]]:
     if not middles.size:
         raise StablepopError(
             f"{history.total.name}: the series ({listing(dates)}) is shorter than {span:g} years. "
-            "Give a shorter --span."
+            f"Give a shorter {keywords('span')}."
         )
     rows, gaps = [], {}
     for year in middles:
@@ -158,7 +159,9 @@ def _every_year(history: History, span: float) -> list[dict[str, float]]:
         except MissingYear as gap:
             gaps[year] = gap
     if not rows:
-        raise StablepopError(f"{gaps[middles[middles.size // 2]]} Add it, or give a --span that suits the dates.")
+        raise StablepopError(
+            f"{gaps[middles[middles.size // 2]]} Add it, or give a {keywords('span')} that suits the dates."
+        )
     # Figures for periods cannot reach the first and last dates, so those are no surprise.
     if lost := [year for year in gaps if dates[0] < year - span / 2 and year + span / 2 < dates[-1]]:
         warn(f"there is no result for {listing(lost)}. {gaps[lost[0]]}")

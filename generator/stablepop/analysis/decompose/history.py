@@ -20,7 +20,7 @@ from stablepop.analysis.units import warn_of_birth_rate
 from stablepop.core.ages import OLDEST_AGE, SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
-from stablepop.errors import StablepopError, warn, warn_unused
+from stablepop.errors import StablepopError, keywords, warn, warn_unused
 from stablepop.inputs.companions import has_ages, one_place
 from stablepop.inputs.source import source_name
 from stablepop.models.call_inputs import CallInputs
@@ -85,7 +85,7 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
     if e0 is None:
         raise StablepopError(
             f"{total.name}: the expectation of life of {_who(sex)} is needed. Give life tables with "
-            '--mortality, or a table with the columns "year" and "e0" with --indicators.'
+            f'{keywords("mortality")}, or a table with the columns "year" and "e0" with {keywords("indicators")}.'
         )
     if e0.values.max(initial=0) > OLDEST_AGE:
         raise StablepopError(f"{e0.name}: an e0 of {e0.values.max():g} is impossible. Give it in years.")
@@ -107,7 +107,8 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
     else:
         raise StablepopError(
             f'{total.name}: births are needed. Give a table with the columns "year" and "births" with '
-            "--indicators or, for a population by age, --fertility or --mortality."
+            f"{keywords('indicators')} or, for a population by age, "
+            f"{keywords('fertility', 'mortality', joined_by='or')}."
         )
     warn_unused(f"where the births come from {origin}", fertility=has_fertility and origin != _BY_FERTILITY)
     _warn_of_other_sexes(indicators, sex)
@@ -140,7 +141,7 @@ def _from_fertility(series: AgeSeries, fertility: ChosenFertility, tfr: Timeline
     name = one_place(records) if records else "the Fertility"
     periods = periods_of(name, [(record.year, record.period) for record in records]) if records else ALWAYS
     if tfr is None and not constant and (not records or records[0].is_distribution):
-        raise StablepopError(f"{name} gives shares, not rates. Add a series of the TFR with --indicators.")
+        raise StablepopError(f"{name} gives shares, not rates. Add a series of the TFR with {keywords('indicators')}.")
     if tfr is not None and constant:
         raise StablepopError(f"{tfr.name} and the Fertility each fix the amount of fertility. Give one of them.")
     if series.ages[-1] < 50:
@@ -165,7 +166,7 @@ def _from_children(children: Timeline, ages: Array, tables: TableSeries) -> Time
     if 5 not in ages:
         raise StablepopError(
             f"{children.name}: births follow from the children under 5, but no age group starts at 5. "
-            "Give births with --indicators, or fertility rates."
+            f"Give births with {keywords('indicators')}, or fertility rates."
         )
     survivors, periods, births = tables.person_years(floats([0, 5])), [], []
     for (year, _), people in zip(children.periods, children.values, strict=True):

@@ -6,25 +6,29 @@ import numpy as np
 import polars as pl
 
 from stablepop.analysis.decompose.arguments import YEARS, group_index
-from stablepop.analysis.decompose.series import read_cohort_series
+from stablepop.analysis.decompose.series import AgeSeries, read_cohort_series
+from stablepop.analysis.units import percent
 from stablepop.core.arrays import Array
 from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_numbers, rebuilt_table
 from stablepop.core.onset import onset_steps
 from stablepop.display import Result
-from stablepop.errors import StablepopError, check_range
+from stablepop.errors import StablepopError, check_range, setting, warn
 from stablepop.inputs.source import Select, Sources
 from stablepop.models.call_inputs import CallInputs, Columns
 from stablepop.models.signatures import public
 
 _OLD_AGE = 75  # Keyfitz's limit: beyond it, numbers are small and badly counted
+_POOR_FIT = 0.2
+_SAME_ONSET = 10  # years
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IntercohortDecomposition(Result):
-    """A cohort is named by the first of the `step` years in which it was born."""
+    """How much larger each cohort is than the one before. A cohort is named by its first year of birth."""
 
     step: int
+    """The years between the counts, and so the years of birth in a cohort."""
     differences: pl.DataFrame
     """cohort, age_start, age_end, difference: the cohort's excess over the one before, at the same age."""
     profile: pl.DataFrame
@@ -103,24 +107,43 @@ def decompose_intercohort(
     )
     counted = people > 0
     steps = {profile["cohort"][number]: multiple for number, multiple in onset_steps(people, width).items()}
+    mean_error = float(np.abs(errors).sum() / (people[estimated].sum() or np.nan))
+    if steps:
+        _warn_of_doubtful_onset(series, used, profile["cohort"], next(iter(steps)), mean_error)
     return IntercohortDecomposition(
         width,
         differences,
         profile,
         next(iter(steps), None),
         reconstruction,
-        float(np.abs(errors).sum() / (people[estimated].sum() or np.nan)),
+        mean_error,
         float(np.abs(errors[counted] / people[counted]).max()),
         pl.DataFrame(list(steps.items()), {"cohort": pl.Int64, "multiple": pl.Float64}, orient="row"),
     )
 
 
+def _warn_of_doubtful_onset(series: AgeSeries, used: slice, cohorts: pl.Series, onset: int, mean_error: float) -> None:
+    """A rise in births shows at every age of a cohort, and in both sexes."""
+    if mean_error > _POOR_FIT:
+        warn(
+            f"{series.name}: a cohort's increase differs much from age to age, so the rebuilt table is off by "
+            f"{percent(mean_error)}. Migrants or errors in the counts may have set the onset."
+        )
+    for sex, people in zip(series.sexes, series.people[:, :, used].swapaxes(0, 1), strict=True):
+        own = next((cohorts[number] for number in onset_steps(people, series.step)), None)
+        if own is None or abs(own - onset) > max(_SAME_ONSET, series.step):
+            found = "have none" if own is None else f"have theirs in {own}"
+            warn(f"{series.name}: the onset of {onset} is not sharply marked, as the {sex}s alone {found}.")
+
+
 def _closed_groups(starts: Array, age_range: str | None) -> slice:
     if age_range is None:
         return slice(0, min(int(np.searchsorted(starts, _OLD_AGE)), starts.size - 1))
-    low, high = (group_index(starts, age, f'age_range = "{age_range}"') for age in age_span(age_range))
+    low, high = (group_index(starts, age, setting("age_range", age_range)) for age in age_span(age_range))
     if low >= min(high, starts.size - 1):
-        raise StablepopError(f'age_range = "{age_range}" holds no closed age group. Start below {starts[-1]:g}.')
+        raise StablepopError(
+            f"{setting('age_range', age_range)} holds no closed age group. Start below {starts[-1]:g}."
+        )
     return slice(low, min(high, starts.size - 1))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from stablepop.analysis.decompose.series import AgeSeries, listing
 from stablepop.analysis.units import IMPOSSIBLE_MIGRATION, SAME_UNIT, migrants_against, warn_of_few_migrants
-from stablepop.core.ages import age_labels
+from stablepop.core.ages import age_labels, group_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
 from stablepop.errors import StablepopError, warn
@@ -32,7 +32,7 @@ def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
                 f"{table.name}: the period runs across a date of the series ({listing(dates)}). "
                 "Give migrants for each step, or for single years."
             )
-        moves[step] += _by_age(table, sex, series.ages)
+        moves[step] += _by_age(table.in_unit(series.unit), sex, series.ages)
         covered[step] += end - start
     _check_coverage(name, dates, covered)
     migrants = surviving_migrants(people, moves)
@@ -74,5 +74,11 @@ def _by_age(table: Counts, sex: str, ages: Array) -> Array:
     if table.ages[0] not in ages:
         raise StablepopError(f"{table.name}: the first age, {table.ages[0]:g}, starts no group of the series.")
     inside, migrants = (ages >= table.ages[0]) & (ages <= table.ages[-1]), np.zeros(ages.size)
+    if (lacking := np.setdiff1d(ages[inside], table.ages)).size:
+        group = age_labels(table.ages)[group_of(lacking, table.ages)[0]]
+        raise StablepopError(
+            f"{table.name}: the group {group} spans several cohorts. "
+            f"Give the migrants in the {ages[1]:g}-year age groups of the series, or in narrower ones."
+        )
     migrants[inside] = table.regroup(ages[inside]).values[sex_index(table.sexes, sex, table.name)].sum(0)
     return floats(migrants)

@@ -10,7 +10,7 @@ import numpy as np
 from stablepop.analysis.units import check_one_unit
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, StablepopWarning, check_range, warn
+from stablepop.errors import StablepopError, StablepopWarning, check_range, keywords, setting, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.models.call_inputs import CallInputs
@@ -28,6 +28,8 @@ class AgeSeries:
     ages: Array
     sexes: tuple[str, ...]
     people: Array
+    unit: float | None = None
+    """The people that a count of 1 stands for, where that is known."""
 
     @property
     def step(self) -> int:
@@ -80,8 +82,9 @@ def read_series(inputs: CallInputs, *, extract: bool = False) -> AgeSeries:
         raise StablepopError(f"{name}: there are two counts for {int(twice)}. Keep one of them.")
     sexes = counts[0].sexes if len({each.sexes for each in counts}) == 1 else ("both",)
     ages = reduce(np.intersect1d, (each.ages for each in counts))
-    people = np.stack([_in_sexes(each.regroup(ages), sexes) for each in counts])
-    return AgeSeries(name, floats(years), floats(ages), sexes, people)
+    unit = counts[0].unit
+    people = np.stack([_in_sexes(each.in_unit(unit).regroup(ages), sexes) for each in counts])
+    return AgeSeries(name, floats(years), floats(ages), sexes, people, unit)
 
 
 def _closed(counts: Counts) -> Counts:
@@ -117,7 +120,7 @@ def read_cohort_series(
     check_sex(sex)
     check_range(1, 50, step=step)
     if step is not None and step % 1:
-        raise StablepopError(f"step = {step} must be a whole number of years.")
+        raise StablepopError(f"{setting('step', step)} must be a whole number of years.")
     series = read_series(inputs, extract=extract)
     chosen = sex_index(series.sexes, sex, series.name)
     dates = np.arange(
@@ -154,7 +157,7 @@ def _check_spacing(series: AgeSeries, step: int) -> None:
         raise StablepopError(
             f"{series.name}: a count is needed every {_years(step)}, and there is none for "
             f"{listing(series.years[0] + missing * step)}. Add what is missing, use a stretch of years "
-            "that has no gap, or take a longer --step."
+            f"that has no gap, or take a longer {keywords('step')}."
         )
 
 
@@ -168,7 +171,7 @@ def _in_cohorts(series: AgeSeries, *, asked: bool) -> AgeSeries:
         raise StablepopError(
             f"{series.name}: the counts are {_years(step)} apart, so a cohort cannot be followed through the "
             f"age group {group}. Give groups that start at 0, {step}, {2 * step} and so on"
-            + (f", or use the counts {wider} years apart with --step {wider}." if fits else ".")
+            + (f", or use the counts {wider} years apart with {setting('step', wider)}." if fits else ".")
         )
     if ages.size < 3:
         raise StablepopError(f"{series.name}: with counts {_years(step)} apart, age groups must go on to {2 * step}+.")

@@ -1,6 +1,5 @@
 """What a change in survival does to numbers and age shares over time (Stolnitz 1956)."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ from stablepop.core.ages import age_ends, grouping
 from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
 from stablepop.core.projection import step_rates
+from stablepop.core.relational import shifted_to_e0
 from stablepop.core.survival_gains import (
     OLD_AGE,
     PARTS,
@@ -22,10 +22,10 @@ from stablepop.core.survival_gains import (
     with_gains,
 )
 from stablepop.display import Result
-from stablepop.errors import StablepopError, check_range, keywords, warn
+from stablepop.errors import StablepopError, check_range, keywords, setting, spelt, warn
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
@@ -73,7 +73,7 @@ def decompose_survival(
     every: int = 15,
     ages: Sequence[float] = (0, 15, 30, 45, 60, 75, 90),
     sex: str | None = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     select: Select = None,
     columns: Columns = None,
     **parameters: Value | None,
@@ -81,16 +81,16 @@ def decompose_survival(
     """Project a population with and without one lasting change in survival (Stolnitz 1956).
 
     Fertility is constant, and there is no migration. The change is either a set of gains or a new
-    life table. It is added in stages: its mean from age 5 to 45, at every age; its excess under 5;
-    its excess from 45; and what remains between.
+    life table. Its effect has four parts. `uniform` is the mean gain from age 5 to 45, applied at every
+    age. `young` and `old` are the further gains under 5 and from 45. `middle` is what remains.
 
     Args:
         population: A census. Without one, the stable population of the rates before the change.
         family: A model family, or one of those in `mortality`.
         level: The place in the family before the change.
         e0: In place of `level`, the expectation of life at birth of both sexes before the change.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or files or frames with one life table or a family of them.
         grr: The gross reproduction rate, unless `fertility` gives the amount of fertility.
         tfr: The total fertility rate, in place of `grr`.
@@ -100,7 +100,8 @@ def decompose_survival(
         old_gain: The rise in one-year survival at 88, climbing in a line from age 44, such as 0.03.
         uniform_gain: A rise in one-year survival at every age.
         new_level: In place of gains, the level after the change, in the same family.
-        new_e0: In place of gains, the e0 after the change, in the same family.
+        new_e0: In place of gains, the e0 after the change. The table moves along its family. One with no family,
+            or with `alpha` or `beta` applied to it, moves by a constant in the logit of its survivors.
         new_mortality: In place of gains, the life table after the change: a `Mortality`, files or frames.
         new_year: The year of that life table, in `new_mortality` or else in `mortality`.
         years: How far to project.
@@ -131,15 +132,16 @@ def decompose_survival(
     has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
     if has_gains == (has_new or any(x is not None for x in (new_level, new_e0, new_year))):
         raise StablepopError(
-            "give the change in survival in one way: as gains (young_gain, old_gain, uniform_gain), "
-            "or as a new life table (new_level, new_e0, new_mortality, new_year)."
+            "give the change in survival in one way: as gains "
+            f"({keywords('young_gain', 'old_gain', 'uniform_gain', joined_by='or')}), or as a new life table "
+            f"({keywords('new_level', 'new_e0', 'new_mortality', 'new_year', joined_by='or')})."
         )
     before = inputs.mortality()
     baseline = read_baseline(inputs, before, inputs.fertility(grr=grr, tfr=tfr), sex)
     if has_gains:
         new, gain = _with_gains(baseline.table, young_gain or 0, old_gain or 0, uniform_gain or 0), 0.0
     else:
-        new = _new_table(baseline, inputs, before, {"level": new_level, "e0": new_e0}, new_year)
+        new = _new_table(baseline, inputs, before, {"level": new_level, "e0": new_e0}, new_year, has_new=has_new)
         gain = float(middle_gain(baseline.table, new))
 
     dates = _dates(years, every, baseline.rates.width)
@@ -162,16 +164,16 @@ def _with_gains(table: LifeTable, young: float, old: float, uniform: float) -> L
     if (new.hazard[..., :YOUNG_AGE] < -1e-12).any():
         most = np.expm1(with_gains(table, 0, 0).hazard[..., :YOUNG_AGE].sum(-1).min())
         raise StablepopError(
-            f"young_gain = {young:g} leaves more survivors at age 5 than births. "
+            f"{setting('young_gain', young)} leaves more survivors at age 5 than births. "
             f"The most that this life table allows is {np.floor(most * 1e4) / 1e4:g}."
         )
     if (impossible := (new.hazard < -1e-12).any(0)).any():
         raise StablepopError(
-            f"old_gain = {old:g} takes survival above 1 at age {impossible.argmax()}. "
+            f"{setting('old_gain', old)} takes survival above 1 at age {impossible.argmax()}. "
             "Give a smaller gain, or a life table with higher mortality."
         )
     if (impossible := (new.hazard < np.log1p(uniform) - 1e-12).any(0)).any():
-        warn(f"uniform_gain = {uniform:g} takes survival above 1 at age {impossible.argmax()}.")
+        warn(f"{setting('uniform_gain', uniform)} takes survival above 1 at age {impossible.argmax()}.")
     return new
 
 
@@ -181,23 +183,29 @@ def _new_table(
     before: ChosenMortality,
     place: Mapping[str, float | None],
     year: float | None,
+    *,
+    has_new: bool,
 ) -> LifeTable:
     if year is not None and not (inputs["mortality"] or inputs["new_mortality"]):
         files = keywords("mortality", "new_mortality", joined_by="or")
-        raise StablepopError(f"new_year picks a life table from a file. Give {files}.")
+        raise StablepopError(f"{keywords('new_year')} picks a life table from a file. Give {files}.")
     try:
-        after = inputs.later_mortality(before, {name: each for name, each in place.items() if each is not None}, year)
-        return for_births(after.table(), baseline.table.sexes, after.name)
+        with spelt({name: keywords(f"new_{name}") for name in place}):
+            given = {name: each for name, each in place.items() if each is not None}
+            after = inputs.later_mortality(before, given, year)
+            if given.keys() == {"e0"} and year is None and not has_new and not after.moves_in_family:
+                shifted = shifted_to_e0(before.table(baseline.year), given["e0"], before.sex_ratio_at_birth)
+                return for_births(shifted, baseline.table.sexes, before.name)
+            return for_births(after.table(), baseline.table.sexes, after.name)
     except StablepopError as error:
-        message = re.sub(r"(?<![\w-])(--)?(e0|level)(?= =| cannot| instead)", lambda key: f"new_{key[2]}", str(error))
-        raise StablepopError(f"the life table after the change: {message}") from None
+        raise StablepopError(f"the life table after the change: {error}") from None
 
 
 def _dates(years: float, every: float, width: float) -> list[int]:
     """The steps at which to report, the last one always among them."""
     for name, value in (("years", years), ("every", every)):
         if value % width:
-            raise StablepopError(f"{name} = {value:g} must be a multiple of the projection's step, {width:g}.")
+            raise StablepopError(f"{setting(name, value)} must be a multiple of the projection's step, {width:g}.")
     last, gap = round(years / width), round(every / width)
     return [*range(gap, last, gap), last]
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, setting, warn
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.family_tables import FamilyTables
@@ -43,7 +43,7 @@ def assume(
     """`families` and `pattern` stand where the call names none. `year` picks among a place's schedules of fertility."""
     if method not in ("continuous", "un1968"):
         raise StablepopError(
-            f'method = "{method}" cannot be used here. Use "continuous" or "un1968", '
+            f'{setting("method", method)} cannot be used here. Use "continuous" or "un1968", '
             "whose stable populations can be read backwards."
         )
     mortality = inputs.mortality(as_families=True, default=families)

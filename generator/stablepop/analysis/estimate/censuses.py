@@ -11,7 +11,7 @@ from stablepop.analysis.estimate.assumptions import GROWTH_RATES
 from stablepop.analysis.units import check_one_unit
 from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
-from stablepop.errors import StablepopError, check_range
+from stablepop.errors import StablepopError, check_range, keywords, setting, warn
 from stablepop.inputs.counts import Counts, read_census, read_counts
 from stablepop.inputs.selection import Only, parse_selection
 from stablepop.inputs.source import Source, Sources, listed
@@ -81,13 +81,13 @@ def _growth(first: Counts, second: Counts) -> float:
         raise StablepopError(f"{first.name} and {second.name}: two censuses need dates at least half a year apart.")
     if first.sexes != second.sexes:
         raise StablepopError(f"{first.name} and {second.name} must count the same sexes.")
-    totals = floats([first.values.sum(), second.values.sum()])
+    totals = floats([first.values.sum(), second.in_unit(first.unit).values.sum()])
     check_one_unit(f"{first.name} and {second.name}", "the population", floats([first.year, second.year]), totals)
     return math.log(totals[1] / totals[0]) / (second.year - first.year)
 
 
 def between(first: Counts, second: Counts) -> Case:
-    return Case((first, second), _growth(first, second), growth_is_counted=True)
+    return Case((first, second.in_unit(first.unit)), _growth(first, second), growth_is_counted=True)
 
 
 def _stated(census: Counts, keys: Sequence[str]) -> float | None:
@@ -105,10 +105,8 @@ def with_child_mortality(case: Case, given: float | None) -> Case:
     values, (low, high) = [each for each in stated if each is not None], _CHILD_MORTALITIES
     for value in values:
         if not low <= value <= high:
-            where = f"{case.name}: " if given is None else ""
-            raise StablepopError(
-                f"{where}child_mortality = {value:g} must be a fraction from {low:g} to {high:g}: 50 per 1,000 is 0.05."
-            )
+            where = f"{case.name}: child_mortality = {value:g}" if given is None else setting("child_mortality", value)
+            raise StablepopError(f"{where} must be a fraction from {low:g} to {high:g}: 50 per 1,000 is 0.05.")
     return replace(case, child_mortality=sum(values) / len(values)) if len(values) == len(stated) else case
 
 
@@ -137,16 +135,18 @@ def _two_tables(files: Sequence[Source], select: Mapping[str, str] | None) -> li
 
 
 def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[float], only: Only = None) -> list[Counts]:
-    """The tables in the sources. Two files with no dates of their own take them from `years`."""
+    """The tables in the sources. Two files of one table each take their dates from two `years`."""
     if pair := _two_tables(files := listed(census), select):
         if len(years) == 2:
             chosen = [read_census(file, select=select) for file in files] if select else pair
-            return [replace(each, year=year, keys={}) for each, year in zip(chosen, years, strict=True)]
+            swapped = all(_of_year(each, [year]) for each, year in zip(chosen, years[::-1], strict=True))
+            dates = years[::-1] if swapped else years
+            return [replace(_dated(each, [year]), keys={}) for each, year in zip(chosen, dates, strict=True)]
         first, second = pair
         if set(first.sexes) & set(second.sexes) and None in (first.year, second.year):
             raise StablepopError(
                 f"{first.name} and {second.name}: two censuses need their dates. "
-                "Add a year column, or give --year for each."
+                f"Add a year column, or give {keywords('year')} for each."
             )
     return read_counts(census, select=select, only=only)
 
@@ -181,6 +181,8 @@ def _singly(tables: Sequence[Counts], years: Sequence[float], growth_rate: float
 def _dated(census: Counts, years: Sequence[float]) -> Counts:
     """A year that is given may be more exact than the file's. A whole one only picks the census."""
     nearest = min(years, key=lambda year: abs(year - (census.year or 0)))
+    if census.year is not None and not _of_year(census, years):
+        warn(f"{census.name}: the census is of {int(census.year)}, but {setting('year', nearest)} overrides that year.")
     return census if _of_year(census, [year for year in years if year % 1 == 0]) else replace(census, year=nearest)
 
 
@@ -194,11 +196,11 @@ def one_case(
         try:
             read_census(census, select=select)
         except StablepopError as error:
-            raise StablepopError(f"{error} Or ask for --all.") from None
+            raise StablepopError(f"{error} For a row for each, use {keywords('estimate_all')}.") from None
     if len(years) > len(chosen):
         raise StablepopError(f"{chosen[0].name}: {len(years)} years are given, but only {len(chosen)} can be found.")
     if len(chosen) == 1:
-        return cases[0]
+        return replace(cases[0], censuses=(_dated(chosen[0], years),)) if years else cases[0]
     if len(years) == 2:
         chosen = [_dated(each, years) for each in chosen]
     first, second = sorted(chosen, key=lambda each: each.year or 0)

@@ -13,7 +13,7 @@ from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
@@ -67,7 +67,7 @@ def estimate_e0_change(
     pattern: str | None = None,
     fertility: FertilityLike = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> pl.DataFrame:
     """The change in e0 since the first year, from the share aged `age` and over among deaths at 5 and over.
@@ -81,12 +81,12 @@ def estimate_e0_change(
         age: Where old age starts.
         select: The rows to use.
         columns: The meaning of any heading that is not understood.
-        family: One or more families; by default the manual's three, or all in `mortality`.
+        family: One or more families; by default the three of 1968, or all in `mortality`.
         mortality: Your own families of life tables.
         pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
         fertility: Your own age pattern of fertility.
-        method: "continuous", or "un1968" for the manual's arithmetic.
-        sex_ratio_at_birth: Boys per girl.
+        method: "continuous", or "un1968" for the arithmetic of 1968.
+        sex_ratio_at_birth: Boys born per girl.
 
     Examples:
         >>> round(estimate_e0_change("specs/examples/venezuela-deaths.csv", grr=3, method="un1968")["change"][-1])

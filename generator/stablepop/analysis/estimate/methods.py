@@ -13,7 +13,7 @@ from stablepop.analysis.estimate.stable.matches import Match, StableMatcher
 from stablepop.analysis.estimate.stable.method import StableFinding, StableMethod
 from stablepop.analysis.estimate.stable.ranges import MANY_GROUPS
 from stablepop.analysis.estimate.stable.rules import QuasiStable, ShareOfChildren
-from stablepop.errors import StablepopError, check_range, keywords
+from stablepop.errors import StablepopError, check_range, keywords, setting
 from stablepop.models import catalogue
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_mortality import ChosenMortality
@@ -34,14 +34,14 @@ def method_name(method: str | None, child_mortality: float | None, assumptions: 
     name = method or (QuasiStable.name if stated else histories.NAME)
     if name not in (histories.NAME, QuasiStable.name, ShareOfChildren.name):
         raise StablepopError(
-            f'method = "{name}" is no way to read a census. Choose from histories, continuous, un1968.'
+            f"{setting('method', name)} is no way to read a census. Choose from histories, continuous, un1968."
         )
     if name == histories.NAME and stated:
         raise StablepopError(
-            f'{keywords(stated[0])} is for a stable reading, and method = "{name}" takes no such assumption.'
+            f"{keywords(stated[0])} is for a stable reading, and {setting('method', name)} takes no such assumption."
         )
     if name != histories.NAME and child_mortality is not None:
-        cause = f'method = "{name}"' if method else keywords(stated[0])
+        cause = setting("method", name) if method else keywords(stated[0])
         raise StablepopError(
             f"{cause} asks for a stable reading, which gets mortality from the growth rate and cannot use "
             f"{keywords('child_mortality')}. Leave out one of them."
@@ -61,7 +61,9 @@ def stable_method(
         assumptions = assume(inputs, QuasiStable.name, pattern="high-fertility", year=year)
         return StableMethod(QuasiStable(assumptions, uncertainty, mean_age, e0_gain))
     if e0_gain:
-        raise StablepopError(f'method = "{name}" takes the population as stable, so it has no e0_gain.')
+        raise StablepopError(
+            f"{setting('method', name)} takes the population as stable, so it has no {keywords('e0_gain')}."
+        )
     return StableMethod(ShareOfChildren(assume(inputs, name, year=year), uncertainty, mean_age))
 
 

@@ -12,7 +12,7 @@ from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, warn
 from stablepop.inputs.source import Select
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
@@ -129,7 +129,7 @@ def estimate_from_pair(
     pattern: str | None = None,
     fertility: FertilityLike = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> pl.DataFrame:
     """Every stable population with two given characteristics, such as `{"population:0-14": 0.425, "r": 0.0226}`.
@@ -141,12 +141,12 @@ def estimate_from_pair(
         given: The two characteristics and their values.
         select: The rows to use in `mortality` and `fertility`.
         columns: The meaning of any heading that is not understood.
-        family: One or more families; by default the manual's three, or all in `mortality`.
+        family: One or more families; by default the three of 1968, or all in `mortality`.
         mortality: Your own families of life tables.
         pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
         fertility: Your own age pattern of fertility.
-        method: "continuous", or "un1968" for the manual's arithmetic.
-        sex_ratio_at_birth: Boys per girl.
+        method: "continuous", or "un1968" for the arithmetic of 1968.
+        sex_ratio_at_birth: Boys born per girl.
 
     Examples:
         >>> estimate_from_pair({"birth_rate": 0.045, "e0": 42}, family="intermediate")["grr"].round(1).to_list()

@@ -16,7 +16,7 @@ from stablepop.analysis.estimate.stable.method import StableMethod
 from stablepop.core.arrays import floats
 from stablepop.core.census_reading import AGES, COHORTS, Censuses, in_census_groups, split_as
 from stablepop.core.reverse_survival import past_fertility
-from stablepop.errors import StablepopError, keywords, warn
+from stablepop.errors import StablepopError, keywords, setting, warn
 from stablepop.models.frames import age_frame
 
 _FALLING = "the ages point to falling fertility, which a stable reading takes for missed children and high mortality"
@@ -55,7 +55,7 @@ def _check(readings: Readings) -> None:
         also = "is far from stable, and " if readings.stable.doubt and answer.method == histories.NAME else ""
         warn(f"{case.name} {also}{answer.doubt}. The estimates and their ranges may be well off.")
     if _misled(readings):
-        warn(f'{case.name}: {_FALLING}. The default, method = "{histories.NAME}", allows for it.')
+        warn(f"{case.name}: {_FALLING}. The default, {setting('method', histories.NAME)}, allows for it.")
 
 
 def _fit(method: StableMethod, readings: Readings) -> pl.DataFrame:

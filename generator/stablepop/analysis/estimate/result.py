@@ -16,8 +16,11 @@ class Interval:
     """An estimate, and a range meant to hold the truth about four times in five. It serves as its value."""
 
     value: float
+    """The estimate."""
     low: float
+    """The lower end of its range."""
     high: float
+    """The upper end of its range."""
 
     def __float__(self) -> float:
         return float(self.value)
@@ -34,17 +37,24 @@ class Interval:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
+    """Fertility and mortality as read from a census, each with its range."""
+
     grr: Interval
+    """The gross reproduction rate."""
     tfr: Interval
+    """The total fertility rate."""
     e0: Interval
+    """The expectation of life at birth, in years."""
     birth_rate: Interval
+    """The crude birth rate, per person per year."""
     death_rate: Interval
+    """The crude death rate, per person per year."""
     growth_rate: float | None
     """The growth rate used. Without one, a stable method's ranges of `e0` and `death_rate` span most of the family."""
     year: float | None
     """The date of the census, or that midway between two."""
     family: str
-    """That of the fitted stable population, which `misfit` and `fit` describe under every method."""
+    """The family of the stable population that `misfit` and `fit` describe, under every method."""
     e0_gain: float
     """The past rise in e0 that was allowed for or inferred, in years per year."""
     misfit: float
@@ -60,7 +70,7 @@ class Estimate(Result):
     between_censuses: pl.DataFrame
     """From two censuses, the death rate above an age and the e0 that it implies (VII.H). Otherwise empty."""
     method: str
-    """The one that gave the figures. "histories" hands a census that is exactly stable to "continuous"."""
+    """The method that gave the figures. It is "continuous" for an exactly stable census, even by default."""
     child_mortality: float | None
     """The 5q0 used."""
     period: tuple[float, float] | None

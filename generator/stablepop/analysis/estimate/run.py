@@ -17,7 +17,7 @@ from stablepop.core.arrays import floats
 from stablepop.errors import check_range, warn, warn_unused
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.mortality import MortalityLike
@@ -63,7 +63,7 @@ def estimate(
     mortality: MortalityLike = None,
     pattern: str | None = None,
     fertility: FertilityLike = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     e0_gain: float | None = None,
     growth_rate_uncertainty: float = Uncertainty.growth_rate,
     children_uncertainty: float = Uncertainty.children,
@@ -76,22 +76,23 @@ def estimate(
 
     Args:
         census: One or two files or frames of the population by age, and if possible by sex.
-        growth_rate: Per person per year. Two censuses give their own. A stable reading needs it net of migration.
+        growth_rate: The growth rate per person per year. Two censuses give their own. For a stable reading, leave
+            migration out of it.
         child_mortality: The probability of dying before age 5 (5q0) in those years, as a fraction.
-        year: Dates two files that have no dates, or picks one or two censuses from a series. One that is picked
-            from a series takes its growth rate from those before and after it.
+        year: The date of each census, or the years to pick from a series. It overrides a file's own year, with a
+            warning. One census of a series takes its growth rate from those before and after it.
         select: The rows to use, such as {"country": "Mali"}.
         columns: The meaning of any heading that is not understood.
-        method: "histories"; "continuous" for steady fertility and a steady rise in e0; or "un1968" for the manual's
-            own reading, from a stable population and the share under 15.
-        family: Families in order of preference; by default the manual's three, or all in `mortality`.
+        method: "histories" allows for changing fertility. "continuous" assumes steady fertility and a steady rise
+            in e0. "un1968" follows the 1968 manual, and finds the stable population with the same share under 15.
+        family: Families in order of preference; by default the three of 1968, or all in `mortality`.
         mortality: Your own families of life tables.
-        pattern: By default the manual's mean of countries with high fertility; "point" under "un1968".
+        pattern: By default "high-fertility", or "point" under "un1968".
         fertility: Your own age pattern of fertility.
-        sex_ratio_at_birth: Boys per girl.
+        sex_ratio_at_birth: Boys born per girl.
         e0_gain: The yearly rise in e0 over the last 15 years. By default 0.5, or less if the census is all but stable.
-        growth_rate_uncertainty: The half-width of a range that holds the growth rate four times in five.
-        children_uncertainty: The same for the children, as a fraction of their number.
+        growth_rate_uncertainty: How far the growth rate may be wrong either way, four times in five.
+        children_uncertainty: How far the number of children may be wrong, as a fraction of it.
 
     Examples:
         >>> result = estimate("specs/examples/venezuela-1950.csv", growth_rate=0.03, child_mortality=0.15)
@@ -123,7 +124,7 @@ def estimate_all(
     mortality: MortalityLike = None,
     pattern: str | None = None,
     fertility: FertilityLike = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     e0_gain: float | None = None,
     growth_rate_uncertainty: float = Uncertainty.growth_rate,
     children_uncertainty: float = Uncertainty.children,
@@ -137,7 +138,7 @@ def estimate_all(
 
     Args:
         census: Files or frames of any number of censuses, told apart by their other columns.
-        growth_rate: One for all the censuses.
+        growth_rate: One growth rate for all the censuses.
         child_mortality: One 5q0 for all the censuses, as a fraction.
         year: The years to keep. By default, all.
         select: The rows to use.
@@ -147,10 +148,10 @@ def estimate_all(
         mortality: For a stable reading, your own families.
         pattern: For a stable reading, the age pattern of fertility.
         fertility: For a stable reading, your own pattern.
-        sex_ratio_at_birth: Boys per girl.
+        sex_ratio_at_birth: Boys born per girl.
         e0_gain: For a stable reading, the yearly rise in e0.
-        growth_rate_uncertainty: Plus or minus, for each growth rate.
-        children_uncertainty: Plus or minus, as a fraction of the children.
+        growth_rate_uncertainty: How far each growth rate may be wrong either way, four times in five.
+        children_uncertainty: How far the number of children may be wrong, as a fraction of it.
 
     Examples:
         >>> estimate_all("specs/examples/invented-series.csv").columns[:3]

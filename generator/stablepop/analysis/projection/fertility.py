@@ -67,7 +67,8 @@ class Schedules:
         if not self._records:
             raise StablepopError(
                 f"no fertility is named. Give {keywords('grr', 'tfr', 'nrr', joined_by='or')}, "
-                "a file of fertility rates, or birth_rate, death_rate or growth_rate to hold."
+                f"a file of fertility rates, or {keywords('birth_rate', 'death_rate', 'growth_rate', joined_by='or')} "
+                "to hold."
             )
         return self._weights @ floats([own_tfr(record) for record in self._records])
 

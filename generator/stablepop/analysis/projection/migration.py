@@ -8,7 +8,7 @@ from stablepop.analysis.projection.sources import Clock, overlap
 from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords, setting, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.models import catalogue
@@ -41,11 +41,12 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
     return floats(values @ (overlap(own, np.stack([ages, age_ends(ages)], axis=-1)) / np.diff(own)) / years)
 
 
-def read_migrants(inputs: CallInputs) -> list[Counts]:
-    """The tables of `migration` or of `migration_rates`, if either is given."""
+def read_migrants(inputs: CallInputs, unit: float | None) -> list[Counts]:
+    """The tables of `migration`, in the population's `unit`, or of `migration_rates`, if either is given."""
     name = "migration" if inputs["migration"] else "migration_rates"
     select = inputs.selection(name, dated=False, with_sex=False)
-    return read_counts(inputs[name], quantity="migration", only="place", select=select) if inputs[name] else []
+    tables = read_counts(inputs[name], quantity="migration", only="place", select=select) if inputs[name] else []
+    return [each.in_unit(unit) for each in tables] if name == "migration" else tables
 
 
 def migration_path(
@@ -53,6 +54,11 @@ def migration_path(
 ) -> list[Migration]:
     """Counts are of one year, or of the whole period where the table names one."""
     weights = clock.weights(spans_of(tables), one_place(tables))
+    if not proportional and sexes == ("female",) and any(each.sexes == ("both",) for each in tables):
+        warn(
+            f"{one_place(tables)}: the migrants are not given by sex, and only females are projected, so all were "
+            'taken as females. Give the females\' own figures in a column "female".'
+        )
     values = np.stack([_yearly(table, sexes, ages, proportional=proportional) for table in tables])
     return [Migration(each, proportional) for each in np.tensordot(weights, values, 1)]
 
@@ -61,7 +67,12 @@ def model_migration(name: str, scale: float | None, sexes: tuple[str, ...], ages
     """A schedule's rates for each sex. `scale` is the net number of moves in a lifetime."""
     schedule = catalogue.find(name, catalogue.migration_schedules(), "schedule of migration")
     if scale is None:
-        raise StablepopError("migration_schedule needs migration_scale, the net moves in a lifetime, such as -0.1.")
+        raise StablepopError(
+            f"{keywords('migration_schedule')} needs {keywords('migration_scale')}, "
+            "the net moves in a lifetime, such as -0.1."
+        )
     if not np.abs(rates := scale * schedule.rates(ages)).max() <= _HIGHEST_RATE:
-        raise StablepopError(f"migration_scale = {scale:g} takes a rate beyond ±{_HIGHEST_RATE} per person per year.")
+        raise StablepopError(
+            f"{setting('migration_scale', scale)} takes a rate beyond ±{_HIGHEST_RATE} per person per year."
+        )
     return Migration(np.stack([rates] * len(sexes)), proportional=True)

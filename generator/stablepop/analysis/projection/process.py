@@ -10,7 +10,7 @@ import numpy as np
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Rates, Step, advance, fixed_point
 from stablepop.core.roots import all_roots
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords, setting
 
 _LOG_GRR = np.linspace(np.log(1e-3), np.log(1e3), 281)
 
@@ -53,7 +53,9 @@ class Process:
         once, twice = _totals(trial).T
         (survivors, _, deaths), (infants, births, infant_deaths) = 2 * once - twice, twice - once
         if not infants > 0:
-            raise StablepopError(f"{name} cannot be held from year {year:g}: there are no women to bear children.")
+            raise StablepopError(
+                f"{keywords(name)} cannot be held from year {year:g}: there are no women to bear children."
+            )
         if name == "growth_rate":
             needed = float((start * np.exp(value * width) - survivors) / infants)
             if needed >= 0:
@@ -67,7 +69,7 @@ class Process:
                 return float((value * years - fixed) / (each - value * more_years))
             span = f"between {none:.4g}, the rate with no births, and {endless:.4g}, which births never reach"
         raise StablepopError(
-            f"{name} = {value:g} is impossible from year {year:g} to {year + width:g}. It must be {span}."
+            f"{setting(name, value)} is impossible from year {year:g} to {year + width:g}. It must be {span}."
         )
 
     def stable_start(self) -> Array:
@@ -81,7 +83,7 @@ class Process:
         name, value = self.held
         values = closed._stable_rate(name, np.exp(_LOG_GRR))
         raise StablepopError(
-            f"no stable population has this life table and {name} = {value:g}. "
+            f"no stable population has this life table and {setting(name, value)}. "
             f"It must be between {np.nanmin(values):.4g} and {np.nanmax(values):.4g}."
         )
 

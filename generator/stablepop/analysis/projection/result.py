@@ -29,6 +29,7 @@ class Projection(Result):
     limit: pl.DataFrame
     """`sex, age_start, age_end, share`. It has no rows where there is no limit population."""
     limit_growth_rate: float | None
+    """The growth rate of the limit population, or None where there is none."""
 
 
 def _yearly_figures(people: Array, steps: Sequence[Step], width: float) -> dict[str, Array]:

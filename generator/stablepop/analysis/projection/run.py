@@ -15,11 +15,11 @@ from stablepop.analysis.projection.sources import Clock, starting_year
 from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
-from stablepop.errors import StablepopError, one_of, warn, warn_unused
+from stablepop.errors import StablepopError, keywords, one_of, setting, warn, warn_unused
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.mortality import MortalityLike
@@ -70,12 +70,12 @@ def project(
     migration_schedule: str | None = None,
     migration_scale: float | None = None,
     rates_year: float | None = None,
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> Projection:
     """Project a census, or else the stable population of the first rates, in steps of 5 years or of 1.
 
-    Give mortality in one way and fertility in one way. Files with years or periods are followed over time.
+    Give one source of mortality and one of fertility. Files with years or periods are followed over time.
 
     Args:
         census: People by age and sex: a file or a frame, or a list such as one for each sex.
@@ -89,8 +89,8 @@ def project(
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
         e0: In place of `level`, the expectation of life at birth of both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or files or frames with one life table, a family, or a table for each period.
         target_e0: An e0 to move to, by the same amount each year.
         mortality_years: The years that it takes to reach `target_e0`; by default `years`.
@@ -131,11 +131,13 @@ def project(
     ratio, targeted = inputs.sex_ratio_at_birth, one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
     one_of("migration", migration=migration, migration_rates=migration_rates, migration_schedule=migration_schedule)
     if mortality_years is not None and target_e0 is None:
-        raise StablepopError("mortality_years needs a target_e0 to reach.")
+        raise StablepopError(f"{keywords('mortality_years')} needs {keywords('target_e0')} to reach.")
     if fertility_years is not None and targeted is None:
-        raise StablepopError("fertility_years needs a target_grr or a target_tfr to reach.")
+        raise StablepopError(
+            f"{keywords('fertility_years')} needs {keywords('target_grr', 'target_tfr', joined_by='or')} to reach."
+        )
     if migration_scale is not None and migration_schedule is None:
-        raise StablepopError("migration_scale needs a migration_schedule to multiply.")
+        raise StablepopError(f"{keywords('migration_scale')} needs {keywords('migration_schedule')} to multiply.")
 
     bearing = inputs.fertility(
         over_time=True, grr=grr, tfr=tfr, nrr=nrr, birth_rate=birth_rate, growth_rate=growth_rate
@@ -149,7 +151,7 @@ def project(
 
     ages, dying = projection_ages(step), inputs.mortality(over_time=True)
     counts = in_groups(inputs.census(), ages, _ADVICE[step]) if inputs["census"] else None
-    tfrs, migrants = read_tfr_series(inputs), read_migrants(inputs)
+    tfrs, migrants = read_tfr_series(inputs), read_migrants(inputs, counts.unit if counts and not population else None)
     dated: list[Sequence[Dated]] = [() if dying.place else dying.records, bearing.records, tfrs, migrants]
     source = f"{counts.name}: the census" if counts else "the selection"
     start_year = starting_year(start_year, inputs.year(counts), source, rates_year, dated)
@@ -205,10 +207,10 @@ def project(
 
 def _check_steps(step: int, **lengths: float | None) -> None:
     if step not in (1, 5):
-        raise StablepopError(f"step = {step!r} must be 1 or 5 years.")
+        raise StablepopError(f"{setting('step', step)} must be 1 or 5 years.")
     for name, value in lengths.items():
         if value is not None and value % step:
-            raise StablepopError(f"{name} = {value:g} must be a multiple of the step, {step}.")
+            raise StablepopError(f"{setting(name, value)} must be a multiple of the step, {step}.")
 
 
 def _run(

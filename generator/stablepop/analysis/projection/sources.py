@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, keywords, setting, warn
 from stablepop.models.periods import Dated, holding, spans_of
 
 
@@ -17,13 +17,16 @@ def starting_year(
     if given is None:
         return stated or rates_year or _first_year(*series)
     if stated is not None and given // 1 != stated // 1:
-        warn(f"{source} is of {int(stated)}, but start_year = {given:g} overrides that year.")
+        warn(f"{source} is of {int(stated)}, but {setting('start_year', given)} overrides that year.")
     for records in series if stated is None else ():
         if len(records) == 1 and records[0].year is not None:
             start, end = spans_of(records)[0]
             if not start <= given < end:
                 own = f"{start:g}" if end - start == 1 else f"{start:g}-{end:g}"
-                warn(f"{records[0].name}: the table is of {own}, but start_year = {given:g} applies it from {given:g}.")
+                warn(
+                    f"{records[0].name}: the table is of {own}, "
+                    f"but {setting('start_year', given)} applies it from {given:g}."
+                )
     return given
 
 
@@ -71,7 +74,7 @@ def _check_coverage(spans: Array, start: float, end: float, name: str) -> None:
     if start < spans[0, 0]:
         raise StablepopError(
             f"{name}: the tables start in {spans[0, 0]:g}, but the projection in {start:g}. "
-            "Add the years between, or give another start_year."
+            f"Add the years between, or give another {keywords('start_year')}."
         )
     for before, after in zip(spans[:-1, 1], spans[1:, 0], strict=True):
         if before != after and min(before, after) < end and max(before, after) > start:

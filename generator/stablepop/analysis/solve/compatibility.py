@@ -90,7 +90,8 @@ def _fit(points: _Points, start: float, end: float) -> tuple[dict[str, object], 
         warn(f"{points.name}: the {points.test} line leaves out ages {groups}, where a count is zero.")
     if used.sum() < _FEWEST_POINTS or np.ptp(x[used]) <= 1e-9 * np.abs(x[used]).max():
         raise StablepopError(
-            f"{points.name}: the {points.test} line needs {_FEWEST_POINTS} distinct points within age_range."
+            f"{points.name}: the {points.test} line needs {_FEWEST_POINTS} distinct points "
+            f"within {keywords('age_range')}."
         )
     slope, intercept = (float(each) for each in np.polyfit(x[used], y[used], 1))
     fitted, spread = intercept + slope * x, np.var(y[used])
@@ -140,24 +141,25 @@ def check_compatibility(
     sex: str | None = None,
     ages: Ages = None,
     age_range: str = "5-79",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> Compatibility:
-    """Fit, by least squares over `age_range`, the line of each pair among a census, deaths and a life table.
+    """Test whether a census, deaths and a life table fit together.
 
-    In a stable population the points of each line are straight, and the lines agree on r, b and d.
+    In a stable population, each pair of them gives points on a straight line, and all the lines give the same growth,
+    birth and death rates. The lines are fitted by least squares.
 
     Args:
         census: A file or a frame of people by age.
-        deaths: One of deaths by age.
+        deaths: A file or a frame of deaths by age.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
         select_deaths: In place of `select`, for the deaths.
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
         e0: The expectation of life at birth of both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or the user's life tables.
         sex: One sex. By default the sexes are added together.
         ages: The age groups in which to take the counts.
@@ -175,7 +177,7 @@ def check_compatibility(
     inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
     dying, counts = inputs.mortality(), {}
     if select_deaths and not inputs["deaths"]:
-        raise StablepopError(f"select_deaths chooses within {keywords('deaths')}, which is not given.")
+        raise StablepopError(f"{keywords('select_deaths')} chooses within {keywords('deaths')}, which is not given.")
     if inputs["census"]:
         counts["population"] = inputs.census()
     if inputs["deaths"]:

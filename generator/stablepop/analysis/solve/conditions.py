@@ -13,7 +13,7 @@ from numbers import Real
 
 from stablepop.core.ages import OLDEST_AGE
 from stablepop.core.characteristics import Characteristic, characteristic
-from stablepop.errors import StablepopError, keywords
+from stablepop.errors import StablepopError, keywords, setting
 
 FERTILITY_RATES = ("grr", "tfr", "nrr")
 _PER_PERSON = ("r", "birth_rate", "death_rate", "mean_death_rate", "survivors", "infant_mortality")
@@ -34,12 +34,14 @@ class Condition:
 def checked(name: str, value: object) -> float:
     """A finite number, which is positive unless it is r, and below 1 if it is a rate per person."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise StablepopError(f"{name} = {value!r} is not a finite number.")
+        raise StablepopError(f"{setting(name, value)} is not a finite number.")
     number = float(value)
     if number <= 0 and name != "r":
-        raise StablepopError(f"{name} = {number:g} must be above zero.")
+        raise StablepopError(f"{setting(name, number)} must be above zero.")
     if abs(number) >= 1 and name.partition(":")[0] in _PER_PERSON:
-        raise StablepopError(f"{name} = {number:g} must be per person: {number:g} per thousand is {number / 1000:g}.")
+        raise StablepopError(
+            f"{setting(name, number)} must be per person: {number:g} per thousand is {number / 1000:g}."
+        )
     return number
 
 

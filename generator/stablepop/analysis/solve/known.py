@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stablepop.analysis.solve.conditions import Condition, optional_condition
-from stablepop.core.ages import named_ages, output_ages
+from stablepop.core.ages import grouping, named_ages, output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.stable import METHODS
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
@@ -46,6 +46,10 @@ class Distribution:
     sex: str
     ages: Array
     shares: Array
+
+    def open_at(self, age: float) -> "Distribution":
+        ages = self.ages[self.ages <= age]
+        return replace(self, ages=ages, shares=self.shares @ grouping(self.ages, ages))
 
 
 def _default_ages(own: Array, *, manual: bool) -> Array:

@@ -23,15 +23,16 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
-from stablepop.errors import StablepopError, one_of, warn
+from stablepop.errors import StablepopError, keywords, one_of, warn, warn_unused
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.signatures import public
 
+_OLDEST_OPEN_AGE = 100  # above it, so few survive each group that the errors of interpolation overwhelm them
 _SEPARATION_FACTORS = (0.6, 0.7, 0.8, 0.9)
 _INFANT_MORTALITY = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 _BIRTH_RATE_COLUMNS = ("r", "separation_factor", "nax_1_4", "infant_mortality", "birth_rate")
@@ -47,12 +48,12 @@ def _advice(group: str) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AgeSolutions(Solutions):
-    """Without a condition, `populations` and `by_age` have no rows."""
+    """The stable populations with known ages. Without a condition, `populations` and `by_age` have no rows."""
 
     largest_growth_rate: float
-    """Beyond it, more people would reach some age group than were in the one before."""
+    """The highest r that the ages allow. Beyond it, survivors would rise from one age group to the next."""
     limiting_ages: tuple[str, str]
-    """Those two groups."""
+    """The two age groups that set `largest_growth_rate`."""
     birth_rates: pl.DataFrame
     """The birth rates that the youngest ages allow, at each solution's r or else at r = 0."""
 
@@ -105,6 +106,11 @@ class _SubSet:
         if (rising := np.flatnonzero(members.rising(births))).size:
             group = age_labels(self.known.ages)[rising[0]]
             raise StablepopError(f"{start}: the survivors would rise within the group {group}. {_advice(group)}")
+        if self.continuous and not members.closes().all():
+            raise StablepopError(
+                f"{start}: the open group {self.known.ages[-1]:g}+ does not suit the groups below it. "
+                f"Give {keywords('ages')} that end sooner."
+            )
 
     def birth_rates(self, r: float) -> list[tuple[float, ...]]:
         """Tables IV.1 and IV.4, without the rows in which the survivors would rise."""
@@ -132,12 +138,19 @@ def _check_groups(known: Distribution, *, continuous: bool) -> None:
         raise StablepopError(f"{known.name}: nobody is aged {labels[empty[0]]}. Use wider groups.")
 
 
+def _has_life_table(known: Distribution, condition: Condition | None) -> bool:
+    """Whether the oldest ages give survivors, at the growth rate that is asked for or else across the usual ones."""
+    r = floats([condition.value] if condition and condition.name == "r" else [-0.02, 0, 0.02, 0.04])
+    with np.errstate(all="ignore"):
+        return bool(KnownAges(known.ages, known.shares, r, continuous=True).closes().all())
+
+
 def _growth_rates(sub_set: _SubSet, problem: Problem, condition: Condition | None) -> Array:
     if condition is None:
         return floats([])
     if condition.name in (*FERTILITY_RATES, "birth_rate"):
         raise StablepopError(
-            f"{condition.name} hardly depends on r once the ages are known (II.15), so it does not fix one."
+            f"{keywords(condition.name)} hardly depends on r once the ages are known (II.15), so it does not fix one."
         )
     if condition.name == "r":
         if abs(condition.value) <= HUMAN_GROWTH_RATE:
@@ -177,7 +190,7 @@ def solve_ages(
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> AgeSolutions:
     """The life tables that keep this age distribution unchanged and meet one condition, for r within ±0.1.
@@ -191,8 +204,8 @@ def solve_ages(
         growth_rate: As the condition, the growth rate per person per year.
         death_rate: Or the crude death rate.
         given: Or another, such as `{"survivors:21": 0.77}` or `{"mean_death_rate:5-34": 0.005}`.
-        birth_rate: Fixes the births, which grouped ages leave open. By default young children die at their usual ages.
-        infant_mortality: Fixes them by the probability of dying before age 1.
+        birth_rate: The crude birth rate, which grouped ages do not fix. By default, children die at the usual ages.
+        infant_mortality: The probability of dying before age 1, in place of `birth_rate`.
         pattern: A model age pattern of fertility.
         fertility: A `Fertility`, or the user's rates. For females, the pattern gives the GRR.
         sex: One sex. By default the sexes are added together.
@@ -215,7 +228,17 @@ def solve_ages(
     one_of("the births", birth_rate=birth_rate, infant_mortality=infant_mortality)
     continuous = method == "continuous"
     known = distribution(inputs.census(), "population", sex=sex, ages=ages, manual=not continuous)
+    if ages is None and known.ages[-1] > _OLDEST_OPEN_AGE and not _has_life_table(known, condition):
+        warn(f"{known.name}: the counts above age {_OLDEST_OPEN_AGE} fit no life table, so they are taken together.")
+        known = known.open_at(_OLDEST_OPEN_AGE)
     _check_groups(known, continuous=continuous)
+    if condition is None:
+        unused = {"birth_rate": birth_rate, "infant_mortality": infant_mortality, "pattern": pattern, **parameters}
+        warn_unused(
+            "without a condition, such as a growth rate",
+            **unused,
+            fertility=bool(inputs["fertility"] or inputs.objects),
+        )
     sub_set = _SubSet(
         known,
         continuous,

@@ -17,7 +17,7 @@ from stablepop.core.maternity import Maternity
 from stablepop.errors import warn
 from stablepop.inputs.source import Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
@@ -42,7 +42,7 @@ def solve_deaths(
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> Solutions:
     """Every stable population with these deaths by age and one more condition, for r within ±0.1.

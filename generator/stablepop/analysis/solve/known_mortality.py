@@ -17,10 +17,10 @@ from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords
 from stablepop.inputs.source import Select
 from stablepop.models import keys
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
@@ -31,6 +31,8 @@ from stablepop.models.signatures import public
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MortalitySolutions(Solutions):
+    """The stable populations with a known life table."""
+
     lotka: pl.DataFrame | None
     """Lotka's approximations and the three lengths of a generation. None without a female table."""
 
@@ -43,7 +45,9 @@ def _grouped(model: StableModel, ages: Array, r: Array) -> GroupedPopulation:
 
 def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
     if method == "un1968-annex-iv" and any(share.of_deaths for share in condition.characteristic.shares):
-        raise StablepopError(f"{method} rounds to whole deaths, so {condition.name} has no exact root. Use un1968.")
+        raise StablepopError(
+            f"{method} rounds to whole deaths, so {keywords(condition.name)} has no exact root. Use un1968."
+        )
 
 
 @public(keys.mortality_keys, keys.fertility_keys)
@@ -69,7 +73,7 @@ def solve_mortality(
     sex: str | None = None,
     ages: Ages = None,
     method: str = "continuous",
-    sex_ratio_at_birth: float = 1.05,
+    sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     **parameters: Value | None,
 ) -> MortalitySolutions:
     """Every stable population with one life table and one more condition, for r within ±0.3.
@@ -78,8 +82,8 @@ def solve_mortality(
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
         e0: The expectation of life at birth of both sexes.
-        e0_female: That of females.
-        e0_male: That of males.
+        e0_female: The expectation of life at birth of females.
+        e0_male: The expectation of life at birth of males.
         mortality: A `Mortality`, or the user's life tables.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
@@ -92,7 +96,7 @@ def solve_mortality(
         given: Or any characteristic, as in `{"population:25-29": 0.073}`.
         pattern: A model age pattern of fertility.
         fertility: A `Fertility`, or the user's rates. Where nothing else is given, their TFR is the condition.
-        sex: One sex, whose shares and crude rates then stand alone.
+        sex: One sex, to which the shares and crude rates then refer.
         ages: The age groups of the result.
         method: "continuous" integrates within age groups, and "un1968" takes their middles.
         sex_ratio_at_birth: Boys born per girl.

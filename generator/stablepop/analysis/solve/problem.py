@@ -16,7 +16,7 @@ from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.life_table import birth_shares
 from stablepop.core.maternity import Maternity
 from stablepop.display import Result
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords, setting
 
 HUMAN_GROWTH_RATE = 0.1
 """The manual's bound on the intrinsic rate of a human population, in either direction (II.B)."""
@@ -88,7 +88,7 @@ class Problem:
             with np.errstate(all="ignore"):
                 values = self._value(condition, self.population(r))
         except StablepopError as error:
-            raise StablepopError(f"{condition.name} cannot be used with {self.given}: {error}") from None
+            raise StablepopError(f"{keywords(condition.name)} cannot be used with {self.given}: {error}") from None
         return np.where(np.isfinite(values), values, np.nan)
 
     def growth_rates(self, condition: Condition) -> Array:
@@ -97,9 +97,9 @@ class Problem:
         if name != "r":
             return growth_rates(lambda r: self._curve(condition, r), name, value, low=low, high=high, given=self.given)
         if not low <= value <= high:
-            raise StablepopError(f"r = {value:g} is outside the range that is solved ({low:g} to {high:g}).")
+            raise StablepopError(f"{setting('r', value)} is outside the range that is solved ({low:g} to {high:g}).")
         if np.isnan(self._curve(condition, floats([value]))).any():
-            raise StablepopError(f"no stable population has r = {value:g} with {self.given}.")
+            raise StablepopError(f"no stable population has {setting('r', value)} with {self.given}.")
         return floats([value])
 
     def solutions(self, r: Array, ages: Array | None = None) -> Solutions:

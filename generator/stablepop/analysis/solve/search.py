@@ -6,7 +6,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array, Index
 from stablepop.core.roots import all_roots
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, keywords, setting
 
 Curve = Callable[[Array], Array]
 
@@ -51,11 +51,11 @@ def growth_rates(curve: Curve, name: str, target: float, *, low: float, high: fl
     """The roots of curve(r) = target, ascending. With none, the error says what the curve does reach."""
     grid, values = _trace(curve, target, low, high)
     if not grid.size:
-        raise StablepopError(f"{name} is undefined with {given}, at every r from {low:.4g} to {high:.4g}.")
+        raise StablepopError(f"{keywords(name)} is undefined with {given}, at every r from {low:.4g} to {high:.4g}.")
     least, most = int(values.argmin()), int(values.argmax())
     if np.isclose(values[least], values[most], rtol=1e-9, atol=0):
         raise StablepopError(
-            f"{name} is {values[least]:.6g} with {given} whatever the growth rate, so it does not fix one."
+            f"{keywords(name)} is {values[least]:.6g} with {given} whatever the growth rate, so it does not fix one."
         )
     near = grid[_near_target(values, target)]
     roots = all_roots(lambda r: curve(r) - target, near) if near.size else near
@@ -64,7 +64,7 @@ def growth_rates(curve: Curve, name: str, target: float, *, low: float, high: fl
         roots = grid[touching]
     if not roots.size:
         raise StablepopError(
-            f"no stable population has {name} = {target:.10g} with {given}. For r between {grid[0]:.4g} and "
+            f"no stable population has {setting(name, target)} with {given}. For r between {grid[0]:.4g} and "
             f"{grid[-1]:.4g}, it runs from {values[least]:.6g} (at r = {grid[least]:.4g}) "
             f"to {values[most]:.6g} (at r = {grid[most]:.4g})."
         )

@@ -19,7 +19,7 @@ from stablepop.models.signatures import public
 from stablepop.published.comparison import DATASETS, compare
 from stablepop.release.build import size_text
 from stablepop.release.credit import citation, doi_url
-from stablepop.release.dataset import Dataset
+from stablepop.release.dataset import StoredDataset
 from stablepop.release.files import check_apart, write_whole
 from stablepop.release.hashes import sha256_of
 from stablepop.release.integrity import sound_dataset
@@ -29,7 +29,7 @@ from stablepop.release.reports import has_our_report
 _MOST_FILES = 24  # beyond this, the page leaves the hashes of a table's parts to SHA256SUMS
 
 
-def _tables(dataset: Dataset) -> list[dict[str, Any]]:
+def _tables(dataset: StoredDataset) -> list[dict[str, Any]]:
     tables = []
     for name, parts in dataset.package.tables.items():
         rows = dataset.scan(name).select(pl.len()).collect().item()
@@ -39,13 +39,13 @@ def _tables(dataset: Dataset) -> list[dict[str, Any]]:
     return tables
 
 
-def _checksums(dataset: Dataset, *, of_tables: bool) -> dict[str, str]:
+def _checksums(dataset: StoredDataset, *, of_tables: bool) -> dict[str, str]:
     hashes = {name: sha256_of(dataset.path / name) for name in (CHECKSUMS, DESCRIPTOR)}
     listed = dataset.package.hashes.items()
     return hashes | {name: digest for name, digest in listed if digest and (of_tables or not TABLE_FILE.match(name))}
 
 
-def _section(dataset: Dataset, folder: str) -> dict[str, Any]:
+def _section(dataset: StoredDataset, folder: str) -> dict[str, Any]:
     held, package = sample(dataset), dataset.package
     parts = sum(map(len, package.tables.values()))
     return {
@@ -64,7 +64,7 @@ def _section(dataset: Dataset, folder: str) -> dict[str, Any]:
     }
 
 
-def _reproduction(datasets: list[Dataset]) -> dict[str, Any] | None:
+def _reproduction(datasets: list[StoredDataset]) -> dict[str, Any] | None:
     """The comparison with print and the errata, if any of the datasets is an annex."""
     annexes = {each.name: each.path for each in datasets if each.name in DATASETS}
     if not annexes:
@@ -104,7 +104,7 @@ def _render(**context: Any) -> str:
     return environment.get_template("page.html").render(context)
 
 
-def report_page(datasets: Mapping[str, Dataset]) -> bytes:
+def report_page(datasets: Mapping[str, StoredDataset]) -> bytes:
     """The page of sound datasets, given by the names of their folders beside it. "" is the page's own folder."""
     sections = [_section(dataset, folder) for folder, dataset in datasets.items()]
     return _render(sections=sections, book=_reproduction(list(datasets.values()))).encode()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stablepop.core.ages import mid_ages
 from stablepop.core.arrays import Array, floats
@@ -139,6 +139,12 @@ class KnownAges:
         slope = gompertz_slope(ages, np.column_stack([hazard, last_hazard]))[:, 0]
         open_rate = gompertz_rate(self.shares[-1] * np.exp(r * end) / last, slope, r)
         return last, gompertz_years(open_rate, slope, np.zeros_like(r))
+
+    def closes(self) -> NDArray[np.bool_]:
+        """Whether a Gompertz curve can hold the people of the last two groups."""
+        with np.errstate(all="ignore"):
+            survivors, years = self._open_by_gompertz()
+        return (survivors > 0) & (years > 0)
 
     def _open_by_manual(self, birth_rate: Array) -> tuple[Array, Array]:
         """The same from L(85+) = l85 · log10(l85), at a radix of 100,000."""

@@ -7,6 +7,7 @@ The workbooks state the measure, the sex and the unit in their titles.
 import re
 from dataclasses import replace
 
+from stablepop.errors import as_column
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.publishers.publisher import (
     Publisher,
@@ -107,7 +108,9 @@ def _in_thousands(sheet: Sheet) -> Sheet:
     ages = {heading.age for heading in figures} | {text for c in sheet.with_role("age") for text in c.distinct()}
     if not figures or not ages & {"0", "0-4"} or any(h.measure or h.states_unit or h.by_user for h in figures):
         return sheet
-    note = 'no unit is stated, so counts were read as thousands. If they are people, give --column "values=units".'
+    note = (
+        f"no unit is stated, so counts were read as thousands. If they are people, give {as_column('values', 'units')}."
+    )
     return replace(sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value"), notes=(*sheet.notes, note))
 
 

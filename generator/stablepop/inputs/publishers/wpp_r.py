@@ -32,7 +32,7 @@ def _complete(sheet: Sheet, top: Top) -> Sheet:
     name = _NAME.match(top.grid.stem)
     assert name
     sheet = of_sex(of_measure(sheet, _MEASURES[name[1]]), parse_sex(name[2] or ""))
-    return replace(sheet, unit="thousands, which results keep")
+    return replace(sheet, in_thousands=True)
 
 
 PUBLISHER = Publisher(

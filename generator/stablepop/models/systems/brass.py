@@ -33,6 +33,7 @@ def _tables(name: str, alpha: Array, beta: Array) -> LifeTable:
     return life_table.LifeTable(related.ages, related.hazard[..., 0, :], related.nax[..., 0, :])
 
 
+LOGIT_SOURCE = "Brass, W. (1971). On the scale of mortality. In Biological Aspects of Demography."
 _ALPHA = Parameter("alpha", "Brass's α, which raises mortality at every age.", "logit", limits=(-5, 5), default=0.0)
 _BETA = Parameter("beta", "Brass's β, which moves deaths from childhood to old age.", limits=(0.1, 5), default=1.0)
 _STANDARDS = {
@@ -51,7 +52,7 @@ MODELS = tuple(
         sex_gap=usual_sex_gap,
         second="beta",
         sources=(
-            "Brass, W. (1971). On the scale of mortality. In Biological Aspects of Demography.",
+            LOGIT_SOURCE,
             "Newell, C. (1988). Methods and Models in Demography.",
         ),
         rules={

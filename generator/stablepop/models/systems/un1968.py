@@ -38,7 +38,7 @@ _COMPONENTS = {
 _WEIGHTS = (
     Parameter(
         "deviation",
-        "Weight on the components with none of their own, from −1 (downward) to 1 (upward).",
+        "How far the table leans to the downward (−1) or the upward (1) family. A component's own weight overrides it.",
         limits=(-1, 1),
         optional=True,
     ),
