@@ -3,7 +3,9 @@ site_description: Model life tables and model populations
 strict: true
 use_directory_urls: false
 hooks: [docs/site.py]
-exclude_docs: "*.py"
+exclude_docs: |
+  *.py
+  __pycache__/
 validation: { anchors: warn, omitted_files: warn, unrecognized_links: warn }
 
 theme:
@@ -18,8 +20,10 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
+          paths: [generator]
           options:
-            force_inspection: true # the keywords of the model systems come from the catalogue
+            extensions: [docs/run_time_help.py]
+            inherited_members: true
             show_root_heading: true
             show_root_full_path: false
             show_source: false
