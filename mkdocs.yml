@@ -13,10 +13,11 @@ theme:
   font: false # the site loads nothing from outside
   features: [content.code.copy, navigation.sections, search.highlight]
 
-markdown_extensions: [attr_list, mkdocs-click, pymdownx.highlight, pymdownx.superfences, toc]
+markdown_extensions: [pymdownx.highlight, pymdownx.superfences, toc]
 
 plugins:
-  - search
+  - search:
+      separator: '[\s,:=\[\]()"/]+|--|\.(?!\d)' # a flag such as target-e0 stays one word
   - mkdocstrings:
       handlers:
         python:
@@ -30,6 +31,8 @@ plugins:
             show_bases: false
             show_if_no_docstring: true
             separate_signature: true
+            show_signature_annotations: true
+            show_labels: false
             members_order: source
             filters: ["!^_"]
             docstring_options: { warn_missing_types: false }

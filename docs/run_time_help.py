@@ -1,4 +1,5 @@
-"""For the site's reference: each call's help as `help()` shows it, with the keywords of the model systems.
+"""For the site's reference: each call's help as `help()` shows it, with its defaults as values and with the
+keywords of the model systems.
 
 The rest of the reference is read from the source, since only that has the text of each field.
 """
@@ -11,4 +12,8 @@ import griffe
 class RunTimeHelp(griffe.Extension):
     def on_function_instance(self, *, func, **_):
         if func.docstring and any(each.callable_path.endswith(".public") for each in func.decorators):
-            func.docstring.value = inspect.getdoc(griffe.dynamic_import(func.path))
+            call = griffe.dynamic_import(func.path)
+            func.docstring.value = inspect.getdoc(call)
+            for name, each in inspect.signature(call).parameters.items():
+                if name in func.parameters and each.default is not each.empty:
+                    func.parameters[name].default = repr(each.default)

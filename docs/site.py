@@ -2,19 +2,23 @@
 
 from pathlib import Path
 
+import click
 from mkdocs.structure.files import File
 
 import stablepop
+from stablepop.cli.main import main
 
 ROOT = Path(__file__).parents[1]
-COMMANDS = """# Commands
+COMMANDS = "# Commands\n\nThis is each command's `--help`. To search for an option, leave out its leading dashes.\n"
 
-::: mkdocs-click
-    :module: stablepop.cli.main
-    :command: main
-    :prog_name: stablepop
-    :depth: 1
-"""
+
+def helps(command, name, parent=None):
+    """The help of a command and of those under it, each below a heading."""
+    context = click.Context(command, parent, name, terminal_width=78, **command.context_settings)
+    depth = max(len(context.command_path.split()), 2)
+    yield f"\n{'#' * depth} {context.command_path}\n\n```text\n{command.get_help(context)}\n```\n"
+    for each in command.list_commands(context) if isinstance(command, click.Group) else ():
+        yield from helps(command.get_command(context, each), each, context)
 
 
 def on_files(files, config):
@@ -26,7 +30,7 @@ def on_files(files, config):
         "LICENSE.txt": (ROOT / "LICENSE").read_text(encoding="utf-8"),
         "CITATION.cff": (ROOT / "CITATION.cff").read_text(encoding="utf-8"),
         "reference/python.md": f"# Calls and results\n\nImport each from `stablepop`.\n\n{calls}\n",
-        "reference/commands.md": COMMANDS,
+        "reference/commands.md": COMMANDS + "".join(helps(main, "stablepop")),
     }
     for path, content in pages.items():
         files.append(File.generated(config, path, content=content))

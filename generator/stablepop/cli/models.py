@@ -1,6 +1,6 @@
 """The flags that choose mortality and fertility. They come from the catalogue, and have their own part of the help."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain, groupby
 from typing import Any
 
@@ -90,8 +90,8 @@ def taking(*key_sets: keys.KeySet) -> type[click.Command]:
             return [*super().get_params(ctx), *chain.from_iterable(self._sections(ctx).values())]
 
         def format_options(self, ctx: click.Context, formatter: Any) -> None:
-            sections: dict[str, Sequence[click.Parameter]] = {"Options": super().get_params(ctx), **self._sections(ctx)}
-            for title, options in sections.items():
+            own = [each for each in super().get_params(ctx) if isinstance(each, click.Option)]
+            for title, options in {"Options": own, **self._sections(ctx)}.items():
                 with formatter.section(title):
                     if title == "Mortality" and any(each.name == "child_mortality" for each in options):
                         formatter.write_text(_ENTRY)
