@@ -16,8 +16,7 @@ theme:
 markdown_extensions: [pymdownx.highlight, pymdownx.superfences, toc]
 
 plugins:
-  - search:
-      separator: '[\s,:=\[\]()"/]+|--|\.(?!\d)' # a flag such as target-e0 stays one word
+  - search
   - mkdocstrings:
       handlers:
         python:

@@ -82,7 +82,7 @@ def run(blocks):
         quoted = QUOTED.findall(prose)
         output = output_of(language, code, names, fails=any(each.startswith("Error:") for each in quoted))
         for text in quoted:
-            parts = [" ".join(part.split()) for part in re.split(r"^\s*…\s*$", text, flags=re.MULTILINE)]
+            parts = [" ".join(part.split()) for part in text.split("…")]
             assert re.search(".*".join(map(re.escape, parts)), " ".join(output.split())), f"{code}\n{output}"
         check_figures(prose, output)
 

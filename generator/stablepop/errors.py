@@ -1,6 +1,7 @@
 """What stablepop raises and warns about."""
 
 import difflib
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,7 +21,11 @@ class StablepopWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, StablepopWarning, stacklevel=3)
+    """Warn at the caller's own line: the first that is outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in ("stablepop", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, StablepopWarning, stacklevel=level)
 
 
 @contextmanager

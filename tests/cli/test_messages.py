@@ -31,3 +31,9 @@ def test_an_example_of_a_selection_can_be_typed_where_it_is_needed(cli, tmp_path
 )
 def test_a_value_follows_its_own_flag(cli, line, start):
     assert cli(*line.split()).stderr.startswith(f"Error: {start}")
+
+
+def test_a_warning_points_at_the_callers_own_line():
+    with pytest.warns(stablepop.StablepopWarning, match="beyond the published levels") as caught:
+        stablepop.life_table(family="cd-west", level=27)
+    assert {each.filename for each in caught} == {__file__}

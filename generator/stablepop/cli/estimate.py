@@ -76,7 +76,7 @@ def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
     "--method",
     type=click.Choice(["histories", "continuous", "un1968"]),
     help="histories allows for changing fertility, and is the default for a census. continuous and un1968 give a "
-    "stable reading. un1968 follows the 1968 manual exactly.",
+    "stable reading. un1968 matches the share under 15, as the 1968 manual does.",
 )
 @sex_ratio_option
 @given_option(

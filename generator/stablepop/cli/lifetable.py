@@ -33,7 +33,7 @@ _FORMATS = {
     help="Rank the model families by their fit to the life table. With no table, give two measures of mortality.",
 )
 @select_options
-@sex_option("Print one sex. both combines the sexes in one table. [default: each sex apart]")
+@sex_option('Print one sex or, with "both", the sexes combined. [default: each sex apart]')
 @ages_option
 @sex_ratio_option
 @output_options

@@ -13,7 +13,7 @@ from stablepop.models.declarations import Model, Parameter
 _ENTRY = (
     "Choose a life table by its family and either its level or a measure, such as --e0 or --child-mortality. "
     "A family with two parameters takes two measures. For one sex, add -female or -male to a measure, as in "
-    "--child-mortality-male. An option marked with [names] is for those families only."
+    "--child-mortality-male. Square brackets, as in [log-quad], name the families that take an option."
 )
 
 

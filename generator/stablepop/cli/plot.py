@@ -75,7 +75,7 @@ def network(e0: list[float], grr: list[float], **given: Any) -> None:
       VII.3   share under 15 against share aged 60+
       VII.8   growth rate against share under 15 (the default)
       VII.10  deaths at 5-14 against deaths at 60+, among deaths at 5+
-      VIII.3  VII.3 for the three families of 1968, as --family all gives
+      VIII.3  VII.3 for the three families of 1968, which --family all gives too
 
     \b
     Example:

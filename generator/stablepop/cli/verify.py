@@ -21,7 +21,8 @@ def _lines(result: Verification, listed: bool, tolerance: float) -> Iterator[str
         yield f"{text_table(result.summary)}\n"
         yield (
             f"{result.agree:,} of {result.cells:,} printed cells agree. The errata hold {result.scan:,} "
-            f"misread in the scan, {result.slip:,} from slips of 1968 and {result.unexplained:,} unexplained."
+            f"faults of the scan or the printer, {result.slip:,} cells from slips of 1968 and "
+            f"{result.unexplained:,} unexplained."
         )
     for each in (each for each in result.recomputed if each.ok):
         where = f" ({each.place})" if each.place else ""
