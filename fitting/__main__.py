@@ -63,8 +63,8 @@ def _runs(field: FieldData, folds: Folds) -> Iterator[tuple[str, pl.DataFrame]]:
         "Ten-year groups to 60+": altered(single, lambda each: each.regroup(range(0, 61, 10))),
         "Ages 0–14, 15–59 and 60+": altered(single, lambda each: each.regroup([0, 15, 60])),
         "Two censuses over 16 years apart": validation.distant_trials(field),
-        "The UN's adjusted populations of 1970, 1990 and 2010": validation.smoothed_trials(field),
-        "Those of 1965 with steady high fertility": validation.steady_trials(field),
+        "WPP's populations of 1970, 1990 and 2010": validation.smoothed_trials(field),
+        "WPP's populations of 1965 with steady high fertility": validation.steady_trials(field),
     }
     for name, trials in others.items():
         yield name, outcomes(field, folds, trials)
