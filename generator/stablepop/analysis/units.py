@@ -47,7 +47,8 @@ def warn_of_few_migrants(name: str, migrants: Array, people: Array, years: Array
 
 def check_one_unit(name: str, what: str, years: Array, values: Array) -> None:
     """Stop where a series jumps a hundredfold, and warn where it moves faster than any country's has."""
-    kept = np.argsort(years)[values[np.argsort(years)] > 0]
+    in_order = np.argsort(years)
+    kept = in_order[values[in_order] > 0]
     years, values = years[kept], values[kept]
     factors = np.maximum(values[1:] / values[:-1], values[:-1] / values[1:])
     too_fast = factors > 2 * np.exp(_FASTEST_GROWTH * np.diff(years).clip(max=35))

@@ -78,8 +78,9 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
         groups[identity].append(index)
     if _UNSTATED_SEX in sexes:
         notes.append("the rows whose sex is not stated were left out.")
-    bundles = _bundles(sheet, values, notes, across=ages is None)
-    name, has_row_units = sheet.grid.name, bool(np.any(_row_units(sheet) != 1))
+    row_units = _row_units(sheet)
+    bundles = _bundles(sheet, values, row_units, notes, across=ages is None)
+    name, has_row_units = sheet.grid.name, bool(np.any(row_units != 1))
     for members in groups.values():
         first = members[0]
         identity = tuple((key, texts[first]) for key, texts in named.items() if texts[first])
@@ -113,16 +114,15 @@ def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> floa
 
 
 def _bundles(
-    sheet: Sheet, values: list[Column], notes: list[str], *, across: bool
+    sheet: Sheet, values: list[Column], row_units: Array | float, notes: list[str], *, across: bool
 ) -> list[tuple[Column, tuple[str, ...], Array]]:
     """Each column as numbers. Columns that differ only in the ages that head them make one (row, age) block."""
     evidence = [column.unselected or column.cells for column in sheet.with_role("value")]
     reader = NumberReader(evidence, sheet.grid.delimiter, sheet.place, sheet.decimal_mark)
-    units = _row_units(sheet)
     bundles: list[tuple[Column, tuple[str, ...], Array]] = []
     by_age: defaultdict[object, list[tuple[Column, Array]]] = defaultdict(list)
     for column in values:
-        heading, numbers = column.heading, _numbers(column, reader, units)
+        heading, numbers = column.heading, _numbers(column, reader, row_units)
         if across and heading.age:
             by_age[heading.measure, heading.sex or "both", heading.time, heading.qualifier].append((column, numbers))
         else:

@@ -55,7 +55,7 @@ def related(tables: LifeTable, family: Family | None, values: Mapping[str, Any])
 
 def finishing_sources(values: Iterable[str]) -> list[str]:
     """The publications behind those of the keys that reshape a table."""
-    return list(dict.fromkeys(_SOURCES[name] for name in values if name in _SOURCES))
+    return [_SOURCES[name] for name in values if name in _SOURCES]
 
 
 def hint_at_smoothing(own: Array, shown: Array, values: Mapping[str, Any], place: str = "") -> None:

@@ -103,10 +103,8 @@ class StablePopulation(Result):
         check_choice(METHODS, method=method)
         if sex == "male":
             raise StablepopError("only the males are selected, and births need females.")
-        self.mortality, self.fertility = (
-            Mortality(dying),
-            Fertility(replace(bearing, sex_ratio_at_birth=dying.sex_ratio_at_birth)),
-        )
+        self.mortality = Mortality(dying)
+        self.fertility = Fertility(replace(bearing, sex_ratio_at_birth=dying.sex_ratio_at_birth))
         self.method, self.sex_ratio_at_birth = method, dying.sex_ratio_at_birth
         self._table = for_births(dying.table(year), (sex,) if sex else None, dying.name)
         self._pattern = bearing.pattern(default_pattern(method), year)

@@ -141,8 +141,7 @@ def _check_groups(known: Distribution, *, continuous: bool) -> None:
 def _has_life_table(known: Distribution, condition: Condition | None) -> bool:
     """Whether the oldest ages give survivors, at the growth rate that is asked for or else across the usual ones."""
     r = floats([condition.value] if condition and condition.name == "r" else [-0.02, 0, 0.02, 0.04])
-    with np.errstate(all="ignore"):
-        return bool(KnownAges(known.ages, known.shares, r, continuous=True).closes().all())
+    return bool(KnownAges(known.ages, known.shares, r, continuous=True).closes().all())
 
 
 def _growth_rates(sub_set: _SubSet, problem: Problem, condition: Condition | None) -> Array:
