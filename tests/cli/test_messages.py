@@ -37,3 +37,9 @@ def test_a_warning_points_at_the_callers_own_line():
     with pytest.warns(stablepop.StablepopWarning, match="beyond the published levels") as caught:
         stablepop.life_table(family="cd-west", level=27)
     assert {each.filename for each in caught} == {__file__}
+
+
+def test_a_spec_is_given_advice_in_toml(cli, tmp_path):
+    (tmp_path / "rates.csv").write_text("age,X,M\n0,0.1,0.1\n1,0.01,0.01\n5,0.05,0.05\n")
+    (spec := tmp_path / "mine.toml").write_text('[mortality]\nfile = "rates.csv"\n')
+    assert 'mortality.columns = {"M" = "male", "X" = "female"}' in cli("build", spec, "--dry-run").stderr

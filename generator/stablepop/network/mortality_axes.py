@@ -203,7 +203,9 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
         given = Given({**given.values, "graduation": [spec.document.graduation]})
     with spec.blaming(section="mortality"):
         given.check({name: each for name, each in keys.mortality_keys().items() if name in keys.FOR_ANY_FAMILY})
-    with spec.blaming("mortality.file: " if spec.document.mortality.file else "mortality.family: "):
+    with spec.blaming(
+        "mortality.file: " if spec.document.mortality.file else "mortality.family: ", section="mortality"
+    ):
         inputs = spec.call_inputs("mortality", family=spec.names("mortality.family"), **given.firsts)
         mortality = inputs.mortality(several=True)
     given = Given(keys.by_name(given.values, mortality.declared))
