@@ -1,6 +1,7 @@
 """What programs can see of stablepop: names, parameters, flags, spec keys and the fields of results.
 
 To pin a release, run `python -m tests.promises.surface > tests/promises/COMMIT/surface.json` with it installed.
+Add its new commands and calls to `uses.py` first. Then have it build a few small datasets in `COMMIT/datasets`.
 """
 
 import inspect
@@ -30,6 +31,17 @@ def parameters(function):
         else:
             default = "required" if each.default is each.empty else repr(each.default)
             found[name] = {"place": None if each.kind is each.KEYWORD_ONLY else place, "default": default}
+    return found
+
+
+def methods():
+    """What can be called on the public classes. A result's own constructor is not for programs."""
+    found = {"StablePopulation.__init__": stablepop.StablePopulation.__init__}
+    for name in stablepop.__all__:
+        if inspect.isclass(owner := getattr(stablepop, name)):
+            for method, each in inspect.getmembers(owner, inspect.isroutine):
+                if not method.startswith("_") and getattr(each, "__module__", "").startswith("stablepop"):
+                    found[f"{name}.{method}"] = each
     return found
 
 
@@ -100,6 +112,7 @@ if __name__ == "__main__":
     public = {name: getattr(stablepop, name) for name in stablepop.__all__}
     sections = {
         "names": {name: parameters(each) if inspect.isfunction(each) else {} for name, each in public.items()},
+        "methods": {name: parameters(each) for name, each in methods().items()},
         "commands": {path: flags(command) for path, command in commands()},
         "spec_keys": spec_keys(),
         "printed": {line: printed_fields(line) for line in uses.COMMANDS},

@@ -1,4 +1,4 @@
-"""The second promise: what a release wrote opens whole. Each folder `COMMIT/datasets` was written by that commit."""
+"""The second promise: what a release wrote opens whole. Each dataset and zip was written by its folder's commit."""
 
 import json
 import shutil
@@ -34,7 +34,7 @@ def test_it_opens(old):
 
 
 def test_it_verifies(old):
-    assert not stablepop.verify(old).problems
+    assert not stablepop.verify(old, rebuild=True).problems
 
 
 def test_it_exports(old, tmp_path):
@@ -49,6 +49,15 @@ def test_it_has_a_report(old):
     page = stablepop.report(old).read_text(encoding="utf-8")
     assert json.loads((old / "datapackage.json").read_text())["title"] in page
     assert "<svg" in page
+
+
+@pytest.mark.parametrize("packed", sorted(Path(__file__).parent.glob("*/*.zip")), ids=lambda path: path.parent.name)
+def test_its_zip_verifies_packed_and_unpacked(packed, tmp_path):
+    shutil.unpack_archive(packed, tmp_path)
+    for each in (packed, tmp_path / packed.stem):
+        result = stablepop.verify(each, rebuild=True)
+        assert (result.problems, result.datasets) == ((), (packed.stem,))
+        assert result.recomputed[0].numbers > 0
 
 
 @pytest.mark.parametrize("in_place", [False, True])

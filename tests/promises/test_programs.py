@@ -12,20 +12,28 @@ RELEASES = {path.parent.name: json.loads(path.read_text()) for path in Path(__fi
 
 
 def released(section):
-    cases = [(key, value, commit) for commit, each in RELEASES.items() for key, value in each[section].items()]
+    cases = [(key, value, commit) for commit, each in RELEASES.items() for key, value in each.get(section, {}).items()]
     return pytest.mark.parametrize(
         ("key", "then"), [pytest.param(*case[:2], id=f"{case[2]} {case[0]}") for case in cases]
     )
 
 
-@released("names")
-def test_names_keep_their_parameters(key, then):
-    assert key in stablepop.__all__
-    now = surface.parameters(getattr(stablepop, key)) if then else {}
+def assert_parameters_kept(then, now):
     for name, was in then.items():
         assert was["place"] in (None, now[name]["place"]), name
         assert was.get("default", "required") in ("required", now[name].get("default")), name
     assert all(then[name].get("default") == "required" for name in now if now[name].get("default") == "required")
+
+
+@released("names")
+def test_names_keep_their_parameters(key, then):
+    assert key in stablepop.__all__
+    assert_parameters_kept(then, surface.parameters(getattr(stablepop, key)) if then else {})
+
+
+@released("methods")
+def test_methods_keep_their_parameters(key, then):
+    assert_parameters_kept(then, surface.parameters(surface.methods()[key]))
 
 
 @released("commands")

@@ -5,7 +5,7 @@ CENSUS, GERMANY = f"{EXAMPLES}/venezuela-1950.csv", f"{EXAMPLES}/eastern-germany
 SERIES, RATES = f"{EXAMPLES}/invented-series.csv", f"{EXAMPLES}/invented-series-mortality.csv"
 DEATHS, MEXICO = f"{EXAMPLES}/venezuela-deaths.csv", f"{EXAMPLES}/mexico-1940-females.csv"
 BRAZIL, STABLE = f"{EXAMPLES}/brazil-adjusted-females.csv", f"{EXAMPLES}/stable-females-level-60.csv"
-INDONESIA = f"{EXAMPLES}/indonesia-1950-1985.csv"
+INDONESIA, LIFE_TABLE = f"{EXAMPLES}/indonesia-1950-1985.csv", f"{EXAMPLES}/mexico-1940-life-table.csv"
 
 # Each runs with --json, and with --out.
 COMMANDS = [
@@ -27,6 +27,13 @@ COMMANDS = [
     f"decompose growth {SERIES} --mortality {RATES}",
     f"decompose intercohort {INDONESIA}",
     "decompose survival --e0 50 --grr 2 --young-gain 0.06",
+    "verify outputs/annex-iv-upward --rebuild",
+    "show A.III.1 --level 40 --grr 3 --printed",
+    f"inspect {LIFE_TABLE}",
+    f"lifetable {LIFE_TABLE} --rank",
+    f"estimate {CENSUS} --growth-rate 0.03 --child-mortality 0.15",
+    f"potential {GERMANY} --family intermediate --grr 2",
+    "decompose stolnitz 6 --printed",
 ]
 
 # Each is evaluated among the public names and those above.
@@ -52,4 +59,16 @@ CALLS = [
     "solve_deaths(STABLE, birth_rate=0.044)",
     "solve_mortality(level=80, grr=2)",
     "verify('outputs/annex-iv-upward')",
+    "verify('outputs/annex-iv-upward', rebuild=True).recomputed[0]",
+    "book_tables()",
+    "Fertility.model('late', tfr=5)",
+    "Fertility.model('late', tfr=5).table()",
+    "inspect_file(LIFE_TABLE)",
+    "Mortality.model('cd-west', level=9)",
+    "Mortality.read(LIFE_TABLE).table()",
+    "rank_families(LIFE_TABLE)",
+    "read_census(CENSUS)",
+    "StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6))",
+    "StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6)).age_distribution()",
+    "stolnitz_table(6)",
 ]
