@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablepop.core.arrays import Array
+from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share
 
 _PER_THOUSAND = "per 1,000 a year"
@@ -45,7 +45,7 @@ class Scale:
 def round_values(low: float, high: float, most: int) -> Array:
     """The multiples of 1, 2 or 5 times a power of ten that cut a range into `most` steps or fewer."""
     if high - low < 1e-9:
-        return np.round([low], 9) + 0.0
+        return floats(np.round([low], 9) + 0.0)
     least = (high - low) / most
     step = next(size for m in (1, 2, 5, 10) if (size := m * 10.0 ** math.floor(math.log10(least))) >= least)
     return np.round(np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step, 12) + 0.0

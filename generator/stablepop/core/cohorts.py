@@ -52,7 +52,7 @@ def surviving_migrants(people: Array, moves: Array) -> Array:
 
 def cohort_numbers(dates: int, ages: int) -> Index:
     """For each (date, age), its cohort's place in order of birth, from 0."""
-    return np.subtract.outer(np.arange(dates), np.arange(ages)) + ages - 1
+    return np.arange(dates)[:, None] + np.arange(ages)[::-1]
 
 
 def rebuilt_table(people: Array, mean_differences: Array) -> tuple[Array, Index]:

@@ -1,7 +1,7 @@
 """A row for each person, as counts by age and sex."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +29,7 @@ def as_counts(sheet: Sheet) -> Sheet:
     people = _weights(sheet, weight) if weight else np.ones(len(sheet.rows))
     labels, every = _ages(ages[0].texts())
     groups = list(zip(*(column.texts() for column in naming), strict=True)) or [()] * len(labels)
-    sums: Counter[tuple[tuple[str, ...], str]] = Counter()
+    sums: defaultdict[tuple[tuple[str, ...], str], float] = defaultdict(float)
     for group, label, count in zip(groups, labels, people.tolist(), strict=True):
         sums[group, label] += count
     first = dict(zip(groups[::-1], sheet.rows[::-1], strict=True))
@@ -38,7 +38,7 @@ def as_counts(sheet: Sheet) -> Sheet:
     columns = [Column(c.heading, [group[n] for group, _ in cells], c.position) for n, c in enumerate(naming)]
     columns.append(Column(ages[0].heading, [label for _, label in cells], ages[0].position))
     heading = Heading(weight.heading.text if weight else "records", "value")
-    columns.append(Column(heading, [float(sums[cell]) for cell in cells], weight.position if weight else None))
+    columns.append(Column(heading, [sums[cell] for cell in cells], weight.position if weight else None))
     how = f'"{weight.title}" was added up' if weight else "they were counted"
     note = f"the {len(sheet.rows):,} rows are person records, so {how} by age and sex."
     return replace(sheet, columns=columns, rows=[first[group] for group, _ in cells], notes=(*sheet.notes, note))

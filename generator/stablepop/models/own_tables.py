@@ -120,7 +120,7 @@ def _compare_with_stated_ex(each: TableSet) -> None:
     index, sex = np.unravel_index(gaps.argmax(), gaps.shape)
     if gaps[index, sex] <= _EX_SLACK:
         return
-    record = each.records[index]
+    record = each.records[int(index)]
     source = next(name for name in ("mx", "qx", "lx") if name in record.columns)
     differ = (
         f"{record.name}: {source} gives {record.sexes[sex]} e{record.ages[0]:g} = "

@@ -79,8 +79,9 @@ def _verify_folder(folder: Path, *, rebuild: bool) -> Verification:
     problems += filter(None, map(report_problem, dict.fromkeys((folder, *paths))))
     recomputed = _recompute_all(sound, problems) if rebuild else []
     comparison = compare({each.name: each.path for each in sound if each.name in DATASETS})
+    comparison = replace(comparison, problems=tuple(dict.fromkeys((*problems, *comparison.problems))))
     return Verification(
-        **vars(comparison) | {"problems": tuple(dict.fromkeys((*problems, *comparison.problems)))},
+        **vars(comparison),
         datasets=tuple(path.resolve().name for path in paths),
         recomputed=tuple(recomputed),
     )

@@ -134,10 +134,11 @@ class StoredDataset(Dataset):
         """A table in pieces that fit in memory, each of whole life tables or whole populations."""
         for path in self._sound_files(name):
             with path.open("rb") as opened:
-                file = pq.ParquetFile(opened)
+                # An Arrow thread that still holds a Python file when the interpreter ends aborts the process.
+                file = pq.ParquetFile(opened, pre_buffer=False)
                 for group in range(file.num_row_groups):
                     try:
-                        yield pl.DataFrame(file.read_row_group(group))
+                        yield pl.DataFrame(file.read_row_group(group, use_threads=False))
                     except (pa.ArrowException, OSError) as error:
                         raise StablepopError(f"{path} cannot be read as the table {name}.") from error
 

@@ -37,7 +37,7 @@ def parquet_grid(file: File) -> Grid:
     def rows() -> Iterator[Row]:
         try:
             with file.seekable() as stream:
-                parquet = pq.ParquetFile(stream)
+                parquet = pq.ParquetFile(stream, pre_buffer=False)  # Arrow's own threads must not hold a Python file
                 yield list(parquet.schema_arrow.names)
                 size = 0
                 for batch in parquet.iter_batches(_BATCH, use_threads=False):
