@@ -97,13 +97,26 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"Choose from {', '.join(names[:shown])}{more}."
 
 
+def per_person_advice(value: object, *, is_growth: bool) -> str:
+    """How to write a rate. Growth is usually quoted in per cent, but no population grows by a tenth in a year."""
+    if is_growth and isinstance(value, int | float) and abs(value) < 10:
+        return f"Rates are per person per year: {value:g} % is {value / 100:g}."
+    return "Rates are per person per year: 20 per 1,000 is 0.02."
+
+
+def _unit_advice(name: str, value: object) -> str:
+    if name == "sex_ratio_at_birth":
+        return " It is boys per girl: 105 per 100 is 1.05."
+    return f" {per_person_advice(value, is_growth='growth_rate' in name)}" if "_rate" in name else ""
+
+
 def check_range(low: float, high: float, /, **values: float | None) -> None:
     """Every value that is given must be a number from `low` to `high`."""
     for name, value in values.items():
         if value is not None and not (isinstance(value, Real) and low <= value <= high):
-            unit = " Rates are per person per year: 20 per 1,000 is 0.02." if "_rate" in name else ""
-            unit += " It is boys per girl: 105 per 100 is 1.05." if name == "sex_ratio_at_birth" else ""
-            raise StablepopError(f"{setting(name, value)} must be a number from {low:g} to {high:g}.{unit}")
+            raise StablepopError(
+                f"{setting(name, value)} must be a number from {low:g} to {high:g}.{_unit_advice(name, value)}"
+            )
 
 
 def check_choice(choices: Iterable[str], /, **values: str | None) -> None:

@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 CASES = Path(__file__).parent / "cases"
+WRONG_ANSWERS = Path(__file__).parent / "wrong-answers"
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.companions import applicable, check_selection, source_name, source_path, with_columns
 from stablepop.inputs.counts import read_census, read_counts
 from stablepop.inputs.mortality import read_mortality
@@ -24,12 +24,12 @@ def test_each_entry_applies_to_the_files_that_have_its_column(files):
     check_selection(select, files[:2], None, files[2])
 
 
-def test_an_entry_that_matches_no_file_is_refused(files):
+def test_an_entry_that_matches_no_file_is_reported(files):
     with pytest.raises(StablepopError, match=r'no column "contry".*Did you mean "country"'):
         check_selection({"contry": "B"}, *files)
-    with pytest.raises(StablepopError, match="no years"):
+    with pytest.warns(StablepopWarning, match="no years"):
         check_selection({"year": "1960"}, files[0])
-    with pytest.raises(StablepopError, match="no file is given"):
+    with pytest.warns(StablepopWarning, match="no file is given"):
         check_selection({"sex": "f"}, None, [])
 
 

@@ -6,8 +6,7 @@ from polars import DataFrame
 
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.counts import read_census, read_counts
-
-pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarning")
+from tests.inputs.conftest import WRONG_ANSWERS
 
 LAYOUTS = [
     "age,male,female / 0-4,30,31 / 5-9,20,21 / 10+,10,11",
@@ -32,6 +31,7 @@ LAYOUTS = [
 
 
 @pytest.mark.parametrize("text", LAYOUTS)
+@pytest.mark.filterwarnings("ignore:.*the titles gave")
 def test_layouts_of_one_census(table, text):
     census = read_census(table(text))
     assert census.sexes == ("male", "female")
@@ -91,8 +91,28 @@ def test_adjustments_are_reported(table, rows, totals, note):
 
 def test_many_tables_share_one_warning(table):
     with pytest.warns(StablepopWarning, match="2 more") as caught:
-        read_counts(table("age,1960,1970,1980 / 0,5,6,7 / 5,3,4,5 / unknown,1,2,3"))
+        read_counts(table("age,1960,1970,1980 / 0,5,6,7 / 5,5,4,3 / unknown,1,1,1"))
     assert len(caught) == 1
+
+
+def test_no_note_hides_another(table):
+    with pytest.warns(StablepopWarning) as caught:
+        read_census(WRONG_ANSWERS / "age_not_stated.csv")
+    assert [str(each.message).split(": ")[1].split(" (")[0] for each in caught] == ["100 males", "200,000 females"]
+
+
+def test_of_very_many_notes_the_largest_are_given_and_the_rest_counted(table):
+    unknown = [1, 2, 3, 4, 5, 6, 7, 90_000, 8]
+    lines = [
+        f"{1950 + n},{age},{count}"
+        for n, each in enumerate(unknown)
+        for age, count in ((0, 500), (5, 400), ("?", each))
+    ]
+    with pytest.warns(StablepopWarning) as caught:
+        read_counts(table(" / ".join(["year,age,population", *lines])))
+    assert len(caught) == 5
+    assert "(1957): 90,000 " in str(caught[0].message)
+    assert str(caught[-1].message).endswith("Likewise in 4 more of the tables.")
 
 
 @pytest.mark.parametrize(

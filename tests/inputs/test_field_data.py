@@ -9,8 +9,6 @@ from stablepop.inputs.fertility import read_fertility
 from stablepop.inputs.indicators import read_indicators
 from stablepop.inputs.mortality import read_mortality
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarning")
-
 
 def wpp_cells(path, ages):
     """(country and year, age), in the order of the reader."""

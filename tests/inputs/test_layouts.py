@@ -10,8 +10,6 @@ from stablepop.inputs.counts import read_census, read_counts
 from stablepop.inputs.fertility import read_fertility
 from stablepop.inputs.mortality import read_mortality
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarning")
-
 BOTH = pytest.approx({"male": 62.378, "female": 66.257}, abs=0.015)
 FEMALE = pytest.approx({"female": 66.257}, abs=0.015)
 
@@ -54,6 +52,7 @@ def test_headings_in_four_languages(rows, census, titles):
         (["Towns of over 10,000 people"], [], 1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*unit of the title")
 def test_the_unit_in_a_title_or_a_footnote(table, census, above, below, unit):
     lines = [*above, "age,male,female", *(f"{age},{m / unit},{f / unit}" for age, m, f in census.rows), *below]
     np.testing.assert_allclose(read_census(table("\n".join(lines))).values, census.values, rtol=1e-12)
@@ -98,6 +97,7 @@ def block(census, counts, *captions, titles=("Age", "Number")):
     return [*([caption] for caption in captions), *[titles] * bool(titles), *zip(census.ages, counts, strict=True), []]
 
 
+@pytest.mark.filterwarnings("ignore:.*the titles gave")
 def test_blocks_one_below_another(rows, census):
     both = np.sum(census.values, axis=0).tolist()
     male, female = census.values
@@ -135,6 +135,7 @@ def test_blocks_one_below_another(rows, census):
         assert read_census(rows(lines)).values.tolist() == census.values
 
 
+@pytest.mark.filterwarnings("ignore:.*the titles gave")
 def test_blocks_for_years_places_and_measures(rows, census):
     male, female = census.values
     path = rows([*block(census, male, "1960"), *block(census, female, "1970", titles=())])
@@ -145,6 +146,7 @@ def test_blocks_for_years_places_and_measures(rows, census):
     assert [read_census(path, quantity=q).total.tolist() for q in ("population", "deaths")] == census.values
 
 
+@pytest.mark.filterwarnings("ignore:.*the name of the sheet gave")
 def test_sheets_named_for_measures_places_and_sexes(rows, census):
     male, female = (block(census, counts) for counts in census.values)
     path = rows({"Population": male, "Deaths": female}, "table.xlsx")
@@ -215,11 +217,13 @@ LIFE_TITLES = [
 
 
 @pytest.mark.parametrize("titles", LIFE_TITLES)
+@pytest.mark.filterwarnings("ignore:.*the title names females")
 def test_life_tables_headed_in_words(rows, life, e0, titles):
     lines = [[getattr(row, name) for name in titles.values()] for row in life["female"]]
     assert e0(rows([["Females"], list(titles), *lines])) == FEMALE
 
 
+@pytest.mark.filterwarnings("ignore:.*the title names females")
 def test_a_row_of_symbols_under_a_row_of_words(rows, life, e0):
     titles = LIFE_TITLES[0]
     lines = [[getattr(row, name) for name in titles.values()] for row in life["female"]]
@@ -318,6 +322,7 @@ def test_open_ends_of_a_schedule_keep_every_rate(table, ages, edges):
     assert (record.edges.tolist(), record.rates.size) == (edges, 4)
 
 
+@pytest.mark.filterwarnings("ignore:.*unit of the title")
 def test_a_unit_that_a_title_gives_to_one_of_two_measures(table):
     body = "age,population,deaths / 0,2.5,30 / 5,1.5,10"
     path = table(f"Population (thousands) and deaths / {body}")

@@ -13,8 +13,6 @@ from stablepop.inputs.indicators import read_indicators
 from stablepop.inputs.inspection import inspect_file
 from stablepop.inputs.mortality import read_mortality
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarning")
-
 BOTH = pytest.approx({"male": 62.378, "female": 66.257}, abs=0.015)
 FEMALE = pytest.approx({"female": 66.257}, abs=0.015)
 ASFR = {"15-19": 60, "20-24": 180, "25-29": 200, "30-34": 150, "35-39": 90, "40-44": 35, "45-49": 5}

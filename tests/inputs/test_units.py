@@ -1,5 +1,7 @@
 """Units that are stated outside a column's own heading."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -40,7 +42,8 @@ COUNTS = np.array([[31, 60, 5], [30, 62, 8]])
     ],
 )
 def test_unit_in_a_title(rows, title, unit):
-    assert read_census(rows([[title], HEAD, *BODY])).values.tolist() == (COUNTS * unit).tolist()
+    with pytest.warns(StablepopWarning, match="the unit of the title") if unit > 1 else nullcontext():
+        assert read_census(rows([[title], HEAD, *BODY])).values.tolist() == (COUNTS * unit).tolist()
 
 
 @pytest.mark.parametrize(
@@ -53,6 +56,7 @@ def test_unit_in_a_title(rows, title, unit):
         [[*HEAD, "PowerCode"], *([*row, "Thousands"] for row in BODY)],
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*unit of the title")
 def test_thousands_in_other_places(rows, book):
     assert read_census(rows(book, "book.xlsx")).values.tolist() == (COUNTS * 1000).tolist()
 
@@ -63,6 +67,7 @@ def test_unit_under_one_measure_spares_the_other(rows):
     assert read_census(path, quantity="deaths").total.tolist() == [30, 62, 8]
 
 
+@pytest.mark.filterwarnings("ignore:.*unit of the title")
 def test_title_gives_the_unit_of_one_column_of_a_life_table(rows, life):
     lines = [[row.age, row.qx * 1e5, row.ex] for row in life["female"]]
     path = rows([["Quotient de mortalité Q(x) pour 100 000 survivants"], ["Age", "Q(x)", "E(x)"], *lines])

@@ -78,10 +78,18 @@ def _blocks(
     test, width = RowTest.of(header, meanings, positions), len(header.headings)
     blocks = [_Block(header, positions, header.top.above.splitlines())]
     first, text, strays = blocks[0], list[str](), list[tuple[int, str]]()
+    # Where no row has a figure, each is a person, and the lack of figures does not mark a caption.
+    of_persons = len(positions) == width and not any(test.has_figures(row) for _, row in rows)
     for number, row in rows:
         cells = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
         numbered_note = text and any(map(is_footnote, text)) and not test.has_figures(cells) and _is_prose(cells)
-        if numbered_note or not test.is_data(cells):
+        is_data = not numbered_note and test.is_data(cells)
+        if of_persons and not (is_data or numbered_note) and (person := test.as_person(cells)):
+            cells, is_data = person, test.is_data(person)
+            if not is_data:
+                first.faults.append(f"{grid.name}, row {number}: {test.no_age(cells)}")
+                continue
+        if not is_data:
             texts = [text_of(cell) for cell in cells]
             own = [texts[n] for n in positions]
             label = [word for word in own if word and not is_number(word)]

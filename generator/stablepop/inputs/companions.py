@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from stablepop.errors import StablepopError, keywords, setting, suggest
+from stablepop.errors import StablepopError, setting, suggest, warn
 from stablepop.inputs.formats.opening import read_grids
 from stablepop.inputs.grid import text_of
 from stablepop.inputs.loading import NoTableError, meanings_of, read_book
@@ -42,11 +42,14 @@ class Keyed(Protocol):
 def applicable(
     select: Select, sources: Sources | None, *, by_age: bool = True, with_sex: bool = False
 ) -> dict[str, str]:
-    """The entries of `select` for which at least one of the sources has the column."""
+    """The entries of `select` for which at least one of the sources has the column.
+
+    A source that has no table of the kind that `by_age` names is looked at as the other kind.
+    """
     if not select or not (files := listed(sources)):
         return {}
     chosen = parse_selection(select, "select")
-    sheets = [sheet for source in files for sheet in _peek(source, chosen, by_age)]
+    sheets = [sheet for source in files for sheet in _peek(source, chosen, by_age, not by_age)]
     kept = {key: value for key, value in chosen.keys.items() if _has_key(sheets, key)}
     if chosen.year and any(sheet.has_years for sheet in sheets):
         kept["year"] = chosen.year.text
@@ -56,20 +59,27 @@ def applicable(
 
 
 def check_selection(select: Select, *sources: Sources | None) -> None:
-    """Refuse an entry of `select` for which none of the files has a column."""
+    """Warn of an entry of `select` for which none of the files has a column.
+
+    Where they hold several places it is refused, since it is then a slip and they would all be used.
+    """
     if not select:
         return
     chosen, files = parse_selection(select, "select"), [source for each in sources for source in listed(each)]
     if not files:
-        raise StablepopError(f'{keywords("select")} picks "{next(iter(select))}" from a file, but no file is given.')
+        warn(f"{setting('select', select)} picks from a file, but no file is given.")
+        return
     name = " + ".join(dict.fromkeys(map(source_name, files)))
     sheets = [sheet for source in files for sheet in _peek(source, chosen, True, False)]
-    with pointing_to_inspect(files):
-        for key in chosen.keys:
-            if not _has_key(sheets, key):
+    for key, value in chosen.keys.items():
+        if _has_key(sheets, key):
+            continue
+        if any(len(column.distinct()) > 1 for sheet in sheets for column in sheet.with_role("key")):
+            with pointing_to_inspect(files):
                 raise StablepopError(no_such_column(name, key, sheets))
-        if chosen.year and not any(sheet.has_years for sheet in sheets):
-            raise StablepopError(f"{name}: there are no years to select {chosen.year.text} from.")
+        warn(f'{name}: there is no column "{key}", so {setting("select", {key: value})} picks nothing.')
+    if chosen.year and not any(sheet.has_years for sheet in sheets):
+        warn(f"{name}: there are no years, so {setting('select', {'year': chosen.year.text})} picks nothing.")
 
 
 def has_ages(source: Source) -> bool:

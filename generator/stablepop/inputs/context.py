@@ -6,7 +6,7 @@ from stablepop.inputs.contents import by_contents
 from stablepop.inputs.headings import Heading, parse_heading
 from stablepop.inputs.selection import names_sheet
 from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.titles import about, subject_of, with_doubt_of_unit, with_titles
+from stablepop.inputs.titles import about, aloud, subject_of, with_doubt_of_unit, with_titles
 from stablepop.inputs.words import SEX_OF_WORD, parse_sex, sex_in_title, words_of
 
 
@@ -43,11 +43,17 @@ def _with_captions(sheets: list[Sheet]) -> list[Sheet]:
     found = []
     for sheet, sex, year, label in zip(sheets, sexes, years, labels, strict=True):
         if set(sexes) & {"male", "female"} and not sheet.states_sex:
-            sheet = sheet.with_constant("sex", sex or "both")
+            said = _in_turn([each or "both" for each in sexes])
+            sheet = aloud(sheet.with_constant("sex", sex or "both"), f"the titles gave the tables their sex: {said}.")
         if year and len(set(years)) > 1 and not sheet.has_years:
-            sheet = sheet.with_constant("year", year)
+            said = _in_turn([each or "none" for each in years])
+            sheet = aloud(sheet.with_constant("year", year), f"the titles gave the tables their year: {said}.")
         found.append(sheet.with_constant(Heading("section", "ignored", "section"), label or "first"))
     return found
+
+
+def _in_turn(values: list[str]) -> str:
+    return ", ".join(values if len(values) <= 8 else [*values[:6], "...", values[-1]])
 
 
 def _without_sex(text: str) -> str:
@@ -66,15 +72,21 @@ def with_sheet_names(
         sex = _sex_in_line(name) if len(tables) > 1 or not said.qualifier else sex_in_title(name)
         by_file = use_file_name or (len(tables) > 1 and name.startswith(sheet.grid.stem))
         if not sheet.states_sex and (sex := sex or (sex_in_title(sheet.grid.stem) if by_file else None)):
-            sheet = sheet if sex == "both" else sheet.with_constant("sex", sex)
+            sheet = sheet if sex == "both" else _named(sheet, said, "sex", sex)
         if len(tables) > 1 and said.time and not sheet.has_years:
-            sheet = sheet.with_constant("year", said.time.text)
+            sheet = _named(sheet, said, "year", said.time.text)
         if len(tables) > 1 and sheet.has_ages and not said.qualifier:
             sheet = about(sheet, subject_of(name))
         if name and (len(tables) > 1 or selectable or (chosen and names_sheet(name, chosen))):
             sheet = sheet.with_constant(Heading("sheet", "ignored", "sheet"), name)
         found.append(with_doubt_of_unit(sheet))
     return found
+
+
+def _named(sheet: Sheet, name: Heading, key: str, value: str) -> Sheet:
+    """A name such as "Females" or "1990" leaves no doubt. One with other words in it may mean something else."""
+    sheet = sheet.with_constant(key, value)
+    return aloud(sheet, f"the name of the sheet gave the table its {key}: {value}.") if name.qualifier else sheet
 
 
 def told_apart(sheets: list[Sheet]) -> list[Sheet]:

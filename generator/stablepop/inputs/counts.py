@@ -14,10 +14,11 @@ from stablepop.inputs.numbers import rough_sum
 from stablepop.inputs.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.records import as_counts
 from stablepop.inputs.selection import Only, crowd_of, parse_selection, what_to_select
-from stablepop.inputs.sheet import Column
+from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.source import Select, Sources
 from stablepop.inputs.sums import SLACK, counts_by_age, far_apart
 from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, report_notes
+from stablepop.inputs.titles import with_doubt_of_period
 
 QUANTITIES = ("population", "deaths", "migration")
 
@@ -38,6 +39,8 @@ class Counts:
     """Where the last group ends, if it was written as closed."""
     unit: float | None = field(default=None, kw_only=True)
     """The people that a count of 1 stands for, where that is known."""
+    per_person: bool = field(default=False, kw_only=True)
+    """Whether the file says that its figures are per cent or per 1,000."""
 
     @property
     def total(self) -> Array:
@@ -80,7 +83,12 @@ def counts_reader(quantity: str) -> Reader:
     if quantity not in QUANTITIES:
         raise StablepopError(f'there is no quantity "{quantity}". {suggest(str(quantity), QUANTITIES)}')
     pickers = [partial(picker, quantity) for picker in (pick_counts, _pick_shares, _pick_unfamiliar)]
-    return Reader(f'{quantity} (headed "{quantity}", or "male" and "female")', pickers, prepare=as_counts)
+    prepare = _as_migrants if quantity == "migration" else as_counts
+    return Reader(f'{quantity} (headed "{quantity}", or "male" and "female")', pickers, prepare=prepare)
+
+
+def _as_migrants(sheets: list[Sheet]) -> list[Sheet]:
+    return [with_doubt_of_period(sheet) for sheet in as_counts(sheets)]
 
 
 def pick_counts(quantity: str, columns: list[Column], *, named_only: bool = False) -> list[Column]:
@@ -160,6 +168,7 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
         period=table.period,
         written_end=end,
         unit=units.pop() if len(units) == 1 else None,
+        per_person=any(table.series[sex][quantity].heading.per_person for sex in table.sexes),
     )
 
 
@@ -176,7 +185,9 @@ def _compare_with_both(table: Table, quantity: str, total: float) -> None:
         stated = float(counts_by_age(both, quantity, [])[1].sum())
     except StablepopError:  # figures that are not used need not be complete
         return
-    if both.heading.share or abs(stated - total) <= SLACK * abs(stated):  # each sex's shares may add up to 100
+    if (
+        both.heading.share or both.heading.signed or abs(stated - total) <= SLACK * abs(stated)
+    ):  # each sex's shares may add up to 100
         return
     sums = f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes"
     if quantity != "migration" and far_apart(total, stated):

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stablepop.inputs.headings import Heading
+from stablepop.inputs.headings import unit_words
 from stablepop.inputs.keys import key_columns
+from stablepop.inputs.numbers import per_of_cells
 from stablepop.inputs.picking import not_understood
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.tables import Picked
@@ -20,18 +21,12 @@ class ColumnUse:
     meaning: str
 
 
-def _unit(heading: Heading) -> str:
-    if heading.share:
-        return "shares or percentages"
-    if heading.per > 1:
-        return f"per {heading.per:,.0f}"
-    return {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e6: "millions"}.get(heading.unit, "")
-
-
 def unit_of(picked: Picked, notes: Sequence[str]) -> str:
     """The units of the file's own figures."""
     if any("as rates per 1,000" in note for note in notes):
         return "per 1,000"
+    if signed := {per for _, values in picked for value in values for per in per_of_cells(value.cells)} - {1}:
+        return ", ".join(f"per {per:,.0f}" for per in sorted(signed))
     headings = [value.heading for _, values in picked for value in values]
     stated = [
         text for sheet, _ in picked for c in sheet.with_role("key") if c.heading.key == "unit" for text in c.distinct()
@@ -39,9 +34,9 @@ def unit_of(picked: Picked, notes: Sequence[str]) -> str:
     stated += ["thousands, which results keep" for sheet, _ in picked if sheet.in_thousands]
     counts = stated[0] if stated else "people"
     units = [
-        _unit(heading) or _RATES.get(heading.measure, counts)
+        unit_words(heading) or _RATES.get(heading.measure, counts)
         for heading in headings
-        if _unit(heading) or heading.measure in (*_RATES, "population", "deaths", "migration", "births")
+        if unit_words(heading) or heading.measure in (*_RATES, "population", "deaths", "migration", "births")
     ]
     return ", ".join(dict.fromkeys(units)) or "as written" * bool(headings)
 
@@ -53,7 +48,7 @@ def _figures(column: Column, named: bool) -> str:
         _NAMES.get(heading.measure, heading.measure.replace("_", " ")) if named else "figures",
         "by age" * bool(heading.age),
         "by year" * bool(heading.time),
-        f"({unit})" if (unit := _unit(heading)) else "",
+        f"({unit})" if (unit := unit_words(heading)) else "",
     ]
     return " ".join(filter(None, words))
 

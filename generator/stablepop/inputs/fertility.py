@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index
 from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
@@ -18,6 +19,9 @@ from stablepop.inputs.tables import Table, pointing_to_inspect, read_tables, rep
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
 _HIGHEST_TFR = 11  # the Hutterites', with a margin
+# Shares of a schedule's highest rate. Beside the first, the ages that are left out hold about 1 % of the births or
+# less. Many offices stop at 45, and even where births are not controlled the rate at 40–44 seldom passes the second.
+_FADED, _HIGHEST_AT_45 = 0.1, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,13 @@ def _record(table: Table) -> FertilityRecord:
         width = min(edges[2] - edges[1], 5) if edges.size > 2 else 5
         edges[0] = edges[1] - width
         table.notes.append(f'"{series.labels[chosen[0]]}" was read as a group of {_years(width)}.')
+    if series.heading.signed and not series.heading.by_user and abs(rates.sum() - 1) < 0.01:
+        table.notes.append(
+            "the figures add up to 100 %, so they were read as shares of all fertility. "
+            f"If they are rates, give {as_column(_title(series), 'asfr')}."
+        )
+        series = replace(series, heading=replace(series.heading, share=True))
+    _check_ends(edges, rates / np.diff(edges) if series.heading.share else rates, groups, table)
     if not series.heading.share:
         rates = _per_woman(series, chosen, edges, rates, table)
         _compare_with_total(series, groups, edges, rates, table)
@@ -152,6 +163,22 @@ def _last_edge(groups: AgeGroups, table: Table) -> float:
         table.notes.append(f"the open group {starts[-1]:g}+ was closed after {_years(width)}.")
         return float(starts[-1] + width)
     return float(starts[-1] + (before or 1)) if math.isnan(groups.end) else groups.end
+
+
+def _check_ends(edges: Array, rates: Array, groups: AgeGroups, table: Table) -> None:
+    """Fertility fades at both ends, so a schedule that starts or stops at a high rate has lost some ages."""
+    first, last = rates[[0, -1]] / rates.max()
+    lacking = []
+    if edges[0] > 15 and first > _FADED:
+        lacking.append(age_label(15, edges[0]))
+    is_open = math.isinf(groups.end) and edges[-1] > groups.starts[-1]  # its group then holds all the later births
+    if edges[-1] < 50 and last > (_FADED if edges[-1] < 45 else _HIGHEST_AT_45) and not is_open:
+        lacking.append(age_label(edges[-1], 50))
+    if lacking:
+        table.notes.append(
+            f"the ages {' and '.join(lacking).replace('-', '–')} are missing, although fertility is high beside them. "
+            "They were given no births, so the TFR and the mean age may be well off. Add them, with 0 if that is right."
+        )
 
 
 def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, table: Table) -> Array:

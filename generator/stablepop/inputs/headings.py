@@ -12,13 +12,14 @@ from stablepop.inputs.words import SEX_OF_WORD, fold, words_of
 
 AGE_ROLES = ("age", "age_start")
 FIGURES = ("value", "unknown", "weight")  # the roles of columns that may hold figures
-_TIME = re.compile(rf"(?<!\d){YEAR}(?:-\d\d-\d\d|(?: ?[-_./] ?| to ){YEAR})?(?!\d)")
+_TIME = re.compile(rf"(?<!\d){YEAR}(?:-\d\d-\d\d|(?: ?[-_./] ?| to ){YEAR}|[-/]\d\d(?![-+]))?(?!\d)")
 _REFERENCE_DAY = re.compile(r"(?<!\d)1(?:st|er|o)? ?(?:de )?(?:jan\w*|jul\w*|juillet|enero)")
 _AGES = re.compile(
     r"(?<!\d)(?:\d{1,3} ?(?:-|to|a| ) ?\d{1,3}"
     r"|\d{1,3} ?(?:\+|plus|(?:and|or|et|ou|y|e) (?:over|above|older|plus|mas|mais))"
     r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3})(?!\d)"
 )
+_TIMES_1000 = re.compile(r"x ?1[ ,.]?000(?!\d)")  # counts in thousands, or else rates per 1,000
 _RUN_TOGETHER = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)"
     r"|(?i:(?<=^[mf])(?=pop)|(?<=pop)(?=\d))"
@@ -40,10 +41,32 @@ class Heading:
     per: float = 1
     unit: float = 1
     share: bool = False
+    percent: bool = False  # a share that is out of 100, as a "proportion" is not
     states_unit: bool = False
     pair: str = ""  # pop1 goes with year1
     qualifier: str = ""  # words that were not understood, as in "urban males"
     by_user: bool = False
+    sex_by_user: bool = False
+    signed: bool = False  # whether its cells, or a column of units, say per cent or per 1,000
+
+    @property
+    def per_person(self) -> bool:
+        """Whether its figures are said to be fractions of some number of people, and so no counts."""
+        return self.share or self.signed or (self.per > 1 and not _TIMES_1000.search(fold(self.text)))
+
+    @property
+    def divisor(self) -> float:
+        """What turns its figures into rates per person."""
+        return 100 if self.percent else self.per
+
+
+def unit_words(heading: Heading) -> str:
+    """The unit that a heading states, if any."""
+    if heading.share:
+        return "shares or percentages"
+    if heading.per > 1:
+        return f"per {heading.per:,.0f}"
+    return {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e6: "millions"}.get(heading.unit, "")
 
 
 def slug_of(text: str) -> str:
@@ -97,12 +120,13 @@ def parse_heading(text: str) -> Heading:
 
 def _value_heading(text: str, slug: str) -> Heading:
     rest = undivided(fold(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " "))
-    per, times = per_of(rest), re.search(r"x ?1[ ,.]?000(?!\d)", rest)
+    per, times = per_of(rest), _TIMES_1000.search(rest)
     rest, as_written = known.AS_WRITTEN.subn(" ", known.PER.sub(" ", rest))
     dated = _TIME.search(rest.replace(" ", "_")) or _TIME.search(rest)
     rest = rest[: dated.start()] + " " + rest[dated.end() :] if dated else rest
     rest, thousands = re.subn(known.THOUSANDS, " ", _REFERENCE_DAY.sub(" ", rest))
     rest, millions = re.subn(known.MILLIONS, " ", rest)
+    percent = any(re.match("%|pc|per|po[ur]", word) for word in known.SHARE.findall(rest))
     rest, share = known.SHARE.subn(lambda match: " asfr " if "asfr" in match[0] else " ", rest)
     measure, words = _take_measure(" ".join(words_of(rest)))
     ages = None if measure in known.LIFE_TABLE else _AGES.search(rest)
@@ -135,6 +159,7 @@ def _value_heading(text: str, slug: str) -> Heading:
         per=per,
         unit=1e6 if millions else 1e3 if thousands else 1,
         share=bool(share),
+        percent=percent,
         states_unit=states_unit,
         pair=pair,
         qualifier=" ".join(unknown),
@@ -168,6 +193,7 @@ def merged(outer: Heading, inner: Heading) -> Heading:
         per=scale.per,
         unit=scale.unit,
         share=scale.share,
+        percent=scale.percent,
         states_unit=scale.states_unit,
         pair=inner.pair,
         qualifier=inner.qualifier if explains else f"{outer.qualifier} {inner.qualifier}".strip(),

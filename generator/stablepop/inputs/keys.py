@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
+from stablepop.inputs.row_units import is_multiplier
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.words import label_of
 
@@ -20,7 +21,9 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
     keys = [
         column
         for column in sheet.with_role("key")
-        if not any(_codes(texts[column], own) for own in ages) and not (column.heading.key == "unit" and measures)
+        if not any(_codes(texts[column], own) for own in ages)
+        and not (column.heading.key == "unit" and measures)
+        and not (is_multiplier(column.heading) and len(column.distinct()) > 1)  # each row is scaled by its own
     ]
     if spare:
         tables = _combined(size, *(texts[column] for column in (*keys, *sheet.with_role("time"))))

@@ -68,7 +68,7 @@ def check_rates(ages: Array, values: Array, measure: str, series: AgeValues, tab
         )
     if measure == "mx" and np.count_nonzero(values > 1) * 2 > values.size:
         table.notes.append(f"most death rates are above 1. {give_unit(series, 'mx')}")
-    divided = heading.per > 1 or heading.share or heading.text == "deaths / population"
+    divided = heading.per_person or heading.text == "deaths / population"
     if divided and ages[-1] >= 70 and np.nanmax(values[ages >= 65]) < 2e-3:
         unit = "the deaths and the population may be in different units" if "/" in heading.text else "check its unit"
         raise StablepopError(f'{table.name}: by "{heading.text}" hardly anyone dies at any age, so {unit}.')
@@ -77,8 +77,9 @@ def check_rates(ages: Array, values: Array, measure: str, series: AgeValues, tab
 def check_last_rate(ages: Array, rates: Array, series: AgeValues, table: Table) -> None:
     """Many call qx a "mortality rate". It is exactly 1 in the open group, as mx may be only at the oldest ages."""
     heading = series.heading
-    in_words = re.search(r"(?i)rate|taux|ta[sx]a", heading.text) and not heading.by_user
-    if in_words and ages[-1] <= 100 and rates[-1] == 1 > rates[:-1].max():
+    in_words = re.search(r"(?i)rate|taux|ta[sx]a", heading.text)
+    oldest = 100 if in_words else 90  # under the symbol mx, the UN caps its rates at 100+ at 1
+    if not heading.by_user and ages[-1] <= oldest and rates[-1] == 1 > rates[:-1].max():
         table.notes.append(
             f'"{heading.text}" was read as death rates, but ends in exactly 1 as probabilities of dying do. If it '
             f"holds those, give {as_column(heading.text, 'qx')}."

@@ -32,6 +32,10 @@ def meant(heading: Heading | str, meaning: str) -> Heading:
     return replace(both, text=heading.text, key=slug, measure=measure, sex=given.sex or heading.sex, qualifier="")
 
 
+def _by_user(heading: Heading, meaning: str) -> Heading:
+    return replace(meant(heading, meaning), sex_by_user=parse_heading(meaning).sex is not None)
+
+
 def check_meaning(heading: object, meaning: object) -> None:
     if not (isinstance(heading, str) and isinstance(meaning, str)):
         raise StablepopError('columns must map headings to meanings, such as {"H": "male"}.')
@@ -65,8 +69,8 @@ class Meanings:
         for number, heading in enumerate(headings, 1):
             meaning = self.given.get(f"#{number}") or self.of(heading.text, titles)
             if meaning:
-                heading = replace(meant(heading, meaning), by_user=True)
+                heading = replace(_by_user(heading, meaning), by_user=True)
             elif heading.role == "value" and not heading.measure and (meaning := self.of(EVERY_VALUE)):
-                heading = replace(meant(heading, meaning), qualifier=heading.qualifier)
+                heading = replace(_by_user(heading, meaning), qualifier=heading.qualifier)
             found.append(heading)
         return found

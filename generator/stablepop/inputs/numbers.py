@@ -14,7 +14,10 @@ from stablepop.inputs.words import fold, unmarked
 
 _BLANKS = frozenset(("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--"))
 _LARGEST = 1e100
-_FLAGS = re.compile(r"(?<=\d)(?: ?(?:\*+|%|\(\w\)|\[\w\])| [bcdefinpsuz]{1,3})$|(?<=^:) ?[a-z@]{1,4}$")
+_FLAGS = re.compile(r"(?<=\d)(?: ?(?:\*+|\(\w\)|\[\w\])| [bcdefinpsuz]{1,3})$|(?<=^:) ?[a-z@]{1,4}$")
+SIGNS = {"%": 100, "‰": 1000, "‱": 10_000}
+"""What a figure is divided by when one of these follows it."""
+_SIGN = re.compile(rf"(?<=\d) ?([{''.join(SIGNS)}])(?![\d.,])")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{2,3})*[ ']\d{3}(?:[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
@@ -27,7 +30,8 @@ _WRITTEN_WITH = {
 
 
 def _bare(cell: Cell) -> str:
-    text = _FLAGS.sub("", fold(unmarked(text_of(cell))))
+    """The digits of a cell, without its flags and its sign of per cent. `per_of_cells` reads that sign."""
+    text = _FLAGS.sub("", _SIGN.sub("", fold(unmarked(text_of(cell)))))
     return re.sub("[ ']", "", text) if _SPACED.fullmatch(text) else text
 
 
@@ -40,6 +44,15 @@ def is_number(cell: Cell) -> bool:
 
 def is_blank(cell: Cell) -> bool:
     return cell == "" or (isinstance(cell, str) and _bare(cell) in _BLANKS)
+
+
+def per_of_cells(cells: Sequence[Cell]) -> Array:
+    """100 for each cell such as "2.5%", 1,000 for one such as "25 ‰", and 1 for the others."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if not _SIGN.search(fold(" ".join(texts))):  # nearly every column, so it is settled in one pass
+        return np.ones(len(cells))
+    signs = [_SIGN.search(fold(text_of(cell))) for cell in cells]
+    return floats([SIGNS[sign[1]] if sign else 1 for sign in signs])
 
 
 def _proven_mark(cells: Sequence[Cell]) -> str | None:

@@ -27,12 +27,12 @@ class Reader:
     pickers: Sequence[Picker]
     by_age: bool = True
     usual_sex: str | None = None  # whom figures are of where they name no sex
-    prepare: Callable[[Sheet], Sheet] = lambda sheet: sheet
+    prepare: Callable[[list[Sheet]], list[Sheet]] = lambda sheets: sheets
 
 
 def pick(sheets: list[Sheet], reader: Reader) -> tuple[list[tuple[Sheet, list[Column]]], list[Sheet]]:
     """The sheets that are used, each with its value columns under their measures, and the sheets that are not."""
-    sheets = [sheet if sheet.faults else _spread(reader.prepare(sheet)) for sheet in sheets]
+    sheets = [sheet if sheet.faults else _spread(sheet) for sheet in reader.prepare(sheets)]
     for picker in reader.pickers:
         if used := [sheet for sheet in sheets if picker(_named_by_user(sheet.columns))]:
             break

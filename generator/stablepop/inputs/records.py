@@ -13,12 +13,25 @@ from stablepop.inputs.numbers import NumberReader
 from stablepop.inputs.sheet import Column, Sheet
 
 
-def as_counts(sheet: Sheet) -> Sheet:
-    """The sheet added up if it plainly holds person records, and else as it is."""
-    ages, weights = sheet.with_role("age"), [column for column in sheet.columns if is_weight(column.heading)]
-    naming = sheet.with_role("key", "time", "sex")
-    if not ages or not _are_records(sheet, weights, [*naming, *ages]):
-        return sheet
+def as_counts(sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets, with those that hold person records added up.
+
+    A few people do not show that they are records. They are if another sheet with the same headings plainly is.
+    """
+    of_records = {_headings(sheet) for sheet in sheets if not sheet.faults and _are_records(sheet)}
+    return [_added_up(sheet) if _headings(sheet) in of_records and not sheet.faults else sheet for sheet in sheets]
+
+
+def _headings(sheet: Sheet) -> tuple[Heading, ...]:
+    return tuple(column.heading for column in sheet.columns if column.position is not None)
+
+
+def _weight_columns(sheet: Sheet) -> list[Column]:
+    return [column for column in sheet.columns if is_weight(column.heading)]
+
+
+def _added_up(sheet: Sheet) -> Sheet:
+    ages, weights, naming = sheet.with_role("age"), _weight_columns(sheet), sheet.with_role("key", "time", "sex")
     weights = [column for column in weights if column.heading.role == "weight"] or weights
     if len(weights) > 1:
         raise StablepopError(
@@ -41,10 +54,16 @@ def as_counts(sheet: Sheet) -> Sheet:
     columns.append(Column(heading, [sums[cell] for cell in cells], weight.position if weight else None))
     how = f'"{weight.title}" was added up' if weight else "they were counted"
     note = f"the {len(sheet.rows):,} rows are person records, so {how} by age and sex."
+    # What a caption or the name of the sheet says still tells this table from the others.
+    names = [column for column in sheet.with_role("ignored") if column.position is None]
+    columns += [replace(column, cells=[column.cells[0]] * len(cells)) for column in names]
     return replace(sheet, columns=columns, rows=[first[group] for group, _ in cells], notes=(*sheet.notes, note))
 
 
-def _are_records(sheet: Sheet, weights: list[Column], naming: list[Column]) -> bool:
+def _are_records(sheet: Sheet) -> bool:
+    if not sheet.with_role("age"):
+        return False
+    weights, naming = _weight_columns(sheet), sheet.with_role("key", "time", "sex", "age")
     if any(column.heading.role == "weight" for column in weights):
         return True
     others = [c for c in sheet.with_role("value", "unknown") if c not in weights and c.distinct()]

@@ -1,6 +1,7 @@
 """Which rows are data, and which of the others may be dropped."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from stablepop.inputs.age_labels import is_age, parse_age
@@ -8,14 +9,15 @@ from stablepop.inputs.grid import Cell, Row, text_of
 from stablepop.inputs.header import Header
 from stablepop.inputs.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
 from stablepop.inputs.meanings import Meanings
-from stablepop.inputs.numbers import is_number
+from stablepop.inputs.numbers import is_blank, is_number
 from stablepop.inputs.times import parse_time
-from stablepop.inputs.words import fold
+from stablepop.inputs.words import fold, parse_sex
 
 _FOOTNOTE = re.compile(
     r"(?i)\W*(?:source|fuente|fonte|(?:foot)?note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b"
     r"|#(?![A-Z])|[*©]"
 )
+_UNSTATED_AGES = ("997", "998", "999", "9999", "-1", "-8", "-9", "-99", "-999")  # the usual codes in person records
 _HOW = "Write it like 0, 1-4, 85+, Total or Not stated."
 
 
@@ -41,7 +43,7 @@ class RowTest:
 
         labels = {text: meaning for text, meaning in meanings.given.items() if _is_label(text, meaning)}
         if any(map(is_weight, header.headings)):
-            labels = {"999": "Not stated", "998": "Not stated", **labels}
+            labels = dict.fromkeys(_UNSTATED_AGES, "Not stated") | labels
         anchor = next(iter(having(*AGE_ROLES)), None)
         relabels = Meanings(labels) if labels and anchor is not None else None
         return cls(header, anchor, having(*FIGURES), having("time"), relabels)
@@ -66,6 +68,25 @@ class RowTest:
             kind = self._kinds[cell] = label.kind if label and label.kind != "summary" else ""
         # "Total" with no figures is the caption of a block for both sexes.
         return self.has_figures(row) if kind == "total" else bool(kind)
+
+    def as_person(self, row: Row) -> Row | None:
+        """A row that `is_data` denies, in a table with no figures: the person that it is, or None for a caption.
+
+        An age that is blank or coded as unknown becomes "Not stated". Any other stays, to be refused.
+        """
+        texts = [text_of(cell) for cell in row]
+        if self.anchor is None or parse_age(age := texts[self.anchor]) or is_footnote(texts[0]):
+            return None
+        columns = list(zip(self.header.headings, texts, strict=True))
+        has_sex = any(heading.role == "sex" and parse_sex(text) for heading, text in columns)
+        is_full = all(text for heading, text in columns if heading.text and heading.role not in AGE_ROLES)
+        coded = age in _UNSTATED_AGES
+        if not (coded or has_sex or (is_full and (age or len(columns) > 2))):
+            return None
+        return [*row[: self.anchor], "Not stated" if coded or is_blank(age) else age, *row[self.anchor + 1 :]]
+
+    def no_age(self, row: Sequence[Cell]) -> str:
+        return f'"{text_of(row[self.anchor or 0])[:40]}" is not an age or an age group. {_HOW}'
 
     def _sums_years(self, row: Row) -> bool:
         return bool(self.dates) and fold(text_of(row[0])) == "total"
@@ -102,7 +123,7 @@ def why_not_data(texts: list[str], test: RowTest, positions: list[int]) -> str |
     if len(age.split()) > 3 and all(map(parse_time, numbers)):  # "Census of the north, 1961"
         return None
     if age:
-        return f'"{age[:40]}" is not an age or an age group. {_HOW}'
+        return test.no_age(texts)
     if any((label := parse_age(texts[n])) and label.kind == "total" for n in positions[:2]):
         return None
     titled = sum(bool(test.header.headings[n].text) for n in test.figures)

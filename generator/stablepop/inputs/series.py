@@ -10,14 +10,14 @@ import numpy as np
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.age_labels import parse_age
-from stablepop.inputs.headings import Heading, parse_heading
-from stablepop.inputs.numbers import NumberReader, is_blank
+from stablepop.inputs.headings import Heading
+from stablepop.inputs.numbers import SIGNS, NumberReader, is_blank, is_number
+from stablepop.inputs.row_units import RATES, row_multiples, with_row_pers
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.times import Time, day_comes_first, parse_time, serial_date
-from stablepop.inputs.words import fold, parse_sex
+from stablepop.inputs.words import parse_sex
 
 Keys = tuple[tuple[str, str], ...]
-_RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
 _YEARS = ("ax", "ex", "e0")
 _UNSTATED_SEX = "unstated"
 _IN_PEOPLE = re.compile(r"\((?:in |number of )?(?:persons|people|personnes|personas|pessoas)\)", re.IGNORECASE)
@@ -70,7 +70,8 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
     ages = _age_labels(sheet)
     named: dict[str, list[str]] = {}
     for column in keys:
-        named[column.heading.text.casefold() if column.heading.key in named else column.heading.key] = column.texts()
+        key = column.heading.text.casefold() if column.heading.key in named else column.heading.key
+        named[key] = _key_texts(column)
     times = {column.heading.pair: _times(sheet, column) for column in sheet.with_role("time")[::-1]}
     sexes = _sexes(sheet, ages)
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
@@ -78,9 +79,9 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
         groups[identity].append(index)
     if _UNSTATED_SEX in sexes:
         notes.append("the rows whose sex is not stated were left out.")
-    row_units = _row_units(sheet)
-    bundles = _bundles(sheet, values, row_units, notes, across=ages is None)
-    name, has_row_units = sheet.grid.name, bool(np.any(row_units != 1))
+    multiples = row_multiples(sheet)
+    bundles = _bundles(sheet, values, multiples, notes, across=ages is None)
+    name, has_row_units = sheet.grid.name, bool(np.any(multiples != 1))
     for members in groups.values():
         first = members[0]
         identity = tuple((key, texts[first]) for key, texts in named.items() if texts[first])
@@ -105,8 +106,14 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
             )
 
 
+def _key_texts(column: Column) -> list[str]:
+    """A figure such as a census's growth rate keeps the sign that its heading has."""
+    sign = next((sign for sign in SIGNS if sign in column.heading.text), "")
+    return [text + sign if sign and is_number(text) and sign not in text else text for text in column.texts()]
+
+
 def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> float | None:
-    if heading.share:
+    if heading.share or heading.signed:
         return None
     if heading.states_unit or heading.unit > 1 or has_row_units or _IN_PEOPLE.search(heading.text):
         return 1
@@ -114,15 +121,16 @@ def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> floa
 
 
 def _bundles(
-    sheet: Sheet, values: list[Column], row_units: Array | float, notes: list[str], *, across: bool
+    sheet: Sheet, values: list[Column], multiples: Array, notes: list[str], *, across: bool
 ) -> list[tuple[Column, tuple[str, ...], Array]]:
     """Each column as numbers. Columns that differ only in the ages that head them make one (row, age) block."""
     evidence = [column.unselected or column.cells for column in sheet.with_role("value")]
     reader = NumberReader(evidence, sheet.grid.delimiter, sheet.place, sheet.decimal_mark)
     bundles: list[tuple[Column, tuple[str, ...], Array]] = []
     by_age: defaultdict[object, list[tuple[Column, Array]]] = defaultdict(list)
-    for column in values:
-        heading, numbers = column.heading, _numbers(column, reader, row_units)
+    for written in values:
+        column, numbers = _in_units(sheet, written, reader, multiples, notes)
+        heading = column.heading
         if across and heading.age:
             by_age[heading.measure, heading.sex or "both", heading.time, heading.qualifier].append((column, numbers))
         else:
@@ -131,35 +139,43 @@ def _bundles(
     for members in by_age.values():
         ages = tuple(column.heading.age or "" for column, _ in members)
         if set(ages) != {"Total"}:
-            first = next(column for column, _ in members if column.heading.age != "Total")
+            aged = [column for column, _ in members if column.heading.age != "Total"]
+            first = next((column for column in aged if column.heading.signed), aged[0])
             bundles.append((first, ages, np.column_stack([numbers for _, numbers in members])))
     return bundles
 
 
-def _row_units(sheet: Sheet) -> Array | float:
-    """The multiplier that a column such as "Unit" gives to the counts of each row."""
-    for column in sheet.with_role("key"):
-        if column.heading.key == "unit":
-            units = {text: parse_heading(sheet.meaning_of(text)).unit for text in ("", *column.distinct())}
-            if fold(column.heading.text).endswith("mult"):  # SDMX gives the power of ten
-                units |= {"3": 1e3, "6": 1e6}
-            if max(units.values()) == 1:
-                continue
-            return np.array([units[text] for text in column.texts()], float)
-    return 1.0
-
-
-def _numbers(column: Column, reader: NumberReader, row_units: Array | float) -> Array:
-    """Counts as people, and rates as per person."""
+def _in_units(
+    sheet: Sheet, column: Column, reader: NumberReader, multiples: Array, notes: list[str]
+) -> tuple[Column, Array]:
+    """Counts as people, and rates as per person. The column comes back with the unit that its cells showed."""
     heading = column.heading
-    rate = heading.measure in _RATES
+    rate = heading.measure in RATES
     large = heading.per > 1000 if rate else heading.measure not in _YEARS and not heading.share
     numbers = reader.read(column.cells, column.unselected or column.cells, heading.text, counts=large)
-    if rate:
-        return numbers / (100 if heading.share and heading.measure in ("mx", "qx") else heading.per)
-    unit = heading.unit if heading.unit > 1 else row_units
-    scaled = large and heading.measure not in ("lx", "Lx") and np.any(unit != 1)
-    return np.round(numbers * unit, 6) if scaled else numbers
+    heading, numbers = with_row_pers(sheet, column, numbers, notes)
+    column = column.headed(heading)
+    if heading.measure == "asfr":
+        return column, numbers / heading.per  # in per cent it is a distribution, whose scale does not matter
+    if rate or (heading.measure == "migration" and heading.per_person):
+        return column, numbers / heading.divisor
+    if not large or heading.signed or heading.measure in ("lx", "Lx"):
+        return column, numbers
+    if heading.unit > 1:
+        _check_one_multiple(sheet, column, multiples)
+        return column, np.round(numbers * heading.unit, 6)
+    return column, np.round(numbers * multiples, 6) if np.any(multiples != 1) else numbers
+
+
+def _check_one_multiple(sheet: Sheet, column: Column, multiples: Array) -> None:
+    heading = column.heading
+    differing = (multiples != 1) & (multiples != heading.unit)
+    if differing.any() and not heading.by_user:
+        row = int(differing.argmax())
+        raise StablepopError(
+            f'{sheet.place(row)}: the unit of this row is {multiples[row]:,g}, but that of "{column.title}" is '
+            f"{heading.unit:,.0f}. Say which holds, as in {as_column(column.title, 'thousands')}."
+        )
 
 
 def _age_labels(sheet: Sheet) -> list[str] | None:

@@ -122,4 +122,6 @@ class Sheet:
 
     @property
     def states_sex(self) -> bool:
-        return any(c.heading.role == "sex" or c.heading.sex in ("male", "female") for c in self.columns)
+        """Whether a column says so. "Total" may be that of one sex, unless it is the user who says "both"."""
+        headings = [column.heading for column in self.columns]
+        return any(each.role == "sex" or each.sex in ("male", "female") or each.sex_by_user for each in headings)

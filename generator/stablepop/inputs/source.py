@@ -67,7 +67,12 @@ def source_path(source: Source) -> Path | None:
 def source_name(source: Source) -> str:
     """What messages call the source."""
     plain = unwrapped(source)[0]
-    return os.fspath(plain) if isinstance(plain, str | os.PathLike) else "the data frame"
+    return as_text(os.fspath(plain)) if isinstance(plain, str | os.PathLike) else "the data frame"
+
+
+def as_text(name: str) -> str:
+    """A file's name with any bytes that are not UTF-8 spelt out, so that a table of results can hold it."""
+    return name.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
 
 def check_size(name: str, size: int, limit: int | None = None) -> None:

@@ -1,5 +1,7 @@
 """Sources as tables: the series of one place and time, by sex and measure."""
 
+import calendar
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stablepop.errors import StablepopError, as_column, setting, suggest, warn
+from stablepop.inputs.grid import text_of
 from stablepop.inputs.keys import key_columns
 from stablepop.inputs.loading import Book, read_book
 from stablepop.inputs.picking import Reader, left_out, not_understood, pick
@@ -16,10 +19,12 @@ from stablepop.inputs.selection import Only, Selection, parse_selection, select_
 from stablepop.inputs.series import AgeValues, Keys, read_series
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.source import FileError, Select, Sources, listed, source_name, source_path
-from stablepop.inputs.times import Time
+from stablepop.inputs.times import Time, parse_time, shows_months
 from stablepop.inputs.words import fold, label_of
 
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
+_FIGURE = re.compile(r"\d[\d,]*(?:\.\d+)?")
+_MOST_OF_A_KIND = 5  # more would push the other kinds of warning off the screen
 Picked = list[tuple[Sheet, list[Column]]]
 
 
@@ -96,7 +101,7 @@ def tables_of(picked: Picked, selection: Selection, reader: Reader, name: str) -
     warnings: dict[str, None] = {}
     for sheet, values in picked:
         notes, keys = list(sheet.notes), key_columns(sheet, values)
-        series += read_series(sheet, keys, values, notes)
+        series += _with_months(sheet, list(read_series(sheet, keys, values, notes)), notes)
         if left := not_understood(sheet, [*keys, *values]):
             _check_lone_initial(sheet, values, left)
             notes.append(left_out(left))
@@ -116,6 +121,35 @@ def tables_of(picked: Picked, selection: Selection, reader: Reader, name: str) -
     if selection.sex != reader.usual_sex or any(one.sex != "both" for one in series):
         series = _of_sex(series, selection.sex, name)
     return _gather(series, name, picked[0][0].grid.stem, by_age=reader.by_age)
+
+
+def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[str]) -> list[AgeValues]:
+    """The series with each time such as 2005-10 settled as a period, or else as a month."""
+    doubtful = next((one.time for one in series if one.time and one.time.as_month), None)
+    if doubtful is None or doubtful.period is None:
+        return series
+    # The rows that were not selected are evidence too.
+    texts = {text_of(cell) for column in sheet.with_role("time") for cell in set(column.unselected or column.cells)}
+    times = [*map(parse_time, texts), *(column.heading.time for column in sheet.columns)]
+    months = shows_months([time for time in times if time])
+    if months is None:
+        # People are counted on a day. Events and rates are of a period, unless the heading speaks of dates.
+        headed_as_dates = any(re.search("date|fecha", column.heading.key) for column in sheet.with_role("time"))
+        months = headed_as_dates or all(one.heading.measure == "population" for one in series)
+        start, end = doubtful.period
+        month = int(doubtful.text[-2:])
+        readings = [
+            (f"the period {start:g}-{end:g}", f"{start:g}-{end:g}"),
+            (f"{calendar.month_name[month]} {start:g}", f"{start:g}-{month:02}-15"),
+        ]
+        (taken, _), (other, written) = readings[::-1] if months else readings
+        notes.append(f'"{doubtful.text}" was read as {taken}. If it means {other}, write {written}.')
+    if not months:
+        return series
+    return [
+        replace(one, time=Time(one.time.as_month, None, one.time.text)) if one.time and one.time.as_month else one
+        for one in series
+    ]
 
 
 def _check_lone_initial(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
@@ -215,13 +249,27 @@ def _telling_keys(places: list[Keys]) -> set[str]:
     return telling
 
 
+def _largest_figure(note: str) -> float:
+    return max((float(figure.replace(",", "")) for figure in _FIGURE.findall(note)), default=0)
+
+
 def report_notes(tables: Sequence[Table]) -> None:
-    """Warn once of each kind of note, however many tables share it."""
-    kinds: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    """Warn of every note, and once of one that several tables share.
+
+    Of very many that differ only in their figures, those with the largest are given and the others are counted.
+    """
+    kinds: defaultdict[str, dict[str, list[str]]] = defaultdict(dict)
     for table in tables:
-        for note in table.notes:
-            kinds[" ".join(note.split()[-4:])].setdefault(table.name, note)
-    for notes in kinds.values():
-        name, note = next(iter(notes.items()))
-        others = f" Likewise in {len(notes) - 1:,} more of the tables." if len(notes) > 1 else ""
-        warn(f"{name}: {note}{others}")
+        for note in dict.fromkeys(table.notes):
+            kinds[_FIGURE.sub("", note)].setdefault(note, []).append(table.name)
+    for names in kinds.values():
+        notes = list(names)
+        if len(notes) > _MOST_OF_A_KIND:
+            notes.sort(key=_largest_figure, reverse=True)
+        shown, counted = notes[:_MOST_OF_A_KIND], notes[_MOST_OF_A_KIND:]
+        for note in shown:
+            first, *others = names[note]
+            if note == shown[-1]:
+                others += [name for each in counted for name in names[each]]
+            likewise = f" Likewise in {len(others):,} more of the tables." if others else ""
+            warn(f"{first}: {note}{likewise}")

@@ -50,6 +50,8 @@ def is_lower_tier(main: list[Heading], row: list[Heading]) -> bool:
         return False
     if any(is_number(heading.text) and not heading.time for heading in cells):
         return False
+    if [over.role for over, heading in zip(main, row, strict=False) if heading.sex] == ["sex"]:
+        return False  # one sex under "sex" is a person's
     named = under.text in ("", main[anchor].text) or sum(map(_understood, cells)) > 1  # else a remark with commas
     return (named and len({heading.text for heading in cells}) > 1) or any(heading.states_unit for heading in cells)
 

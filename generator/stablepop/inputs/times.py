@@ -4,6 +4,7 @@ import calendar
 import datetime
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ _MONTHS = (
     "sep set|oct okt out ott|nov|dec dez dic"
 )
 _MONTH_OF = {start: n for n, starts in enumerate(_MONTHS.split("|"), 1) for start in starts.split()}
+_LONGEST_LIKE_A_MONTH = 12  # years, as in 2000-12. A longer period would end in a number that is no month
 _CLOCK = re.compile(r"[ t]\d\d?:\d\d.*$")
 
 
@@ -24,6 +26,8 @@ class Time(NamedTuple):
     year: float
     period: tuple[float, float] | None
     text: str
+    as_month: float | None = None
+    """Where a period such as 2005-10 may also be a month, the decimal year of that month's middle."""
 
 
 def date_parts(text: str) -> tuple[list[int], int | None] | None:
@@ -50,13 +54,34 @@ def parse_time(text: str, day_first: bool | None = None) -> Time | None:
         return Time(float(match[1].replace(",", ".")), None, text)
     if match := re.fullmatch(rf"({YEAR}) ?(?:[-/_.]|to) ?({YEAR}|1[3-9]|[2-9]\d)", plain):
         start, end = int(match[1]), int(match[2])
-        end += start // 100 * 100 if end < 100 else 0
-        end += (end - start) % 5 == 4 or end == start  # 1960-1964 includes its last year
-        return Time((start + end) / 2, (float(start), float(end)), text) if end > start else None
+        return _period(start, end if end > 99 else start // 100 * 100 + end, text)
     date = _parse_date(plain, day_first)
-    if date is None:
-        return None
-    return Time(date.year + (date.timetuple().tm_yday - 1) / (365 + calendar.isleap(date.year)), None, text)
+    year = date.year + (date.timetuple().tm_yday - 1) / (365 + calendar.isleap(date.year)) if date else None
+    if match := re.fullmatch(rf"({YEAR}) ?(?:[-/_]|to) ?(0\d|1[0-2])", plain):
+        start = int(match[1])
+        length = (int(match[2]) - start) % 100  # 1995-00 runs into the next century
+        if 0 < length <= _LONGEST_LIKE_A_MONTH and (period := _period(start, start + length, text)):
+            return period._replace(as_month=year if text.isascii() else None)  # no month follows an en dash
+    return Time(year, None, text) if year else None
+
+
+def _period(start: int, end: int, text: str) -> Time | None:
+    if (end - start) % 5 == 4 or end == start:  # 1960-1964 includes its last year
+        end += 1
+    return Time((start + end) / 2, (float(start), float(end)), text) if end > start else None
+
+
+def shows_months(times: Collection[Time]) -> bool | None:
+    """Whether the other times of a table show those such as 2005-10 to be months, or periods. None if neither."""
+    periods = {time.period for time in times if time.period}
+    starts = {start for start, _ in periods}
+    has_dates = any(time.period is None and not re.fullmatch(r"[\d.,]+[-+*]?", time.text) for time in times)
+    if has_dates or len(starts) < len(periods):
+        return True
+    follow_on = any(end in starts for _, end in periods)
+    if follow_on or any(time.period and time.as_month is None for time in times):
+        return False
+    return None
 
 
 def day_comes_first(texts: list[str]) -> bool | None:

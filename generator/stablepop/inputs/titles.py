@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from stablepop.errors import as_column
 from stablepop.inputs import vocabulary as known
-from stablepop.inputs.headings import Heading, measures_in, per_of
+from stablepop.inputs.headings import Heading, measures_in, parse_heading, per_of, unit_words
+from stablepop.inputs.meanings import EVERY_VALUE
 from stablepop.inputs.rows import is_footnote
 from stablepop.inputs.sheet import Sheet
 from stablepop.inputs.units import unit_in
@@ -13,7 +14,6 @@ from stablepop.inputs.words import fold, sex_in_title
 
 _COUNTS = ("population", "deaths", "births", "migration")
 _RATES = ("mx", "qx", "asfr")
-_PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
 _UNIT_IN_NAME = re.compile(
     r"\b(?:thousands|milliers|milhares|millares|en miles|1?000s|x ?1000|in 1000|(?P<millions>millions|millones))\b"
 )
@@ -26,39 +26,72 @@ _NAMES = re.compile(
 
 def with_titles(sheet: Sheet) -> Sheet:
     """A block's own caption comes before the title of the page, and a heading before both."""
-    if not sheet.states_sex and (sex := sex_in_title(sheet.caption or sheet.title)):
-        sheet = sheet.with_constant("sex", sex)
     if sheet.has_ages and not sheet.with_role("measure"):
         own = sheet.caption.rpartition("\n")[2]
         ratios = sheet.caption != sheet.title and measures_in(own) == ["other"]
         sheet = about(sheet, "other" if ratios else subject_of(own) or subject_of(sheet.title))
+    return _with_unit(_with_sex(sheet))
+
+
+def aloud(sheet: Sheet, note: str) -> Sheet:
+    """The sheet with a note on what a title decided. A known publisher's titles are part of its format."""
+    return sheet if sheet.publisher else replace(sheet, notes=(*sheet.notes, note))
+
+
+def _title_of(headings: list[Heading]) -> str:
+    """How the user names these columns of figures, to say what they mean."""
+    if len(headings) > 1 and not parse_heading(headings[0].text).measure and headings[0].role == "value":
+        return EVERY_VALUE
+    return headings[0].text if headings else "HEADING"
+
+
+def _figures(sheet: Sheet) -> list[Heading]:
+    columns = sheet.with_role("value") or [column for column in sheet.with_role("unknown") if column.is_numeric()]
+    return [column.heading for column in columns]
+
+
+def _with_sex(sheet: Sheet) -> Sheet:
+    sex = sex_in_title(sheet.caption or sheet.title)
+    if sheet.states_sex or not sex:
+        return sheet
+    titled = sheet.with_constant("sex", sex)
+    if {column.heading.measure for column in sheet.with_role("value")} == {"asfr"}:  # it is of women in any case
+        return titled
+    advice = as_column(_title_of(_figures(sheet)), "both")
+    return aloud(titled, f"the title names {sex}s, so the table was read as theirs. If it is not, give {advice}.")
+
+
+def _with_unit(sheet: Sheet) -> Sheet:
     lines = [fold(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
     values = [column.heading for column in sheet.with_role("value")]
     one_measure = len({heading.measure for heading in values}) == 1
     per = next((per for line in lines if (per := per_of(line)) > 1), 1) if one_measure else 1
     caption = fold(sheet.caption)
-    percent = bool(_PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
+    percent = bool(known.PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
     corner = [column.heading.text for column in sheet.with_role("age") if "(" in column.heading.text]
     elsewhere = [*corner, *sheet.footer.splitlines(), *[sheet.grid.sheet] * ("(" in sheet.grid.sheet)]
     unit, after = unit_in([*lines, *map(fold, elsewhere)])
     counts = {heading.measure for heading in values if heading.measure in _COUNTS and not heading.states_unit}
     spared = set(measures_in(after)) if len(counts) > 1 else set()  # "Population (thousands) and deaths"
-    if unit > 1 and len(counts - spared) > 1:
-        note = f"the unit of the title was applied to {' and '.join(sorted(counts - spared))} alike."
-        note += f" If that is wrong, give {as_column('HEADING', 'units')}."
-        sheet = replace(sheet, notes=(*sheet.notes, note))
 
     def completed(heading: Heading) -> Heading:
         if heading.states_unit:
             return heading
-        if percent and one_measure and heading.measure in ("", "asfr", *_COUNTS) and per == 1:
-            return replace(heading, share=True)
+        if percent and one_measure and heading.measure in ("", *_RATES, *_COUNTS) and per == 1:
+            return replace(heading, share=True, percent=True)
         if heading.measure in ("", *_COUNTS) and unit > 1:
             return heading if heading.measure in spared else replace(heading, unit=unit)
         if heading.measure in _RATES and not one_measure:
             return replace(heading, per=_per_of_measure(heading.measure, lines))
-        return heading if heading.measure in ("population", "migration") else replace(heading, per=per)
+        return heading if heading.measure == "population" else replace(heading, per=per)
 
+    changed = [completed(heading) for heading in _figures(sheet) if completed(heading) != heading]
+    if changed:
+        units = " or ".join(dict.fromkeys(map(unit_words, changed)))
+        measures = sorted({heading.measure for heading in changed})
+        what = f"{' and '.join(measures)} alike" if len(measures) > 1 and all(measures) else "the figures"
+        note = f"the unit of the title ({units}) was applied to {what}."
+        sheet = aloud(sheet, f"{note} If that is wrong, give {as_column(_title_of(changed), 'units')}.")
     return sheet.reheaded(completed, "value", "unknown")
 
 
@@ -75,6 +108,20 @@ def with_doubt_of_unit(sheet: Sheet) -> Sheet:
         f"If they are in {unit}, give {as_column(heading, unit)}."
     )
     return replace(sheet, notes=(*sheet.notes, note))
+
+
+def with_doubt_of_period(sheet: Sheet) -> Sheet:
+    """A title's period may be the years that the counts add up, or those over which they were averaged."""
+    times = [parse_heading(line).time for line in (sheet.caption or sheet.title).splitlines()]
+    period = next((time for time in times if time and time.period), None)
+    if period is None or sheet.has_years:
+        return sheet
+    advice = as_column(_title_of(_figures(sheet)), period.text)
+    return aloud(
+        sheet,
+        f"the title names {period.text}, but the figures were read as those of one year. "
+        f"If they are of the whole period, give {advice}.",
+    )
 
 
 def _per_of_measure(measure: str, lines: list[str]) -> float:

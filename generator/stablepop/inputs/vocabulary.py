@@ -17,13 +17,15 @@ ROLES = {
     r"|lastobserved|lastupdate|midperiod|age(grp)?(span|int|width)|(age)?intervaln|width|openinterval|sexid"
     r"|yearofbirth|birthyear|anneedenaissance|anodenacimiento|anodenascimento|notas?|observaciones|amplitude?",
 }
+# A column that holds nothing but what the figures are to be multiplied by, as SDMX and Statistics Canada have.
+MULTIPLIER = r"scalarfactor|powercode(code)?|unitmult(iplier)?"
 KEYS = {
     "country": r"country(name|orarea)?|location(name)?|geo(labels)?|refarea|entity|pays|pais|regionsubregion.*",
     "country_code": r"(country|location|loc|m49)(code|id)|code|cod|iso3?(code)?",
     "family": r"family|type",
     "label": r"label",
     "level": r"level",
-    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|scalarfactor|powercode|unitmult",
+    "unit": r"units?(ofmeasure|measure)?|unite|unidad|unidade|" + MULTIPLIER,
 }
 # A heading with one of these words, and no measure or sex, is of a column of ages.
 AGE_WORDS = re.compile(r"\b(?:ages?|edad(?:es)?|idades?|etari[oa]s?|etareos?|agegroups?)\b")
@@ -123,6 +125,8 @@ THOUSANDS = (
 DIVIDED = re.compile(r"\b(pop(?:ulation)?|persons|people|inhabitants) ?/ ?1[ ,.]?000(?!\d|[ ,.]\d| ?[a-z])")
 """A population over 1,000 is in thousands, where deaths or births over 1,000 are rates."""
 MILLIONS = r"millions?|millones|milhoes"
+PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
+"""Per cent as a unit, and not in a figure such as "a 10 % sample"."""
 SHARE = re.compile(
     r"%|per ?cent(?:age)?|po(?:ur|r) ?c(?:ent|ien)\w*|(?<![a-z])(?:pct|pasfrs?|shares?|proportions?|proporc(?:ion|ao)"
     r"|distribu(?:tion|cion|icao)|repartition|percentual|pattern|weights?)(?![a-z])"

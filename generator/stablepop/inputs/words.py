@@ -14,6 +14,22 @@ _SEX_WORDS = {
 }
 SEX_OF_WORD = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
 _AROUND_SEXES = re.compile(r"sexe?s?|sexos?|genders?|and|et|y|e|combined|reunis|les|des|os")
+_CLAUSE_END = re.compile(r"[:;|()\[\]\n]|\. | [-–—] ")
+# Words that make a clause the name of an office, a study or a publication.
+_BODY = re.compile(
+    r"\b(?:minist\w+|depart[ae]?ment\w*|dept|office|oficina|bureau|agenc\w+|comm?iss?[ia]\w+|council|conse[ijl]\w+"
+    r"|committee|institut\w+|secretar\w+|direc\w+|division|unit|cent(?:er|re|ro)|foundation|fund|associa\w+|union"
+    r"|federa\w+|league|organi[sz]a\w+|universi\w+|college|hospital|survey|study|enquete|encuesta|pesquisa|project"
+    r"|program\w*|initiative|observato\w+|report|affairs|empowerment|un women|onu (?:femmes|mujeres|mulheres))\b"
+)
+_AMONG_OTHERS = re.compile(
+    r"\b(?:women|femmes?|mujer(?:es)?|mulher(?:es)?) (?:and |et |y |e )?(?:\w{1,3} ){0,2}"
+    r"(?:child\w*|youth|famil\w+|enfan\w+|nin[oe]\w+|crianca\w*)\b(?<!childbearing)"
+)
+_OF_A_TABLE = re.compile(
+    r"\b(?:fe)?males\b|\b(?:(?:fe)?male|women(?: s)?|men(?: s)?) (?:population|deaths|life tables?|by age|aged)\b"
+    r"|\b(?:population|poblacion|populacao|number|tables?|deaths) (?:of |for |des |de )?(?:the )?\w+"
+)
 
 
 def fold(text: str) -> str:
@@ -54,9 +70,20 @@ def parse_sex(text: str) -> str | None:
     return named.pop() if len(named) == 1 else "both"
 
 
+def _without_names(clause: str) -> str:
+    """A clause of a title without the women or men that are part of a name, or are only some of its subjects."""
+    words = " ".join(words_of(clause))
+    if not (_BODY.search(words) or _AMONG_OTHERS.search(words)):
+        return clause
+    # "Statistical Office, women" and "Office of Statistics, female population" still say whose table it is.
+    last = clause.rpartition(",")[2]
+    return last if parse_sex(last) else " ".join(_OF_A_TABLE.findall(words))
+
+
 def sex_in_title(text: str) -> str | None:
     """The one sex that a title names, if it names just one."""
     text = re.sub(r"(?i)\b(?:per|par|por) (?:woman|femme|mujer|mulher)\b|\w+ per 100(?![ ,.]?\d)", " ", text)
+    text = " ".join(map(_without_names, _CLAUSE_END.split(text)))
     words = {word for word in words_of(text) if len(word) > 2 and word != "man"}  # as in the Isle of Man
     named = {SEX_OF_WORD.get(word) for word in words} & {"male", "female"}
     return named.pop() if len(named) == 1 and not words & {"both", "ambos"} else None

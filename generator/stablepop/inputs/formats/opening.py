@@ -17,7 +17,7 @@ from stablepop.inputs.formats.frames import frame_grid, is_stata, parquet_grid, 
 from stablepop.inputs.formats.text import text_grids
 from stablepop.inputs.formats.workbooks import workbook_grids
 from stablepop.inputs.grid import Grid
-from stablepop.inputs.source import FileError, Source, check_size, source_name, unwrapped
+from stablepop.inputs.source import FileError, Source, as_text, check_size, source_name, unwrapped
 
 _TABLES = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".dta", ".gz")
 _DEEPEST = 2
@@ -27,31 +27,31 @@ def read_grids(source: Source) -> Iterator[Iterable[Grid]]:
     """For each sheet of the source, the ways to cut it into cells, likeliest first. Only their heads are read."""
     plain = unwrapped(source)[0]
     if isinstance(plain, str | os.PathLike):
-        yield from _grids(_on_disk(source_name(source)), 0)
+        yield from _grids(_on_disk(Path(plain), source_name(source)), 0)
     else:
         yield [frame_grid(plain, source_name(source), "table", "data frame")]
 
 
-def _on_disk(name: str) -> File:
-    path = Path(name)
+def _on_disk(path: Path, name: str) -> File:
+    stem = as_text(path.stem)
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise FileError(f"{name}: this is a folder. Name a file in it.")
         if not stat.S_ISREG(status.st_mode):
-            return File(name, path.stem, partial(io.BytesIO, _piped(name, status.st_ino)))
+            return File(name, stem, partial(io.BytesIO, _piped(path, name, status.st_ino)))
     except FileNotFoundError:
         raise FileError(f"{name}: there is no such file.") from None
     except OSError as error:
         raise FileError(f"{name}: the file cannot be read ({error.strerror}).") from None
     check_size(name, status.st_size)
-    return File(name, path.stem, lambda: path.open("rb"), path)
+    return File(name, stem, lambda: path.open("rb"), path)
 
 
 @lru_cache(maxsize=8)
-def _piped(name: str, inode: int) -> bytes:
+def _piped(path: Path, name: str, inode: int) -> bytes:
     """A pipe can be read only once, and a command may look at its file several times."""
-    return File(name, "", lambda: Path(name).open("rb")).seekable().read(MAX_HELD)
+    return File(name, "", lambda: path.open("rb")).seekable().read(MAX_HELD)
 
 
 def _grids(file: File, depth: int) -> Iterator[Iterable[Grid]]:
@@ -74,7 +74,7 @@ def _grids(file: File, depth: int) -> Iterator[Iterable[Grid]]:
 
 @contextmanager
 def _gunzipped(file: File) -> Iterator[IO[bytes]]:
-    with file.open() as packed, gzip.GzipFile(fileobj=packed) as stream:
+    with file.open() as packed, gzip.GzipFile(fileobj=packed, mode="rb") as stream:
         yield cast(IO[bytes], stream)
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import chain
 
 from stablepop.inputs.formats.file import CHUNK, File
-from stablepop.inputs.grid import Grid, Row, head_of
+from stablepop.inputs.grid import Grid, Row, Rows, head_of
 from stablepop.inputs.source import FileError
 
 _MARKS = (
@@ -50,7 +50,17 @@ def text_grids(file: File, start: bytes) -> Iterator[Grid]:
         else:
             continue
         kind = f"text with {word}, {encoding}" + f", {file.packing}" * bool(file.packing)
-        yield Grid(file.name, file.stem, kind, *head_of(rows), delimiter, notes=notes)
+        head, whole = head_of(rows)
+        if whole and file.packing == "gzip":
+            whole = partial(_measured_first, file, whole)
+        yield Grid(file.name, file.stem, kind, head, whole, delimiter, notes=notes)
+
+
+def _measured_first(file: File, rows: Rows) -> Iterator[Row]:
+    """A .gz does not state its size. Unpacking it tells whether it is past the limit far sooner than parsing would."""
+    for _ in file.chunks():
+        pass
+    return rows()
 
 
 def _encoding(start: bytes) -> tuple[str, tuple[str, ...]]:

@@ -9,10 +9,13 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache, partial
 from typing import IO, Any
+from xml.etree import ElementTree
 
 from stablepop.inputs.formats.file import CHUNK, MAX_HELD, File, reserve
+from stablepop.inputs.formats.opendocument import CONTENT, measured_sheets, without_hidden_sheets
 from stablepop.inputs.grid import Grid, Row, cell_of, head_of
 from stablepop.inputs.source import FileError, check_size
 
@@ -29,6 +32,8 @@ def workbook_grids(file: File) -> list[Grid]:
     """A grid for each visible sheet."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    with _translated(file):
+        file = _loadable(file)
     measure = cache(partial(_measure, file))
 
     def rows(title: str) -> Iterator[Row]:
@@ -52,6 +57,27 @@ def workbook_grids(file: File) -> list[Grid]:
             whole = partial(rows, title) if more or abridged else None
             grids.append(Grid(name, file.stem, "workbook", head, whole, sheet=title))
     return grids
+
+
+def _loadable(file: File) -> File:
+    """Calamine loads every sheet of an .ods as it opens it. So they are measured, and hidden ones are cut out."""
+    with file.seekable() as stream:
+        if not zipfile.is_zipfile(stream):
+            return file
+        with zipfile.ZipFile(stream) as book:
+            if CONTENT not in book.namelist():
+                return file
+            with book.open(CONTENT) as content:
+                sheets = measured_sheets(content)
+            visible = [sheet for sheet in sheets if not sheet.hidden]
+            for sheet in visible:
+                _check_rectangle(file, sheet.columns, sheet.rows)
+            reserve(sum(sheet.columns * sheet.rows for sheet in visible) * _BYTES_A_CELL)
+            if len(visible) == len(sheets):
+                return file
+            check_size(file.name, sum(part.file_size for part in book.infolist()), MAX_HELD)
+            copy = without_hidden_sheets(book, sheets)
+    return replace(file, open=partial(io.BytesIO, copy), path=None)
 
 
 @contextmanager
@@ -111,14 +137,29 @@ def _measure(file: File) -> int:
 
 
 def _needed(file: File, stream: IO[bytes]) -> int:
-    """The bytes that the largest sheet of an .xlsx will take."""
+    """The bytes that the largest visible sheet of an .xlsx will take."""
     cells = 0
     if zipfile.is_zipfile(stream):
         with zipfile.ZipFile(stream) as book:
             sheets = [part for part in book.infolist() if _SHEET.fullmatch(part.filename)]
-            cells = max((_rectangle(file, book, part) for part in sheets), default=0)
+            hidden = _hidden_parts(book)
+            cells = max((_rectangle(file, book, part) for part in sheets if part.filename not in hidden), default=0)
     stream.seek(0)
     return cells * _BYTES_A_CELL
+
+
+def _hidden_parts(book: zipfile.ZipFile) -> set[str]:
+    """The files of an .xlsx that hold its hidden sheets, which are never loaded."""
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(book.namelist()):
+        return set()
+    links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    hidden = set()
+    for sheet in ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        if sheet.get("state", "visible") != "visible":
+            link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
+            hidden.add(f"xl/worksheets/{targets.get(link, '').rpartition('/')[2]}")
+    return hidden
 
 
 def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
@@ -134,12 +175,21 @@ def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
                     column = max({column, *(letters for letters, _ in cells)}, key=_number)
                     row = max(row, int(cells[-1][1]))
                 text = (more := sheet.read(CHUNK)) and text[-200:] + more
-    if _number(column) * row > _MAX_RECTANGLE:
-        raise FileError(
-            f"{file.name}: a sheet has values as far as column {column.decode()} and row {row:,}, which is past the "
-            f"limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
-        )
+    _check_rectangle(file, _number(column), row)
     return _number(column) * row
+
+
+def _check_rectangle(file: File, columns: int, rows: int) -> None:
+    if columns * rows > _MAX_RECTANGLE:
+        raise FileError(
+            f"{file.name}: a sheet has values as far as column {_letters(columns)} and row {rows:,}, which is past "
+            f"the limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
+        )
+
+
+def _letters(number: int) -> str:
+    rest, last = divmod(number - 1, 26)
+    return (_letters(rest) if rest else "") + chr(ord("A") + last)
 
 
 def _number(letters: bytes) -> int:
