@@ -105,7 +105,7 @@ def test_targets_are_reached_evenly():
     assert result["grr"][:6].to_list() == pytest.approx([2.75, 2.25, 1.75, 1.25, 1, 1])
 
 
-@pytest.mark.filterwarnings("ignore:.*implausibly low")
+@pytest.mark.filterwarnings("ignore:.*implausibly low", "ignore:.*no population has had")
 class TestOwnTables:
     def test_a_target_moves_the_users_table(self):
         result = project(mortality=flat_mortality({"2000": 0.025}), grr=2, target_e0=60, mortality_years=10)

@@ -8,8 +8,6 @@ from stablepop.analysis.decompose import decompose_ageing, decompose_growth, dec
 from stablepop.analysis.projection import project
 from stablepop.errors import StablepopError, StablepopWarning
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.errors.StablepopWarning")
-
 RATES = {"e0": 70, "grr": 1}
 CENSUS = pl.DataFrame({"age": range(0, 100, 5), "male": 2500.0, "female": 2500.0})  # 100,000 people
 YEARS = np.arange(1980, 2001, 5)

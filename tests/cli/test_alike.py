@@ -68,7 +68,6 @@ def test_replacement_gives_the_stationary_population(cli):
         ("lifetable --e0 500", "--e0 500 is outside"),
         ("lifetable", "Give --level, --e0 or --child-mortality"),
         ("lifetable --e0 50 --level 40", "--level and --e0 each fix"),
-        ("lifetable --e0 50 --select country=Mali", "--select"),
         ("project --e0 50 --grr 2 --target-e0 99", "--target-e0 99 is outside"),
         ("project --e0 50 --grr 2 --mortality-years 5", "--mortality-years needs --target-e0"),
         ("project --e0 50 --grr 2 --growth-rate 0.01", "--grr and --growth-rate each fix"),

@@ -16,6 +16,9 @@ AGES = np.array([0.0, 1, *range(5, 105, 5)])
 CENSUS = "specs/examples/venezuela-1950.csv"
 FEMALES = "specs/examples/brazil-adjusted-females.csv"
 
+# The invented family has one death rate at every age.
+pytestmark = pytest.mark.filterwarnings("ignore:.*no population has had")
+
 
 def constant_rate(level, lost_infants):
     """A share dies at birth, as it were, and the rest at the rate 1 / level, so that e0 = (1 − share) · level."""

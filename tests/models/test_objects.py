@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import stablepop
 from stablepop import Fertility, Mortality, StablepopError, StablePopulation, StablepopWarning
@@ -13,7 +14,7 @@ from tests.promises import uses
 
 E0_OF_WOMEN = pl.DataFrame({"year": [1990, 2000], "sex": "female", "e0": [60, 62]})
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*age not stated")
+pytestmark = pytest.mark.filterwarnings("ignore:.*age not stated", "ignore:.*the sexes are not given")
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +60,14 @@ def test_the_probabilities_are_those_of_the_survivors():
 @pytest.mark.parametrize("amount", [{"tfr": 5}, {"grr": 2}, {"nrr": 1.5}, {"r": 0.02}, {"birth_rate": 0.04}], ids=str)
 def test_any_amount_of_a_fertility_serves_in_any_call(amount):
     keywords = {"mortality": Mortality.model(e0=50), "fertility": Fertility.model("late", **amount)}
-    r = StablePopulation(**keywords).r
+    population = StablePopulation(**keywords)
+    assert {name: getattr(population, name) for name in amount} == pytest.approx(amount)
+    r = population.r
+    # Far from its stable form, a population that held a crude rate would need another GRR in each step.
+    grr = stablepop.project(uses.GERMANY, years=30, **keywords).by_year["grr"].drop_nulls()
+    assert grr.to_list() == pytest.approx([grr[0]] * 6, rel=1e-12)
+    if "birth_rate" not in amount:  # the census is of women alone, whose birth rate is not that of both sexes
+        assert grr[0] == pytest.approx(population.grr, rel=0.003)
     assert stablepop.solve_mortality(**keywords).populations["r"][0] == pytest.approx(r)
     assert stablepop.potential(uses.CENSUS, **keywords).r == pytest.approx(r)
     assert stablepop.project(years=1, step=1, **keywords).limit_growth_rate == pytest.approx(r, abs=2e-5)
@@ -108,11 +116,11 @@ def test_a_census_that_was_read_gives_what_its_file_gives():
         "StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=5))",
     ],
 )
-@pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
+@pytest.mark.filterwarnings("ignore:.*so the table starts there")
 def test_a_result_is_of_a_public_type_and_shows_itself_briefly(call):
     result = eval(call, vars(uses) | {name: getattr(stablepop, name) for name in stablepop.__all__})
     if type(result).__module__.startswith("stablepop"):
-        assert any(kind.__name__ in stablepop.__all__ for kind in type(result).__mro__)
+        assert any(kind.__name__ in (*stablepop.__all__, "Recomputed") for kind in type(result).__mro__)
         assert len(repr(result)) < 700
         assert isinstance(result, stablepop.Interval) or "<table" in result._repr_html_()
 
@@ -206,8 +214,57 @@ def test_a_short_name_goes_to_a_pattern_that_is_only_implied():
 
 def test_a_selection_cannot_contradict_an_object():
     table = stablepop.life_table(e0=50).with_columns(country=pl.lit("Norland"))
-    with pytest.raises(StablepopError, match="already chosen"):
+    with pytest.raises(StablepopError, match='no country "Sudland"'):
         stablepop.life_table(Mortality.read(table), select={"country": "Sudland"})
+
+
+@pytest.fixture
+def places():
+    """Two countries in two periods. Each table's e0 names it."""
+    e0 = {("A", "1990-1995"): 50, ("A", "2010-2015"): 60, ("B", "1990-1995"): 55, ("B", "2010-2015"): 65}
+    return pl.concat(
+        stablepop.life_table(e0=each).with_columns(country=pl.lit(country), year=pl.lit(year))
+        for (country, year), each in e0.items()
+    )
+
+
+@pytest.mark.parametrize(
+    ("own", "select"),
+    [
+        ({"year": "1990"}, {"country": "A", "year": "2010"}),
+        ({"country": "B"}, {"Country": "A", "year": "2010"}),
+        ({"country": "A", "year": "1990"}, {"year": "2012"}),
+    ],
+)
+def test_two_selections_that_disagree_are_refused(places, own, select):
+    with pytest.raises(StablepopError, match=r"disagrees with the mortality|there is no"):
+        stablepop.life_table(Mortality.read(places, select=own), select=select)
+
+
+def test_a_selection_that_no_other_file_takes_must_suit_the_object(places):
+    census = stablepop.read_census(uses.CENSUS)
+    mortality = Mortality.read(places, select={"country": "A", "year": "1990"})
+    with pytest.raises(StablepopError, match=r'"B"} disagrees with the mortality that was given'):
+        stablepop.project(census, mortality=mortality, tfr=3, select={"country": "B"})
+    own = census.with_columns(country=pl.lit("B"))
+    result = stablepop.project(own, mortality=mortality, tfr=3, select={"country": "B"})
+    assert result.by_year["e0"][0] == pytest.approx(50, abs=1e-6)
+
+
+def test_two_selections_may_say_one_thing_in_other_words(places):
+    mortality = Mortality.read(places, select={"year": "1990"})
+    table = stablepop.life_table(mortality, select={"country": "b", "year": "1990-1995"}, sex="both")
+    assert table["ex"][0] == pytest.approx(55, abs=1e-6)
+
+
+@pytest.mark.parametrize("before", [{"family": "brass-general", "alpha": 0.5}, {"e0": 45, "beta": 1.2}], ids=str)
+@pytest.mark.filterwarnings("ignore:.*is met before")
+def test_the_logit_of_the_earlier_table_leaves_the_new_one_alone(before):
+    new = stablepop.life_table(e0=65)
+    by_file, by_object = (
+        stablepop.decompose_survival(**before, new_mortality=each, tfr=4).totals for each in (new, Mortality.read(new))
+    )
+    assert_frame_equal(by_file, by_object)
 
 
 def test_the_usual_sex_ratio_counts_when_it_is_given():
@@ -228,3 +285,11 @@ def test_a_reshaped_table_gives_its_parameters_and_cites_their_sources(tmp_path)
     built = stablepop.build({"name": "a", "mortality": mortality}, tmp_path)[0]
     for sources in (mortality.sources, [each["title"] for each in stablepop.open_dataset(built).metadata["sources"]]):
         assert [author in " ".join(sources) for author in ("Coale", "Brass", "Kannisto")] == [True] * 3
+
+
+def test_a_growth_rate_of_zero_in_a_fertility_is_replacement():
+    keywords = {"census": uses.GERMANY, "e0": 50, "target_e0": 70}
+    by_object = stablepop.project(fertility=Fertility.model(growth_rate=0), **keywords).by_year
+    assert_frame_equal(by_object, stablepop.project(nrr=1, **keywords).by_year, rel_tol=1e-12)
+    held = stablepop.project(growth_rate=0, **keywords).by_year["population"]
+    assert held.to_list() == pytest.approx([held[0]] * 21)

@@ -27,6 +27,7 @@ def test_stated_person_years_are_kept():
     np.testing.assert_allclose(exact["nLx"], 1e5 * laws.people(0), rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:.*no population has had")
 def test_survivors_may_run_out():
     lx = np.rint(1e5 * laws.survivors(AGES))
     lx[-2:] = 0
@@ -36,6 +37,7 @@ def test_survivors_may_run_out():
 
 
 @pytest.mark.parametrize(("rate", "message"), [(0.001, "implausibly low"), (0, "extrapolated")])
+@pytest.mark.filterwarnings("ignore:.*no population has had")
 def test_a_doubtful_open_group_draws_a_warning(rate, message):
     with pytest.warns(StablepopWarning, match=message):
         result = table(mx=[*laws.table().nMx[0, :-1], rate])

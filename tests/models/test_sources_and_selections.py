@@ -17,8 +17,6 @@ MEAN_AGES = {"Norland": 32.5, "Sudland": 25.0}
 AGES = laws.ABRIDGED.astype(int)
 PLACE, DATED = {"country": "Sudland"}, {"country": "Sudland", "year": "1990"}
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
-
 
 def e0_of(factor):
     return quad(lambda age: laws.survivors(age) ** factor, 0, 135)[0]
@@ -168,6 +166,7 @@ FAMILIES = {
 
 
 @pytest.mark.parametrize("source", FAMILIES)
+@pytest.mark.filterwarnings("ignore:.*gives the age pattern alone")
 def test_an_estimate_finds_the_stable_population_in_any_family_that_holds_it(files, source):
     keywords = FAMILIES[source](files) | {"select": DATED, "fertility": files["births"]}
     estimated = stablepop.estimate(files["censuses"], growth_rate=0.02, e0_gain=0, **keywords)
@@ -244,6 +243,7 @@ def test_every_call_needs_a_table_from_birth(files, call):
 
 
 @pytest.mark.parametrize("call", WITH_A_CENSUS)
+@pytest.mark.filterwarnings("ignore:.*is not given by sex")
 def test_a_table_that_is_not_by_sex_serves_for_each(files, call):
     e0, tolerance = WITH_A_CENSUS[call]
     assert e0(files["census"], mortality=life_table_rows(1.0).filter(sex="male").drop("sex")) == pytest.approx(

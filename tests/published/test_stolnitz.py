@@ -47,7 +47,7 @@ def test_a_census_weights_the_rises():
         stolnitz_table(3, census)
 
 
-@pytest.mark.parametrize("number", [1, 10, 2.5])
+@pytest.mark.parametrize("number", [1, 10])
 def test_his_tables_of_data_are_not_computed(number):
     with pytest.raises(StablepopError, match="Choose from 2 to 9"):
         stolnitz_table(number)

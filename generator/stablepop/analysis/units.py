@@ -4,6 +4,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.counts import Counts
 
 # Net migrants a year per person, with the ages that gain and those that lose added up. A Gulf state in its fastest
 # years stays under the first. The last is what 2 % would be if the migrants were in thousands and the people not.
@@ -24,6 +25,11 @@ def percent(rate: float) -> str:
 
 def _count(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def check_counted(migrants: Counts, advice: str) -> None:
+    if migrants.per_person:
+        raise StablepopError(f"{migrants.name}: the figures are per cent or per 1,000, and so no counts. {advice}")
 
 
 def migrants_against(name: str, migrants: float, people: float) -> str:

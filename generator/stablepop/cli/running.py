@@ -1,12 +1,14 @@
 """What every command does before it runs, and how its messages name its options."""
 
+from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from stablepop.errors import spelt
+from stablepop.errors import spelt, warn
 
 _OUTPUTS = ("out", "plot")
 
@@ -34,12 +36,29 @@ def _check_apart(ctx: click.Context) -> None:
 
 
 def prepare(command: click.Command) -> None:
-    """Have a command, or each of a group's, check its files and name its flags when it runs."""
+    """Have a command, or each of a group's, check its files and options and name its flags when it runs."""
     if isinstance(command, click.Group):
         for each in command.commands.values():
             prepare(each)
     elif command.callback is not None and not hasattr(command.callback, "is_prepared"):
         command.callback = _prepared(command.callback)
+        command.parse_args = partial(_parse_args, command, command.parse_args)  # type: ignore[method-assign]
+
+
+def _parse_args(
+    command: click.Command, parse: Callable[[click.Context, list[str]], list[str]], ctx: click.Context, args: list[str]
+) -> list[str]:
+    """Parse as Click does, but say so where it keeps only the last of an option's values."""
+    typed = list(args)  # the parser empties its list
+    rest = parse(ctx, args)
+    values, _, in_order = command.make_parser(ctx).parse_args(typed)
+    for option, count in Counter(in_order).items():
+        if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+            flag = option.opts[0]
+            warn(
+                f"{flag} takes one value, but is given {count} times. The last was used: {flag} {values[option.name]}."
+            )
+    return rest
 
 
 def _prepared(callback: Callable[..., Any]) -> Callable[..., Any]:

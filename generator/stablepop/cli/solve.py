@@ -85,7 +85,7 @@ def _lotka_text(lotka: pl.DataFrame | None) -> list[str]:
     for column, (title, style) in _LOTKA.items():
         cells = ("-" if value is None else format(value, style) for value in lotka[column])
         lines.append(f"{title:<40}" + "".join(f"{cell:>10}" for cell in cells))
-    return ["\n".join(lines)]
+    return ["\n".join([*lines, *lotka["note"].drop_nulls().unique(maintain_order=True)])]
 
 
 def _solutions_text(result: Solutions, *notes: str) -> list[str]:

@@ -23,7 +23,7 @@ def named_ages(scheme: str, open_age: float, first_age: float = 0) -> Array:
     return floats(np.union1d(ages[(ages > first_age) & (ages <= open_age)], [first_age]))
 
 
-def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
+def output_ages(ages: str | Sequence[float] | None, own: Array) -> Array:
     """The groups that a user's `ages` asks of a table whose own groups start at `own`."""
     if ages is None:
         return own
@@ -32,9 +32,12 @@ def output_ages(ages: str | Sequence[int] | None, own: Array) -> Array:
             raise StablepopError(f"{setting('ages', ages)} is unknown. {suggest(ages, AGE_SCHEMES)}")
         return named_ages(ages, own[-1], own[0])
     try:
-        breaks = [int(str(age)) for age in (ages.split(",") if isinstance(ages, str) else ages)]
+        numbers = [float(str(age)) for age in (ages.split(",") if isinstance(ages, str) else ages)]
     except (TypeError, ValueError):
-        raise StablepopError(f"{setting('ages', ages)} must be whole ages, such as 0,15,60.") from None
+        numbers = [math.nan]
+    if not all(number.is_integer() for number in numbers):
+        raise StablepopError(f"{setting('ages', ages)} must be whole ages, such as 0,15,60.")
+    breaks = [int(number) for number in numbers]
     if not breaks or breaks != sorted(set(breaks)) or breaks[0] != own[0] or breaks[-1] > OLDEST_AGE:
         raise StablepopError(f"{setting('ages', breaks)} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
     return floats(breaks)

@@ -1,5 +1,7 @@
 """Kannisto's curve for the oldest ages: ln[m / (1 − m)] is a straight line in age, so rates level off below 1."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stablepop.core.ages import mid_ages
@@ -59,4 +61,4 @@ def kannisto_extended(table: LifeTable, open_age: float) -> LifeTable:
         np.concatenate([table.nax[..., :-1], nax, 1 / rates[..., -1:]], axis=-1),
         table.sexes,
     )
-    return regroup(whole, whole.ages[whole.ages <= open_age])
+    return replace(regroup(whole, whole.ages[whole.ages <= open_age]), childhood=table.childhood)

@@ -1,5 +1,6 @@
 """The life table and its columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -42,6 +43,8 @@ class LifeTable:
     sexes: tuple[str, ...] = SEXES
     printed_rates: Array | None = None
     """Death rates that were published with the table, which need not equal ndx / nLx."""
+    childhood: "Callable[[LifeTable], LifeTable] | None" = None
+    """A publication's own rule for dividing the group 1–4 into single ages. It keeps the group's lx and nLx."""
 
     @classmethod
     def from_person_years(cls, ages: Array, lx: Array, nLx: Array, sexes: tuple[str, ...] = SEXES) -> "LifeTable":
@@ -59,6 +62,11 @@ class LifeTable:
     def of_sex(self, sex: str) -> "LifeTable":
         i = self.sexes.index(sex)
         return replace(self[..., i : i + 1, :], sexes=(sex,))
+
+    def as_published(self, breaks: ArrayLike) -> "LifeTable":
+        """The table to be cut at these ages. Where they divide the group 1–4, that is done by its own rule."""
+        cuts = floats(breaks)
+        return self.childhood(self) if self.childhood and ((cuts > 1) & (cuts < 5)).any() else self
 
     @property
     def widths(self) -> Array:

@@ -72,10 +72,12 @@ class MovingPopulation:
         return np.multiply(deaths, self.shares, out=deaths if deaths.shape == self.shares.shape else None)
 
     def people(self, breaks: ArrayLike) -> Array:
-        return _times(self.shares, grouping(self.ages, breaks))
+        people = self.limit.model.as_published(self.shares, "nLx", self.ages, breaks)
+        return _times(people, grouping(self.ages, breaks))
 
     def deaths(self, breaks: ArrayLike) -> Array:
-        return floats(_times(self._deaths, grouping(self.ages, breaks)) / self.death_rate[..., None, None])
+        deaths = self.limit.model.as_published(self._deaths, "ndx", self.ages, breaks)
+        return floats(_times(deaths, grouping(self.ages, breaks)) / self.death_rate[..., None, None])
 
     @cached_property
     def birth_rate(self) -> Array:

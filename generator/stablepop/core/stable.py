@@ -113,6 +113,24 @@ class StableModel:
         deaths /= people
         return deaths
 
+    def as_published(self, values: Array, column: str, ages: Array, breaks: ArrayLike) -> Array:
+        """People ("nLx") or deaths ("ndx") in groups that start at `ages`, ready to be added up to `breaks`.
+
+        Where the life table has its own rule for ages 1–4, they are divided in step with it. Their total stays the
+        same, so no rate depends on the ages that are asked for.
+        """
+        published = self.table.as_published(breaks)
+        if published is self.table:
+            return values
+        inside = (ages >= 1) & (ages < 5)
+        edges = np.concatenate([[0], ages[inside], [5]])
+        own, general = (getattr(regroup(each, edges), column)[..., 1:-1] for each in (published, self.table))
+        before = values[..., inside]
+        after = before * own / general
+        values = values.copy()
+        values[..., inside] = after * (before.sum(-1) / np.maximum(after.sum(-1), 1e-300))[..., None]
+        return values
+
     def age_sum(self, discount: Discount, people: Array) -> Array:
         """The sum of the ages of `people_per_birth(discount)`."""
         total = np.einsum("...sg,g->...", people, self._people.centres)
@@ -192,11 +210,15 @@ class StablePopulations:
 
     def people(self, breaks: ArrayLike) -> Array:
         """The share of the population in each sex and age group, with shape (..., sex, group)."""
-        return add_up(self._people, self.model.cells.ages, breaks, self.birth_rate[..., None, None])
+        ages = self.model.cells.ages
+        people = self.model.as_published(self._people, "nLx", ages, breaks)
+        return add_up(people, ages, breaks, self.birth_rate[..., None, None])
 
     def deaths(self, breaks: ArrayLike) -> Array:
         """The share of the deaths in each sex and age group."""
-        return add_up(self._deaths, self.model.cells.ages, breaks, 1 / self._deaths.sum((-2, -1), keepdims=True))
+        ages = self.model.cells.ages
+        deaths = self.model.as_published(self._deaths, "ndx", ages, breaks)
+        return add_up(deaths, ages, breaks, 1 / self._deaths.sum((-2, -1), keepdims=True))
 
     @cached_property
     def birth_rate(self) -> Array:

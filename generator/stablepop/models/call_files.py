@@ -1,15 +1,18 @@
 """The files of one call, and its one selection.
 
-A selection applies to each file that has the column, and an entry that no file has a column for is an error.
+A selection applies to each file that has the column, and an entry that no file has a column for is reported.
 """
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from stablepop.errors import StablepopError, keywords, warn
+from stablepop.errors import StablepopError, StablepopWarning, keywords, setting, warn
 from stablepop.inputs.companions import applicable, check_selection, one_place, with_columns
 from stablepop.inputs.counts import Counts, read_census
+from stablepop.inputs.fertility import read_fertility
+from stablepop.inputs.mortality import read_mortality
 from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Select, Source, listed, source_path
 from stablepop.models.chosen_fertility import ChosenFertility
@@ -72,26 +75,39 @@ class CallFiles:
     def _has_counts(self) -> bool:
         return any(self[name] for name in self._files.keys() - RATES.keys())
 
+    def _picks_from_others(self, name: str, entry: Mapping[str, str]) -> bool:
+        """Whether an entry of the selection picks something from another keyword's file."""
+        others = self._files.keys() - {name} - self.objects.keys()
+        return any(applicable(entry, self[other]) for other in others)
+
     def _dates_others(self, name: str) -> bool:
-        """Whether the selected year picks something from another file."""
-        return any(applicable(self._year, self[other]) for other in self._files.keys() - {name} - self.objects.keys())
+        return self._picks_from_others(name, self._year)
+
+    def _check_agreement(self, name: str, chosen: Mapping[str, str]) -> None:
+        """An entry that picks from no other file is meant for the object, and must leave some table of it."""
+        own = self.objects[name]
+        read = read_fertility if isinstance(own, ChosenFertility) else read_mortality
+        for key, value in chosen.items():
+            # The sex is left to the one rule for the sexes, which refuses a table of the other.
+            if key == "sex" or own.select.get(key) == value or self._picks_from_others(name, {key: value}):
+                continue
+            # The file knows that a code and a name are one country, and that a year lies in a period.
+            with warnings.catch_warnings(action="ignore", category=StablepopWarning):
+                picked = [record.keys for record in read(own.sources, select={**own.select, key: value})]
+            if not any(record.keys in picked for record in own.records):
+                raise StablepopError(
+                    f"{setting('select', {key: value})} disagrees with the {name} that was given, which was read "
+                    f"with {setting('select', own.select)}. Leave out one of the two selections."
+                )
 
     def _for_rates(self, name: str, *, dated: bool, with_sex: bool) -> dict[str, str] | None:
         """What to read a keyword's rates with. None where an object holds them, and the selection adds nothing."""
         chosen = self.selection(name, dated=dated, with_sex=with_sex)
         if (own := self.objects.get(name)) is None:
             return chosen
+        self._check_agreement(name, chosen)
         varying = {key for key in own.records[0].keys if len({each.keys.get(key) for each in own.records}) > 1}
         if varying <= {"year"}:
-            has_other_files = any(self[other] for other in self._files.keys() - self.objects.keys())
-            if not has_other_files and (
-                unused := [
-                    key for key in chosen.keys() - varying if chosen[key] != own.select.get(key) and key != "sex"
-                ]
-            ):
-                raise StablepopError(
-                    f'select cannot pick "{min(unused)}", as the {name} that was given is already chosen.'
-                )
             chosen = {key: value for key, value in chosen.items() if key in varying}
         return {**chosen, **own.select} if chosen.keys() - own.select.keys() else None
 

@@ -138,11 +138,14 @@ class CallInputs(CallFiles):
             ratio = before.sex_ratio_at_birth if own.sex_ratio_at_birth == USUAL_SEX_RATIO else own.sex_ratio_at_birth
             after = replace(own, given=_merged(own.given, place, "Mortality"), sex_ratio_at_birth=ratio)
         else:
-            kept = {key: value for key, value in before.values.items() if key in keys.FOR_ANY_TABLE}
+            # Only what the call does to every table applies. Brass's alpha and beta describe the earlier one.
+            kept = {each.name: self._models[each.name] for each in keys.FINISHES if each.name in self._models}
             after = replace(before, given={**kept, **place})
         if not self[name] or (name == "mortality" and year is None and before.placing):
             return after
         select = self.selection(name, dated=not place, with_sex=False)
+        if name == "new_mortality" and name in self.objects:
+            self._check_agreement(name, {key: value for key, value in select.items() if key != "year"})
         select |= self.objects[name].select if name in self.objects else {}
         select |= {} if year is None else {"year": f"{year:g}"}
         names = after.names if name in self.objects or applicable({"family": ""}, self[name]) else []

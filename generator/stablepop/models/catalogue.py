@@ -56,7 +56,7 @@ def _plain(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-def find(name: str, models: Mapping[str, M], kind: str) -> M:
+def lookup(name: str, models: Mapping[str, M]) -> M | None:
     """A model by its name or an alias, in any case and with any punctuation."""
     for model in models.values():
         if name == model.name:
@@ -64,7 +64,13 @@ def find(name: str, models: Mapping[str, M], kind: str) -> M:
     for model in models.values():
         if _plain(name) in map(_plain, (model.name, *model.aliases)):
             return model
-    raise StablepopError(f'"{name}" is not a {kind}. {suggest(name, models)}')
+    return None
+
+
+def find(name: str, models: Mapping[str, M], kind: str) -> M:
+    if (model := lookup(name, models)) is None:
+        raise StablepopError(f'"{name}" is not a {kind}. {suggest(name, models)}')
+    return model
 
 
 @contextmanager

@@ -26,7 +26,7 @@ class Amount(NamedTuple):
 
     def stable(self, model: StableModel) -> StablePopulations:
         population = model.population(self.measure, self.value)
-        if not np.isfinite(population.birth_rate):
+        if not np.isfinite(population.birth_rate).all():
             name = "growth_rate" if self.measure == "r" else self.measure
             raise StablepopError(f"no stable population has this life table and {setting(name, self.value)}.")
         return population

@@ -10,7 +10,7 @@ from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError, keywords, suggest, warn
 from stablepop.inputs.companions import applicable
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
-from stablepop.inputs.source import Source, source_name, source_path
+from stablepop.inputs.source import Source, as_text, source_name, source_path
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, related, relation
@@ -18,6 +18,7 @@ from stablepop.models.own_family import family_around, own_family
 from stablepop.models.own_tables import own_tables
 from stablepop.models.periods import only
 from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
+from stablepop.models.plausibility import warn_of_model_tables
 from stablepop.models.sexes import check_from_birth
 
 DEFAULT_FAMILY = "intermediate"
@@ -26,7 +27,7 @@ DEFAULT_FAMILY = "intermediate"
 def _unnamed(sources: Sequence[Source]) -> str:
     """What the tables of a file with no column of families are called."""
     path = source_path(sources[0])
-    return "own" if path is None else path.stem
+    return "own" if path is None else as_text(path.stem)
 
 
 def read_records(
@@ -173,6 +174,7 @@ class ChosenMortality:
         warn_of_solution(place, values)
         if (logit := relation(family, values)) and (asked := [key for key in values if key in keys.MEASURES]):
             warn(f"{keywords(*asked)} is met before {keywords(*logit)} can apply, so the life table has another value.")
+        warn_of_model_tables(related(place.tables(), family, values), self.name)
         return place
 
     @property
@@ -187,7 +189,10 @@ class ChosenMortality:
             if record.sexes != records[0].sexes:
                 raise StablepopError(f"{record.name}: the sexes differ from those of {records[0].name}.")
         tables = stacked([each.tables for each in own_tables(records)])
-        return related(finished(tables, self.values | {LAST_AGE: self.last_age}), None, self.values)
+        tables = related(finished(tables, self.values | {LAST_AGE: self.last_age}), None, self.values)
+        if relation(None, self.values):
+            warn_of_model_tables(tables, f"Brass's logit on {self.name}")
+        return tables
 
     def table(self, year: float | None = None) -> LifeTable:
         """The one life table. Of the user's tables for several periods, that of `year`."""

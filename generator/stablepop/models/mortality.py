@@ -231,7 +231,7 @@ class Mortality(Result):
             table = replace(self._chosen, last_age=shown[-1]).table()
         table = of_sex(table, sex, self._chosen.name)
         hint_at_smoothing(table.ages, shown, self._chosen.values)
-        table = regroup(table, shown)
+        table = regroup(table.as_published(shown), shown)
         table = sexes_together(table, self.sex_ratio_at_birth) if sex == "both" and len(table.sexes) == 2 else table
         return age_frame(table.sexes, table.ages, **table.columns())
 

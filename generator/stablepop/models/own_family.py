@@ -14,13 +14,13 @@ from stablepop.inputs.mortality import MortalityRecord
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated
 from stablepop.models.keys import LEVEL
-from stablepop.models.own_tables import own_tables
+from stablepop.models.own_tables import TableSet, own_tables, warn_of_odd_tables
 from stablepop.models.sexes import by_sex
 
 
 def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
     """A family through these records, placed by their `level` or else by their e0."""
-    sets, place = own_tables(records), records[0].name
+    sets, place = own_tables(records, judged=False), records[0].name
     if len(records) < 2:
         raise StablepopError(f'{place}: the family "{name}" has one life table, and interpolation needs two.')
     if len({(each.tables.sexes, each.tables.ages[0]) for each in sets}) > 1:
@@ -38,6 +38,9 @@ def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
             f'{first.name}: in the family "{name}", e0 must move one way with the level, but "{first.label}" '
             f'and "{second.label}" are tied or out of order. Select one series of tables.'
         )
+    # A family may run to extremes on purpose, but a wrong unit or measure shows in its middle table too.
+    middle = int(order[order.size // 2])
+    warn_of_odd_tables([TableSet([records[middle]], tables[middle : middle + 1])])
     ordered = tuple(levels[order].tolist())
     return Family(
         name=name,

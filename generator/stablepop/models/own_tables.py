@@ -5,16 +5,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stablepop.core.ages import age_labels
 from stablepop.core.arrays import Array
 from stablepop.core.construction import from_hazard, from_rates
 from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, warn
+from stablepop.errors import StablepopError, as_column, warn
 from stablepop.inputs.mortality import MortalityRecord
+from stablepop.models.plausibility import Shape, first_fault
 
 _EX_SLACK, _EX_LIMIT = 0.6, 3.0  # years: more than rounding explains, and more than any rule for nax does
 _LAST_HAZARD = 25.0  # stands for q = 1 in a closed group: one in 70 billion survives
+_LONGEST_E0, _PROJECTIONS_FROM = 92, 2030  # the record is about 88, for women in Hong Kong and Japan
+_CHECK = "Check its figures, their unit, and whether they are mx, qx or lx."
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +139,51 @@ def _compare_with_stated_ex(each: TableSet) -> None:
     warn(f"{differ} The table rests on {source}.")
 
 
-def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
-    """The life tables of these records, in their order: from mx where there is one, else qx, else lx."""
+def _look_like_rates(each: TableSet, shape: Shape) -> NDArray[np.bool_]:
+    """Which tables may have death rates under the heading qx, which is five times too few deaths in five-year groups.
+
+    True probabilities end in 1. Of the tables in World Population Prospects, 99 % fall below the limit when their
+    rates are taken for probabilities, and a few of the lowest projected mortality when they are not.
+    """
+    unclosed = [
+        "mx" not in record.columns and "qx" in record.columns and (record.columns["qx"][:, -1] != 1).all()
+        for record in each.records
+    ]
+    is_abridged = np.median(each.tables.widths) >= 5
+    return np.asarray(np.array(unclosed) & is_abridged & (shape.old_against_infants < 1.2).any(-1))
+
+
+def warn_of_odd_tables(sets: Iterable[TableSet]) -> None:
+    """Warn of the first table that no population has had, which is most often one that was misread."""
+    for each in sets:
+        shape = Shape(each.tables)
+        # A projection may go where no population has been yet.
+        is_past = np.array([(record.year or 0) < _PROJECTIONS_FROM for record in each.records])
+        too_long = is_past & (shape.years_left(0) > _LONGEST_E0).any(-1)
+        if (rates := _look_like_rates(each, shape)).any():
+            table, count = int(rates.argmax()), int(rates.sum())
+            fault = (
+                "the figures under qx look like death rates. As probabilities of dying they give an e0 of "
+                f"{each.tables.ex[table, :, 0].max():.1f}, with too few deaths at old ages. If they are rates, "
+                f"head them mx, or give {as_column('HEADING', 'mx')}."
+            )
+        elif found := first_fault(shape):
+            table, count, words = found
+            fault = f"no population has had this life table, in which {words}. {_CHECK}"
+        elif too_long.any():
+            table, count = int(too_long.argmax()), int(too_long.sum())
+            fault = f"no population has had an e0 of {shape.years_left(0)[table].max():.1f}. {_CHECK}"
+        else:
+            continue
+        others = f" {count - 1:,} more of the tables are in doubt too." if count > 1 else ""
+        warn(f"{each.records[table].name}: {fault}{others}")
+
+
+def own_tables(records: Sequence[MortalityRecord], *, judged: bool = True) -> list[TableSet]:
+    """The life tables of these records, in their order: from mx where there is one, else qx, else lx.
+
+    Unless they are `judged`, no word is said of tables that no population has had.
+    """
     schedules = [(record, *_schedule(record)) for record in records]
     sets = []
     for (has_rates, *_), run in itertools.groupby(schedules, lambda item: (item[1], item[0].sexes, *item[0].ages)):
@@ -144,4 +191,6 @@ def own_tables(records: Sequence[MortalityRecord]) -> list[TableSet]:
         sets.append(TableSet(members, _from_records(members, has_rates, np.stack(values))))
         _compare_with_stated_ex(sets[-1])
     _warn_of_low_open_rates(sets)
+    if judged:
+        warn_of_odd_tables(sets)
     return sets

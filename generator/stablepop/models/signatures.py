@@ -1,6 +1,7 @@
 """What every public call does with its arguments before it starts."""
 
 import inspect
+import math
 import os
 import textwrap
 import types
@@ -38,11 +39,23 @@ def _number(value: Any) -> float:
     return value if isinstance(value, int | float) else float(value)
 
 
+def _whole_number(value: Any) -> float:
+    """An int, for which 5.0 will do. Infinity is left to the call, where it may stand for no limit."""
+    number = _number(value)
+    if math.isinf(number):
+        return number
+    if number % 1 != 0:
+        raise TypeError
+    return int(number)
+
+
 def _fitted(value: Any, hint: Any) -> Any:
     """The value as one type, or a TypeError. The readers and the calls check what is not a plain type."""
     kind, inner = typing.get_origin(hint) or hint, typing.get_args(hint)
-    if kind in (float, int):
+    if kind is float:
         return _number(value)
+    if kind is int:
+        return _whole_number(value)
     if kind is Sequence:
         if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
             raise TypeError

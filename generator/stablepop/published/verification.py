@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from stablepop._version import __version__
 from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.models.signatures import public
@@ -49,19 +50,31 @@ class Verification(Result, Comparison):
         return {name: getattr(self, name) for name in names}
 
 
+def _of_version(dataset: StoredDataset) -> str:
+    """A sentence on the version that built a dataset, if that is another."""
+    built_by = dataset.package.stablepop.software.get("stablepop", __version__)
+    if built_by == __version__:
+        return ""
+    return (
+        f" It was built by stablepop {built_by}, and this is {__version__}. The changelog lists the numbers that "
+        f"have been corrected. To confirm the dataset as it is, use {built_by}."
+    )
+
+
 def _recompute_all(datasets: list[StoredDataset], problems: list[str]) -> list[Recomputed]:
     results = []
     for dataset in datasets:
         try:
             results.append(result := recompute(dataset))
         except StablepopError as error:
-            problems.append(str(error))
+            problems.append(f"{error}{_of_version(dataset)}")
             continue
         if not result.ok:
             size = f" The largest relative difference is {result.largest_difference:.2g}, past {TOLERANCE:g}."
             problems.append(
                 f"{dataset.path} is not what its spec gives. In {result.place}."
                 + (size if math.isfinite(result.largest_difference) else "")
+                + _of_version(dataset)
             )
     return results
 

@@ -68,8 +68,10 @@ def test_a_gain_at_one_age_falls_in_its_range(series_frame):
     assert list(parts.values()) == pytest.approx([0] * 3, abs=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore::stablepop.errors.StablepopWarning")
 @given(arrays(np.int64, (5, 8), elements=st.integers(0, 9)), st.integers(0, 3), st.integers(0, 6))
+@pytest.mark.filterwarnings(
+    "ignore:.*as shares do", "ignore:.*cohorts grow", "ignore:.*were past the first cut", "ignore:.*hardly possible"
+)
 def test_the_parts_add_up_even_with_empty_cells(series_frame, people, first, cut):
     people[:, 0] += 1
     table = series_frame(people, range(2000, 2021, 5))
@@ -162,7 +164,9 @@ def test_the_emirates_immigration_is_not_called_mortality(wpp, recwarn):
     ("period", "count", "message"),
     [("2002-2007", 1, "runs across"), ("1800-1805", 1, "no period"), ("2000-2005", 1e4, "outnumber")],
 )
-@pytest.mark.filterwarnings("ignore::stablepop.errors.StablepopWarning")
+@pytest.mark.filterwarnings(
+    "ignore:.*years with no figures", "ignore:.*cohorts grow", "ignore:.*were past the first cut"
+)
 def test_migrants_must_fit_the_series(series_frame, period, count, message):
     migrants = series_frame(np.full((1, 18), count), [period], column="migration")
     with pytest.raises(StablepopError, match=message):

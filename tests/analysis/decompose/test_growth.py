@@ -84,6 +84,7 @@ def test_gompertz_mortality_obeys_equations_41_to_49(gompertz):
     assert gompertz["gompertz_level"] == pytest.approx(3e-5 * np.cosh(0.075), rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*although fertility is high")
 def test_births_from_fertility_are_women_times_rates(series_frame):
     women = np.outer(np.exp(0.02 * (YEARS - 1980)), np.ones(18))
     table = series_frame(women, YEARS, column="female").with_columns(male=1.0)
@@ -134,3 +135,22 @@ def test_births_from_children_undo_their_mortality(series_frame, step):
     people = series_frame(np.exp(0.02 * np.subtract.outer(years - 1990, ages)), years)
     rates = decompose_growth(people, mortality=tables, years=[1990]).rates
     assert rates.select("births_growth", "e0_growth", "residual").row(0) == pytest.approx((0.02, 0, 0))
+
+
+def test_rates_are_divided_by_the_years_between_the_true_dates():
+    years = np.array([1950.9, 1960.1])
+    elapsed = years - years[0]
+    figures = {
+        "population": 1e6 * np.exp(0.02 * elapsed),
+        "births": 4e4 * np.exp(0.01 * elapsed),
+        "e0": 50 + elapsed / 2,
+    }
+    for asked in ((), [1955]):
+        (row,) = decompose_growth(pl.DataFrame({"year": years, **figures}), years=asked).rates.to_dicts()
+        assert (row["r"], row["births_growth"], row["e0_gain"]) == pytest.approx((0.02, 0.01, 0.5))
+
+
+def test_a_span_that_ends_within_a_year_takes_that_years_own_date():
+    years = np.arange(1950, 1960)
+    frame = pl.DataFrame({"year": years, "population": 1e6 * 1.02 ** (years - 1950), "births": 4e4, "e0": 50})
+    assert decompose_growth(frame, years=[1955], span=2.5).rates["r"][0] == pytest.approx(np.log(1.02))

@@ -18,6 +18,7 @@ def under_90(result, column):
 
 
 @pytest.mark.parametrize("old_gain", [0, 0.03])
+@pytest.mark.filterwarnings("ignore:.*although fertility is high")
 def test_stolnitzs_gains_are_compounded_as_in_a_projection_written_out(old_gain):
     """A life table with deaths spread evenly over each year, and a renewal of its women by a Leslie matrix."""
     ages = np.arange(117)

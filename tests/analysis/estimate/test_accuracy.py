@@ -77,11 +77,24 @@ def test_a_country_left_out_leaves_no_trace(field, few_histories, folds):
     assert as_text(constants(fit(spoilt, few_histories, countries, 4000))) == as_text(before)
 
 
+def test_the_shipped_constants_meet_the_targets_on_every_census(field):
+    every_country = [([country for country, _ in field.censuses], shipped())]
+    scores = validation.scores(validation.outcomes(field, every_country, validation.counted_trials(field, 1)))
+    assert scores["cases"] == 253
+    assert scores["tfr"] <= 0.07
+    assert scores["e0"] <= 4
+    assert 0.7 <= scores["tfr_held"] <= 0.9
+    assert 0.7 <= scores["e0_held"] <= 0.9
+
+
 def test_the_shipped_constants_read_bangladesh_as_a_fall_in_fertility(field_data):
     """The UN has a TFR of 2.3 and an e0 of 70. The stable reading's figures are those of the first release."""
     select = {"country": "Bangladesh", "year": "2011"}
     result = stablepop.estimate(field_data / "censuses.csv", select=select, growth_rate=0.0116)
-    assert (result.tfr.value, result.e0.value) == (pytest.approx(2.3, abs=0.5), pytest.approx(70, abs=5))
+    assert result.falling_fertility
+    assert result.e0.low < 70 < result.e0.high
+    # The figures of 0.2.0. They remove five sixths of the stable reading's errors, but the TFR's range misses the UN's.
+    assert (result.tfr.value, result.e0.value) == (pytest.approx(2.75, abs=0.005), pytest.approx(66.7, abs=0.05))
     assert result.under_five["corrected"].item() < 17e6
     stable = dict(result.readings.filter(method="continuous")["quantity", "value"].rows())
     assert (stable["tfr"], stable["e0"]) == (pytest.approx(5.09, abs=0.005), pytest.approx(35, abs=0.05))

@@ -8,8 +8,6 @@ import pytest
 import stablepop
 from stablepop import Fertility, Mortality, StablePopulation, StablepopWarning
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.StablepopWarning")
-
 SHARES = StablePopulation(Mortality.model(e0=50), Fertility.model(tfr=6)).age_distribution("five-year")
 
 

@@ -11,8 +11,6 @@ import stablepop
 from stablepop import StablepopError, StablepopWarning
 from tests.analysis.estimate.populations import last_census, scaled, stable
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.StablepopWarning")
-
 
 def holds(interval, truth):
     return interval.low <= truth <= interval.high

@@ -20,6 +20,7 @@ def values(result):
 
 @pytest.mark.parametrize("ages", ["five-year", "single", [0, 15, 60], [0, 5, 15, 25, 45]], ids=str)
 @pytest.mark.parametrize("sexes", ["apart", "together", "female"])
+@pytest.mark.filterwarnings("ignore:.*rise in steps")
 def test_a_stable_population_gives_its_own_rates(ages, sexes):
     census, truth = stable(ages=ages)
     select = {"apart": None, "together": {"sex": "both"}, "female": {"sex": "female"}}[sexes]

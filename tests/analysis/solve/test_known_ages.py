@@ -202,6 +202,7 @@ def test_an_incompatible_birth_rate_is_flagged(model):
         ({"sex": "male"}, "has females only"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*no effect without a condition")
 def test_mistakes_are_named(model, arguments, message):
     with pytest.raises(StablepopError, match=message):
         model(**arguments)

@@ -154,3 +154,14 @@ def test_an_own_table_with_a_constant_death_rate_has_a_closed_form():
 def test_mistakes_are_named(arguments, message):
     with pytest.raises(StablepopError, match=message):
         solve_mortality(level=60, **arguments)
+
+
+@pytest.mark.parametrize("e0", [25, 50, 70])
+@pytest.mark.parametrize("r", [0, 0.005, 0.01, 0.013, 0.016, 0.02, 0.025, 0.03, 0.04])
+def test_the_second_approximation_to_the_birth_rate_is_near_or_is_null_with_its_reason(e0, r):
+    result = solve_mortality(e0=e0, r=r)
+    approximation, note = result.lotka["birth_rate_second_order", "note"].row(0)
+    if r > 0.01 and approximation is None:
+        assert "has a pole at r = 0.0" in note
+    else:
+        assert (approximation, note) == (pytest.approx(result.populations["birth_rate"][0], rel=0.17), None)

@@ -69,7 +69,8 @@ def decompose_growth(
 ) -> GrowthDecomposition:
     """Split the growth rate of a population (Vaupel and Canudas Romo 1999, equations 21, 28 and 36–52).
 
-    Each rate for year y is ln(X(y + span/2) / X(y − span/2)) / span.
+    Each rate for year y is ln(X(y + span/2) / X(y − span/2)) / span. Where those figures have dates of their
+    own, such as 1950.9 and 1960.1, it is divided by the years between them.
 
     Args:
         population: Age distributions over time, or a table by year of population, births and e0.
@@ -137,9 +138,10 @@ def _two_terms(history: History, year: float, span: float) -> dict[str, float]:
         if min(before, after) <= 0:
             date = year + math.copysign(span / 2, before - after)
             raise StablepopError(f"{series.name}: a figure for {date:g} is zero, so it has no rate of change.")
-        row[column] = math.log(after / before) / span
+        elapsed = series.date(year + span / 2) - series.date(year - span / 2)
+        row[column] = math.log(after / before) / elapsed
         if column == "e0_growth":
-            row |= {"e0": (before + after) / 2, "e0_gain": (after - before) / span}
+            row |= {"e0": (before + after) / 2, "e0_gain": (after - before) / elapsed}
     return row | {"residual": row["r"] - row["births_growth"] - row["e0_growth"]}
 
 
@@ -184,7 +186,8 @@ def _add_life_table_terms(
             continue
         if people is not None:
             weights = _mean_shares(people.at(ends[0]), people.at(ends[1]))
-            row["survival_growth"] = float(weights @ np.log(after / before)) / span
+            elapsed = years_lived.date(ends[1]) - years_lived.date(ends[0])
+            row["survival_growth"] = float(weights @ np.log(after / before)) / elapsed
             row["adjustment_growth"] = row["r"] - row["births_growth"] - row["survival_growth"]
         disorder, intercept, slope = (shapes.at(ends[0]) + shapes.at(ends[1])) / 2
         row |= {"entropy": disorder, "improvement": row["e0_growth"] / disorder}

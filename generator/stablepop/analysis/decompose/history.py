@@ -39,6 +39,9 @@ class Births:
     rates: Timeline
     tfr: Timeline | None = None
 
+    def date(self, year: float) -> float:
+        return self.people.date(year)
+
     def at(self, year: float) -> Array:
         amount = 1 if self.tfr is None else self.tfr.at(year)
         return floats(np.sum(self.people.at(year) * self.rates.at(year)) * amount)

@@ -3,7 +3,13 @@
 import numpy as np
 
 from stablepop.analysis.decompose.series import AgeSeries, listing
-from stablepop.analysis.units import IMPOSSIBLE_MIGRATION, SAME_UNIT, migrants_against, warn_of_few_migrants
+from stablepop.analysis.units import (
+    IMPOSSIBLE_MIGRATION,
+    SAME_UNIT,
+    check_counted,
+    migrants_against,
+    warn_of_few_migrants,
+)
 from stablepop.core.ages import age_labels, group_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
@@ -23,6 +29,7 @@ def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
     sex = series.sexes[0] if len(series.sexes) == 1 else "both"
     moves, covered = np.zeros_like(people[1:]), np.zeros(dates.size - 1)
     for table in tables:
+        check_counted(table, "Give the numbers of migrants.")
         start, end = _period(table, dates)
         if end <= dates[0] or start >= dates[-1]:
             continue

@@ -37,14 +37,26 @@ class Timeline:
     periods: Array
     values: Array
 
+    def _own(self, year: float) -> int | None:
+        """The figure that is of this calendar year, or is centred on it. Of two in one year, the nearer."""
+        start, end = self.periods.T
+        middle = (start + end) / 2
+        own = np.flatnonzero((end - start <= 1) & (start // 1 == year // 1) | (middle == year))
+        return int(own[np.abs(middle[own] - year).argmin()]) if own.size else None
+
+    def date(self, year: float) -> float:
+        """The date that `at` stands for. A census of 1950.9 answers for all of 1950, but keeps its own date."""
+        own = None if np.isinf(self.periods).any() else self._own(year)
+        return year if own is None else float(self.periods[own].mean())
+
     def at(self, year: float) -> Array:
         """The value of that calendar year, or the line between the middles of two periods with no gap."""
         if np.isinf(self.periods).any():
             return floats(self.values[0])
+        if (own := self._own(year)) is not None:
+            return floats(self.values[own])
         start, end = self.periods.T
         middle = (start + end) / 2
-        if (own := np.flatnonzero((end - start <= 1) & (start // 1 == year // 1) | (middle == year))).size:
-            return floats(self.values[own[0]])
         later = int(np.searchsorted(middle, year))
         if 0 < later < middle.size and end[later - 1] >= start[later]:
             weight = (year - middle[later - 1]) / (middle[later] - middle[later - 1])

@@ -11,6 +11,7 @@ from stablepop.errors import StablepopError, setting, warn
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.family_tables import FamilyTables
+from stablepop.models.plausibility import warn_of_model_tables
 from stablepop.models.sexes import for_births
 from stablepop.models.systems.un1968 import NETWORK_FAMILIES
 
@@ -52,5 +53,7 @@ def assume(
     found = [FamilyTables(mortality, family) for family in mortality.families]
     for each in found:
         for_births(each.ends, None, f"the {each.name} family")
+        if mortality.values:  # the ends of the search are extreme with any parameters
+            warn_of_model_tables(each.at(sum(each.limits) / 2), f"the {each.name} family")
     shape = inputs.pattern_alone().pattern(pattern or default_pattern(method), year)
     return Assumptions(found, bool(mortality.names or not mortality.records), shape, method, inputs.sex_ratio_at_birth)

@@ -13,6 +13,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
 from stablepop.inputs.counts import Counts, read_census, read_counts
+from stablepop.inputs.numbers import SIGNS
 from stablepop.inputs.selection import Only, parse_selection
 from stablepop.inputs.source import Source, Sources, listed
 
@@ -93,8 +94,10 @@ def between(first: Counts, second: Counts) -> Case:
 def _stated(census: Counts, keys: Sequence[str]) -> float | None:
     """A figure in a column of the census's own file."""
     text = next((census.keys[key] for key in keys if census.keys.get(key)), None)
+    if text is None:
+        return None
     try:
-        return None if text is None else float(text.replace(",", "."))
+        return float(text.rstrip("".join(SIGNS)).replace(",", ".")) / SIGNS.get(text[-1], 1)
     except ValueError:
         raise StablepopError(f'{census.name}: the {keys[1]} "{text}" is not a number such as 0.025.') from None
 
@@ -165,6 +168,8 @@ def _singly(tables: Sequence[Counts], years: Sequence[float], growth_rate: float
         places.setdefault(_place(table), []).append(table)
     cases = []
     for series in places.values():
+        # The reader keeps the file's order where a column such as child mortality tells the censuses apart.
+        series.sort(key=lambda table: table.year or 0)
         for i, table in enumerate(series):
             if years and table.year is not None and not _of_year(table, years):
                 continue

@@ -98,6 +98,7 @@ def estimate_e0_change(
     inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
     assumptions = assume(inputs, method)
     series = read_counts(inputs["deaths"], quantity="deaths", only="place", select=inputs.selection("deaths"))
+    series.sort(key=lambda each: each.year or 0)
     years = [each.year for each in series]
     if len(years) < 2 or None in years or len(set(years)) < len(years):
         raise StablepopError(f"{series[0].name}: a change needs the deaths of one place in two or more years.")

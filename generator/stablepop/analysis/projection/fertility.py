@@ -10,11 +10,12 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.projection import fertility_rates
+from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
 from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_fertility import ChosenFertility, own_pattern, own_tfr
+from stablepop.models.chosen_fertility import Amount, ChosenFertility, own_pattern, own_tfr
 from stablepop.models.periods import spans_of
 
 
@@ -35,7 +36,8 @@ def read_tfr_series(inputs: CallInputs) -> list[TotalFertility]:
     select = inputs.selection("tfr_series", dated=False, with_sex=False, by_age=False)
     records = read_indicators(inputs["tfr_series"], select=select)
     one_place(records)
-    record = records[0]
+    # Mothers are women, so a series of the males' is read only where there is no other.
+    record = min(records, key=lambda each: (not {"tfr", "value"} & each.columns.keys(), each.sex == "male", each.sex))
     if (values := record.columns.get("tfr", record.columns.get("value"))) is None:
         raise StablepopError(f'{record.name}: there is no column "tfr".')
     series = []
@@ -77,9 +79,16 @@ class Schedules:
         each = np.stack([fertility_rates(pattern, grr, self._ages) for pattern in self._patterns], axis=1)
         return floats(np.einsum("tp,tpa->ta", self._weights, each))
 
-    def grr_for(self, nrr: float, tables: LifeTable) -> Array:
-        """The GRR that gives this net reproduction rate with each life table."""
-        women, grr = regroup(tables.of_sex("female"), self._ages).nLx[:, 0], np.full(len(self._weights), nrr)
+    def grr_for(self, amount: Amount, tables: LifeTable, sex_ratio_at_birth: float) -> Array:
+        """The GRR whose stable population, with each life table, has this NRR, growth rate or birth rate."""
+        women, daughters = regroup(tables.of_sex("female"), self._ages).nLx[:, 0], amount.value
+        if amount.measure != "nrr":
+            model = StableModel(tables, self._patterns[0], sex_ratio_at_birth=sex_ratio_at_birth)
+            r = amount.stable(model).r[..., None]
+            # Lotka's equation for a step, in which births come from the mean of the women at its two ends.
+            women = women * (np.exp(-r * self._ages) + np.exp(-r * (self._ages + self._ages[1]))) / 2
+            daughters = 1
+        grr = np.full(len(self._weights), daughters)
         for _ in range(30):  # a pattern that shifts with fertility depends on the answer
-            grr = grr * nrr / (self.rates(grr) * women).sum(-1)
+            grr = grr * daughters / (self.rates(grr) * women).sum(-1)
         return floats(grr)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stablepop.analysis.projection.sources import Clock, overlap
+from stablepop.analysis.units import check_counted
 from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
@@ -36,6 +37,7 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
         if (largest := np.abs(values).max()) > _HIGHEST_RATE:
             raise StablepopError(f"{table.name}: {largest:g} is too large for a rate of net migration. {PER_PERSON}")
         return floats(values @ overlap(own, np.stack([ages, ages + ages[1]], axis=-1)) / ages[1])
+    check_counted(table, f"Give them with {keywords('migration_rates')}.")
     own[-1, 1] = own[-1, 0] + 5
     years = table.period[1] - table.period[0] if table.period else 1
     return floats(values @ (overlap(own, np.stack([ages, age_ends(ages)], axis=-1)) / np.diff(own)) / years)

@@ -27,7 +27,6 @@ from stablepop.models.periods import Dated
 from stablepop.models.signatures import public
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record
-_HELD = ("birth_rate", "death_rate", "growth_rate")
 _ADVICE = {
     1: "Give single years of age, or use steps of five years.",
     5: "Give five-year groups or single years.",
@@ -100,9 +99,10 @@ def project(
         tfr_series: A table with the TFR of each year or period.
         birth_rate: A crude birth rate to hold, per person per year. Fertility is whatever holds it.
         death_rate: A crude death rate to hold in the same way.
-        growth_rate: A growth rate to hold in the same way.
+        growth_rate: A crude growth rate to hold in the same way.
         pattern: A model of the age pattern of fertility.
-        fertility: A `Fertility`, or files or frames of rates or shares by age, in place of `pattern`.
+        fertility: A `Fertility`, or files or frames of rates or shares by age, in place of `pattern`. A Fertility's
+            growth rate or birth rate is that of the stable population, and is kept as mortality changes, like `nrr`.
         target_grr: A gross reproduction rate to move to, by the same amount each year.
         target_tfr: A total fertility rate to move to, in place of `target_grr`.
         fertility_years: The years that it takes to reach that target; by default `years`.
@@ -146,8 +146,9 @@ def project(
     measure = one_of("fertility", **amounts, death_rate=death_rate, tfr_series=tfr_series)
     if targeted and measure not in (None, "grr", "tfr"):
         one_of("the course of fertility", **{targeted: True, str(measure): True})
-    value = death_rate if measure == "death_rate" else amounts.get(measure or "")
-    hold = (measure, value) if measure in _HELD and value is not None else None
+    # These keywords hold a crude rate. The same names in a Fertility are those of the stable population.
+    crude = {"birth_rate": birth_rate, "death_rate": death_rate, "growth_rate": growth_rate}
+    hold = next(((name, value) for name, value in crude.items() if value is not None), None)
 
     ages, dying = projection_ages(step), inputs.mortality(over_time=True)
     counts = in_groups(inputs.census(), ages, _ADVICE[step]) if inputs["census"] else None
@@ -160,13 +161,13 @@ def project(
     clock = Clock(start_year, step, int(years // step), rates_year)
 
     tables = mortality_path(dying, clock, target_e0=target_e0, years=mortality_years)
-    tables = table_for(counts, inputs.sex, tables, dying.name)
+    tables = table_for(counts, inputs.sex, tables, dying.name).as_published(ages)
 
     schedules = Schedules(bearing, clock, ages)
-    if measure == "nrr":
-        path = schedules.grr_for(amounts["nrr"], tables)
-    elif measure == "grr" or hold:
+    if measure == "grr" or hold:
         path = np.full(clock.steps + 2, amounts.get("grr", 1.0))
+    elif bearing.stated and measure != "tfr":
+        path = schedules.grr_for(bearing.stated, tables, ratio)
     else:
         total = amounts.get("tfr") or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr())
         path = np.full(clock.steps + 2, total) / (1 + ratio)

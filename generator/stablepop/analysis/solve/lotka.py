@@ -7,6 +7,9 @@ from stablepop.core.arrays import floats
 from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Maternity, Pattern
 
+# The second approximation to the birth rate divides by 1 − r·λ1. At a half it is up to about a sixth too high, and
+# at a quarter by two thirds.
+_LEAST_DIVISOR = 0.5
 _STEP = 5e-4
 _STENCIL = _STEP * np.arange(-2, 3)
 _FIRST, _SECOND = floats([1, -8, 0, 8, -1]) / (12 * _STEP), floats([-1, 16, -30, 16, -1]) / (12 * _STEP**2)
@@ -21,19 +24,31 @@ def _mothers_ages(maternity: Maternity, r: float) -> tuple[float, float]:
     return float(logs @ _FIRST), max(-float(logs @ _SECOND), 0)
 
 
-def _row(maternity: Maternity, r: float, e0: float, stationary_age: float) -> dict[str, float | None]:
+def _row(maternity: Maternity, r: float, e0: float, stationary_age: float) -> dict[str, float | str | None]:
     nrr = float(maternity.nrr(maternity.grr(floats(r))))
     (mean, variance), log_nrr = _mothers_ages(maternity, 0), float(np.log(nrr))
     discriminant = mean**2 - 2 * variance * log_nrr
-    correction = (1 - r * mean, 1 - r * stationary_age)
+    second_r, second_birth_rate, reasons = None, None, []
+    if discriminant >= 0:
+        second_r = 2 * log_nrr / (mean + discriminant**0.5)
+    else:
+        reasons.append("The second approximation to r has no real root at so high an NRR.")
+    if 1 - r * stationary_age >= _LEAST_DIVISOR and r * mean < 1:
+        second_birth_rate = nrr / e0 * (1 - r * mean) / (1 - r * stationary_age)
+    else:
+        reasons.append(
+            "The second approximation to the birth rate is left out: its formula has a pole at "
+            f"r = {1 / stationary_age:.4f}, and does not hold above half of that."
+        )
     return {
         "r_first_order": log_nrr / mean,
-        "r_second_order": 2 * log_nrr / (mean + discriminant**0.5) if discriminant >= 0 else None,
+        "r_second_order": second_r,
         "birth_rate_first_order": nrr / e0,
-        "birth_rate_second_order": nrr / e0 * correction[0] / correction[1] if min(correction) > 0 else None,
+        "birth_rate_second_order": second_birth_rate,
         "mean_age_of_mothers": _mothers_ages(maternity, r)[0],
         "cohort_generation_length": mean,
         "generation_length": log_nrr / r if abs(r) > 1e-6 else mean - variance * r / 2,
+        "note": " ".join(reasons) or None,
     }
 
 
@@ -47,11 +62,13 @@ def lotka_frame(
 ) -> pl.DataFrame:
     """One row for each population. `stationary_age` is λ1, their mean age at r = 0.
 
-    An approximation is null where its formula breaks down.
+    An approximation is null where its formula breaks down, and `note` then says why.
     """
     rows = []
     for solution, r, grr, e0 in populations.select("solution", "r", "grr", "e0").iter_rows():
         fixed = Pattern(pattern.name, pattern.edges, pattern.shares_at(grr))
         maternity = Maternity(females, fixed, continuous=continuous)
         rows.append({"solution": solution, **_row(maternity, r, e0, stationary_age)})
-    return pl.DataFrame(rows).with_columns(pl.exclude("solution").cast(pl.Float64))
+    return pl.DataFrame(rows).with_columns(
+        pl.exclude("solution", "note").cast(pl.Float64), pl.col("note").cast(pl.String)
+    )

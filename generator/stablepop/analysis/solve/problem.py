@@ -66,7 +66,7 @@ class Problem:
     def _value(self, condition: Condition, population: GroupedPopulation) -> Array:
         rate, shares = condition.characteristic.rate, condition.characteristic.shares
         if condition.kind == "survivors":
-            table = regroup(population.table, [0, shares[0].start])
+            table = regroup(population.table.as_published(shares[0].start), [0, shares[0].start])
             survivors = table.lx[..., 1] @ birth_shares(table.sexes, self.sex_ratio_at_birth)
             return survivors + 0 * population.birth_rate
         if condition.kind == "mean_death_rate":
@@ -115,7 +115,7 @@ class Problem:
 
 
 def _by_age(population: GroupedPopulation, ages: Array) -> pl.DataFrame:
-    table, groups = regroup(population.table, ages), grouping(population.ages, ages)
+    table, groups = regroup(population.table.as_published(ages), ages), grouping(population.ages, ages)
     r = population.r[:, None, None]
     columns = {
         "solution": np.arange(1, r.size + 1)[:, None, None],

@@ -4,7 +4,8 @@ One number z fixes the 17 probabilities of dying up to age 80. Level n is the z 
 17.5 + 2.5 n, and the male z of that level lies on a straight line in the female one.
 
 The regressions are their table XI and the factors under five those of 1983, p. 20, both as transcribed in
-DemoTools. The lines that pair the sexes were fitted to the tables in United Nations (1990).
+DemoTools. The lines that pair the sexes, and the weights for ages 2 and 3, were fitted to the tables in United Nations
+(1990).
 """
 
 from __future__ import annotations
@@ -53,6 +54,30 @@ def nax_under_five(q0: Array, region: str, sexes: slice = _BOTH) -> Array:
     )
 
 
+@cache
+def _child_shares(region: str) -> Array:
+    return columns_by_sex("coale_demeny_child_ages", "share", "slope", family=region)
+
+
+def _childhood(region: str, table: LifeTable) -> LifeTable:
+    """The table with the printed survivors at ages 2 and 3, in place of its group 1–4.
+
+    The share of the group's deaths that come before each age is a constant, less a slope times (0.1 − q0) where q0
+    is below 0.1. With deaths in the middle of each year, 4a1 = 3.5 − the three shares, which gives that for age 4.
+    """
+    share, slope = _child_shares(region)[:, [ages.SEXES.index(sex) for sex in table.sexes]]
+    by_2_and_3 = share - slope * np.maximum(0.1 - table.nqx[..., :1], 0)
+    by_4 = 3.5 - table.nax[..., 1:2] - by_2_and_3.sum(-1, keepdims=True)
+    shares = np.concatenate([np.zeros_like(by_4), by_2_and_3, by_4, np.ones_like(by_4)], axis=-1)
+    single = np.diff(-np.log1p(-shares * table.nqx[..., 1:2]))
+    return life_table.LifeTable(
+        np.insert(table.ages, 2, [2, 3, 4]),
+        np.concatenate([table.hazard[..., :1], single, table.hazard[..., 2:]], axis=-1),
+        np.concatenate([table.nax[..., :1], np.full_like(single, 0.5), table.nax[..., 2:]], axis=-1),
+        table.sexes,
+    )
+
+
 def _probabilities(z: Array, region: str, sexes: slice) -> Array:
     """The line below its first crossing with the exponential, their mean up to the second, then the exponential."""
     a_linear, b_linear, a_log, b_log = _regressions(region)[:, sexes]
@@ -88,7 +113,8 @@ def _tables_at(z: Array, region: str, edition: int, sexes: slice) -> LifeTable:
         hazard = np.concatenate([hazard, old_hazard], axis=-1)
     starts = ages.named_ages("abridged", 80 if edition == 1966 else 100)
     names = ages.SEXES[sexes.start : sexes.stop]
-    return life_table.LifeTable(starts, hazard, np.concatenate([nax, old_nax], axis=-1), names)
+    nax = np.concatenate([nax, old_nax], axis=-1)
+    return life_table.LifeTable(starts, hazard, nax, names, childhood=partial(_childhood, region))
 
 
 def _female_level(z: Array, region: str, edition: int) -> Array:
