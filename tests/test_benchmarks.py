@@ -9,8 +9,8 @@ from stablepop.network.plan import compile_plan
 from stablepop.network.spec import read_spec
 
 
-@pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
 @pytest.mark.parametrize("job", jobs.BUILDS, ids=lambda job: job.name)
+@pytest.mark.filterwarnings("ignore:.*rise in steps")
 def test_every_job_is_a_spec_of_some_size(job):
     plan = compile_plan(read_spec(tomllib.loads(job.spec)))
     assert max(plan.populations, plan.life_tables) >= 10_000

@@ -26,7 +26,10 @@ QUOTED = re.compile(r"^```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
 MARKED = re.compile(r"<!-- output: (.*?) -->")
 SET_UP = re.compile(r"^(\./scripts/|pip install).*$", re.MULTILINE)  # .ci/run runs these itself
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
+# What the example files draw.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*age not stated", "ignore:.*so the table starts there", "ignore:.*the sexes are not given"
+)
 
 
 def examples(page):

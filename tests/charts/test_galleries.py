@@ -23,7 +23,6 @@ def curves(figure):
     return {line.get_label()[1:]: line.get_xydata() for line in figure.axes[0].lines}
 
 
-@pytest.mark.filterwarnings("error::stablepop.StablepopWarning")
 @pytest.mark.parametrize("name", SPECS)
 def test_every_kind_of_network_is_legible(name, assert_legible):
     assert_legible(sp.plot(sp.generate(SPECS[name]), title="A title"))

@@ -95,6 +95,7 @@ def test_text_stays_text(tmp_path):
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")])
+@pytest.mark.filterwarnings("ignore:.*dpi has no effect")
 def test_files_repeat(tmp_path, suffix, start):
     paths = [tmp_path / f"{name}.{suffix}" for name in "ab"]
     for path in paths:

@@ -7,6 +7,8 @@ import pytest
 
 import stablepop as sp
 from stablepop.charts import report
+from stablepop.charts.page.picker import picker_data
+from stablepop.charts.sample import sample
 
 TEXT = """</script><script>document.title="x"</script><img src=x onerror=alert(1)> "a" 'b' &amp; {{ 1 }} <!--"""
 FERTILITY = {"grr": [2, 3]}
@@ -124,7 +126,8 @@ def assert_members_are_the_datasets(data, dataset):
     assert len({tuple(member["keys"]) for member in data["members"]}) == len(ids)
     for member, row in zip(data["members"], populations[ids].to_dicts(), strict=True):
         for axis, key in zip(data["axes"], member["keys"], strict=True):
-            column = COLUMNS.get(axis, axis.lower().replace(" ", "_"))
+            name = axis.removesuffix(" in year 0")
+            column = COLUMNS.get(name, name.lower().replace(" ", "_"))
             value = row[starts.get(column, column)]
             assert not key or key == value or float(key) == pytest.approx(value)
     for view, table in enumerate(("age_distributions", "death_distributions")):
@@ -308,3 +311,18 @@ def test_text_from_a_spec_stays_text(visit, kinds, tmp_path):
 def test_the_committed_report_is_that_of_the_committed_release(root, tmp_path):
     copy = shutil.copytree(root / "outputs", tmp_path / "outputs")
     assert report(copy).read_bytes() == (root / "outputs/index.html").read_bytes()
+
+
+def test_a_paths_heading_does_not_pass_its_first_e0_off_as_that_of_the_date():
+    spec = {
+        "name": "path",
+        "mortality": {"e0": [40, 50]},
+        "fertility": FERTILITY,
+        "time": {"years": 10, "e0_gain": 0.5},
+    }
+    data = picker_data(sample(sp.generate(spec)))
+    assert data["members"][2]["label"] == "year 10 of the path that starts at intermediate, e0 40, e0_gain 0.5"
+    assert data["axes"] == ["e₀ (years) in year 0", "GRR in year 0", "Year"]
+    assert (
+        data["members"][2]["figures"][data["figures"].index("Female expectation of life at birth (years)")] == "45.00"
+    )

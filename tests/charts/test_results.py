@@ -24,8 +24,8 @@ RESULTS = {
 CENSUS = pl.DataFrame({"age": ["0-9", "10-29", "30+"], "male": [20, 20, 6], "female": [10, 32, 12]})
 
 
-@pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
 @pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.filterwarnings("ignore:.*rise in steps")
 def test_every_result_is_legible(name, examples, assert_legible):
     assert_legible(plot(RESULTS[name](examples), title="A title"))
 

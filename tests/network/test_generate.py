@@ -65,6 +65,7 @@ def test_blocks_are_independent(monkeypatch, spec, rows):
         ([0], [0]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*rise in steps")
 def test_output_ages(ages, starts):
     network = stablepop.generate({"ages": ages, "mortality": {"level": 60}, "fertility": {"r": 0}})
     groups = list(zip(starts, [*starts[1:], None], strict=True)) * 2
@@ -81,6 +82,7 @@ def test_deviations_and_brass_are_axes():
     assert tables["nqx"][0] < tables["nqx"][2]
 
 
+@pytest.mark.filterwarnings("ignore:.*although fertility is high")
 def test_own_rates_of_one_sex_give_that_sexs_population(tmp_path):
     ages = laws.ABRIDGED.astype(int)
     columns = {"label": "law", "sex": "female", "age": ages, "lx": laws.survivors(ages), "Lx": laws.people(0)}

@@ -85,3 +85,56 @@ def test_an_onset_only_delays_the_same_history():
 def test_a_transition_that_makes_no_sense_is_refused(time, message):
     with pytest.raises(stablepop.StablepopError, match=message):
         stablepop.generate(START | {"time": {"years": 20, **time}})
+
+
+@pytest.mark.parametrize("pattern", ["intermediate", "late"])
+@pytest.mark.parametrize("more", [{}, {"time": {"years": 10, "e0_gain": 0.3, "grr_decline": 0.02}}], ids=str)
+def test_a_birth_rate_is_met_with_the_migrants(pattern, more):
+    spec = {
+        "mortality": {"e0": [45, 60]},
+        "fertility": {"birth_rate": [0.012, 0.03], "pattern": pattern},
+        "migration": {"rates": {"15-29": 0.02}, "scale": [-1, 0, 1]},
+    }
+    populations = stablepop.generate(spec | more).populations
+    start = populations.filter(year=0) if more else populations
+    assert start["birth_rate"].to_list() == pytest.approx(([0.012] * 3 + [0.03] * 3) * 2, abs=1e-11)
+    assert start["initial_grr"].to_list() == pytest.approx(start["grr"].to_list())
+    # The same population follows from the GRR that was found.
+    again = {"mortality": {"e0": 60}, "fertility": {"grr": start["grr"][-1], "pattern": pattern}}
+    again["migration"] = {"rates": {"15-29": 0.02}}
+    assert stablepop.generate(again).populations["birth_rate"][0] == pytest.approx(0.03)
+
+
+def test_a_sample_meets_its_birth_rates_with_the_migrants():
+    spec = {"sample": {"size": 9}, "mortality": {"e0": {"from": 40, "to": 60}}, "fertility": {"birth_rate": 0.03}}
+    spec["migration"] = {"schedule": "rogers-castro", "scale": {"from": -1, "to": 1}}
+    assert stablepop.generate(spec).populations["birth_rate"].to_list() == pytest.approx([0.03] * 9, abs=1e-11)
+
+
+def test_a_growth_rate_with_migrants_says_which_it_sets():
+    spec = {"mortality": {"e0": 60}, "fertility": {"r": 0.02}, "migration": {"rates": {"15-29": 0.02}}}
+    with pytest.warns(stablepop.StablepopWarning, match=r"fertility\.r sets intrinsic_r"):
+        row = stablepop.generate(spec).populations.row(0, named=True)
+    assert row["intrinsic_r"] == pytest.approx(0.02)
+    assert row["r"] > 0.025
+
+
+@pytest.mark.parametrize(
+    ("time", "message"),
+    [
+        ({"e0_gain": 0.5, "final_e0": 50}, "final_e0 = 50 lies behind the start of 60, since time.e0_gain leads up"),
+        ({"e0_gain": -0.5, "final_e0": [30, 50]}, "final_e0 = 50 lies behind the start of 40, .* leads down"),
+        ({"grr_decline": 0.02, "final_grr": 2.5}, "final_grr = 2.5 lies behind the start of 2, .* leads down"),
+        ({"grr_decline": -0.02, "final_grr": [1, 4]}, "final_grr = 1 lies behind the start of 2, .* leads up"),
+    ],
+)
+def test_an_end_behind_the_start_draws_a_warning(tmp_path, time, message):
+    spec = {
+        "name": "net",
+        "mortality": {"e0": [40, 60]},
+        "fertility": {"tfr": [4.1, 6.15]},
+        "time": {"years": 10, **time},
+    }
+    for call in (stablepop.generate, lambda spec: stablepop.build(spec, tmp_path, dry_run=True)):
+        with pytest.warns(stablepop.StablepopWarning, match=message):
+            call(spec)

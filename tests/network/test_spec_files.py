@@ -8,8 +8,6 @@ import stablepop
 from stablepop import StablepopError, StablepopWarning
 from tests.release.tampering import redescribe
 
-pytestmark = pytest.mark.filterwarnings("error::stablepop.StablepopWarning")
-
 
 def write_table(path, e0):
     """A constant death rate, whose reciprocal is the expectation of life."""

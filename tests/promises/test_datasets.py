@@ -13,7 +13,9 @@ from tests.promises.surface import json_fields
 
 DATASETS = sorted(Path(__file__).parent.glob("*/datasets/*"))
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no heading says mx")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*no heading says mx", "ignore:.*sets intrinsic_r", "ignore:.*lies behind the start"
+)
 
 
 @pytest.fixture(params=DATASETS, ids=lambda path: f"{path.parents[1].name} {path.name}")
@@ -48,7 +50,7 @@ def test_it_exports(old, tmp_path):
 def test_it_has_a_report(old):
     page = stablepop.report(old).read_text(encoding="utf-8")
     assert json.loads((old / "datapackage.json").read_text())["title"] in page
-    assert "<svg" in page
+    assert "<svg" in page or tables(old)["populations"].height == 1  # one population makes no graph
 
 
 @pytest.mark.parametrize("packed", sorted(Path(__file__).parent.glob("*/*.zip")), ids=lambda path: path.parent.name)

@@ -1,7 +1,9 @@
 import hashlib
 import json
+import os
 import shutil
 import subprocess
+import sys
 
 import duckdb
 import frictionless
@@ -112,3 +114,45 @@ def test_a_later_format_is_refused(dataset):
     path.write_text(path.read_text().replace('"format_version": 2', '"format_version": 3'))
     with pytest.raises(StablepopError, match="Upgrade"):
         stablepop.open_dataset(dataset)
+
+
+@pytest.mark.parametrize("threads", [1.5, float("inf"), float("nan"), 0])
+def test_threads_are_a_whole_number(tmp_path, threads):
+    with pytest.raises(stablepop.StablepopError, match=r"threads = .* must be a whole number"):
+        stablepop.build("annex-ii", tmp_path / "out", threads=threads)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_table_of_few_rows_is_one_file_on_any_number_of_threads(tmp_path):
+    spec = {"name": "net", "mortality": {"e0": {"from": 30, "to": 70, "count": 10_000}}, "fertility": {"grr": 3}}
+    one, three = (stablepop.build(spec, tmp_path / str(threads), threads=threads)[0].path for threads in (1, 3.0))
+    assert [file.is_file() for file in one.glob("*.parquet")] == [True] * 4
+    assert (one / "SHA256SUMS").read_text() == (three / "SHA256SUMS").read_text()
+    assert stablepop.verify(three).ok
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there may a name be any bytes")
+def test_a_folder_whose_name_is_not_utf8(cli, root, tmp_path):
+    folder = tmp_path / os.fsdecode(b"caf\xe9")
+    dataset = shutil.copytree(root / "outputs/annex-ii", folder / "annex-ii")
+    before = sorted(tmp_path.rglob("*"))
+    for line in (["build", "--out", folder / "new"], ["verify", dataset], ["export", dataset], ["report", dataset]):
+        result = cli(*line)
+        assert (result.exit_code, "caf\\xe9" in result.stderr, "must be UTF-8" in result.stderr) == (1, True, True)
+    assert sorted(tmp_path.rglob("*")) == before
+    census = shutil.copy(root / "tests/inputs/cases/twin_census.csv", folder)
+    assert cli("estimate", census, "--all", "--growth-rate", 0.02, "--out", folder / "rows.csv").exit_code == 0
+
+
+@pytest.mark.parametrize("beside_the_spec", [True, False])
+def test_a_file_that_is_named_as_the_family_is_archived(root, tmp_path, monkeypatch, beside_the_spec):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "specs").mkdir()
+    (tmp_path / "specs/net.toml").write_text('[mortality]\nfamily = "mine.csv"\n')
+    file = tmp_path / ("specs/mine.csv" if beside_the_spec else "mine.csv")
+    shutil.copy(root / "tests/inputs/cases/twin_lt.csv", file)
+    (built,) = stablepop.build("specs/net.toml", "out")
+    assert (built.path / "inputs/mortality-1/mine.csv").read_bytes() == file.read_bytes()
+    file.unlink()
+    assert stablepop.verify(built, rebuild=True).ok
+    assert stablepop.build(built.path, "again")[0].life_tables == 1

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import stablepop
 from stablepop import StablepopError, StablepopWarning
 
+NO_ADDRESSES = ("a", "a@b", "a b@c.org", "a..b@c.org", "a@-b.org", "a\u00a0b@c.org", "a@b.1")
+
 
 def build(out, name="net", **release):
     return stablepop.build({"name": name, "mortality": {"e0": 50}, "release": release}, out)[0].path
@@ -31,7 +33,7 @@ def test_any_name_gives_a_valid_and_telling_one(tmp_path):
 @pytest.mark.parametrize(
     ("release", "message"),
     [
-        *(({"creators": [{"name": "A", "email": each}]}, "is not an address") for each in ("a", "a@b", "a b@c.org")),
+        *(({"creators": [{"name": "A", "email": each}]}, "is not an address") for each in NO_ADDRESSES),
         ({"creators": [{"name": " "}]}, "no name"),
         ({"doi": "zenodo.123"}, "is not a DOI"),
         ({"year": 26}, "four digits"),
@@ -63,16 +65,27 @@ def test_the_citation_shows_the_doi(tmp_path, doi):
     assert f">{citation} https://doi.org/10.5072/example.1<" in stablepop.report(dataset).read_text(encoding="utf-8")
 
 
-@pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
+@pytest.mark.parametrize("email", ["josé@unam.mx", "jose\u0301@unam.mx", "δοκιμή@παράδειγμα.ελ", "a@example.xn--p1ai"])
+def test_an_address_may_be_in_any_script(tmp_path, email):
+    dataset = build(tmp_path, creators=[{"name": "A", "email": email}])
+    (who,) = json.loads((dataset / "datapackage.json").read_bytes())["contributors"]
+    assert who["email"] == email
+
+
+@pytest.mark.filterwarnings("ignore:.*is not an ORCID iD")
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.dictionaries(st.sampled_from(["title", "description", "version", "license", "publisher"]), st.text(max_size=5)),
     st.dictionaries(st.sampled_from(["organization", "orcid"]), st.text(max_size=5)),
-    st.emails() | st.from_regex(r"[a.é]{1,3}@[a1.é-]{1,4}\.[a1]{1,2}", fullmatch=True),
+    st.from_regex(r"[a-zé]{1,3}(\.[a1]{1,3})?@[a1é]{1,4}\.[a-z]{2,3}", fullmatch=True),
 )
-def test_a_descriptor_is_valid_or_is_not_written(tmp_path, release, creator, email):
-    try:
-        dataset = build(tmp_path, creators=[{"name": "A", "email": email, **creator}], **release)
-    except StablepopError:
-        return
-    valid_descriptor(dataset)
+def test_any_text_gives_a_valid_descriptor_that_holds_it(tmp_path, release, creator, email):
+    package = valid_descriptor(build(tmp_path, creators=[{"name": "A", "email": email, **creator}], **release))
+    (who,) = package["contributors"]
+    assert (who["email"], who.get("organization", "")) == (email, creator.get("organization", ""))
+    assert package["title"] == (release.get("title") or "net")
+    assert [package.get(key, "") for key in ("description", "version")] == [
+        release.get(key, "") for key in ("description", "version")
+    ]
+    assert package["stablepop"].get("publisher", "") == release.get("publisher", "")
+    assert [each["title"] for each in package.get("licenses", [])] == list(filter(None, [release.get("license")]))

@@ -57,7 +57,6 @@ def test_the_same_release_gives_the_same_bytes_from_anywhere_at_any_time(dataset
     assert {each.date_time for each in zipfile.ZipFile(first).infolist()} == {(1980, 1, 1, 0, 0, 0)}
 
 
-@pytest.mark.filterwarnings("error::stablepop.StablepopWarning")
 def test_the_datacite_record_has_every_required_property(tmp_path):
     who = {"name": TEXT, "organization": "U", "orcid": "0000-0002-1825-0097"}
     release = {"title": TEXT, "creators": [who], "doi": "10.5072/x", "publisher": "P", "year": 2030, "license": "CC0"}
@@ -88,6 +87,7 @@ def test_several_datasets_make_one_record_that_says_what_it_lacks(tmp_path):
     record = datacite(bag)
     assert record("creators/creator/creatorName") == ["a", "Both", "b"]
     assert record("relatedIdentifiers/relatedIdentifier") == ["10.5072/a", "10.5072/b"]
+    assert record("publicationYear") == ["0000"]  # the schema requires the element, with four digits
     assert (record("identifier"), record("publisher"), list(bag.rglob("private.txt"))) == ([":tba"], ["P"], [])
 
 

@@ -1,5 +1,6 @@
 """The layouts of other tools: their shape, their conventions, and our own reader on each."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ def assert_same_table(read, table):
     assert_frame_equal(read[COMPARED], table[COMPARED], check_dtypes=False, rel_tol=1e-9, abs_tol=1e-12)
 
 
-@pytest.mark.filterwarnings("error::stablepop.StablepopWarning", "ignore:.*left blank")
+@pytest.mark.filterwarnings("ignore:.*left blank", "ignore:.*MortCast takes")
 def test_our_reader_reads_each_layout_back(source, tmp_path):
     hmd, (demotools,), (mortcast,) = (
         stablepop.export(source, tmp_path, format=name) for name in ("hmd", "demotools", "mortcast")
@@ -85,6 +86,7 @@ def constant_hazard(tmp_path, ages, format):
 
 @pytest.mark.filterwarnings("ignore:.*implausibly low")
 @pytest.mark.parametrize(("ages", "n"), [([0, 1, 5, 10, 15], 5), ([0, 5, 10, 15], 5), ([0, 1, 2, 3], 1)])
+@pytest.mark.filterwarnings("ignore:.*MortCast takes")
 def test_survival_ratios_follow_each_tools_convention(tmp_path, ages, n):
     demotools, mortcast = (constant_hazard(tmp_path, ages, name) for name in ("demotools", "mortcast"))
     assert ",".join(demotools.columns) == "life_table_id,label,Sex,Age,AgeInt,nMx,nAx,nqx,lx,ndx,nLx,Sx,Tx,ex"
@@ -135,3 +137,12 @@ def test_tables_that_start_above_birth_have_no_place_in_mortcast(tmp_path):
     with pytest.raises(StablepopError, match="do not start at age 0"):
         stablepop.export(build(tmp_path, mortality={"file": tmp_path / "old.csv"}), tmp_path / "x", format="mortcast")
     assert not (tmp_path / "x").exists()
+
+
+@pytest.mark.filterwarnings("ignore:.*left blank")
+@pytest.mark.parametrize("ages", ["five-year", [0, 1, 15, 60], "abridged", "single"], ids=str)
+def test_ages_that_mortcast_would_misread_draw_a_warning(tmp_path, ages):
+    dataset = build(tmp_path, ages=ages, graduation="smooth", mortality={"e0": [31, 50]})
+    misread = ages not in ("abridged", "single")
+    with pytest.warns(StablepopWarning, match="MortCast takes abridged or single") if misread else nullcontext():
+        stablepop.export(dataset, tmp_path / "x", format="mortcast")

@@ -112,3 +112,11 @@ def test_another_processor_confirms_the_release_and_leaves_it_as_it_is(root, tmp
     run("stablepop", "verify", "here", "--rebuild")
     run("stablepop", "build", *specs, "--out", "here", "--only-changed")
     assert contents(tmp_path / "here") == before
+
+
+@pytest.mark.parametrize(("commit", "version"), [("547e6d2", "0.1.0"), ("679c0c6", "0.2.0")])
+def test_a_failed_rebuild_names_the_version_that_built_the_dataset(root, tmp_path, commit, version):
+    old = shutil.copytree(root / f"tests/promises/{commit}/datasets/plain", tmp_path / "plain")
+    resealed(old, old / "populations.parquet", lambda rows: rows.with_columns(pl.col("mean_age") + 0.1))
+    (problem,) = stablepop.verify(old, rebuild=True).problems
+    assert f"It was built by stablepop {version}, and this is {stablepop.__version__}." in problem

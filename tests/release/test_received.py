@@ -7,7 +7,7 @@ import pytest
 
 import stablepop
 from stablepop import StablepopError
-from tests.release.tampering import redescribe
+from tests.release.tampering import digest, redescribe
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links")
 
@@ -67,10 +67,48 @@ def test_a_descriptor_names_nothing_outside(small, tmp_path, use, name, entry):
 
 @posix
 @pytest.mark.parametrize("name", ["populations.parquet", "inputs", "spec.toml", "datapackage.json", "SHA256SUMS"])
-def test_no_link_leads_outside(cli, small, tmp_path, use, name):
+def test_a_link_to_the_datasets_own_content_is_followed(cli, small, tmp_path, use, name):
     (small / name).symlink_to((small / name).rename(tmp_path / "outside"))
-    builds = [cli("build", small, "--out", tmp_path / "again")] if name in ("inputs", "spec.toml") else []
-    assert_all_refuse([*use(small), *builds], "is a link out of the dataset")
+    results = [*use(small), cli("build", small, "--out", tmp_path / "again")]
+    assert [(each.exit_code, "leaves out" in each.stderr) for each in results] == [(0, False)] * 5
+
+
+@posix
+def test_a_dataset_whose_every_file_is_a_link_is_whole(dataset, tmp_path, use):
+    """As git-annex keeps it: each file lies elsewhere, read-only, under its hash."""
+    populations = stablepop.open_dataset(dataset).populations
+    (tmp_path / "annex").mkdir()
+    for file in [each for each in dataset.rglob("*") if each.is_file()]:
+        stored = file.rename(tmp_path / "annex" / digest(file))
+        stored.chmod(0o444)
+        file.symlink_to(os.path.relpath(stored, file.parent))
+    assert stablepop.open_dataset(dataset).populations.equals(populations)
+    assert [each.exit_code for each in use(dataset)] == [0] * 4
+    assert stablepop.verify(tmp_path / "exported/x.zip", rebuild=True).ok
+    stored = {file: file.read_bytes() for file in (tmp_path / "annex").iterdir()}
+    stablepop.build(dataset, dataset.parent)
+    assert stablepop.open_dataset(dataset).populations.equals(populations)
+    assert stored == {file: file.read_bytes() for file in stored}
+
+
+@posix
+@pytest.mark.parametrize("name", ["populations.parquet", "inputs/mortality-1/tables.csv", "spec.toml"])
+def test_a_link_to_any_other_file_is_refused(cli, small, tmp_path, use, name):
+    private = tmp_path / "private"
+    private.write_bytes((small / name).read_bytes() + b"\n")
+    (small / name).unlink()
+    (small / name).symlink_to(private)
+    assert_all_refuse(use(small)[1:], f"{small / name} is damaged")
+    if not name.endswith(".parquet"):
+        assert_all_refuse([cli("build", small, "--out", tmp_path / "again")], "is a link out of the dataset")
+
+
+@posix
+def test_a_link_with_no_hash_is_never_packed(small, tmp_path, use):
+    (tmp_path / "private").write_text("mine")
+    (small / "notes.txt").symlink_to(tmp_path / "private")
+    redescribe(small, lambda package: package["resources"].append({"name": "notes", "path": "notes.txt"}))
+    assert_all_refuse(use(small)[1:], "is a link out of the dataset")
 
 
 @posix

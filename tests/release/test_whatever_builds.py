@@ -11,10 +11,18 @@ from stablepop import StablepopError
 from stablepop.models import catalogue
 from tests.release.specs import specs
 
-pytestmark = pytest.mark.filterwarnings("ignore::stablepop.StablepopWarning")
-
 FAMILIES, PATTERNS = list(catalogue.families().values()), list(catalogue.patterns().values())
 PAIRS = [(FAMILIES[i % len(FAMILIES)], PATTERNS[i % len(PATTERNS)]) for i in range(max(len(FAMILIES), len(PATTERNS)))]
+
+# These specs go to the limits, and are warned of that.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*rise in steps",
+    "ignore:.*no population has had",
+    "ignore:.*beyond the published levels",
+    "ignore:.*is extreme",
+    "ignore:.*5q0 under 0.0001",
+    "ignore:.*sets intrinsic_r",
+)
 
 
 def problems_of(spec):

@@ -12,6 +12,7 @@ _Value = TypeVar("_Value")
 _KERNEL = "http://datacite.org/schema/kernel-4"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _UNAVAILABLE, _TO_BE_ASSIGNED = ":unav", ":tba"  # DataCite's codes for a required value that is not known
+_NO_YEAR = "0000"  # the schema requires four digits there, and today's date would make each zip differ
 
 
 def _shared(values: Iterable[_Value]) -> _Value | None:
@@ -65,7 +66,6 @@ def _add(parent: ElementTree.Element, tag: str, text: str | None = None, **attri
 
 
 def datacite_xml(record: Record, *, media_types: Sequence[str]) -> bytes:
-    """The schema has no code for an unknown year, so without one that element is left for the archive to add."""
     root = ElementTree.Element("resource", xmlns=_KERNEL)
     root.set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
     root.set("xsi:schemaLocation", f"{_KERNEL} http://schema.datacite.org/meta/kernel-4/metadata.xsd")
@@ -79,8 +79,7 @@ def datacite_xml(record: Record, *, media_types: Sequence[str]) -> bytes:
             _add(creator, "affiliation", who.organization)
     _add(_add(root, "titles"), "title", record.title)
     _add(root, "publisher", record.publisher or _UNAVAILABLE)
-    if record.year:
-        _add(root, "publicationYear", str(record.year))
+    _add(root, "publicationYear", str(record.year or _NO_YEAR))
     _add(root, "resourceType", "Model life tables and populations", resourceTypeGeneral="Dataset")
     if record.version:
         _add(root, "version", record.version)

@@ -30,7 +30,8 @@ def _dataset_files(dataset: StoredDataset) -> list[str]:
     """What the descriptor lists. Anything else in the folder may be private, so it stays out."""
     listed = {DESCRIPTOR, CHECKSUMS, *(Path(name).as_posix() for name in dataset.package.hashes)}
     others = foreign_entries(dataset.path, listed | ({REPORT} if has_our_report(dataset.path) else set()))
-    if left_out := [name for name in others if not Path(name).name.startswith(".")]:
+    linked = {parent.as_posix() for name in listed for parent in Path(name).parents}  # a folder may be a link
+    if left_out := [name for name in others if not Path(name).name.startswith(".") and name not in linked]:
         warn(f"{dataset.path}: the zip leaves out what {DESCRIPTOR} does not list: {', '.join(left_out)}.")
     return sorted(listed)
 

@@ -3,7 +3,6 @@
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from stablepop.exports.deposit import Deposit
 from stablepop.exports.sheets import Sheet
 from stablepop.models.signatures import public
 from stablepop.release.dataset import StoredDataset
-from stablepop.release.files import check_apart, real_path, replacing
+from stablepop.release.files import Drafts, check_apart, real_path
 from stablepop.release.frames import check_sheet, write_csv, write_excel
 from stablepop.release.layout import find_datasets
 
@@ -80,9 +79,9 @@ def _targets(out: Path, format: str, names: Sequence[str]) -> list[Path]:
 def _write(files: Sequence[File], out: Path, format: str, datasets: Sequence[StoredDataset]) -> list[Path]:
     targets = _targets(out, format, [name for name, _ in files])
     check_apart(targets, (each.path / name for each in datasets for name in (".", *each.package.hashes)))
-    with ExitStack() as drafts:
+    with Drafts() as drafts:
         for target, (_, write) in zip(targets, files, strict=True):
-            write(drafts.enter_context(replacing(target)))
+            write(drafts.beside(target))
     return targets
 
 

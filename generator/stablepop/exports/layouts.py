@@ -116,8 +116,15 @@ def _mortcast_types(dataset: StoredDataset) -> pl.DataFrame:
 
 def mortcast(dataset: StoredDataset) -> Iterator[pl.DataFrame]:
     """The columns of `MLTlookup`, in which e0 is that of the row's sex."""
-    types = _mortcast_types(dataset)
+    types, warned = _mortcast_types(dataset), False
     for rows in _life_tables(dataset):
+        abridged = (col("step") == 5) & (col("age_end") == 1).any().over(_ONE_SEX)
+        if not warned and not rows.select((abridged | (col("step") == 1)).fill_null(False).all()).item():
+            warn(
+                f"{dataset.path}: MortCast takes abridged or single ages, and will misread any others, such as "
+                'five-year ages from 0–4. Build the dataset with ages = "abridged" or "single".'
+            )
+            warned = True
         ratios = _with_survival_ratios(rows, dataset).drop("type", "e0", strict=False)
         yield ratios.join(types, on=_ONE_SEX, how="left", maintain_order="left").select(
             "type",

@@ -114,7 +114,7 @@ class Batches:
         printed = self.plan.spec.document.method != "continuous"
         columns = self._mortality(block, described, np.repeat(np.arange(count), segment.groups))
         columns |= _groups(batch.tables.sexes, segment.ages, count)
-        columns |= regroup(batch.tables, segment.ages).columns(printed_rates=printed)
+        columns |= regroup(batch.tables.as_published(segment.ages), segment.ages).columns(printed_rates=printed)
         return self._batch("life_tables", columns)
 
     def _populations(

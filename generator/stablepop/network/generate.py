@@ -12,6 +12,7 @@ from stablepop.display import Result
 from stablepop.errors import StablepopError, suggest
 from stablepop.models.signatures import public
 from stablepop.network.batches import Batches
+from stablepop.network.cautions import warn_of_plan
 from stablepop.network.columns import DISTRIBUTIONS, TABLES
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import SpecLike, read_spec
@@ -144,6 +145,7 @@ def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
     """
     plan = compile_plan(read_spec(spec))
     plan.check_size(max_populations)
+    warn_of_plan(plan)
     batches = Batches(plan)
     rows: dict[str, list[pa.RecordBatch]] = {name: [] for name in batches.schemas}
     for block in plan.blocks():

@@ -92,6 +92,12 @@ class MortalitySeries:
             corners = Grid({name: axis for name, axis in self.grid.axes.items() if name not in E0_KEYS}).corners()
             warn_of_solution(self._place(self.family, corners.take(range(corners.size))), corners.axes)
 
+    def starting_e0(self, values: dict[str, Array]) -> Array:
+        """The e0 from which the paths of these rows start."""
+        assert self.family is not None
+        place = self._place(self.family, values)
+        return place.tables().e0("both", place.sex_ratio_at_birth)
+
     def _in_time(self, place: Place, values: dict[str, Array], years: Array) -> Place:
         start = place.tables().e0("both", place.sex_ratio_at_birth)
         e0 = e0_path(start, values, years[:, None])

@@ -13,6 +13,7 @@ from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.maternity import Pattern
 from stablepop.core.motion import MovingPopulation, paths
 from stablepop.core.projection import Rates, fertility_rates, fixed_point, step_rates
+from stablepop.core.roots import damped_newton
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import TableBatch
@@ -20,6 +21,7 @@ from stablepop.network.plan import Block, Plan, tiles
 from stablepop.network.transitions import GRR_KEYS, grr_path, recorded
 
 Values = dict[str, Array]
+_FARTHEST = 12  # in ln GRR. Migration at its limit, 0.3 a year, changes a cohort by this much in 40 years
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,11 +134,34 @@ class _Run:
         # The axes keep the values as written, so that filters on equality work.
         return self._piece(population, population, self.values)
 
+    @property
+    def _survival(self) -> Rates:
+        rates = self.prepared.survival
+        return replace(rates[:, self.rows, None], births_per_daughter=rates.births_per_daughter[self.rows, None])
+
+    def _grr_with_migrants(self, model: StableModel, ages: Array, closed: Array, migration: Array) -> Array:
+        """The GRR at which the stable population of year 0, with its migrants, has the birth rate that is asked for.
+
+        The search starts from the GRR that gives it in a `closed` population.
+        """
+        rates = self._survival[0]
+
+        def excess(log_grr: Array) -> Array:
+            grr = np.exp(log_grr[..., 0])
+            _, people = fixed_point(rates, fertility_rates(model.pattern, grr, ages), migration)
+            birth_rate = MovingPopulation(ages, people, model.population("grr", grr)).birth_rate
+            return np.log(birth_rate / self.values["birth_rate"])[..., None]
+
+        shape = np.broadcast_shapes(closed.shape, migration.shape[:-2])
+        start = np.log(np.broadcast_to(closed, shape))[..., None]
+        log_grr, error = damped_newton(excess, start, start - _FARTHEST, start + _FARTHEST)
+        self._refuse_unless(error < 1e-10, "migration.scale")
+        return np.exp(log_grr[..., 0])
+
     def _project(self, grr: Array, migration: Array | None, key: str) -> Array:
         """The shares at each date, from the stable population of year 0. Each year has the rates of its middle."""
-        plan, pattern, rates = self.prepared.plan, self.model.pattern, self.prepared.survival
+        plan, pattern, rates = self.prepared.plan, self.model.pattern, self._survival
         assert plan.single_ages is not None
-        rates = replace(rates[:, self.rows, None], births_per_daughter=rates.births_per_daughter[self.rows, None])
         _, people = fixed_point(rates[0], fertility_rates(pattern, grr, plan.single_ages), migration)
         self._refuse_unless(np.isfinite(people[..., 0, 0]), key)
         later = grr_path(grr, self.values, self.prepared.middles[1:, None, None, None])
@@ -146,18 +171,22 @@ class _Run:
 
     def moving(self, ages: Array) -> Piece:
         plan, years = self.prepared.plan, self.prepared.plan.years[:, None]
-        start = self._stable(self.model.part((slice(None), slice(1)), self.model.pattern))
+        first = self.model.part((slice(None), slice(1)), self.model.pattern)
+        start = self._stable(first)
         migration, key = None, f"fertility.{self.series.measure}"
         if plan.migration is not None:
             migration = self.values["scale"][..., None, None] * np.stack([plan.migration[sex] for sex in start.sexes])
-        limit = self.model.population("grr", grr_path(start.grr, self.values, years))
+        grr = start.grr
+        if migration is not None and self.series.measure == "birth_rate":
+            grr = self._grr_with_migrants(first, ages, grr, migration)
+        limit = self.model.population("grr", grr_path(grr, self.values, years))
         if transition := recorded(plan.spec, GRR_KEYS):
             self._refuse_unless(limit.exist, "time.grr_decline" if "grr_decline" in transition else "time.final_grr")
         self._refuse_unless(limit.exist, key)
-        shares = self._project(start.grr, migration, key if migration is None else "migration.scale")
+        shares = self._project(grr, migration, key if migration is None else "migration.scale")
         population = MovingPopulation(ages, shares, limit, migration)
         own = {name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}}
-        own |= {"intrinsic_r": limit.r, "initial_grr": start.grr, "initial_e0": start.e0, "year": years}
+        own |= {"intrinsic_r": limit.r, "initial_grr": grr, "initial_e0": start.e0, "year": years}
         own |= {"migration_scale": self.values.get("scale", floats(0))}
         return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate})
 

@@ -16,11 +16,12 @@ import msgspec
 from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import StablepopError, spelt, suggest, warn
 from stablepop.inputs.source import Frame
+from stablepop.models import catalogue
 from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
 from stablepop.network.bundled import bundled_specs
 from stablepop.network.frame_text import frame_text
-from stablepop.network.spec_files import input_file, stored_path
+from stablepop.network.spec_files import input_file, is_in_dataset, stored_path
 from stablepop.network.spec_format import Document, Range, tables
 
 SpecLike = str | Path | Mapping[str, Any]
@@ -63,6 +64,8 @@ class Spec:
     document: Document
     frames: Mapping[str, Frame]
     """The data frames that stand for files in a mapping."""
+    file_from_family: bool = False
+    """Whether `mortality.file` was written as `family`."""
 
     def error(self, message: str) -> StablepopError:
         return SpecError(f"{self.origin}: {message}")
@@ -126,10 +129,17 @@ class Spec:
         with self.blaming():
             return {
                 stored_path(section, number, written): (
-                    self.frames[written] if written in self.frames else input_file(self.path, section, number, written)
+                    self.frames[written] if written in self.frames else self._file(section, number, written)
                 )
                 for number, written in enumerate(self.names(f"{section}.file"), start=1)
             }
+
+    def _file(self, section: str, number: int, written: str) -> Path:
+        # As in a command, a family's file may also lie in the current folder. A dataset reads only its own files.
+        may_be_here = self.file_from_family and section == "mortality" and not is_in_dataset(self.path)
+        if may_be_here and not os.path.lexists(self.path.parent / written) and os.path.lexists(written):
+            return Path(written)
+        return input_file(self.path, section, number, written)
 
     def inputs(self) -> dict[str, Path | bytes]:
         """What a dataset must keep to be rebuilt: each file, or the text of a data frame, by the path of its copy."""
@@ -241,6 +251,14 @@ def _read_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
+def _family_names_files(document: Document) -> bool:
+    """Whether `family` is like "mine.csv", as it may be in a command. It then stands for `file`."""
+    family = document.mortality.family
+    names = [family] if isinstance(family, str) else family or []
+    is_file = [bool(Path(name).suffix) and not catalogue.lookup(name, catalogue.families()) for name in names]
+    return bool(names) and all(is_file) and document.mortality.file is None
+
+
 def read_spec(spec: SpecLike) -> Spec:
     """Read a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the TOML."""
     if isinstance(spec, Mapping):
@@ -265,4 +283,7 @@ def read_spec(spec: SpecLike) -> Spec:
         )
     if document.name is None:  # the copy in the dataset has another file name, and must rebuild the same
         text = f'name = "{name}"\n{text}'
+    if _family_names_files(document):
+        mortality = msgspec.structs.replace(document.mortality, family=None, file=document.mortality.family)
+        return Spec(origin, path, text, name, msgspec.structs.replace(document, mortality=mortality), frames, True)
     return Spec(origin, path, text, name, document, frames)

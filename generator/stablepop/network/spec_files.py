@@ -1,7 +1,7 @@
 """Which file an entry of a spec's `file` names, and where its copy lies in a dataset.
 
-A dataset may come from anyone, so its `spec.toml` reads nothing outside it. An entry that the dataset was built
-from means the copy in `inputs/`. Any other entry means the file that it names.
+A dataset may come from anyone, so its `spec.toml` reads nothing that is not its own. An entry that the dataset was
+built from means the copy in `inputs/`. Any other entry means the file that it names.
 """
 
 import filecmp
@@ -40,14 +40,26 @@ def _lies_in(folder: Path, path: Path) -> bool:
 
 
 def inside(folder: Path, name: str) -> Path:
-    """A dataset's file, which may not lead out of the dataset by its name or by a symbolic link."""
+    """A dataset's file, whose name may not lead out of the dataset."""
     if not is_plain(name):
         raise StablepopError(f'{folder / DESCRIPTOR} names "{name}", but a dataset\'s paths must stay inside it.')
-    if not _lies_in(folder, folder / name):
-        raise StablepopError(
-            f"{folder / name} is a link out of the dataset, but a dataset's paths must stay inside it."
-        )
     return folder / name
+
+
+def check_link(folder: Path, name: str, sha256: str | None) -> None:
+    """Refuse a link out of the dataset, unless the dataset knows the hash of what it leads to.
+
+    Git-annex and DVC keep each file elsewhere. The hash shows that a link leads to the dataset's own content, and
+    not to some private file that would then be copied or packed.
+    """
+    path = inside(folder, name)
+    if _lies_in(folder, path) or not path.is_file():
+        return
+    with path.open("rb") as file:
+        if hashlib.file_digest(file, "sha256").hexdigest() != sha256:
+            raise StablepopError(
+                f"{path} is a link out of the dataset, to a file whose hash the dataset does not list."
+            )
 
 
 def _record(folder: Path) -> dict[str, Any] | None:
@@ -59,15 +71,20 @@ def _record(folder: Path) -> dict[str, Any] | None:
         if own is None:
             return None
         entries = {str(each["path"]): each.get("entry_sha256") for each in own["inputs"]}
-        return {"spec": own["spec"]["sha256"], "entries": entries}
+        hashes = {str(each["path"]): each.get("sha256") for each in own["inputs"]}
+        return {"spec": own["spec"]["sha256"], "entries": entries, "hashes": hashes}
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        return {"spec": None, "entries": {}}
+        return {"spec": None, "entries": {}, "hashes": {}}
 
 
 def check_spec_file(spec: Path) -> None:
-    """Refuse a dataset's spec that is a link to a file elsewhere."""
-    if spec.name == SPEC and _record(spec.parent):
-        inside(spec.parent, SPEC)
+    """Refuse a dataset's spec that is a link to some other file."""
+    if spec.name == SPEC and (record := _record(spec.parent)):
+        check_link(spec.parent, SPEC, record["spec"])
+
+
+def is_in_dataset(spec: Path) -> bool:
+    return _record(spec.parent) is not None
 
 
 def _existing(path: Path, entry: str) -> Path:
@@ -94,11 +111,13 @@ def input_file(spec: Path, section: str, number: int, written: str) -> Path:
     if unrecorded and spec.is_file() and hashlib.sha256(spec.read_bytes()).hexdigest() == record["spec"]:
         known = [stored]
     if known:
-        copy = _existing(inside(folder, known[0]), entry)
+        check_link(folder, known[0], record["hashes"].get(known[0]))
+        copy = _existing(folder / known[0], entry)
         if at_hand and not filecmp.cmp(named, copy, shallow=False):
             warn(f"{spec}: {entry} reads the dataset's copy, {copy}. {named} differs: to use it, put it in that place.")
         return copy
     if unrecorded and not at_hand and (copy := inside(folder, stored)).is_file():
+        check_link(folder, stored, record["hashes"].get(stored))
         if not named.is_file():
             warn(f"{spec}: there is no file {named}, so {entry} reads the dataset's copy, {copy}.")
         if not named.is_file() or filecmp.cmp(named, copy, shallow=False):

@@ -56,5 +56,7 @@ def as_toml(spec: Mapping[str, Any]) -> tuple[str, dict[str, Frame]]:
                     names.append(name if path is None else str(path))
                 document[section] = {**table, "file": names}
         return msgspec.toml.encode(document, enc_hook=_plain).decode(), frames
+    except UnicodeEncodeError as error:
+        raise StablepopError("spec: a path or a text in it is not UTF-8, so no spec can hold it. Rename it.") from error
     except (TypeError, StablepopError) as error:
         raise StablepopError(f"spec: {str(error).removesuffix('.')}.") from error

@@ -1,5 +1,6 @@
 """From specs to datasets."""
 
+import math
 import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,17 +13,19 @@ from stablepop.errors import StablepopError, setting, warn_unused
 from stablepop.models.signatures import public
 from stablepop.network.batches import rehearse
 from stablepop.network.bundled import ANNEXES
+from stablepop.network.cautions import warn_of_plan
 from stablepop.network.columns import table_columns
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import SpecLike, read_spec
 from stablepop.network.spec_files import STORED, check_spec_file
 from stablepop.release.credit import Credits, read_credits
 from stablepop.release.descriptor import describe, provenance, seal
-from stablepop.release.files import check_apart, real_path, write_failure
+from stablepop.release.files import check_apart, check_utf8, real_path, write_failure
 from stablepop.release.layout import SPEC
+from stablepop.release.leftovers import sweep
 from stablepop.release.parquet import estimated_bytes, write_tables
 from stablepop.release.reports import remove_outdated_report
-from stablepop.release.staging import check_replaceable, staged, sweep
+from stablepop.release.staging import check_replaceable, staged
 
 MAX_POPULATIONS = 50_000_000
 
@@ -155,8 +158,8 @@ def build(
         18
     """
     warn_unused("in a dry run", threads=threads if dry_run else None)
-    if threads is not None and threads < 1:
-        raise StablepopError(f"{setting('threads', threads)} must be at least 1.")
+    if threads is not None and not 1 <= threads < math.inf:
+        raise StablepopError(f"{setting('threads', threads)} must be a whole number, and at least 1.")
     out, plans, credits = Path(out), dict[str, Plan](), dict[Plan, Credits]()
     for each in [specs] if isinstance(specs, str | os.PathLike | Mapping) else specs or ANNEXES:
         spec = read_spec(each)
@@ -167,8 +170,11 @@ def build(
             raise spec.error(f'name = "{spec.name}" is also the name in {other.spec.origin}.')
         plan.check_size(max_populations)
         rehearse(plan)
-    if not dry_run:
-        sweep(out)
+        warn_of_plan(plan)
+    for plan in plans.values():
+        check_utf8(place := real_path(out / plan.spec.name))
+        for folder in () if dry_run else (out, place.parent, place):
+            sweep(folder)
     _check_room(list(plans.values()), out)
     _check_targets(list(plans.values()), out)
     results, home = [], real_path(out)  # a build may replace the current folder, and with it every relative path

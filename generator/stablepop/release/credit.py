@@ -13,7 +13,7 @@ from stablepop.release.hashes import sha256_of
 from stablepop.release.package import Package
 
 _ATOM, _LABEL = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]+", r"[a-z0-9](?:[a-z0-9-]*[a-z0-9])?"
-_EMAIL = re.compile(rf"(?=.{{1,64}}@){_ATOM}(?:\.{_ATOM})*@(?:{_LABEL}\.)+[a-z][a-z0-9-]*[a-z]", re.ASCII | re.I)
+_EMAIL = re.compile(rf"(?=.{{1,64}}@){_ATOM}(?:\.{_ATOM})*@(?:{_LABEL}\.)+[a-z][a-z0-9-]*[a-z0-9]", re.ASCII | re.I)
 _DOI = re.compile(
     r"(?:(?P<url>(?:https?://)?(?:dx\.|www\.)?doi\.org/)|doi: ?)?(?P<doi>10\.\d{4,9}(?:\.\d+)*/\S+)", re.I
 )
@@ -65,11 +65,17 @@ def _orcid_url(spec: Spec, written: str) -> str | None:
     return f"https://orcid.org/{'-'.join(re.findall('....', digits))}"
 
 
+def _is_address(email: str) -> bool:
+    """A letter, mark or digit of any script may stand where an English letter may (RFC 6531)."""
+    in_english = ("a" if not each.isascii() and unicodedata.category(each)[0] in "LMN" else each for each in email)
+    return bool(_EMAIL.fullmatch("".join(in_english)))
+
+
 def _contributor(spec: Spec, creator: str | Creator) -> dict[str, str]:
     who = Creator(creator) if isinstance(creator, str) else creator
     if not who.name.strip():
         raise spec.error("release.creators has a creator with no name.")
-    if (email := (who.email or "").strip()) and not _EMAIL.fullmatch(email):
+    if (email := (who.email or "").strip()) and not _is_address(email):
         raise spec.error(f'release.creators: email = "{email}" of {who.name} is not an address like name@example.org.')
     path = who.orcid and _orcid_url(spec, who.orcid)
     return _given({"title": who.name, "role": "author", "organization": who.organization, "email": email, "path": path})

@@ -18,6 +18,7 @@ from stablepop.network.generate import Network
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import read_spec
 from stablepop.network.spec_files import STORED
+from stablepop.release.files import check_utf8
 from stablepop.release.hashes import hash_problem
 from stablepop.release.layout import DESCRIPTOR, SPEC
 from stablepop.release.package import Package, read_package
@@ -39,6 +40,7 @@ class Dataset(Network):
     """Its `datapackage.json`."""
 
     def __init__(self, path: Path, *, check: bool = True) -> None:
+        check_utf8(path)
         self.path, self._check = path, check
         self.metadata, self._package = read_package(path)
         self._files = self._package.tables

@@ -1,16 +1,17 @@
 """Single files that appear whole or not at all, and never in place of an input."""
 
 import errno
+import itertools
 import os
-import secrets
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from stablepop.errors import StablepopError
 from stablepop.release.layout import DESCRIPTOR, OWN_ENTRIES
+from stablepop.release.leftovers import DRAFT, claim
 
 PathLike = str | os.PathLike[str]
 
@@ -18,6 +19,15 @@ PathLike = str | os.PathLike[str]
 def real_path(path: PathLike) -> Path:
     """A path with its symbolic links followed. It need not exist, and a loop is left for its first use to report."""
     return Path(os.path.realpath(path))
+
+
+def check_utf8(folder: Path) -> None:
+    """Arrow and Polars take a path only as UTF-8, and the name of a folder on Linux may be any bytes."""
+    try:
+        str(folder).encode()
+    except UnicodeEncodeError:
+        shown = os.fsencode(folder).decode(errors="backslashreplace")
+        raise StablepopError(f"{shown}: a dataset's path must be UTF-8 text, and this is not. Rename it.") from None
 
 
 def _identity(path: Path) -> object:
@@ -105,34 +115,46 @@ def write_failure(target: Path, error: OSError) -> StablepopError:
     return StablepopError(f"{target} cannot be written: {cause}. What was there is unchanged.")
 
 
-@contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """Yield a path beside `target`, and move it into place if the block succeeds.
+class Drafts(ExitStack):
+    """Files that are written beside their targets, and moved into place if the whole block succeeds."""
 
-    The block must write in a way that raises OSError on failure, as Python's own files do.
-    A symbolic link is written through, and a file that is replaced passes on its mode.
-    """
-    place = real_path(target)
-    draft = place.parent / f".{secrets.token_hex(4)}{target.suffix}.draft"
-    try:
-        old = None
-        with suppress(FileNotFoundError):
-            old = place.stat()
-        if old and not stat.S_ISREG(old.st_mode):
-            raise OSError("it is a folder" if stat.S_ISDIR(old.st_mode) else "it is not an ordinary file")
-        with making_parents(place):
-            try:
-                yield draft
-                force_to_disk(draft)
-                if old:
-                    copy_access(old, draft)
-                draft.replace(place)
-            finally:
+    def __init__(self) -> None:
+        super().__init__()
+        self._tokens: dict[Path, str] = {}
+        self._numbers = itertools.count()
+
+    def beside(self, target: Path) -> Path:
+        """The path to write. The writer must raise OSError on failure, as Python's own files do.
+
+        A symbolic link is written through, and a file that is replaced passes on its mode.
+        """
+        return self.enter_context(self._replacing(target))
+
+    @contextmanager
+    def _replacing(self, target: Path) -> Iterator[Path]:
+        place, draft = real_path(target), None
+        try:
+            old = None
+            with suppress(FileNotFoundError):
+                old = place.stat()
+            if old and not stat.S_ISREG(old.st_mode):
+                raise OSError("it is a folder" if stat.S_ISDIR(old.st_mode) else "it is not an ordinary file")
+            if place.parent not in self._tokens:  # one lock serves all the files of a folder, which may be thousands
+                self.enter_context(making_parents(place))
+                self._tokens[place.parent] = self.enter_context(claim(place.parent))
+            name = DRAFT.format(token=self._tokens[place.parent], number=next(self._numbers), suffix=target.suffix)
+            yield (draft := place.with_name(name))
+            force_to_disk(draft)
+            if old:
+                copy_access(old, draft)
+            draft.replace(place)
+        except OSError as error:
+            raise write_failure(target, error) from error
+        finally:
+            if draft:
                 draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise write_failure(target, error) from error
 
 
 def write_whole(target: Path, data: bytes) -> None:
-    with replacing(target) as draft:
-        draft.write_bytes(data)
+    with Drafts() as drafts:
+        drafts.beside(target).write_bytes(data)

@@ -11,7 +11,7 @@ import polars as pl
 import polars.selectors as cs
 
 from stablepop.errors import StablepopError
-from stablepop.release.files import replacing
+from stablepop.release.files import Drafts
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 SHEET_COLUMNS = 16_384
@@ -78,7 +78,8 @@ def write_frame(frame: pl.DataFrame, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".json", ".parquet", ".xlsx"):
         raise StablepopError(f"{path}: the name must end in .csv, .json, .parquet or .xlsx.")
-    with replacing(path) as draft:  # Polars writes to memory, as it hides or garbles the errors of a full disk
+    with Drafts() as drafts:  # Polars writes to memory, as it hides or garbles the errors of a full disk
+        draft = drafts.beside(path)
         if suffix == ".csv":
             write_csv([frame], draft)
         elif suffix == ".json":

@@ -34,7 +34,8 @@ def read_hash_list(path: Path) -> dict[str, str]:
 def hash_problem(path: Path, expected: str | None, listing: str) -> str | None:
     """What is wrong with a file that `listing` names, with or without a hash."""
     if not path.is_file():
-        return f"{path} is missing."
+        unfetched = " It is a link that leads nowhere: fetch the file that it stands for." * path.is_symlink()
+        return f"{path} is missing.{unfetched}"
     if expected is not None and sha256_of(path) != expected:
         return f"{path} is damaged: its hash is not the one in {listing}."
     return None

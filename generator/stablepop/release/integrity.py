@@ -7,7 +7,7 @@ import polars as pl
 
 from stablepop.errors import StablepopError
 from stablepop.network.columns import KEYS, TABLES
-from stablepop.network.spec_files import inside
+from stablepop.network.spec_files import check_link, inside
 from stablepop.release.dataset import StoredDataset
 from stablepop.release.hashes import hash_problem, read_hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, TABLE_FILE
@@ -28,6 +28,8 @@ def _hash_problems(dataset: StoredDataset, listed: dict[str, str]) -> Iterator[s
         if (name in own or name in listed) and expected not in (None, listed.get(name)):
             yield f"{folder / CHECKSUMS} is damaged: it lacks the right hash of {name}."
         if not TABLE_FILE.fullmatch(name):
+            if not (expected or listed.get(name)):
+                check_link(folder, name, None)
             listing = DESCRIPTOR if expected else CHECKSUMS
             yield from filter(None, [hash_problem(folder / name, expected or listed.get(name), listing)])
     for name in sorted(listed.keys() - described.keys() - {DESCRIPTOR}):

@@ -132,7 +132,7 @@ def _lack(package: Package) -> str | None:
 
 
 def read_package(folder: Path) -> tuple[dict[str, Any], Package]:
-    """A dataset's descriptor as it stands, and checked. Every path in it stays inside the dataset."""
+    """A dataset's descriptor as it stands, and checked. No path in it leads out of the dataset."""
     path = inside(folder, DESCRIPTOR)
     if not path.is_file():
         raise StablepopError(f"{folder} is not a stablepop dataset: it has no {DESCRIPTOR}.")

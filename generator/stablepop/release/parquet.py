@@ -3,8 +3,9 @@
 import itertools
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,8 @@ MAX_THREADS = 8  # each takes about 40 MiB, and a build promises to stay under 6
 _MAX_PARTS = 256
 _MEMORY = pa.system_memory_pool()  # shared with NumPy, where Arrow's own would keep 10 MiB more for each thread
 _REPEATING = {"age_start", "age_end", "level", "e0", "e0_female", "e0_male", "sex_ratio_at_birth", "year"}
+Rows = Iterable[tuple[str, pa.RecordBatch]]
+"""What one block adds to each table."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,13 @@ class _TableWriter:
 
 
 def _parts(plan: Plan) -> Iterator[list[Block]]:
-    """Consecutive blocks, in parts that take about equally long."""
+    """Consecutive blocks, in parts that take about equally long.
+
+    Tables of up to `BLOCK_ROWS` rows are never divided, however long they take: programs open them as one file.
+    """
+    if max(plan.distribution_rows, plan.life_table_rows) <= BLOCK_ROWS:
+        yield list(plan.blocks())
+        return
     whole = sum(plan.work_in(each, each.mortality.grid.size, plan.width) for each in plan.segments)
     target = max(BLOCK_ROWS, whole // _MAX_PARTS)
     part: list[Block] = []
@@ -94,6 +103,17 @@ def _parts(plan: Plan) -> Iterator[list[Block]]:
         part.append(block)
         work += own
     yield part
+
+
+def _ahead(pool: ThreadPoolExecutor, batches: Batches, blocks: list[Block], count: int) -> Iterator[Rows]:
+    """The rows of each block in turn, while `count` threads work on those that follow."""
+    waiting: deque[Future[Rows]] = deque()
+    for block in blocks:
+        waiting.append(pool.submit(lambda each: list(batches.of(each)), block))
+        if len(waiting) > count:
+            yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
 
 
 def _default_threads(plan: Plan) -> int:
@@ -117,12 +137,12 @@ def write_tables(
     queue = enumerate(itertools.chain(first, parts))
     lock, stop = threading.Lock(), threading.Event()
 
-    def write_part(number: int, blocks: list[Block]) -> None:
+    def write_part(number: int, blocks: list[Block], computed: Iterator[Rows]) -> None:
         suffix = "" if len(first) == 1 else f"/part-{number:04}.parquet"
         writers: dict[str, _TableWriter] = {}
         with ExitStack() as stack:
-            for block in blocks:
-                for table, batch in batches.of(block):
+            for block, rows in zip(blocks, computed, strict=True):
+                for table, batch in rows:
                     if stop.is_set():
                         return
                     if table not in writers:
@@ -146,14 +166,18 @@ def write_tables(
                 part = next(queue, None)
             if part is None:
                 return
-            write_part(*part)
+            number, blocks = part
+            write_part(number, blocks, map(batches.of, blocks))
 
-    count = 1 if len(first) == 1 else threads or _default_threads(plan)
+    count = threads or _default_threads(plan)
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as pool:
         try:
-            done, _ = wait([pool.submit(work) for _ in range(count)], return_when=FIRST_EXCEPTION)
+            if len(first) == 1:  # each file has one writer, so the threads share out the blocks and not the parts
+                write_part(0, first[0], _ahead(pool, batches, first[0], count))
+            else:
+                done, _ = wait([pool.submit(work) for _ in range(count)], return_when=FIRST_EXCEPTION)
+                for worker in done:
+                    worker.result()
         finally:
             stop.set()
-    for worker in done:
-        worker.result()
     return sorted(written, key=lambda file: (list(TABLES).index(file.table), file.path))

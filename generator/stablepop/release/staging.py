@@ -1,27 +1,22 @@
 """Replacing a dataset's folder in one step.
 
-Each build writes in a hidden folder of its own, which it keeps locked, and swaps the finished
-dataset into place. Builds therefore never mix, and what a killed one leaves is swept by the next.
+Each build writes in a hidden folder of its own, and swaps the finished dataset into place. Builds therefore never mix.
 """
 
 import ctypes
 import os
-import secrets
-import shutil
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from stablepop.errors import StablepopError, keywords
 from stablepop.release.files import force_to_disk, making_parents, real_path
 from stablepop.release.foreign import carry_over, check_room_beside
+from stablepop.release.leftovers import WORKSPACE, claim, discard
 from stablepop.release.package import read_package
 from stablepop.release.reports import remove_outdated_report
 
-_PREFIX = ".stablepop-build-"
 _AT_CURRENT_FOLDER, _RENAME_EXCHANGE = -100, 2
 
 
@@ -57,29 +52,6 @@ def check_replaceable(target: Path, planned: Collection[str]) -> set[str]:
         return own
 
 
-def _discard(workspace: Path) -> None:
-    """Remove a build's folder, first putting back a dataset that it had moved aside and not replaced."""
-    for previous in workspace.glob("previous/*"):
-        if not (workspace.parent / previous.name).exists():
-            previous.rename(workspace.parent / previous.name)
-    for parent, folders, _ in os.walk(workspace):
-        for folder in (Path(parent, name) for name in folders):
-            if not folder.is_symlink():
-                with suppress(OSError):
-                    folder.chmod(0o700)  # a read-only folder of the user's could not be emptied
-    shutil.rmtree(workspace, ignore_errors=True)
-
-
-def sweep(out: Path) -> None:
-    """Clear up after builds that were killed."""
-    for workspace in out.glob(f"{_PREFIX}*"):
-        if (workspace / "previous").is_dir():  # made only once the lock is held
-            with suppress(Timeout, OSError):
-                with FileLock(workspace / "lock", timeout=0):
-                    pass
-                _discard(workspace)
-
-
 def _exchange(first: Path, second: Path) -> bool:
     """Swap two folders atomically, where the system and the file system can."""
     call = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
@@ -106,14 +78,12 @@ def _publish(draft: Path, target: Path) -> None:
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yield an empty folder, which becomes `target` if the block succeeds. `target` is a path without links."""
-    workspace = target.with_name(f"{_PREFIX}{secrets.token_hex(6)}")
-    with making_parents(workspace):
+    with making_parents(target), claim(target.parent) as token:
+        workspace = target.with_name(WORKSPACE.format(token=token))
         try:
-            workspace.mkdir(parents=True)
-            with FileLock(workspace / "lock"):
-                (workspace / "previous").mkdir()
-                (workspace / "draft").mkdir()
-                yield workspace / "draft"
-                _publish(workspace / "draft", target)
+            for folder in (workspace, workspace / "previous", workspace / "draft"):
+                folder.mkdir()
+            yield workspace / "draft"
+            _publish(workspace / "draft", target)
         finally:
-            _discard(workspace)
+            discard(workspace)

@@ -11,6 +11,8 @@ from stablepop.charts.scales import scale_of
 from stablepop.core.ages import age_labels
 from stablepop.core.characteristics import RATES, characteristic
 from stablepop.inputs.counts import Counts
+from stablepop.models.keys import MEASURES
+from stablepop.network.transitions import E0_KEYS
 
 _FIGURES = {
     **{name: scale_of(characteristic(name)).title for name in RATES},
@@ -19,6 +21,7 @@ _FIGURES = {
     "population_id": "population_id",
     "life_table_id": "life_table_id",
 }
+_MOVING = {*RATES, *MEASURES, "level"}  # as axes of a path, these give its start
 # `scale` turns the stored whole numbers into the unit of the chart.
 _POPULATION_VIEWS = (
     {"title": "Population", "unit": "per million people", "axis": "Per cent per year of age", "scale": 1e-4},
@@ -45,6 +48,14 @@ def _figure(name: str, value: float | str | None) -> str:
     return f"{value * (1000 if 'per 1,000' in _FIGURES[name] else 1):z.2f}".replace("-", "−")
 
 
+def _life_table_name(member: Member) -> str:
+    """On a path, the label gives the e0 or the level of year 0, and ends in the year."""
+    label: str = member.row["label"]
+    start, _, year = label.rpartition(", year ")
+    moves = any(f", {key} " in start for key in E0_KEYS)
+    return f"year {year} of the path that starts at {start}" if moves else label
+
+
 def picker_data(sample: Sample) -> dict[str, Any]:
     """Each member's keys, figures and two distributions, which name their age groups by a number."""
     members, axes = sample.members, varying(sample.members)
@@ -58,7 +69,7 @@ def picker_data(sample: Sample) -> dict[str, Any]:
 
     rows = [
         {
-            "label": member.row["label"],
+            "label": _life_table_name(member),
             "keys": [key_text(member.keys.get(name, "")) for name in axes],
             "figures": [_figure(name, member.row.get(name)) for name in figures],
             "views": [distribution(member.people), distribution(member.deaths)],
@@ -66,7 +77,7 @@ def picker_data(sample: Sample) -> dict[str, Any]:
         for member in members
     ]
     return {
-        "axes": [axis_name(name) for name in axes],
+        "axes": [axis_name(name) + (" in year 0" if "year" in axes and name in _MOVING else "") for name in axes],
         "figures": [_FIGURES.get(name) or axis_name(name) for name in figures],
         "views": _POPULATION_VIEWS if sample.has_populations else _LIFE_TABLE_VIEWS,
         "groups": [

@@ -1,0 +1,69 @@
+"""Warnings of a plan that can be computed, but may not be what its author meant. They are judged at its corners."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from stablepop.core.arrays import Array, floats
+from stablepop.errors import StablepopError, warn
+from stablepop.models.finishing import relation
+from stablepop.models.plausibility import warn_of_model_tables
+from stablepop.network.plan import Plan
+from stablepop.network.populations import run_populations
+
+Ends = tuple[Array, Array, Array]
+"""Of some paths: where they start, a number whose sign is the way that they move, and where they are to end."""
+
+
+def _e0_ends(corners: Plan) -> Iterator[Ends]:
+    for series in (segment.mortality for segment in corners.segments):
+        values = series.grid.take(range(series.grid.size))
+        yield series.starting_e0(values), values["e0_gain"], values["final_e0"]
+
+
+def _grr_ends(corners: Plan) -> Iterator[Ends]:
+    for block in corners.blocks():
+        batch = block.segment.mortality.batch(block.rows, corners.table_years)
+        for _, _, piece in run_populations(corners, block, batch):
+            # One final value that all paths share has no column.
+            final = piece.values.get("final_grr", corners.spec.value("time.final_grr"))
+            yield piece.values["initial_grr"], -piece.values["grr_decline"], floats(final)
+
+
+def _warn_of_ends_behind(corners: Plan, pace: str, final: str, paths: Iterator[Ends]) -> None:
+    spec = corners.spec
+    if spec.value(f"time.{pace}") is None or spec.value(f"time.{final}") is None:
+        return
+    for each in paths:
+        start, way, end = np.broadcast_arrays(*each)
+        if (behind := (end - start) * np.sign(way) < -1e-9).any():
+            warn(
+                f"{spec.origin}: time.{final} = {end[behind][0]:g} lies behind the start of {start[behind][0]:.4g}, "
+                f"since time.{pace} leads {'up' if way[behind][0] > 0 else 'down'} from there. Such a path stays flat."
+            )
+            return
+
+
+def _warn_of_tables(corners: Plan) -> None:
+    """The user's own tables were judged when they were read."""
+    for series in (segment.mortality for segment in corners.segments):
+        if series.family or relation(None, series.grid.axes):
+            tables, _ = series.tables(range(series.grid.size), corners.table_years[[0, -1]])
+            name = f"the {series.family.name} family" if series.family else "Brass's logit"
+            warn_of_model_tables(tables, f"{corners.spec.origin}: {name}")
+
+
+def warn_of_plan(plan: Plan) -> None:
+    spec, corners = plan.spec, plan.corners()
+    growth_rate = next((key for key in ("r", "growth_rate") if spec.value(f"fertility.{key}") is not None), None)
+    if growth_rate and plan.migration is not None:
+        warn(
+            f"{spec.origin}: fertility.{growth_rate} sets intrinsic_r, the growth that fertility and mortality give "
+            "by themselves. The column r is the actual growth rate, which includes the migration."
+        )
+    # A corner that cannot be computed is refused by the run itself, if the run comes to it.
+    with suppress(StablepopError):
+        _warn_of_tables(corners)
+        _warn_of_ends_behind(corners, "e0_gain", "final_e0", _e0_ends(corners))
+        _warn_of_ends_behind(corners, "grr_decline", "final_grr", _grr_ends(corners))
