@@ -22,10 +22,9 @@ def test_south_female_level_3_has_the_printed_expectations(printed, table_at):
 
 def test_the_sample_of_1990_agrees_with_each_row_in_its_own_edition(printed, table_at):
     rows = printed("coale_demeny_un1990_sample")
-    rows = rows[~np.isin(rows["age"], (2, 3))]
-    assert rows.size == 240
+    assert rows.size == 336
     for edition, region, sex, level, e0, age, dead in rows:
-        table = table_at(REGIONS[region], level, edition=edition).of_sex(sex)
+        table = table_at(REGIONS[region], level, edition=edition).of_sex(sex).as_published([age])
         assert 1 - table.lx[0, table.ages == age][0] == pytest.approx(dead, abs=1e-5)
         assert table.e0(sex) == pytest.approx(e0, abs=0.051)
 
