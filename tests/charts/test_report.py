@@ -323,6 +323,4 @@ def test_a_paths_heading_does_not_pass_its_first_e0_off_as_that_of_the_date():
     data = picker_data(sample(sp.generate(spec)))
     assert data["members"][2]["label"] == "year 10 of the path that starts at intermediate, e0 40, e0_gain 0.5"
     assert data["axes"] == ["e₀ (years) in year 0", "GRR in year 0", "Year"]
-    assert (
-        data["members"][2]["figures"][data["figures"].index("Female expectation of life at birth (years)")] == "45.00"
-    )
+    assert data["members"][2]["figures"][data["figures"].index("Expectation of life at birth (years)")] == "45.00"

@@ -1,5 +1,6 @@
 import pytest
 
+import stablepop
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.companions import applicable, check_selection, source_name, source_path, with_columns
 from stablepop.inputs.counts import read_census, read_counts
@@ -79,3 +80,9 @@ def test_a_meaning_for_rates_keeps_lx_apart_from_nlx(table):
 def test_a_year_applies_to_the_files_of_a_list_that_have_years(files):
     found = read_counts(files[:2], select={"country": "B", "year": "1960"})
     assert [(one.sexes, one.year) for one in found] == [(("male",), None), (("female",), 1960)]
+
+
+def test_a_year_that_heads_a_column_which_was_not_understood_is_refused(rows):
+    lines = [["Counted in", 2016, 2019], [], ["age", "population", ""], ["0-14", 4, 5], ["15+", 6, 7]]
+    with pytest.raises(StablepopError, match="no years to select 2019"):
+        stablepop.read_census(rows(lines), select={"year": "2019"})

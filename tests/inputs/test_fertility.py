@@ -56,6 +56,7 @@ def test_a_blank_childbearing_age_is_reported(table):
     [(slice(3), "30–49"), (slice(5), "40–49"), (slice(2, 7), "15–24"), (slice(1, 4), "15–19 and 35–49")],
 )
 @pytest.mark.parametrize("heading", ["asfr", "share"])
+@pytest.mark.filterwarnings("ignore:.*read as shares of all fertility")
 def test_a_schedule_that_is_cut_off_names_the_missing_ages(table, heading, kept, missing):
     with pytest.warns(StablepopWarning, match=f"the ages {missing} are missing"):
         read_fertility(table(" / ".join([f"age,{heading}", *WHOLE[kept]])))

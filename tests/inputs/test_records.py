@@ -40,3 +40,21 @@ def test_a_few_people_under_a_caption_of_their_own_are_not_dropped(rows):
     with pytest.raises(StablepopError, match="there are 2 tables"):
         stablepop.read_census(path)
     assert stablepop.read_census(path, select={"section": "North"})["population"].sum() == 80
+
+
+@pytest.mark.parametrize("age", ["", "999.0"])
+def test_a_weighted_person_may_have_no_age(rows, age):
+    people = [[*person, 2.5] for person in [*PEOPLE[:30], [age, "male"], *PEOPLE[30:]]]
+    with pytest.warns(StablepopWarning, match="with age not stated"):
+        census = stablepop.read_census(rows([["age", "sex", "weight"], *people]))
+    assert census["population"].sum() == pytest.approx(2.5 * 81)
+
+
+def test_a_footnote_in_two_cells_is_no_person(rows):
+    path = rows([["age", "sex"], *PEOPLE, ["Data collected by the office", 2010]])
+    assert stablepop.read_census(path)["population"].sum() == 80
+
+
+def test_a_sex_that_is_spelt_in_two_ways_is_added_up(rows):
+    census = stablepop.read_census(rows([["age", "sex"], *PEOPLE, [3, "F"], [3, "Female"]]))
+    assert census.filter(sex="female", age_start=3)["population"].item() == 6

@@ -1,6 +1,7 @@
 """Units that stand in a cell, or in a column of their own."""
 
 import numpy as np
+import openpyxl
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -124,8 +125,96 @@ def test_any_multiplier_is_applied_to_its_own_row(heading, texts, multiples):
 
 
 @pytest.mark.parametrize(
-    ("heading", "text", "message"), [("value", "lakh", "no multiplier"), ("population (thousands)", "6", "Say which")]
+    ("heading", "text", "message"), [("value", "gross", "no multiplier"), ("population (thousands)", "6", "Say which")]
 )
 def test_a_multiplier_in_doubt_is_refused(heading, text, message):
     with pytest.raises(StablepopError, match=f"row 1: .*{message}"):
         stablepop.read_census(pl.DataFrame({"age": ["0-14", "15+"], heading: [40, 60], "UNIT_MULT": [text] * 2}))
+
+
+def projected(rates):
+    return stablepop.project(CENSUS, e0=70, tfr=2, years=10, migration_rates=rates).by_year
+
+
+@pytest.mark.parametrize("heading", ["migration", "migration (%)"])
+@pytest.mark.parametrize(("code", "times"), [("0%", 1), ("0.000%", 1), ('0.000"%"', 100), (r"0.0\%", 100)])
+def test_a_workbooks_cells_in_per_cent_are_read_as_they_are_shown(tmp_path, heading, code, times):
+    book = openpyxl.Workbook()
+    book.active["B3"], book.active["C3"] = "age", heading
+    for row, (age, rate) in enumerate((MIGRATION | {"15-24": 0.01234}).items(), 4):
+        book.active.cell(row, 2, age)
+        book.active.cell(row, 3, rate * times).number_format = code
+    book.save(tmp_path / "rates.xlsx")
+    plain = written("migration", MIGRATION | {"15-24": 0.01234}, ("{}", "{}", 1, None))
+    assert_frame_equal(projected(tmp_path / "rates.xlsx"), projected(plain))
+
+
+@pytest.mark.parametrize(
+    ("footnote", "times"),
+    [
+        ("Note: rates are in per cent.", 100),
+        ("Unit: per cent", 100),
+        ("(%)", 100),
+        ("Note: Figures are percentages.", 100),
+        ("Note: rates per 100 population", 100),
+        ("Rates are per 1,000.", 1000),
+    ],
+)
+def test_a_footnote_gives_rates_their_unit(rows, footnote, times):
+    path = rows([["age", "migration"], *([age, rate * times] for age, rate in MIGRATION.items()), [footnote]])
+    with pytest.warns(StablepopWarning, match="the unit of the title or a footnote"):
+        assert_frame_equal(projected(path), projected(written("migration", MIGRATION, ("{}", "{}", 1, None))))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Life table, 10 per cent sample", "With 95 percent confidence intervals", "The crude rate was 2.4 per 1,000"],
+)
+@pytest.mark.parametrize("is_title", [True, False])
+def test_a_figure_that_is_quoted_gives_no_unit(rows, text, is_title):
+    lines = [["age", "mx"], *stablepop.life_table(e0=55, sex="both")["age_start", "nMx"].rows()]
+    quoted = rows([[text], *lines] if is_title else [*lines, [text]], "quoted.csv")
+    assert_frame_equal(stablepop.life_table(quoted), stablepop.life_table(rows(lines)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "people"),
+    [
+        ("UNIT_MULT: Unit multiplier", "3: Thousands", 1e5),
+        ("UNIT_MULT", "_Z", 100),
+        ("UNIT_MULT", "NA", 100),
+        ("Multiplier", "100", 1e4),
+        ("Scale", "Thousands", 1e5),
+        ("unit", "x 1 000", 1e5),
+        ("unit", "'000", 1e5),
+        ("unit", "centaines", 1e4),
+        ("unit", "lakhs", 1e7),
+    ],
+)
+def test_a_column_of_multiples_in_other_words(heading, cell, people):
+    frame = pl.DataFrame({"age": ["0-14", "15-59", "60+"], "population": [40, 50, 10], heading: cell})
+    assert stablepop.read_census(frame)["population"].sum() == people
+
+
+def test_a_negative_power_of_ten_applies_to_rates():
+    plain = stablepop.life_table(e0=55, sex="both").select(age="age_start", mx="nMx")
+    scaled = plain.with_columns(pl.col("mx") * 1000, UNIT_MULT=-3)
+    assert_frame_equal(stablepop.life_table(scaled), stablepop.life_table(plain))
+
+
+def test_child_mortality_per_1000_beside_a_census():
+    census = pl.read_csv(CENSUS)
+    found, plain = (
+        stablepop.estimate(census.with_columns(pl.lit(value).alias(heading)), growth_rate=0.02).e0.value
+        for heading, value in (("child_mortality (per 1000)", 150), ("child_mortality", 0.15))
+    )
+    assert found == pytest.approx(plain)
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("asfr (proportion)", "{}"), ("asfr", "{}%")])
+def test_the_advice_on_rates_that_pass_for_shares_works(heading, cell):
+    rates = {age: rate / 0.74 for age, rate in ASFR.items()} if "%" in cell else ASFR
+    frame = written("asfr", rates, (heading, cell, 100 if "%" in cell else 1, None))
+    with pytest.warns(StablepopWarning, match='"asfr per woman"'):
+        Fertility.read(frame)
+    assert Fertility.read(frame, columns={heading: "asfr per woman"}).tfr == pytest.approx(5 * sum(rates.values()))

@@ -1,5 +1,6 @@
 """2005-10 is a period, or else a month."""
 
+import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -64,3 +65,29 @@ def test_a_census_is_of_a_month():
     ):
         (census,) = read_counts(long(["2005-10"], "population"))
     assert census.year == pytest.approx(2005 + 287 / 365)
+
+
+@pytest.mark.parametrize(
+    ("times", "quantity", "heading"),
+    [
+        (["2000-10", "2010-11"], "population", "year"),
+        (["2000-05", "2005-10"], "population", "year"),
+        (["2000-05", "2005-10"], "deaths", "date"),
+    ],
+)
+def test_two_censuses_are_of_months_even_if_periods_would_follow_on(times, quantity, heading):
+    with pytest.warns(StablepopWarning, match="was read as (October|May) 2000"):
+        tables = read_counts(long(times, quantity, heading), quantity=quantity)
+    assert [(each.year // 1, each.period) for each in tables] == [(int(time[:4]), None) for time in times]
+
+
+def test_a_period_may_end_in_one_digit():
+    with pytest.warns(StablepopWarning, match="read as the period 2005-2010. If it means September 2005"):
+        read_counts(long(["2005-9"], "migration"), quantity="migration")
+
+
+def test_a_date_beside_a_year_is_used():
+    frame = pl.DataFrame({"year": [1950, 1960], "census date": ["1950-11-26", "1960-02-06"], "e0": 50})
+    growth = np.exp(0.02 * np.array([1950 + 329 / 365, 1960 + 36 / 366]) - 39)
+    result = stablepop.decompose_growth(frame.with_columns(population=1e6 * growth, births=4e4 * growth))
+    assert result.rates["r"].to_list() == pytest.approx([0.02])

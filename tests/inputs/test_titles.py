@@ -10,7 +10,8 @@ BODY = [["age", "population"], ["0-14", 40], ["15-59", 50], ["60+", 10]]
 
 
 def test_a_ministry_of_women_counts_everyone():
-    assert stablepop.read_census(WRONG_ANSWERS / "ministry_title.csv")["sex"].unique().to_list() == ["both"]
+    with pytest.warns(StablepopWarning, match="the sex is not stated"):
+        assert stablepop.read_census(WRONG_ANSWERS / "ministry_title.csv")["sex"].unique().to_list() == ["both"]
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,15 @@ def test_a_ministry_of_women_counts_everyone():
     ],
 )
 def test_a_name_gives_no_sex(rows, title):
-    assert stablepop.read_census(rows([[title], *BODY]))["sex"][0] == "both"
+    with pytest.warns(StablepopWarning, match="taken for part of a name, so the sex is not stated"):
+        assert stablepop.read_census(rows([[title], *BODY]))["sex"][0] == "both"
+
+
+def test_a_sex_that_was_taken_for_a_name_can_be_given(rows):
+    path = rows([["Soviet Union women 1959"], *BODY])
+    with pytest.warns(StablepopWarning, match='"population": "women"'):
+        stablepop.read_census(path)
+    assert stablepop.read_census(path, columns={"population": "women"})["sex"][0] == "female"
 
 
 @pytest.mark.parametrize(
@@ -51,7 +60,9 @@ def test_the_sex_of_a_title_is_said_aloud_and_can_be_overruled(rows, title, sex)
 
 def test_the_unit_of_a_title_is_said_aloud_and_can_be_overruled(rows):
     path = rows([["Population (thousands)"], *BODY])
-    with pytest.warns(StablepopWarning, match=r'the unit of the title \(thousands\).*"population": "units"'):
+    with pytest.warns(
+        StablepopWarning, match=r'the unit of the title or a footnote \(thousands\).*"population": "units"'
+    ):
         assert stablepop.read_census(path)["population"].sum() == 100_000
     assert stablepop.read_census(path, columns={"population": "units"})["population"].sum() == 100
 

@@ -86,3 +86,19 @@ def test_a_gz_past_the_limit_is_refused_before_its_rows_are_parsed(tmp_path, mon
     (tmp_path / "huge.gz").write_bytes(gzip.compress(b"age,population\n" + b"0,1\n" * 1_000_000))
     with pytest.raises(StablepopError, match="past the limit of 3 MB unpacked"):
         read_census(tmp_path / "huge.gz")
+
+
+def test_cells_in_per_cent_of_an_ods_are_read_as_they_are_shown(tmp_path):
+    def row(age, kind, value):
+        text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        figure = (
+            f'<table:table-cell office:value-type="{kind}" office:value="{value}"/>' if kind else text.format(value)
+        )
+        return f"<table:table-row>{text.format(age)}{figure}</table:table-row>"
+
+    rows = row("age", None, "migration (%)") + row("0-14", "percentage", 0.002) + row("15+", "float", 0.3)
+    with zipfile.ZipFile(CASES / "census.ods") as book:
+        content = book.read("content.xml").decode()
+    old = content[content.index("<table:table-row") : content.index("</table:table>")]
+    rates = read_census(ods(tmp_path / "rates.ods", {old: rows}), quantity="migration").values
+    assert rates[0] == pytest.approx([0.002, 0.003])

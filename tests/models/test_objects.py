@@ -293,3 +293,9 @@ def test_a_growth_rate_of_zero_in_a_fertility_is_replacement():
     assert_frame_equal(by_object, stablepop.project(nrr=1, **keywords).by_year, rel_tol=1e-12)
     held = stablepop.project(growth_rate=0, **keywords).by_year["population"]
     assert held.to_list() == pytest.approx([held[0]] * 21)
+
+
+def test_a_selected_year_cannot_contradict_the_new_mortality(places):
+    new = Mortality.read(places, select={"country": "A", "year": "1990"})
+    with pytest.raises(StablepopError, match="disagrees with"):
+        stablepop.decompose_survival(e0=40, new_mortality=new, tfr=4, select={"year": "2010"})

@@ -108,3 +108,10 @@ def test_no_family_is_warned_of_at_its_usual_levels(family):
 )
 def test_no_real_table_is_warned_of(field_data, names):
     assert own_tables(read_mortality([field_data / name for name in names]))
+
+
+@pytest.mark.parametrize("e0", [35, 50, 70])
+def test_death_rates_under_the_heading_qx_with_a_1_in_the_open_group(e0):
+    table = rates(e0, heading="qx").with_columns(qx=pl.when(pl.col("age") == 85).then(1).otherwise("qx"))
+    with pytest.warns(StablepopWarning, match="the figures under qx look like death rates"):
+        stablepop.life_table(table)

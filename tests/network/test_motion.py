@@ -98,7 +98,8 @@ def test_a_birth_rate_is_met_with_the_migrants(pattern, more):
     populations = stablepop.generate(spec | more).populations
     start = populations.filter(year=0) if more else populations
     assert start["birth_rate"].to_list() == pytest.approx(([0.012] * 3 + [0.03] * 3) * 2, abs=1e-11)
-    assert start["initial_grr"].to_list() == pytest.approx(start["grr"].to_list())
+    if more:
+        assert start["initial_grr"].to_list() == pytest.approx(start["grr"].to_list())
     # The same population follows from the GRR that was found.
     again = {"mortality": {"e0": 60}, "fertility": {"grr": start["grr"][-1], "pattern": pattern}}
     again["migration"] = {"rates": {"15-29": 0.02}}

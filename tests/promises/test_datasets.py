@@ -71,3 +71,14 @@ def test_it_rebuilds_to_the_same_numbers(old, tmp_path, in_place):
         assert_frame_equal(after[name].select(frame.columns), frame, rel_tol=1e-10, abs_tol=1e-13)
     assert fields - json_fields(json.loads((built.path / "datapackage.json").read_text())) == set()
     assert stablepop.verify(built).ok
+
+
+@pytest.mark.filterwarnings("ignore:.*DataCite record")
+def test_a_dataset_that_kept_no_copy_of_its_family_is_reported_and_packed(tmp_path, monkeypatch):
+    kept = Path(__file__).parent / "679c0c6/family-file"
+    old = shutil.copytree(kept / "own", tmp_path / "own")
+    assert "level 2" in stablepop.report(old).read_text(encoding="utf-8")
+    assert stablepop.verify(stablepop.export(old, tmp_path / "own.zip")[0]).ok
+    assert 'no copy of its family, "mine.csv"' in stablepop.verify(old, rebuild=True).problems[0]
+    monkeypatch.chdir(kept)
+    assert stablepop.verify(old, rebuild=True).ok

@@ -112,8 +112,8 @@ def _curves(members: list[Member], axes: list[str], pair: Pair) -> Iterator[Curv
         yield Curve("dots", "", floats(list(points.values())))
 
 
-def _networks(family: str, members: list[Member], *, at_random: bool) -> Gallery:
-    axes, members, held = ([], members, "") if at_random else _slice(members, 2)
+def _networks(family: str, members: list[Member], *, on_grid: bool) -> Gallery:
+    axes, members, held = _slice(members, 2) if on_grid else ([], members, "")
     charts = {}
     for number, (x, y) in GRAPHS.items():
         pair = characteristic(x), characteristic(y)
@@ -134,9 +134,9 @@ def _table_label(axis: str, table: Member) -> str:
     return key_text(float(f"{table.row[axis]:.4g}") if axis in MEASURES and axis in table.row else table.keys[axis])
 
 
-def _survivors(family: str, members: list[Member], *, at_random: bool) -> Gallery:
+def _survivors(family: str, members: list[Member], *, on_grid: bool) -> Gallery:
     """Survivors are the deaths yet to come."""
-    axes, members, held = ([], members[:_MOST_CURVES], "") if at_random else _slice(members, 1)
+    axes, members, held = _slice(members, 1) if on_grid else ([], members[:_MOST_CURVES], "")
     tables = [line[0] for line in _lines(members, axes[0])] if axes else members
     charts = {}
     for i, sex in enumerate(tables[0].deaths.sexes):
@@ -158,7 +158,7 @@ def galleries(sample: Sample, most: int) -> tuple[list[Gallery], str]:
     for member in sample.members:
         families.setdefault(str(member.keys["family"]), []).append(member)
     draw = _networks if sample.has_populations else _survivors
-    drawn = [draw(name, members, at_random=sample.at_random) for name, members in list(families.items())[:most]]
+    drawn = [draw(name, members, on_grid=sample.on_grid) for name, members in list(families.items())[:most]]
     return [each for each in drawn if each.charts], f" Only the first {most} families are drawn." * (
         len(families) > most
     )

@@ -22,8 +22,10 @@ from stablepop.models.declarations import Family
 from stablepop.network.axes import Axis
 from stablepop.network.generate import Network, parts_of, plan_of
 from stablepop.network.plan import Plan
+from stablepop.network.spec import NotAtHand
 
 MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
+_MOST_MEMBERS = 1000
 Keys = dict[str, str | float]
 
 
@@ -48,7 +50,9 @@ class Sample:
     """For each axis that was thinned, how many values are kept, and of how many."""
     has_populations: bool
     at_random: bool
-    """Whether the network is a random sample, whose members lie on no grid."""
+    """Whether the network is a random sample."""
+    on_grid: bool
+    """Whether the keys are axes, along which curves can be drawn."""
 
 
 @dataclass(frozen=True)
@@ -178,9 +182,27 @@ def _first_draws(plan: Plan, most: int) -> dict[int, Keys]:
     return places
 
 
+def _from_tables_alone(network: Network) -> Sample:
+    """Without its models a spec gives no axes, so the members go by their labels and numbers."""
+    has_populations = "populations" in network.tables
+    table, key = ("populations", "population_id") if has_populations else ("life_tables", "life_table_id")
+    total = network.scan(table).select(pl.max(key)).collect().item() + 1
+    groups = network.scan("life_tables").filter(life_table_id=0).select(pl.len()).collect().item()
+    numbers = spread(total, max(min(MOST_CELLS // groups, _MOST_MEMBERS), 2)).tolist()
+    places: dict[int, Keys] = {}
+    for number, rows in _rows(network, table, key, numbers).items():
+        places[number] = {"family": rows["family"][0] or "own tables", "label": rows["label"][0], key: number}
+    members = list((_populations if has_populations else _life_tables)(network, places))
+    thinned = {key: (len(numbers), total)} if len(numbers) < total else {}
+    return Sample(members, total, thinned, has_populations, at_random=False, on_grid=False)
+
+
 def sample(network: Network) -> Sample:
-    plan = plan_of(network)
+    try:
+        plan = plan_of(network)
+    except NotAtHand:
+        return _from_tables_alone(network)
     total, read = (plan.populations, _populations) if plan.fertility else (plan.life_tables, _life_tables)
-    most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), 1000)
+    most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), _MOST_MEMBERS)
     places, thinned = (_first_draws(plan, most), {}) if plan.is_sample else _grid_places(plan, most)
-    return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), plan.is_sample)
+    return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), plan.is_sample, not plan.is_sample)

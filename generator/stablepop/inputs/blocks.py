@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from stablepop.inputs.age_labels import is_age, parse_age
 from stablepop.inputs.grid import Cell, Grid, Row, text_of
 from stablepop.inputs.header import Header, find_header
-from stablepop.inputs.headings import AGE_ROLES, FIGURES, Heading, parse_heading
+from stablepop.inputs.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
 from stablepop.inputs.meanings import Meanings
 from stablepop.inputs.numbers import is_blank, is_number
 from stablepop.inputs.rows import RowTest, is_footnote, why_not_data
@@ -80,11 +80,13 @@ def _blocks(
     first, text, strays = blocks[0], list[str](), list[tuple[int, str]]()
     # Where no row has a figure, each is a person, and the lack of figures does not mark a caption.
     of_persons = len(positions) == width and not any(test.has_figures(row) for _, row in rows)
+    has_weights = any(is_weight(header.headings[n]) for n in positions)
     for number, row in rows:
         cells = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
         numbered_note = text and any(map(is_footnote, text)) and not test.has_figures(cells) and _is_prose(cells)
         is_data = not numbered_note and test.is_data(cells)
-        if of_persons and not (is_data or numbered_note) and (person := test.as_person(cells)):
+        may_be_person = of_persons or (has_weights and not is_data and test.has_figures(cells))
+        if may_be_person and not (is_data or numbered_note) and (person := test.as_person(cells)):
             cells, is_data = person, test.is_data(person)
             if not is_data:
                 first.faults.append(f"{grid.name}, row {number}: {test.no_age(cells)}")

@@ -79,7 +79,16 @@ def check_selection(select: Select, *sources: Sources | None) -> None:
                 raise StablepopError(no_such_column(name, key, sheets))
         warn(f'{name}: there is no column "{key}", so {setting("select", {key: value})} picks nothing.')
     if chosen.year and not any(sheet.has_years for sheet in sheets):
+        if any(_heads_columns(chosen.year.text, sheet) for sheet in sheets):
+            with pointing_to_inspect(files):
+                raise StablepopError(f"{name}: there are no years to select {chosen.year.text} from.")
         warn(f"{name}: there are no years, so {setting('select', {'year': chosen.year.text})} picks nothing.")
+
+
+def _heads_columns(year: str, sheet: Sheet) -> bool:
+    """Whether a year stands in a row above the figures. The years are then there, but were not understood."""
+    above = sheet.grid.head[: min(sheet.rows, default=0) - sheet.grid.first_row]
+    return any(text_of(cell) == year for row in above for cell in row[1:])
 
 
 def has_ages(source: Source) -> bool:

@@ -116,7 +116,7 @@ def _record(table: Table) -> FertilityRecord:
     if series.heading.signed and not series.heading.by_user and abs(rates.sum() - 1) < 0.01:
         table.notes.append(
             "the figures add up to 100 %, so they were read as shares of all fertility. "
-            f"If they are rates, give {as_column(_title(series), 'asfr')}."
+            f"If they are rates, give {as_column(_title(series), 'asfr per woman')}."
         )
         series = replace(series, heading=replace(series.heading, share=True))
     _check_ends(edges, rates / np.diff(edges) if series.heading.share else rates, groups, table)
@@ -207,9 +207,10 @@ def _check_shares(series: AgeValues, edges: Array, shares: Array, table: Table) 
     """Rates "in per cent" may be a distribution, or rates per 100 women. Only a distribution adds up."""
     sums = np.array([shares.sum(), shares @ np.diff(edges)])
     if not np.isclose(sums[:, None], [1, 100], rtol=0.01, atol=0).any():
+        unit = "per 100" if shares.max() > 1 or series.heading.percent else "per woman"
         table.notes.append(
             f"the figures were read as shares of all fertility, but add up to {sums[0]:.4g}. "
-            f"If they are rates per 100 women, give {as_column(_title(series), 'asfr per 100')}."
+            f"If they are rates, give {as_column(_title(series), f'asfr {unit}')}."
         )
 
 

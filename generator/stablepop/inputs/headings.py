@@ -20,6 +20,7 @@ _AGES = re.compile(
     r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3})(?!\d)"
 )
 _TIMES_1000 = re.compile(r"x ?1[ ,.]?000(?!\d)")  # counts in thousands, or else rates per 1,000
+_UNIT_WORDS = {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e5: "lakhs", 1e6: "millions"}
 _RUN_TOGETHER = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)"
     r"|(?i:(?<=^[mf])(?=pop)|(?<=pop)(?=\d))"
@@ -66,7 +67,7 @@ def unit_words(heading: Heading) -> str:
         return "shares or percentages"
     if heading.per > 1:
         return f"per {heading.per:,.0f}"
-    return {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e6: "millions"}.get(heading.unit, "")
+    return _UNIT_WORDS.get(heading.unit, "")
 
 
 def slug_of(text: str) -> str:
@@ -126,7 +127,7 @@ def _value_heading(text: str, slug: str) -> Heading:
     rest = rest[: dated.start()] + " " + rest[dated.end() :] if dated else rest
     rest, thousands = re.subn(known.THOUSANDS, " ", _REFERENCE_DAY.sub(" ", rest))
     rest, millions = re.subn(known.MILLIONS, " ", rest)
-    percent = any(re.match("%|pc|per|po[ur]", word) for word in known.SHARE.findall(rest))
+    percent = any(re.match("%|pc|per|po[ur]|pro[cz]", word) for word in known.SHARE.findall(rest))
     rest, share = known.SHARE.subn(lambda match: " asfr " if "asfr" in match[0] else " ", rest)
     measure, words = _take_measure(" ".join(words_of(rest)))
     ages = None if measure in known.LIFE_TABLE else _AGES.search(rest)

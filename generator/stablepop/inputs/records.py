@@ -11,6 +11,7 @@ from stablepop.inputs.age_labels import parse_age
 from stablepop.inputs.headings import Heading, is_weight
 from stablepop.inputs.numbers import NumberReader
 from stablepop.inputs.sheet import Column, Sheet
+from stablepop.inputs.words import parse_sex
 
 
 def as_counts(sheets: list[Sheet]) -> list[Sheet]:
@@ -30,6 +31,15 @@ def _weight_columns(sheet: Sheet) -> list[Column]:
     return [column for column in sheet.columns if is_weight(column.heading)]
 
 
+def _spelt_alike(column: Column) -> list[str]:
+    """The column's texts, with one word for each sex, so that "F" and "female" are added together."""
+    texts = column.texts()
+    if column.heading.role != "sex":
+        return texts
+    words = {text: parse_sex(text) or text for text in set(texts)}
+    return [words[text] for text in texts]
+
+
 def _added_up(sheet: Sheet) -> Sheet:
     ages, weights, naming = sheet.with_role("age"), _weight_columns(sheet), sheet.with_role("key", "time", "sex")
     weights = [column for column in weights if column.heading.role == "weight"] or weights
@@ -41,7 +51,7 @@ def _added_up(sheet: Sheet) -> Sheet:
     weight = weights[0] if weights else None
     people = _weights(sheet, weight) if weight else np.ones(len(sheet.rows))
     labels, every = _ages(ages[0].texts())
-    groups = list(zip(*(column.texts() for column in naming), strict=True)) or [()] * len(labels)
+    groups = list(zip(*map(_spelt_alike, naming), strict=True)) or [()] * len(labels)
     sums: defaultdict[tuple[tuple[str, ...], str], float] = defaultdict(float)
     for group, label, count in zip(groups, labels, people.tolist(), strict=True):
         sums[group, label] += count

@@ -11,8 +11,9 @@ from stablepop.inputs import vocabulary as known
 from stablepop.inputs.age_labels import is_age
 from stablepop.inputs.grid import text_of
 from stablepop.inputs.headings import Heading, parse_heading, per_of
-from stablepop.inputs.numbers import per_of_cells
+from stablepop.inputs.numbers import is_blank, per_of_cells
 from stablepop.inputs.sheet import Column, Sheet
+from stablepop.inputs.units import unit_in
 from stablepop.inputs.words import fold, words_of
 
 RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
@@ -25,7 +26,12 @@ def is_multiplier(heading: Heading) -> bool:
 
 
 def _unit_columns(sheet: Sheet) -> list[Column]:
-    return [column for column in sheet.with_role("key") if column.heading.key == "unit"]
+    columns = [column for column in sheet.with_role("key") if column.heading.key == "unit"]
+    # These headings have other uses too, so their cells must show that they are units.
+    for column in sheet.with_role("unknown"):
+        if column.heading.key in ("multiplier", "scale") and all(map(_named_multiple, column.distinct())):
+            columns.append(column)
+    return columns
 
 
 def _named_multiple(text: str) -> float | None:
@@ -35,13 +41,15 @@ def _named_multiple(text: str) -> float | None:
         return float(digits)
     if words and all(word in _POWERS for word in words):
         return 10.0 ** sum(_POWERS[word] for word in words)
-    unit = parse_heading(text).unit
+    unit = max(parse_heading(text).unit, unit_in([f"({fold(text)})"])[0])
     return unit if unit > 1 else None
 
 
 def _multiple(sheet: Sheet, column: Column, text: str) -> float:
     meaning = sheet.meaning_of(text)
-    if not (text and is_multiplier(column.heading)):
+    if is_blank(text) or text == "_Z":  # SDMX's code for "not applicable"
+        return 1
+    if not is_multiplier(column.heading):
         return _named_multiple(meaning) or 1
     # SDMX gives the power of ten, alone or before its name, as in "3: Thousands".
     if power := re.fullmatch(r"(-?\d|1[0-5])(?:\.0+)?(?: ?[:-]\D.*)?", meaning):

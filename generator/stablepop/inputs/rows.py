@@ -17,7 +17,8 @@ _FOOTNOTE = re.compile(
     r"(?i)\W*(?:source|fuente|fonte|(?:foot)?note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b"
     r"|#(?![A-Z])|[*©]"
 )
-_UNSTATED_AGES = ("997", "998", "999", "9999", "-1", "-8", "-9", "-99", "-999")  # the usual codes in person records
+_CODES = (997, 998, 999, 9999, -1, -8, -9, -99, -999)  # the usual ones for an unstated age in person records
+_UNSTATED_AGES = (*map(str, _CODES), *(f"{code}.0" for code in _CODES))
 _HOW = "Write it like 0, 1-4, 85+, Total or Not stated."
 
 
@@ -70,7 +71,7 @@ class RowTest:
         return self.has_figures(row) if kind == "total" else bool(kind)
 
     def as_person(self, row: Row) -> Row | None:
-        """A row that `is_data` denies, in a table with no figures: the person that it is, or None for a caption.
+        """A row that `is_data` denies, in a table of persons: the person that it is, or None for a caption.
 
         An age that is blank or coded as unknown becomes "Not stated". Any other stays, to be refused.
         """
@@ -81,7 +82,8 @@ class RowTest:
         has_sex = any(heading.role == "sex" and parse_sex(text) for heading, text in columns)
         is_full = all(text for heading, text in columns if heading.text and heading.role not in AGE_ROLES)
         coded = age in _UNSTATED_AGES
-        if not (coded or has_sex or (is_full and (age or len(columns) > 2))):
+        is_prose = any(len(text.split()) > 3 for text in texts)  # as in "Data collected by the office, 2010"
+        if not (coded or has_sex or (is_full and not is_prose and (age or len(columns) > 2))):
             return None
         return [*row[: self.anchor], "Not stated" if coded or is_blank(age) else age, *row[self.anchor + 1 :]]
 

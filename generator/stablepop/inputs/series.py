@@ -72,7 +72,11 @@ def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: l
     for column in keys:
         key = column.heading.text.casefold() if column.heading.key in named else column.heading.key
         named[key] = _key_texts(column)
-    times = {column.heading.pair: _times(sheet, column) for column in sheet.with_role("time")[::-1]}
+    times: dict[str, list[Time | None]] = {}
+    for column in sheet.with_role("time"):
+        own = _times(sheet, column)
+        if column.heading.pair not in times or _are_dates_of(own, times[column.heading.pair]):
+            times[column.heading.pair] = own
     sexes = _sexes(sheet, ages)
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, identity in enumerate(zip(sexes, *named.values(), *times.values(), strict=True)):
@@ -155,6 +159,9 @@ def _in_units(
     numbers = reader.read(column.cells, column.unselected or column.cells, heading.text, counts=large)
     heading, numbers = with_row_pers(sheet, column, numbers, notes)
     column = column.headed(heading)
+    if (rate or heading.measure == "migration") and not heading.per_person and (multiples < 1).any():
+        # A multiplier such as 10⁻³ makes the figures rates per 1,000. One above 1 is meant for the counts beside them.
+        return column.headed(replace(heading, states_unit=True)), numbers * np.minimum(multiples, 1)
     if heading.measure == "asfr":
         return column, numbers / heading.per  # in per cent it is a distribution, whose scale does not matter
     if rate or (heading.measure == "migration" and heading.per_person):
@@ -197,8 +204,10 @@ def _sexes(sheet: Sheet, ages: list[str] | None) -> list[str | None]:
     texts = sheet.with_role("sex")[0].texts()
     known = {text: parse_sex(text) for text in set(texts)}
     if {"male", "female"} <= set(known.values()):
-        unstated = (text for text in known if text == "9" or ((label := parse_age(text)) and label.kind == "unstated"))
-        known |= dict.fromkeys(list(unstated), _UNSTATED_SEX)
+        for text in known:
+            label = parse_age(text)
+            if text in ("9", "NA") or (label and label.kind == "unstated"):
+                known[text] = _UNSTATED_SEX
     sexes = [known[text] for text in texts]
     for row in (row for row, sex in enumerate(sexes) if sex is None):
         # A row for all ages with no sex is the grand total.
@@ -225,6 +234,14 @@ def _times(sheet: Sheet, column: Column) -> list[Time | None]:
             f'{sheet.place(texts.index(text))}: "{text[:40]}" {problem}. Write it like 1965, 1960-1965 or 1965-07-31.'
         )
     return [parsed[text] for text in texts]
+
+
+def _are_dates_of(dates: list[Time | None], years: list[Time | None]) -> bool:
+    """Whether a second column of times gives the day within each row's year, as a census's date does."""
+    for date, year in set(zip(dates, years, strict=True)):
+        if date is None or year is None or date.period or year.period or date.year // 1 != year.year:
+            return False
+    return any(date and date.year % 1 for date in dates)
 
 
 def _unserialised(text: str) -> str:

@@ -19,7 +19,7 @@ from stablepop.inputs.selection import Only, Selection, parse_selection, select_
 from stablepop.inputs.series import AgeValues, Keys, read_series
 from stablepop.inputs.sheet import Column, Sheet
 from stablepop.inputs.source import FileError, Select, Sources, listed, source_name, source_path
-from stablepop.inputs.times import Time, parse_time, shows_months
+from stablepop.inputs.times import Time, follow_on, parse_time, shows_months
 from stablepop.inputs.words import fold, label_of
 
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
@@ -131,13 +131,17 @@ def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[str]) -> lis
     # The rows that were not selected are evidence too.
     texts = {text_of(cell) for column in sheet.with_role("time") for cell in set(column.unselected or column.cells)}
     times = [*map(parse_time, texts), *(column.heading.time for column in sheet.columns)]
-    months = shows_months([time for time in times if time])
+    known = [time for time in times if time]
+    months = shows_months(known)
     if months is None:
         # People are counted on a day. Events and rates are of a period, unless the heading speaks of dates.
         headed_as_dates = any(re.search("date|fecha", column.heading.key) for column in sheet.with_role("time"))
-        months = headed_as_dates or all(one.heading.measure == "population" for one in series)
+        measures = {one.heading.measure for one in series}
+        months = headed_as_dates or ("population" in measures and "deaths" not in measures)
+        if not months and follow_on(known):
+            return series
         start, end = doubtful.period
-        month = int(doubtful.text[-2:])
+        month = int(re.findall(r"\d+", doubtful.text)[-1])
         readings = [
             (f"the period {start:g}-{end:g}", f"{start:g}-{end:g}"),
             (f"{calendar.month_name[month]} {start:g}", f"{start:g}-{month:02}-15"),

@@ -57,9 +57,10 @@ def parse_time(text: str, day_first: bool | None = None) -> Time | None:
         return _period(start, end if end > 99 else start // 100 * 100 + end, text)
     date = _parse_date(plain, day_first)
     year = date.year + (date.timetuple().tm_yday - 1) / (365 + calendar.isleap(date.year)) if date else None
-    if match := re.fullmatch(rf"({YEAR}) ?(?:[-/_]|to) ?(0\d|1[0-2])", plain):
-        start = int(match[1])
-        length = (int(match[2]) - start) % 100  # 1995-00 runs into the next century
+    if match := re.fullmatch(rf"({YEAR}) ?(?:[-/_]|to) ?(0?\d|1[0-2])", plain):
+        start, end = int(match[1]), int(match[2])
+        # 2005-9 ends in the same decade, and 1995-00 in the next century.
+        length = end - start % 10 if len(match[2]) == 1 else (end - start) % 100
         if 0 < length <= _LONGEST_LIKE_A_MONTH and (period := _period(start, start + length, text)):
             return period._replace(as_month=year if text.isascii() else None)  # no month follows an en dash
     return Time(year, None, text) if year else None
@@ -78,10 +79,14 @@ def shows_months(times: Collection[Time]) -> bool | None:
     has_dates = any(time.period is None and not re.fullmatch(r"[\d.,]+[-+*]?", time.text) for time in times)
     if has_dates or len(starts) < len(periods):
         return True
-    follow_on = any(end in starts for _, end in periods)
-    if follow_on or any(time.period and time.as_month is None for time in times):
-        return False
-    return None
+    return False if any(time.period and time.as_month is None for time in times) else None
+
+
+def follow_on(times: Collection[Time]) -> bool:
+    """Whether the periods among these times are of one length, and one starts where another ends."""
+    periods = {time.period for time in times if time.period}
+    starts, lengths = {start for start, _ in periods}, {end - start for start, end in periods}
+    return len(lengths) == 1 and any(end in starts for _, end in periods)
 
 
 def day_comes_first(texts: list[str]) -> bool | None:

@@ -51,22 +51,43 @@ def _figures(sheet: Sheet) -> list[Heading]:
 
 
 def _with_sex(sheet: Sheet) -> Sheet:
-    sex = sex_in_title(sheet.caption or sheet.title)
-    if sheet.states_sex or not sex:
+    title, figures = sheet.caption or sheet.title, _title_of(_figures(sheet))
+    if sheet.states_sex:
         return sheet
-    titled = sheet.with_constant("sex", sex)
-    if {column.heading.measure for column in sheet.with_role("value")} == {"asfr"}:  # it is of women in any case
-        return titled
-    advice = as_column(_title_of(_figures(sheet)), "both")
-    return aloud(titled, f"the title names {sex}s, so the table was read as theirs. If it is not, give {advice}.")
+    note = None
+    if sex := sex_in_title(title):
+        sheet, advice = sheet.with_constant("sex", sex), as_column(figures, "both")
+        note = f"the title names {sex}s, so the table was read as theirs. If it is not, give {advice}."
+    elif sex := sex_in_title(title, in_names=True):
+        whom = "women" if sex == "female" else "men"
+        note = (
+            f"the title's word for {whom} was taken for part of a name, so the sex is not stated. "
+            f"If the table is of {whom} alone, give {as_column(figures, whom)}."
+        )
+    if note is None or {column.heading.measure for column in sheet.with_role("value")} == {"asfr"}:
+        return sheet  # fertility is of women in any case
+    return aloud(sheet, note)
+
+
+def _unquoted(text: str) -> str:
+    return known.QUOTED_FIGURE.sub("figure", fold(text))
+
+
+def _unit_of_rates_in_footer(sheet: Sheet, values: list[Heading]) -> str:
+    """The footnote that gives the unit of a table of rates. Under counts, such a note is of some other figures."""
+    if sheet.publisher or not all(heading.measure in (*_RATES, "rate", "migration") for heading in values):
+        return ""
+    lines = map(_unquoted, sheet.footer.splitlines())
+    return next((found[0] for line in lines if (found := known.UNIT_OF_FIGURES.search(line))), "")
 
 
 def _with_unit(sheet: Sheet) -> Sheet:
-    lines = [fold(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
+    lines = [_unquoted(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
     values = [column.heading for column in sheet.with_role("value")]
     one_measure = len({heading.measure for heading in values}) == 1
-    per = next((per for line in lines if (per := per_of(line)) > 1), 1) if one_measure else 1
-    caption = fold(sheet.caption)
+    footnote = _unit_of_rates_in_footer(sheet, values)
+    per = next((per for line in (*lines, footnote) if (per := per_of(line)) > 1), 1) if one_measure else 1
+    caption = f"{_unquoted(sheet.caption)} {footnote}"
     percent = bool(known.PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
     corner = [column.heading.text for column in sheet.with_role("age") if "(" in column.heading.text]
     elsewhere = [*corner, *sheet.footer.splitlines(), *[sheet.grid.sheet] * ("(" in sheet.grid.sheet)]
@@ -90,7 +111,7 @@ def _with_unit(sheet: Sheet) -> Sheet:
         units = " or ".join(dict.fromkeys(map(unit_words, changed)))
         measures = sorted({heading.measure for heading in changed})
         what = f"{' and '.join(measures)} alike" if len(measures) > 1 and all(measures) else "the figures"
-        note = f"the unit of the title ({units}) was applied to {what}."
+        note = f"the unit of the title or a footnote ({units}) was applied to {what}."
         sheet = aloud(sheet, f"{note} If that is wrong, give {as_column(_title_of(changed), 'units')}.")
     return sheet.reheaded(completed, "value", "unknown")
 

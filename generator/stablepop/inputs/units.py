@@ -10,7 +10,8 @@ _WORDS = {
     1e3: r"thousands?|thous|ths|thsd|milliers?|millares|milhar(?:es)?|mil|tausend|migliaia|10\^3|(?<=\()k(?=\))"
     r"|(?:(?<=en )|(?<=\()|(?<=: )|^)miles|miles(?= de )|(?:x ?|(?<!\d[, .]))(?:1[ ,.]?)?000'?s?",
     1e6: rf"{known.MILLIONS}|(?<=\()(?:mn|1[ ,.]000[ ,.]000)(?=\))",
-    1e2: r"hundreds|centaines|centenas",
+    1e2: r"hundreds|centaines|centenas|cientos",
+    1e5: r"lakhs?",
 }
 _OF_PEOPLE = (
     r"(?:of |de |d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)(?!\w* (?:study|survey|project))"

@@ -18,7 +18,7 @@ ROLES = {
     r"|yearofbirth|birthyear|anneedenaissance|anodenacimiento|anodenascimento|notas?|observaciones|amplitude?",
 }
 # A column that holds nothing but what the figures are to be multiplied by, as SDMX and Statistics Canada have.
-MULTIPLIER = r"scalarfactor|powercode(code)?|unitmult(iplier)?"
+MULTIPLIER = r"scalarfactor|powercode(code)?|(unitmult(iplier)?){1,2}"
 KEYS = {
     "country": r"country(name|orarea)?|location(name)?|geo(labels)?|refarea|entity|pays|pais|regionsubregion.*",
     "country_code": r"(country|location|loc|m49)(code|id)|code|cod|iso3?(code)?",
@@ -125,11 +125,19 @@ THOUSANDS = (
 DIVIDED = re.compile(r"\b(pop(?:ulation)?|persons|people|inhabitants) ?/ ?1[ ,.]?000(?!\d|[ ,.]\d| ?[a-z])")
 """A population over 1,000 is in thousands, where deaths or births over 1,000 are rates."""
 MILLIONS = r"millions?|millones|milhoes"
-PERCENT = re.compile(r"(?<!\d)(?<!\d )%|per ?cent|po(?:ur|r) ?c(?:ent|ien)")
-"""Per cent as a unit, and not in a figure such as "a 10 % sample"."""
+PERCENT = re.compile(r"%|per ?cent|po(?:ur|r) ?c(?:ent|ien)|pro[cz]ent")
+QUOTED_FIGURE = re.compile(
+    rf"(?<![\w.,-])(?:\d{{1,3}}[- ]?(?:{PERCENT.pattern})|\d+[.,]\d+ ?(?:{PERCENT.pattern}|{PER.pattern}))"
+)
+"""A figure with a unit of its own, as in "a 10 % sample" or "a rate of 2.4 per 1,000". It is not the table's unit."""
+UNIT_OF_FIGURES = re.compile(
+    r"(?:^\W*|\b(?:unit|unite|unidad|unidade|rates?|figures|values|data|taux|tasas|taxas)\b\W*(?:[a-z]{2,9} ){0,3}?)"
+    rf"(?:{PERCENT.pattern}|{PER.pattern})(?!\w* (?:may|might|do|does|not|add|sum|total)\b)"
+)
+"""A footnote that gives the table's unit, as "Rates are in per cent" does and "Percentages may not add up" does not."""
 SHARE = re.compile(
-    r"%|per ?cent(?:age)?|po(?:ur|r) ?c(?:ent|ien)\w*|(?<![a-z])(?:pct|pasfrs?|shares?|proportions?|proporc(?:ion|ao)"
-    r"|distribu(?:tion|cion|icao)|repartition|percentual|pattern|weights?)(?![a-z])"
+    r"%|per ?cent(?:age)?|po(?:ur|r) ?c(?:ent|ien)\w*|pro[cz]ent|(?<![a-z])(?:pct|pasfrs?|shares?|proportions?"
+    r"|proporc(?:ion|ao)|distribu(?:tion|cion|icao)|repartition|percentual|pattern|weights?)(?![a-z])"
 )
 WEIGHT = re.compile(
     r"(?:person|sampl(?:e|ing)|survey|final|p)?(?:weights?|wgt|wt)|perwt|pwgtp|poids|ponderation|pond|peso|ponderador"

@@ -80,10 +80,12 @@ def _without_names(clause: str) -> str:
     return last if parse_sex(last) else " ".join(_OF_A_TABLE.findall(words))
 
 
-def sex_in_title(text: str) -> str | None:
-    """The one sex that a title names, if it names just one."""
+def sex_in_title(text: str, *, in_names: bool = False) -> str | None:
+    """The one sex that a title names, if it names just one. The names of offices count only if `in_names`."""
     text = re.sub(r"(?i)\b(?:per|par|por) (?:woman|femme|mujer|mulher)\b|\w+ per 100(?![ ,.]?\d)", " ", text)
-    text = " ".join(map(_without_names, _CLAUSE_END.split(text)))
+    text = text.replace("Malé", " ")  # the capital of the Maldives
+    if not in_names:
+        text = " ".join(map(_without_names, _CLAUSE_END.split(text)))
     words = {word for word in words_of(text) if len(word) > 2 and word != "man"}  # as in the Isle of Man
     named = {SEX_OF_WORD.get(word) for word in words} & {"male", "female"}
     return named.pop() if len(named) == 1 and not words & {"both", "ambos"} else None

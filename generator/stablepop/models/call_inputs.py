@@ -145,7 +145,10 @@ class CallInputs(CallFiles):
             return after
         select = self.selection(name, dated=not place, with_sex=False)
         if name == "new_mortality" and name in self.objects:
-            self._check_agreement(name, {key: value for key, value in select.items() if key != "year"})
+            is_of_before = year is not None or len({record.year for record in before.records} - {None}) > 0
+            self._check_agreement(
+                name, {key: each for key, each in select.items() if key != "year" or not is_of_before}
+            )
         select |= self.objects[name].select if name in self.objects else {}
         select |= {} if year is None else {"year": f"{year:g}"}
         names = after.names if name in self.objects or applicable({"family": ""}, self[name]) else []

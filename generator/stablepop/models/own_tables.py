@@ -11,7 +11,7 @@ from stablepop.core.ages import age_labels
 from stablepop.core.arrays import Array
 from stablepop.core.construction import from_hazard, from_rates
 from stablepop.core.life_table import LifeTable
-from stablepop.errors import StablepopError, as_column, warn
+from stablepop.errors import StablepopError, warn
 from stablepop.inputs.mortality import MortalityRecord
 from stablepop.models.plausibility import Shape, first_fault
 
@@ -108,9 +108,10 @@ def _warn_of_low_open_rates(sets: Iterable[TableSet]) -> None:
         ]
     if found:
         record, sex, years = max(found, key=lambda item: item[2])
+        whose = "" if record.sexes[sex] == "both" else f"{record.sexes[sex]} "
         others = f" {len(found) - 1} more tables or sexes have such a rate." if len(found) > 1 else ""
         warn(
-            f"{record.name}: the {record.sexes[sex]} death rate of {1 / years:.3g} in the open group "
+            f"{record.name}: the {whose}death rate of {1 / years:.3g} in the open group "
             f"{record.ages[-1]:g}+ is implausibly low: it gives {years:.1f} more years of life. "
             f"It is used as it stands.{others}"
         )
@@ -142,15 +143,15 @@ def _compare_with_stated_ex(each: TableSet) -> None:
 def _look_like_rates(each: TableSet, shape: Shape) -> NDArray[np.bool_]:
     """Which tables may have death rates under the heading qx, which is five times too few deaths in five-year groups.
 
-    True probabilities end in 1. Of the tables in World Population Prospects, 99 % fall below the limit when their
-    rates are taken for probabilities, and a few of the lowest projected mortality when they are not.
+    Of the tables in World Population Prospects, 99 % fall below the limit when their rates are taken for probabilities.
+    Some true ones do too, where under 5 infants in 1,000 die. Those are spared if they end in 1, as probabilities do.
     """
-    unclosed = [
-        "mx" not in record.columns and "qx" in record.columns and (record.columns["qx"][:, -1] != 1).all()
-        for record in each.records
-    ]
-    is_abridged = np.median(each.tables.widths) >= 5
-    return np.asarray(np.array(unclosed) & is_abridged & (shape.old_against_infants < 1.2).any(-1))
+    of_qx = np.array(["mx" not in record.columns and "qx" in record.columns for record in each.records])
+    if not of_qx.any() or np.median(each.tables.widths) < 5:
+        return np.zeros_like(of_qx)
+    ends_in_1 = np.array([(record.columns.get("qx", np.ones((1, 1)))[:, -1] == 1).any() for record in each.records])
+    is_spared = ends_in_1[:, None] & ~(shape.hazard(0, 1) > 0.005)
+    return np.asarray(of_qx & ((shape.old_against_infants < 1.2) & ~is_spared).any(-1))
 
 
 def warn_of_odd_tables(sets: Iterable[TableSet]) -> None:
@@ -165,7 +166,7 @@ def warn_of_odd_tables(sets: Iterable[TableSet]) -> None:
             fault = (
                 "the figures under qx look like death rates. As probabilities of dying they give an e0 of "
                 f"{each.tables.ex[table, :, 0].max():.1f}, with too few deaths at old ages. If they are rates, "
-                f"head them mx, or give {as_column('HEADING', 'mx')}."
+                "head their column mx."
             )
         elif found := first_fault(shape):
             table, count, words = found

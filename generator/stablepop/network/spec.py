@@ -21,7 +21,7 @@ from stablepop.models.call_inputs import CallInputs
 from stablepop.network.axes import Axis
 from stablepop.network.bundled import bundled_specs
 from stablepop.network.frame_text import frame_text
-from stablepop.network.spec_files import input_file, is_in_dataset, stored_path
+from stablepop.network.spec_files import input_file, is_in_dataset, is_plain, lacks_life_tables, stored_path
 from stablepop.network.spec_format import Document, Range, tables
 
 SpecLike = str | Path | Mapping[str, Any]
@@ -52,6 +52,10 @@ _LIMITS = {
 
 class SpecError(StablepopError):
     """An error that already names its spec."""
+
+
+class NotAtHand(SpecError):
+    """A spec needs a model that its dataset does not hold. The dataset's tables can still be used."""
 
 
 @dataclass(frozen=True)
@@ -135,10 +139,17 @@ class Spec:
             }
 
     def _file(self, section: str, number: int, written: str) -> Path:
-        # As in a command, a family's file may also lie in the current folder. A dataset reads only its own files.
-        may_be_here = self.file_from_family and section == "mortality" and not is_in_dataset(self.path)
-        if may_be_here and not os.path.lexists(self.path.parent / written) and os.path.lexists(written):
-            return Path(written)
+        # As in a command, a family's file may also lie in the current folder.
+        if self.file_from_family and section == "mortality" and not os.path.lexists(self.path.parent / written):
+            if lacks_life_tables(self.path):  # version 0.2.0 kept no copy of such a file
+                if not (is_plain(written) and os.path.lexists(written)):
+                    raise NotAtHand(
+                        f'{self.origin}: the dataset has no copy of its family, "{written}". '
+                        f"Put that file in {self.path.parent}, and name it there in the spec."
+                    )
+                return Path(written)
+            if not is_in_dataset(self.path) and os.path.lexists(written):
+                return Path(written)
         return input_file(self.path, section, number, written)
 
     def inputs(self) -> dict[str, Path | bytes]:

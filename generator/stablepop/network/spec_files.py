@@ -87,6 +87,12 @@ def is_in_dataset(spec: Path) -> bool:
     return _record(spec.parent) is not None
 
 
+def lacks_life_tables(spec: Path) -> bool:
+    """Whether this is the spec of a dataset that keeps no file of life tables."""
+    record = _record(spec.parent) if spec.name == SPEC else None
+    return record is not None and not any(path.startswith(f"{INPUTS_FOLDER}/mortality-") for path in record["entries"])
+
+
 def _existing(path: Path, entry: str) -> Path:
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         raise StablepopError(f"{entry}: there is no file {path}.")

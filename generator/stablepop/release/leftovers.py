@@ -9,7 +9,7 @@ import secrets
 import shutil
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock
@@ -37,6 +37,9 @@ def claim(folder: Path) -> Iterator[str]:
     try:
         try:
             lock = _locked(path, wait=True)
+            while not path.exists():  # another run's sweep came between the making of the file and its locking
+                lock.release()
+                lock = _locked(path, wait=True)
         except OSError:  # some network drives cannot lock at all, and then no other run can take the lock either
             path.touch()
         yield token
@@ -62,13 +65,15 @@ def discard(workspace: Path) -> None:
 
 def _clear(entry: Path, token: str) -> None:
     """Remove one entry, or raise an OSError if its run still holds a lock. Earlier versions lock inside the folder."""
-    for path in (entry.with_name(_LOCK.format(token=token)), entry / "lock"):
-        if path.is_file():
-            _locked(path, wait=False).release()
-    if entry.is_dir():
-        discard(entry)
-    else:
-        entry.unlink()
+    if (inner := entry / "lock").is_file():
+        _locked(inner, wait=False).release()
+    with ExitStack() as held:
+        if (path := entry.with_name(_LOCK.format(token=token))).is_file():
+            held.callback(_locked(path, wait=False).release)
+        if entry.is_dir():
+            discard(entry)
+        else:
+            entry.unlink()
 
 
 def sweep(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """From the user's files to the cases that are estimated: a census or two, and a growth rate."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -13,6 +14,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
 from stablepop.inputs.counts import Counts, read_census, read_counts
+from stablepop.inputs.headings import per_of
 from stablepop.inputs.numbers import SIGNS
 from stablepop.inputs.selection import Only, parse_selection
 from stablepop.inputs.source import Source, Sources, listed
@@ -73,8 +75,12 @@ class Case:
         return shares
 
 
+def _without_unit(key: str) -> str:
+    return re.sub(r"[_ ](?:in_)?per[_ ]?(?:cent|100|1[_ ]?000)(?:_live)?(?:_births)?$", "", key)
+
+
 def _place(census: Counts) -> tuple[tuple[str, str], ...]:
-    return tuple((key, value) for key, value in census.keys.items() if key not in _NOT_PLACE)
+    return tuple((key, value) for key, value in census.keys.items() if _without_unit(key) not in _NOT_PLACE)
 
 
 def _growth(first: Counts, second: Counts) -> float:
@@ -93,11 +99,13 @@ def between(first: Counts, second: Counts) -> Case:
 
 def _stated(census: Counts, keys: Sequence[str]) -> float | None:
     """A figure in a column of the census's own file."""
-    text = next((census.keys[key] for key in keys if census.keys.get(key)), None)
-    if text is None:
+    key = next((key for name in keys for key, text in census.keys.items() if text and _without_unit(key) == name), None)
+    if key is None:
         return None
+    text, unit = census.keys[key], key.removeprefix(_without_unit(key))
+    per = SIGNS.get(text[-1], 100 if "cent" in unit else per_of(unit))
     try:
-        return float(text.rstrip("".join(SIGNS)).replace(",", ".")) / SIGNS.get(text[-1], 1)
+        return float(text.rstrip("".join(SIGNS)).replace(",", ".")) / per
     except ValueError:
         raise StablepopError(f'{census.name}: the {keys[1]} "{text}" is not a number such as 0.025.') from None
 

@@ -1,13 +1,15 @@
-"""How far the values of each sheet of an .ods reach, found without loading any.
+"""How far the values of each sheet of an .ods reach, and which are in per cent, found without loading any.
 
 One element may stand for any number of equal rows or cells, so a tiny file can span billions.
 """
 
 import io
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 from xml.parsers import expat
+
+from stablepop.inputs.formats.percentages import PERCENT, Signs
 
 CONTENT = "content.xml"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -17,11 +19,25 @@ _CELLS = ("table:table-cell", "table:covered-table-cell")
 class Extent:
     """`start` and `end` are the places in `CONTENT` of the sheet's opening and closing tags."""
 
+    name: str
     hidden: bool
     start: int
     end: int = 0
     rows: int = 0
     columns: int = 0
+    percentages: list[tuple[range, range]] = field(default_factory=list)
+    """The rows and the columns of each block of cells in per cent."""
+
+    def signs(self) -> Signs:
+        signs: Signs = {}
+        for rows, columns in self.percentages:
+            for row in rows:
+                signs.setdefault(row, {}).update(dict.fromkeys(columns, PERCENT))
+        return signs
+
+
+def _following(earlier: range, repeats: str) -> range:
+    return range(earlier.stop, earlier.stop + int(repeats))
 
 
 class _Measurer:
@@ -31,7 +47,8 @@ class _Measurer:
         self.sheets: list[Extent] = []
         self._hidden_styles: set[str] = set()
         self._style = ""
-        self._row = self._column = self._depth = 0
+        self._rows = self._columns = range(0)
+        self._depth = 0
 
     def _opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "style:style":
@@ -42,16 +59,18 @@ class _Measurer:
             self._depth += 1
             if self._depth == 1:  # a cell may hold a table of its own
                 hidden = attributes.get("table:style-name") in self._hidden_styles
-                self.sheets.append(Extent(hidden, self.parser.CurrentByteIndex))
-                self._row = 0
+                self.sheets.append(Extent(attributes.get("table:name", ""), hidden, self.parser.CurrentByteIndex))
+                self._rows = range(0)
         elif tag == "table:table-row":
-            self._row += int(attributes.get("table:number-rows-repeated", 1))
-            self._column = 0
+            self._rows = _following(self._rows, attributes.get("table:number-rows-repeated", "1"))
+            self._columns = range(0)
         elif tag in _CELLS:
-            self._column += int(attributes.get("table:number-columns-repeated", 1))
+            self._columns = _following(self._columns, attributes.get("table:number-columns-repeated", "1"))
             if any(name.startswith("office:") or name == "table:formula" for name in attributes):
                 sheet = self.sheets[-1]
-                sheet.rows, sheet.columns = self._row, max(sheet.columns, self._column)
+                sheet.rows, sheet.columns = self._rows.stop, max(sheet.columns, self._columns.stop)
+                if attributes.get("office:value-type") == "percentage":
+                    sheet.percentages.append((self._rows, self._columns))
 
     def _closed(self, tag: str) -> None:
         if tag == "table:table":

@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 from stablepop.inputs.formats.file import CHUNK, MAX_HELD, File, reserve
 from stablepop.inputs.formats.opendocument import CONTENT, measured_sheets, without_hidden_sheets
+from stablepop.inputs.formats.percentages import Signs, column_number, xlsx_signs
 from stablepop.inputs.grid import Grid, Row, cell_of, head_of
 from stablepop.inputs.source import FileError, check_size
 
@@ -33,13 +34,16 @@ def workbook_grids(file: File) -> list[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _translated(file):
-        file = _loadable(file)
+        file, ods_signs = _loadable(file)
     measure = cache(partial(_measure, file))
+
+    def signs(stream: IO[bytes], title: str) -> Signs:
+        return _xlsx_signs(stream, title) if ods_signs is None else ods_signs.get(title, {})
 
     def rows(title: str) -> Iterator[Row]:
         with _translated(file), file.seekable() as stream:
             reserve(measure())
-            yield from _rows(CalamineWorkbook.from_filelike(stream).get_sheet_by_name(title))
+            yield from _rows(CalamineWorkbook.from_filelike(stream).get_sheet_by_name(title), signs(stream, title))
 
     with _translated(file), file.seekable() as stream:
         abridged = _abridged(file, stream)
@@ -52,32 +56,43 @@ def workbook_grids(file: File) -> list[Grid]:
         ]
         grids = []
         for title in titles:
-            head, more = head_of(partial(_rows, book.get_sheet_by_name(title)))
+            head, more = head_of(partial(_rows, book.get_sheet_by_name(title), signs(abridged or stream, title)))
             name = f'{file.name}, sheet "{title}"' if len(titles) > 1 else file.name
             whole = partial(rows, title) if more or abridged else None
             grids.append(Grid(name, file.stem, "workbook", head, whole, sheet=title))
     return grids
 
 
-def _loadable(file: File) -> File:
-    """Calamine loads every sheet of an .ods as it opens it. So they are measured, and hidden ones are cut out."""
+def _loadable(file: File) -> tuple[File, dict[str, Signs] | None]:
+    """Calamine loads every sheet of an .ods as it opens it. So they are measured, and hidden ones are cut out.
+
+    The same pass finds the per cent signs of each sheet. Other workbooks have None for those.
+    """
     with file.seekable() as stream:
         if not zipfile.is_zipfile(stream):
-            return file
+            return file, None
         with zipfile.ZipFile(stream) as book:
             if CONTENT not in book.namelist():
-                return file
+                return file, None
             with book.open(CONTENT) as content:
                 sheets = measured_sheets(content)
             visible = [sheet for sheet in sheets if not sheet.hidden]
             for sheet in visible:
                 _check_rectangle(file, sheet.columns, sheet.rows)
             reserve(sum(sheet.columns * sheet.rows for sheet in visible) * _BYTES_A_CELL)
+            signs = {sheet.name: sheet.signs() for sheet in visible}
             if len(visible) == len(sheets):
-                return file
+                return file, signs
             check_size(file.name, sum(part.file_size for part in book.infolist()), MAX_HELD)
             copy = without_hidden_sheets(book, sheets)
-    return replace(file, open=partial(io.BytesIO, copy), path=None)
+    return replace(file, open=partial(io.BytesIO, copy), path=None), signs
+
+
+def _xlsx_signs(stream: IO[bytes], title: str) -> Signs:
+    if not zipfile.is_zipfile(stream):  # an .xls, whose number formats are not read
+        return {}
+    with zipfile.ZipFile(stream) as book:
+        return xlsx_signs(book, _visible_parts(book).get(title, ""))
 
 
 @contextmanager
@@ -93,17 +108,21 @@ def _translated(file: File) -> Iterator[None]:
         ) from None
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any, signs: Signs) -> Iterator[Row]:
     if sheet.start is None:
         return
     margin: Row = [""] * sheet.start[1]
-    for values in sheet.iter_rows():
+    for number, values in enumerate(sheet.iter_rows()):
         if values.count("") == len(values):
             yield []
             continue
         while values[-1] == "":
             values.pop()
-        yield margin + [value if type(value) in (float, str) else cell_of(value) for value in values]
+        row = margin + [value if type(value) in (float, str) else cell_of(value) for value in values]
+        for column, shown in signs.get(number, {}).items():
+            if column < len(row) and isinstance(value := row[column], float):
+                row[column] = shown.text(value)
+        yield row
 
 
 def _abridged(file: File, stream: IO[bytes]) -> IO[bytes] | None:
@@ -142,24 +161,25 @@ def _needed(file: File, stream: IO[bytes]) -> int:
     if zipfile.is_zipfile(stream):
         with zipfile.ZipFile(stream) as book:
             sheets = [part for part in book.infolist() if _SHEET.fullmatch(part.filename)]
-            hidden = _hidden_parts(book)
-            cells = max((_rectangle(file, book, part) for part in sheets if part.filename not in hidden), default=0)
+            if visible := _visible_parts(book).values():  # hidden sheets are never loaded
+                sheets = [part for part in sheets if part.filename in visible]
+            cells = max((_rectangle(file, book, part) for part in sheets), default=0)
     stream.seek(0)
     return cells * _BYTES_A_CELL
 
 
-def _hidden_parts(book: zipfile.ZipFile) -> set[str]:
-    """The files of an .xlsx that hold its hidden sheets, which are never loaded."""
+def _visible_parts(book: zipfile.ZipFile) -> dict[str, str]:
+    """The files of an .xlsx that hold its visible sheets, by their titles."""
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(book.namelist()):
-        return set()
+        return {}
     links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    hidden = set()
+    parts = {}
     for sheet in ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        if sheet.get("state", "visible") != "visible":
+        if sheet.get("state", "visible") == "visible":
             link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
-            hidden.add(f"xl/worksheets/{targets.get(link, '').rpartition('/')[2]}")
-    return hidden
+            parts[sheet.get("name", "")] = f"xl/worksheets/{targets.get(link, '').rpartition('/')[2]}"
+    return parts
 
 
 def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
@@ -168,15 +188,15 @@ def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
         # The stated extent counts empty cells that have a colour, so it is trusted only where it fits the bytes.
         stated = _DIMENSION.search(text)
         column, row = (stated[1], int(stated[2])) if stated else (b"A", 0)
-        if not (part.file_size > _LARGE and 10 < part.file_size / max(_number(column) * row, 1) < 200):
+        if not (part.file_size > _LARGE and 10 < part.file_size / max(column_number(column) * row, 1) < 200):
             column, row = b"A", 0
             while text:
                 if cells := _FILLED.findall(text):
-                    column = max({column, *(letters for letters, _ in cells)}, key=_number)
+                    column = max({column, *(letters for letters, _ in cells)}, key=column_number)
                     row = max(row, int(cells[-1][1]))
                 text = (more := sheet.read(CHUNK)) and text[-200:] + more
-    _check_rectangle(file, _number(column), row)
-    return _number(column) * row
+    _check_rectangle(file, column_number(column), row)
+    return column_number(column) * row
 
 
 def _check_rectangle(file: File, columns: int, rows: int) -> None:
@@ -190,7 +210,3 @@ def _check_rectangle(file: File, columns: int, rows: int) -> None:
 def _letters(number: int) -> str:
     rest, last = divmod(number - 1, 26)
     return (_letters(rest) if rest else "") + chr(ord("A") + last)
-
-
-def _number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
