@@ -10,7 +10,7 @@ from stablepop.core.ages import mid_ages
 from stablepop.core.projection import advance, fertility_rates, fixed_point, projection_ages, step_rates
 from stablepop.core.stable import StableModel
 from stablepop.models import catalogue
-from stablepop.models.placement import locate
+from stablepop.models.search.placement import locate
 
 FAMILY, PATTERN = catalogue.families()["intermediate"], catalogue.patterns()["intermediate"].pattern()
 E0, GRR = np.linspace(25, 73, 1000), np.linspace(1, 4, 1000)

@@ -2,7 +2,7 @@
 
 from stablepop.models import catalogue
 from stablepop.models.chosen_fertility import model_pattern
-from stablepop.models.placement import locate
+from stablepop.models.search.placement import locate
 
 
 def model_table(family="intermediate", sex_ratio_at_birth=1.05, **keys):

@@ -79,7 +79,7 @@ def life():
 def e0():
     """The expectation of life of each sex in the one life table of a source."""
     from stablepop.inputs.mortality import read_mortality
-    from stablepop.models.own_tables import own_tables
+    from stablepop.models.own.tables import own_tables
 
     def read(source, **select):
         (record,) = read_mortality(source, select=select)

@@ -8,7 +8,7 @@ from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.counts import read_census, read_counts
 from stablepop.inputs.fertility import read_fertility
 from stablepop.inputs.mortality import read_mortality
-from stablepop.models.own_tables import own_tables
+from stablepop.models.own.tables import own_tables
 
 FEMALE = pytest.approx({"female": 66.257}, abs=0.015)
 ASFR = np.array([0.06, 0.18, 0.2, 0.15, 0.09, 0.035, 0.005])

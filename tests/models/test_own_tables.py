@@ -5,7 +5,7 @@ import pytest
 import stablepop
 from stablepop import StablepopError, StablepopWarning
 from stablepop.inputs.mortality import read_mortality
-from stablepop.models.own_tables import own_tables
+from stablepop.models.own.tables import own_tables
 from tests import laws
 
 AGES = laws.ABRIDGED.astype(int)

@@ -7,7 +7,7 @@ import stablepop
 from stablepop import Mortality, StablepopWarning
 from stablepop.inputs.mortality import read_mortality
 from stablepop.models import catalogue
-from stablepop.models.own_tables import own_tables
+from stablepop.models.own.tables import own_tables
 from tests.inputs.conftest import CASES, WRONG_ANSWERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*implausibly low")

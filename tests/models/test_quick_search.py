@@ -5,7 +5,7 @@ import pytest
 
 from stablepop.errors import StablepopError
 from stablepop.models import catalogue
-from stablepop.models.placement import locate
+from stablepop.models.search.placement import locate
 from tests.model_arrays import model_table
 
 FAMILIES = ["intermediate", "upward", "log-quad", "cd-north", "un-chilean", "brass-general"]

@@ -16,8 +16,8 @@ from stablepop.models import catalogue, keys
 from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family, Value
-from stablepop.models.fitting import Observed, best_fits, observed_measures, observed_table
 from stablepop.models.mortality import MortalityLike
+from stablepop.models.search.fitting import Observed, best_fits, observed_measures, observed_table
 from stablepop.models.sexes import of_sex
 from stablepop.models.signatures import public
 

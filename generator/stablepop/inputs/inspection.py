@@ -20,7 +20,7 @@ from stablepop.inputs.selection import Selection, crowd_of, parse_selection, sel
 from stablepop.inputs.sheet import Crowd
 from stablepop.inputs.source import FileError, Select, Source, listed, source_name
 from stablepop.inputs.tables import Picked, Table, picked_from, tables_of
-from stablepop.models.own_tables import own_tables
+from stablepop.models.own.tables import own_tables
 
 __all__ = ["Inspection", "inspect_file"]
 

@@ -17,7 +17,7 @@ from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Select, Source, listed, source_path
 from stablepop.models.chosen_fertility import ChosenFertility
 from stablepop.models.chosen_mortality import ChosenMortality
-from stablepop.models.periods import DatedRecord, only
+from stablepop.models.own.periods import DatedRecord, only
 
 Columns = Mapping[str, str] | None
 RATES = {"mortality": ChosenMortality, "new_mortality": ChosenMortality, "fertility": ChosenFertility}

@@ -15,7 +15,7 @@ from stablepop.inputs.fertility import FertilityRecord
 from stablepop.inputs.source import Source
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import ModelPattern
-from stablepop.models.periods import only
+from stablepop.models.own.periods import only
 
 
 class Amount(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any
 
 from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
+from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.errors import StablepopError, keywords, suggest, warn
 from stablepop.inputs.companions import applicable
 from stablepop.inputs.mortality import MortalityRecord, read_mortality
@@ -14,11 +15,10 @@ from stablepop.inputs.source import Source, as_text, source_name, source_path
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, related, relation
-from stablepop.models.own_family import family_around, own_family
-from stablepop.models.own_tables import own_tables
-from stablepop.models.periods import only
-from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
-from stablepop.models.plausibility import warn_of_model_tables
+from stablepop.models.own.family import family_around, own_family
+from stablepop.models.own.periods import only
+from stablepop.models.own.tables import own_tables
+from stablepop.models.search.placement import Place, locate, solved_parameter, warn_of_solution
 from stablepop.models.sexes import check_from_birth
 
 DEFAULT_FAMILY = "intermediate"

@@ -13,7 +13,7 @@ from stablepop.errors import StablepopError, setting
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import related, relation
-from stablepop.models.placement import unplaced
+from stablepop.models.search.placement import unplaced
 
 _SEARCHED_E0 = (20.0, 90.0)
 

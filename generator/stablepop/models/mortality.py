@@ -21,7 +21,7 @@ from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Value
 from stablepop.models.finishing import finishes, finishing_sources, hint_at_smoothing, relation
 from stablepop.models.frames import age_frame
-from stablepop.models.measures import measured
+from stablepop.models.search.place import measured
 from stablepop.models.sexes import check_sex, of_sex
 from stablepop.models.signatures import public
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
+from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.errors import StablepopError, warn
 from stablepop.models.finishing import relation
-from stablepop.models.plausibility import warn_of_model_tables
 from stablepop.network.plan import Plan
 from stablepop.network.populations import run_populations
 

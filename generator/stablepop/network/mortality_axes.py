@@ -15,9 +15,9 @@ from stablepop.models import keys
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.finishing import LAST_AGE, finished, related, relation
-from stablepop.models.measures import measured
-from stablepop.models.own_tables import TableSet, own_tables
-from stablepop.models.placement import Place, locate, solved_parameter, warn_of_solution
+from stablepop.models.own.tables import TableSet, own_tables
+from stablepop.models.search.place import measured
+from stablepop.models.search.placement import Place, locate, solved_parameter, warn_of_solution
 from stablepop.models.sexes import by_sex
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from stablepop.core.maternity import Pattern
+from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, setting, warn
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import default_pattern
 from stablepop.models.family_tables import FamilyTables
-from stablepop.models.plausibility import warn_of_model_tables
 from stablepop.models.sexes import for_births
 from stablepop.models.systems.un1968 import NETWORK_FAMILIES
 

@@ -16,7 +16,7 @@ from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
 from stablepop.models.call_inputs import CallInputs
 from stablepop.models.chosen_fertility import Amount, ChosenFertility, own_pattern, own_tfr
-from stablepop.models.periods import spans_of
+from stablepop.models.own.periods import spans_of
 
 
 @dataclass(frozen=True)

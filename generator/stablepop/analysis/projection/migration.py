@@ -14,7 +14,7 @@ from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.models import catalogue
 from stablepop.models.call_inputs import CallInputs
-from stablepop.models.periods import spans_of
+from stablepop.models.own.periods import spans_of
 
 _HIGHEST_RATE = 0.5
 PER_PERSON = "Rates are per person per year: 20 per 1,000 is 0.02."

@@ -9,7 +9,7 @@ from stablepop.errors import StablepopError, keywords, spelt
 from stablepop.inputs.companions import one_place
 from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.finishing import relation
-from stablepop.models.periods import spans_of
+from stablepop.models.own.periods import spans_of
 from stablepop.models.sexes import check_from_birth
 
 

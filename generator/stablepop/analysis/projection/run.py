@@ -23,7 +23,7 @@ from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.mortality import MortalityLike
-from stablepop.models.periods import Dated
+from stablepop.models.own.periods import Dated
 from stablepop.models.signatures import public
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import ModelPattern, Parameter
-from stablepop.models.lazy import maternity, np
+from stablepop.models.systems.lazy import maternity, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

@@ -10,8 +10,8 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.lazy import ages, construction, graduation, life_table, np, relational
 from stablepop.models.systems.common import SEX_GAP_RULE, columns, usual_sex_gap
+from stablepop.models.systems.lazy import ages, construction, graduation, life_table, np, relational
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

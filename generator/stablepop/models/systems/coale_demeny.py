@@ -14,8 +14,8 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.lazy import ages, arrays, life_table, np, roots
 from stablepop.models.systems.common import columns, columns_by_sex
+from stablepop.models.systems.lazy import ages, arrays, life_table, np, roots
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

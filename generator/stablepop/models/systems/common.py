@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import csv
+from importlib import resources
 from typing import TYPE_CHECKING
 
-from stablepop.models.coefficients import read_rows
-from stablepop.models.lazy import ages, arrays, np
+from stablepop.models.systems.lazy import ages, arrays, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array
@@ -19,6 +20,12 @@ SEX_GAP_RULE = (
 def usual_sex_gap(e0_female: Array) -> Array:
     """Female less male e0, near the median of countries at that female e0 in World Population Prospects 2019."""
     return arrays.floats(np.interp(e0_female, (30, 60, 75), (2, 3.5, 6)))
+
+
+def read_rows(name: str) -> list[dict[str, str]]:
+    """The published figures that the package carries in `models/data/<name>.csv`, by heading."""
+    text = (resources.files("stablepop.models") / "data" / f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
 
 
 def columns(name: str, *headings: str, **where: str) -> Array:

@@ -10,8 +10,8 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import ModelPattern, Parameter
-from stablepop.models.lazy import arrays, maternity, np
 from stablepop.models.systems.common import columns
+from stablepop.models.systems.lazy import arrays, maternity, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

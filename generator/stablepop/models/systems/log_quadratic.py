@@ -10,8 +10,8 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.lazy import ages, arrays, construction, life_table, np
 from stablepop.models.systems.common import SEX_GAP_RULE, columns_by_sex, for_each_sex, usual_sex_gap
+from stablepop.models.systems.lazy import ages, arrays, construction, life_table, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import MigrationSchedule
-from stablepop.models.lazy import arrays, np
+from stablepop.models.systems.lazy import arrays, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

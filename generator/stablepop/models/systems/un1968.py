@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from stablepop.models.coefficients import read_rows
 from stablepop.models.declarations import Family, ModelPattern, Parameter
-from stablepop.models.lazy import arrays, life_table, maternity, np
+from stablepop.models.systems.common import read_rows
+from stablepop.models.systems.lazy import arrays, life_table, maternity, np
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

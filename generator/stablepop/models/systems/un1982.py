@@ -10,9 +10,9 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.lazy import ages, arrays, life_table, np, roots
 from stablepop.models.systems.coale_demeny import nax_under_five
 from stablepop.models.systems.common import SEX_GAP_RULE, columns_by_sex, for_each_sex, usual_sex_gap
+from stablepop.models.systems.lazy import ages, arrays, life_table, np, roots
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array

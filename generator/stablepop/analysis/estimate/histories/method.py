@@ -18,7 +18,7 @@ from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
 from stablepop.inputs.counts import Counts
 from stablepop.models import catalogue
-from stablepop.models.placement import locate
+from stablepop.models.search.placement import locate
 
 NAME = "histories"
 

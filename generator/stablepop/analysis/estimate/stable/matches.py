@@ -20,7 +20,7 @@ from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.stable_match import matched_growth
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family
-from stablepop.models.placement import unplaced
+from stablepop.models.search.placement import unplaced
 
 _AGES = np.arange(0.0, 101, 5)
 _E0 = np.arange(20.0, 90)

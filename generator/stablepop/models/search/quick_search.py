@@ -19,7 +19,7 @@ from stablepop.errors import StablepopError
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import finished
 from stablepop.models.keys import MEASURES
-from stablepop.models.measures import measured, scaled
+from stablepop.models.search.place import measured, scaled
 
 _COARSE_KNOTS = 65
 _STRETCHES, _KNOTS_IN_EACH = 32, 128  # the fine tabulation is made a stretch of the index at a time, as needed

@@ -17,10 +17,10 @@ from stablepop.core.roots import bracketed_root, secant
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
-from stablepop.models.joint_search import fitted
 from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual, with_defaults
-from stablepop.models.measures import by_kind, measured
-from stablepop.models.quick_search import quick_index
+from stablepop.models.search.joint_search import fitted
+from stablepop.models.search.place import by_kind, measured
+from stablepop.models.search.quick_search import quick_index
 
 _SEXES = ("male", "female")
 _KNOTS = 17

@@ -12,7 +12,7 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import sexes_together
 from stablepop.models.declarations import Family
 from stablepop.models.keys import MEASURES, parameters_of
-from stablepop.models.measures import measured
+from stablepop.models.search.place import measured
 
 _YEARS_OF_E0 = 20  # a year of e0 goes with a change of about a twentieth in the death rates
 _GAP_WEIGHT = 3  # of the equation that holds the sexes to their gap, which is then met within about 0.001 years

@@ -10,10 +10,10 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.roots import damped_newton
 from stablepop.errors import StablepopError
 from stablepop.models.keys import parameters_of
-from stablepop.models.measures import by_kind, measured, scaled
+from stablepop.models.search.place import by_kind, measured, scaled
 
 if TYPE_CHECKING:
-    from stablepop.models.placement import Place
+    from stablepop.models.search.placement import Place
 
 
 def fitted(place: "Place", wanted: Mapping[str, Array], second: str | None) -> "Place":

@@ -14,7 +14,7 @@ from stablepop.inputs.mortality import MortalityRecord
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated
 from stablepop.models.keys import LEVEL
-from stablepop.models.own_tables import TableSet, own_tables, warn_of_odd_tables
+from stablepop.models.own.tables import TableSet, own_tables, warn_of_odd_tables
 from stablepop.models.sexes import by_sex
 
 

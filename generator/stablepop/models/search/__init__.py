@@ -1,0 +1,1 @@
+"""Finding the tables of a family that have given measures."""
