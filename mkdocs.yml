@@ -44,6 +44,7 @@ nav:
   - Build:
       - specs.md
       - models.md
+      - own-models.md
       - datasets.md
       - releases.md
       - published-tables.md

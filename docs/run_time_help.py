@@ -10,6 +10,11 @@ import griffe
 
 
 class RunTimeHelp(griffe.Extension):
+    def on_class_members(self, *, cls, **_):
+        if "_internal" in cls.members:
+            for name in griffe.dynamic_import(cls.path)._internal:
+                cls.del_member(name)
+
     def on_function_instance(self, *, func, **_):
         if func.docstring and any(each.callable_path.endswith(".public") for each in func.decorators):
             call = griffe.dynamic_import(func.path)

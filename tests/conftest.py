@@ -5,6 +5,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from stablepop.cli.main import main
+from stablepop.models import catalogue
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -28,3 +29,9 @@ def field_data(root):
 def cli():
     """Run the command in this process. The result has `exit_code`, `stdout` and `stderr`."""
     return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
+
+
+@pytest.fixture(autouse=True)
+def nothing_stays_registered():
+    yield
+    catalogue.registered.clear()

@@ -1,7 +1,7 @@
 """The model systems as arrays, for tests of the kernels."""
 
 from stablepop.models import catalogue
-from stablepop.models.chosen_fertility import model_pattern
+from stablepop.models.fertility import model_pattern
 from stablepop.models.search.placement import locate
 
 

@@ -137,14 +137,14 @@ def public_calls():
             yield pytest.param(value, id=name)
         if inspect.isclass(value) and not issubclass(value, Exception):
             for method in (each for each in vars(value) if not each.startswith("_")):
-                if inspect.isroutine(call := getattr(value, method)):
+                if method not in getattr(value, "_internal", ()) and inspect.isroutine(call := getattr(value, method)):
                     yield pytest.param(call, id=f"{name}.{method}")
 
 
 @pytest.mark.parametrize("call", list(public_calls()))
 def test_every_call_documents_each_parameter_and_has_an_example_that_runs(folder, call):
     text = inspect.getdoc(call)
-    described = re.findall(r"^    (\w+):", text, re.MULTILINE)
+    described = re.findall(r"^    \**(\w+):", text, re.MULTILINE)
     assert [name for name in inspect.signature(call).parameters if name not in (*described, "self")] == []
     shutil.copytree(ROOT / "outputs", folder / "outputs")
     names = {name: getattr(stablepop, name) for name in stablepop.__all__} | {"pl": pl}

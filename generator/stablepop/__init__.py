@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from stablepop.models.mortality import Mortality
     from stablepop.models.stable_population import StablePopulation
     from stablepop.network.generate import Network, generate
+    from stablepop.network.registration import register
     from stablepop.published.book import BookTable, book_table, book_tables
     from stablepop.published.stolnitz import StolnitzTable, stolnitz_table
     from stablepop.published.verification import Verification, verify
@@ -101,6 +102,7 @@ __all__ = [
     "project",
     "rank_families",
     "read_census",
+    "register",
     "report",
     "solve_ages",
     "solve_deaths",
@@ -144,6 +146,7 @@ _MODULES = {
     "models.mortality": ("Mortality",),
     "models.stable_population": ("StablePopulation",),
     "network.generate": ("Network", "generate"),
+    "network.registration": ("register",),
     "published.book": ("BookTable", "book_table", "book_tables"),
     "published.stolnitz": ("StolnitzTable", "stolnitz_table"),
     "published.verification": ("Verification", "verify"),

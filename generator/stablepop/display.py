@@ -2,8 +2,8 @@
 
 import dataclasses
 import html
-from collections.abc import Mapping, Sized
-from typing import Any
+from collections.abc import Collection, Mapping, Sized
+from typing import Any, ClassVar
 
 _LONGEST_LIST = 5
 
@@ -26,6 +26,12 @@ def _brief(value: Any) -> str:
 
 class Result:
     """Shows the fields of a dataclass, which is declared with `repr=False`, or else what `_shown` gives."""
+
+    _internal: ClassVar[Collection[str]] = ()
+    """Members that the package uses and programs may not rely on. They are left out of `dir` and the reference."""
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in self._internal]
 
     def _shown(self) -> Mapping[str, Any]:
         assert dataclasses.is_dataclass(self)

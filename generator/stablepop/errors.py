@@ -69,6 +69,8 @@ def setting(name: str, value: object) -> str:
     name = keywords(name)
     if isinstance(value, Mapping):
         return _entries(name, value)
+    if name.startswith("--parameter "):
+        return f"{name}={_written(value, ',')}"
     if name.startswith("--"):
         return f"{name} {value if isinstance(value, str) and value.isalnum() else _written(value, ',')}"
     text = _written(value, ", ")

@@ -112,7 +112,7 @@ def test_running_out_of_memory_gets_a_message(cli, monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr("stablepop.models.call_files.CallFiles.census", exhausted)
+    monkeypatch.setattr("stablepop.models.call.Call.census", exhausted)
     assert "the memory ran out" in cli("potential", uses.CENSUS).stderr
 
 

@@ -1,4 +1,4 @@
-"""A model that is only declared and listed works everywhere."""
+"""A model that is only declared and registered works everywhere."""
 
 import json
 
@@ -49,8 +49,8 @@ PATTERN = ModelPattern(
     parameters=(Parameter("late_share", "The share of births at 25–29.", limits=(0, 1), default=0.5),),
     sources=("An invented pattern (2001).",),
 )
-TABLE = ["--family", "flat", "--lost-infants", 0.2]
-SHAPE = ["--pattern", "twin-peaks", "--late-share", 0.75]
+TABLE = ["--family", "flat", "--parameter", "lost_infants=0.2"]
+SHAPE = ["--pattern", "twin-peaks", "--parameter", "late_share=0.75"]
 
 
 def grr_at(r, e0=48):
@@ -63,8 +63,8 @@ def grr_at(r, e0=48):
 @pytest.fixture(autouse=True)
 def invented(root, monkeypatch):
     monkeypatch.chdir(root)
-    with catalogue.including(FAMILY, PATTERN):
-        yield
+    stablepop.register(FAMILY)
+    stablepop.register(PATTERN)
 
 
 @pytest.fixture
@@ -111,7 +111,7 @@ def test_a_dataset_of_their_own_says_nothing_of_1968(tmp_path):
     dataset = stablepop.open_dataset(stablepop.build(spec, tmp_path)[0])
     assert dataset.populations["e0"].to_list() == pytest.approx([36, 38.5, 41, 54, 56.5, 59])
     assert "1968)" not in json.dumps(dataset.metadata["sources"])
-    assert dataset.metadata["stablepop"]["rules"].keys() == {"closed_groups", "within_open_group"}
+    assert dataset.metadata["stablepop"]["rules"].keys() == {"closed_groups", "within_open_group", "defaults"}
 
 
 def test_the_objects_take_them():
@@ -134,7 +134,8 @@ def test_the_commands_of_one_life_table_take_them(result):
     assert changed["effects"][1]["number_effect"] == pytest.approx(np.expm1(15 / 60 - 15 / 80))
     ages = np.arange(0, 90, 5)
     stable = pl.DataFrame({"age": ages, "female": -1e6 * np.diff(np.exp(-(0.01 + 1 / 60) * ages), append=0)})
-    line = stablepop.check_compatibility(census=stable, family="flat", level=60, lost_infants=0.2).lines
+    mortality = stablepop.Mortality.model("flat", level=60, lost_infants=0.2)
+    line = stablepop.check_compatibility(census=stable, mortality=mortality).lines
     assert line["r"][0] == pytest.approx(0.01)
     assert result("solve", "compatibility", "--census", FEMALES, *TABLE, "--level", 60)["lines"]
 
@@ -149,7 +150,7 @@ def test_the_commands_that_search_a_family_take_them(result, tmp_path):
     # Reverse survival works in five-year steps, which is rough where a tenth of the people are over 85.
     estimated = result("estimate", path, "--growth-rate", 0.01, "--e0-gain", 0, *TABLE, *SHAPE)
     assert (estimated["e0"]["value"], estimated["grr"]["value"]) == pytest.approx((48, grr_at(0.01)), rel=5e-3)
-    early = [*SHAPE[:-1], 0.25]
+    early = [*SHAPE[:-1], "late_share=0.25"]
     for command in (
         ["solve", "ages", FEMALES, "--growth-rate", 0.02],
         ["solve", "deaths", path, "--growth-rate", 0.02],
@@ -177,14 +178,14 @@ def test_the_pictures_take_them(cli, tmp_path, args):
 
 def test_help_suggestions_and_limits_come_from_the_declaration(cli):
     text = " ".join(cli("project", "--help").stdout.split())
-    assert all(words in text for words in ("flat", "twin-peaks", "--lost-infants", "share of births at 25–29"))
+    assert all(words in text for words in ("flat", "twin-peaks", "--parameter", "[siler] a1, b1, a2, a3, b3."))
     assert 'Did you mean "flat"?' in cli("lifetable", "--family", "flats", "--e0", 50).stderr
     assert (
-        "--lost-infants 0.5 is outside the flat family (0 to 0.3)"
-        in cli("lifetable", *TABLE[:-1], 0.5, "--e0", 40).stderr
+        "--parameter lost_infants=0.5 is outside the flat family (0 to 0.3)"
+        in cli("lifetable", *TABLE[:-1], "lost_infants=0.5", "--e0", 40).stderr
     )
     assert (
-        '--lost-infants applies to the family "flat"'
+        '--parameter lost_infants applies to the family "flat"'
         in cli("lifetable", *TABLE[2:], "--family", "upward", "--e0", 50).stderr
     )
     with pytest.raises(stablepop.StablepopError, match='Did you mean "late_share"'):
@@ -192,4 +193,4 @@ def test_help_suggestions_and_limits_come_from_the_declaration(cli):
 
 
 def test_no_name_is_both_of_mortality_and_of_fertility():
-    assert not keys.mortality_keys().keys() & keys.fertility_keys().keys()
+    assert not keys.keys_of(Family, catalogue.BUILT_IN).keys() & keys.keys_of(ModelPattern, catalogue.BUILT_IN).keys()

@@ -5,6 +5,7 @@ import pytest
 import stablepop
 from stablepop import StablepopError, StablepopWarning
 from stablepop.inputs.mortality import read_mortality
+from stablepop.models.own.family import own_families
 from stablepop.models.own.tables import own_tables
 from tests import laws
 
@@ -76,7 +77,7 @@ def test_an_hmd_table_keeps_its_e0(field_data):
 
 
 def test_the_coale_demeny_and_un_families_have_their_stated_e0(field_data):
-    families = stablepop.Mortality.read(field_data / "model_life_tables_cd_un1982.csv")._chosen.families
+    families = own_families(stablepop.Mortality.read(field_data / "model_life_tables_cd_un1982.csv").reading)
     assert len(families) == 9
     for family in families:
         levels = np.array([[level] for level in family.tabulated["level"] if level <= 100])

@@ -40,7 +40,8 @@ def methods():
     for name in stablepop.__all__:
         if inspect.isclass(owner := getattr(stablepop, name)):
             for method, each in inspect.getmembers(owner, inspect.isroutine):
-                if not method.startswith("_") and getattr(each, "__module__", "").startswith("stablepop"):
+                is_public = not method.startswith("_") and method not in getattr(owner, "_internal", ())
+                if is_public and getattr(each, "__module__", "").startswith("stablepop"):
                     found[f"{name}.{method}"] = each
     return found
 

@@ -1,8 +1,7 @@
 """Checks on the arguments that the analyses share."""
 
-from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import check_range
-from stablepop.models.call_inputs import AMOUNTS
+from stablepop.models import keys
 
 _USUAL_RANGES = {
     "years": (1, 1000),
@@ -12,16 +11,13 @@ _USUAL_RANGES = {
     "rates_year": (1500, 2499),
     "open_age": (5, 115),
     "population": (1e-6, 1e12),
-    "sex_ratio_at_birth": SEX_RATIOS,
-    "target_e0": (10, 110),
-    **AMOUNTS,
-    "target_grr": AMOUNTS["grr"],
-    "target_tfr": AMOUNTS["tfr"],
-    "death_rate": (0, 1),
 }
 
 
 def check_numbers(**values: float | None) -> None:
-    """`check_range`, with the range that each name has in every analysis."""
+    """Each must lie in the range that it has in every analysis, which for mortality and fertility is a spec's."""
     for name, value in values.items():
-        check_range(*_USUAL_RANGES[name], **{name: value})
+        if name in _USUAL_RANGES:
+            check_range(*_USUAL_RANGES[name], **{name: value})
+        else:
+            keys.check_numbers(**{name: value})

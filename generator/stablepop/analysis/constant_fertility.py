@@ -7,36 +7,23 @@ import polars as pl
 
 from stablepop.analysis.potential_result import Potential
 from stablepop.core.potential import LimitPopulations, pivot
-from stablepop.models.chosen_mortality import ChosenMortality
-from stablepop.models.family_tables import FamilyTables
+from stablepop.models.mortality import Mortality
 
 _TABLES = 24  # as many as the intermediate series has levels
 
 
-def family_of(dying: ChosenMortality, *, placed: bool) -> FamilyTables | None:
-    """The family along which mortality varies, with its other parameters held. A table of the user's own has none."""
-    if not placed:
-        return FamilyTables(dying, dying.families[0])
-    if dying.place is None:
-        return None
-    held = {key: value for key, value in dying.values.items() if key not in dying.placing}
-    # A gap that one table's two e0 imply need not be possible along the whole family.
-    held |= {key: value for key, value in dying.place.solved(dying.values).items() if key != "sex_gap"}
-    return FamilyTables(replace(dying, given=held), dying.place.family)
-
-
 def with_bundle(
-    result: Potential, limits: LimitPopulations, family: FamilyTables, grr: float, counted: slice
+    result: Potential, limits: LimitPopulations, family: Mortality, grr: float, counted: slice
 ) -> Potential:
     """With the bundle of the people in `limits`, over evenly spaced life tables of the family."""
     positions, model = np.linspace(*family.limits, _TABLES), limits.model
-    tables = family.at(positions)
+    tables = family.tables_at(positions)
     tables = tables if len(model.table.sexes) == 2 else tables.of_sex("female")
     ratio = float(model.sex_ratio_at_birth)
     lines = LimitPopulations(limits.people, limits.ages, tables, model.pattern, model.method, ratio).bundle(
         grr, counted
     )
-    bundle = pl.DataFrame({"level": family.level(positions), "e0_female": tables.e0("female"), **lines})
+    bundle = pl.DataFrame({"level": family.level_at(positions), "e0_female": tables.e0("female"), **lines})
     bundle = bundle.fill_nan(None).drop_nulls("population").sort("e0_female")
     if bundle["r"].n_unique() < 2:
         return result

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from stablepop.analysis.constant_fertility import family_of, with_bundle
+from stablepop.analysis.constant_fertility import with_bundle
 from stablepop.analysis.potential_result import Potential
 from stablepop.analysis.projection.start import in_groups, starting_people, table_for
 from stablepop.core.ages import grouping
@@ -23,14 +23,13 @@ from stablepop.core.projection import projection_ages
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
 from stablepop.inputs.counts import Counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_fertility import Amount
-from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.fertility import FertilityLike
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.fertility import Amount, FertilityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.signatures import public
 
 __all__ = ["Potential", "potential"]
@@ -83,12 +82,12 @@ def _net(gross: Potential, limits: LimitPopulations, stable: StablePopulations, 
     )
 
 
-def _names_only_a_family(dying: ChosenMortality) -> bool:
+def _names_only_a_family(dying: Mortality) -> bool:
     """Whether a model family is named, with nothing that picks one of its tables."""
-    return len(dying.names) == 1 and not (dying.records or dying.placing) and dying.families[0].index.default is None
+    return bool(dying.names) and not dying.records and dying.place is None
 
 
-@public(keys.mortality_keys, keys.fertility_keys)
+@public(keys.MORTALITY, keys.FERTILITY)
 def potential(
     census: Sources,
     *,
@@ -147,26 +146,23 @@ def potential(
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     check_choice(_METHODS, method=method)
     files = {"census": census, "mortality": mortality, "fertility": fertility}
-    inputs = CallInputs(
-        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
-    )
-    dying, bearing = inputs.mortality(), inputs.fertility(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate)
-    counts = inputs.census()
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    dying, bearing = call.mortality(), call.fertility(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate)
+    counts = call.census()
     gross = _gross(counts)
     if not (dying.is_given or bearing.has_pattern or bearing.stated):
         if gross.sex == "male":
             warn(f"{counts.name}: there are only males, and the growth potential is defined for females.")
-        warn_unused("without a life table", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
+        warn_unused("without a life table", sex_ratio_at_birth=call.sets_sex_ratio)
         return gross
 
-    year = inputs.year(counts)
+    year = call.year(counts)
     has_shares = any(record.is_distribution for record in bearing.records)
     amount = bearing.stated if has_shares else bearing.amount(year)
     family_alone = amount is not None and amount.measure in ("grr", "tfr") and _names_only_a_family(dying)
-    tables = family_of(dying, placed=not family_alone) if amount else None
-    table = tables.at(np.mean(tables.limits)) if tables and family_alone else dying.table(year)
+    table = dying.tables_at(np.mean(dying.limits)) if family_alone else dying.life_table(year)
     table = table_for(counts, None, table, dying.name)
-    limits = _limits(counts, table, bearing.pattern(year=year), method, inputs.sex_ratio_at_birth)
+    limits = _limits(counts, table, bearing.age_pattern(year=year), method, call.sex_ratio_at_birth)
     stable = (amount or Amount("r", 0.0)).stable(limits.model)
     counted = slice(0 if counts.sexes == ("both",) else -1, None)
     result = gross if family_alone else _net(gross, limits, stable, counted)
@@ -176,4 +172,6 @@ def potential(
         result = replace(result, r=float(stable.r), limit=_limit_frame(limits, stable))
     highest = maximum_growth_rate(limits.model.pattern, stable.grr, continuous=method == "continuous")
     result = replace(result, maximum_r=float(highest) if np.isfinite(highest) else None)
-    return with_bundle(result, limits, tables, float(stable.grr), counted) if tables else result
+    if dying.system is None:  # a table of the user's own has no family along which mortality could vary
+        return result
+    return with_bundle(result, limits, dying.whole_family(), float(stable.grr), counted)

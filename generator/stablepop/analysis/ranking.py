@@ -1,6 +1,7 @@
 """Which family of model life tables fits best."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,12 +12,12 @@ from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import sexes_together
 from stablepop.errors import StablepopError, keywords, one_of, warn, warn_unused
-from stablepop.inputs.source import Select
+from stablepop.inputs.source import Columns, Select
 from stablepop.models import catalogue, keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.call import Call
 from stablepop.models.declarations import Family, Value
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.search.fitting import Observed, best_fits, observed_measures, observed_table
 from stablepop.models.sexes import of_sex
 from stablepop.models.signatures import public
@@ -40,8 +41,8 @@ def _compared(table: LifeTable, ages: str | Sequence[int] | None) -> LifeTable:
     return regroup(table, kept[kept <= max(_LAST_AGE, kept[0])])
 
 
-def _of_table(chosen: ChosenMortality, sex: str | None, ages: str | Sequence[int] | None) -> Observed:
-    table = chosen.table()
+def _of_table(chosen: Mortality, sex: str | None, ages: str | Sequence[int] | None) -> Observed:
+    table = chosen.life_table()
     if sex != "both":
         table = of_sex(table, sex, chosen.name)
     elif table.sexes != ("both",):
@@ -54,13 +55,13 @@ def _of_table(chosen: ChosenMortality, sex: str | None, ages: str | Sequence[int
     return observed
 
 
-def _of_measures(chosen: ChosenMortality) -> Observed:
-    for key in chosen.given.keys() - {*keys.MEASURES, "sex_gap"}:
+def _of_measures(stated: Mapping[str, Any], sex_ratio_at_birth: float) -> Observed:
+    for key in stated.keys() - {*keys.MEASURES, "sex_gap"}:
         raise StablepopError(f"{keywords(key)} cannot be used in ranking the families by measures of mortality.")
-    given = {key: value for key, value in chosen.given.items() if key in keys.MEASURES}
+    given = {key: value for key, value in stated.items() if key in keys.MEASURES}
     for key in given.keys() - {keys.MEASURES[key][0] for key in given}:
         one_of("the same thing", **{name: given.get(name) for name in (keys.MEASURES[key][0], key)})
-    if not given or not (observed := observed_measures(given, chosen.sex_ratio_at_birth)).is_enough:
+    if not given or not (observed := observed_measures(given, sex_ratio_at_birth)).is_enough:
         kinds = keywords(*keys.PROBABILITIES, "e0")
         raise StablepopError(f"ranking the families needs a life table, or at least two of {kinds}.")
     for sex in ("", "_female", "_male"):
@@ -70,7 +71,7 @@ def _of_measures(chosen: ChosenMortality) -> Observed:
                 f"{keywords(child)} includes the deaths of infants, so it must exceed {keywords(infant)}."
             )
     if observed.by_sex or observed.sexes in ({"male"}, {"female"}):
-        warn_unused("where each sex is fitted by itself", sex_gap=chosen.given.get("sex_gap"))
+        warn_unused("where each sex is fitted by itself", sex_gap=stated.get("sex_gap"))
     return observed
 
 
@@ -85,7 +86,7 @@ def _row(family: Family, observed: Observed, sex_gap: float | None) -> dict[str,
     return row
 
 
-@public(keys.mortality_keys)
+@public(keys.MORTALITY)
 def rank_families(
     mortality: MortalityLike = None,
     *,
@@ -117,21 +118,22 @@ def rank_families(
         >>> rank_families(life_table(family="cd-north", e0=50))["family"][0]
         'cd-north'
     """
-    inputs = CallInputs({"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **parameters)
-    chosen, sex_gap = inputs.mortality(), None
-    sex = asked_sex(sex, inputs.sex)
-    if chosen.names or chosen.records or inputs.objects:
-        observed = _of_table(chosen, sex, ages)
+    call = Call({"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **parameters)
+    stated, sex_gap = call.measures_alone(), None
+    sex = asked_sex(sex, call.sex)
+    if stated is None:
+        chosen = call.mortality()
+        stated, observed = chosen.given, _of_table(chosen, sex, ages)
     elif sex or ages is not None:
         raise StablepopError(
             f"{keywords('sex', 'ages')} apply to a life table. "
             f"For a measure of one sex, give {keywords('child_mortality_female')} and the like."
         )
     else:
-        observed, sex_gap = _of_measures(chosen), chosen.given.get("sex_gap")
-    if "both" not in observed.sexes and not any(key in chosen.given for key in (*keys.PROBABILITIES, "e0")):
-        warn_unused("where nothing is of both sexes", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
-    rows = [_row(each, observed, sex_gap) for each in catalogue.families().values()]
+        observed, sex_gap = _of_measures(stated, sex_ratio_at_birth), stated.get("sex_gap")
+    if "both" not in observed.sexes and not any(key in stated for key in (*keys.PROBABILITIES, "e0")):
+        warn_unused("where nothing is of both sexes", sex_ratio_at_birth=call.sets_sex_ratio)
+    rows = [_row(each, observed, sex_gap) for each in catalogue.of_kind(Family, catalogue.BUILT_IN).values()]
     frame = pl.DataFrame(rows, schema=_SCHEMA).sort("error", maintain_order=True)
     if (least := frame["error"][0]) > _POOR_FIT:
         warn(f"no family fits well by its level alone: the least error is {least:.2f}.")

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import polars as pl
 
 from stablepop.errors import StablepopError, setting, warn_unused
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.frames import age_frame
-from stablepop.models.mortality import Mortality, MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import MortalityLike, age_frame
 from stablepop.models.sexes import check_sex
 from stablepop.models.signatures import public
 
@@ -23,7 +23,7 @@ def asked_sex(sex: str | None, selected: str | None) -> str | None:
     return sex or selected
 
 
-@public(keys.mortality_keys)
+@public(keys.MORTALITY)
 def life_table(
     mortality: MortalityLike = None,
     *,
@@ -59,14 +59,12 @@ def life_table(
         60.0
     """
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    inputs = CallInputs(
-        {"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **place, **parameters
-    )
-    chosen = inputs.mortality()
-    sex = asked_sex(sex, inputs.sex)
-    if sex != "both" and not any(keys.MEASURES.get(key, ("", ""))[1] == "both" for key in chosen.values):
-        warn_unused("where nothing is of both sexes", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
-    return Mortality(chosen).table(sex=sex, ages=ages)
+    call = Call({"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+    chosen = call.mortality()
+    sex = asked_sex(sex, call.sex)
+    if sex != "both" and not any(keys.MEASURES.get(key, ("", ""))[1] == "both" for key in chosen.measures):
+        warn_unused("where nothing is of both sexes", sex_ratio_at_birth=call.sets_sex_ratio)
+    return chosen.table(sex=sex, ages=ages)
 
 
 @public()
@@ -87,7 +85,7 @@ def read_census(
         >>> read_census(pl.DataFrame({"age": ["0-14", "15-59", "60+"], "female": [40, 50, 10]}))["population"].sum()
         100.0
     """
-    counts = CallInputs({"census": census}, select, columns).census(quantity=quantity)
+    counts = Call({"census": census}, select, columns).census(quantity=quantity)
     frame = age_frame(counts.sexes, counts.ages, **{quantity: counts.values})
     if counts.year is None:
         return frame

@@ -19,13 +19,13 @@ from stablepop.charts.scales import round_values
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share, characteristic
 from stablepop.errors import StablepopError, check_range, keywords, one_of, suggest, warn, warn_unused
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.signatures import public
 from stablepop.models.systems.un1968 import NETWORK_FAMILIES
 from stablepop.release.files import check_apart
@@ -63,7 +63,7 @@ def _curve_values(name: str, given: float | Sequence[float], low: float, high: f
     return values
 
 
-def _usual_e0(family: FamilyTables, sex_ratio_at_birth: float) -> Array:
+def _usual_e0(family: Mortality, sex_ratio_at_birth: float) -> Array:
     """The tens of years that a family spans. Its own end stands for a ten that it just misses."""
     span = family.ends.e0("both", sex_ratio_at_birth)
     low, high = span.min(), span.max()
@@ -72,7 +72,7 @@ def _usual_e0(family: FamilyTables, sex_ratio_at_birth: float) -> Array:
     return floats(tens.clip(low, high)) if tens.size > 2 else round_values(low, high, 7)
 
 
-def _family_chart(assumptions: Assumptions, family: FamilyTables, pair: Pair, e0: CurveValues, grr: Array) -> Chart:
+def _family_chart(assumptions: Assumptions, family: Mortality, pair: Pair, e0: CurveValues, grr: Array) -> Chart:
     ratio = assumptions.sex_ratio_at_birth
     lives = _usual_e0(family, ratio) if e0 is None else _curve_values("e0", e0, 1, 150)
     positions = family.position_for(lives)
@@ -80,7 +80,7 @@ def _family_chart(assumptions: Assumptions, family: FamilyTables, pair: Pair, e0
     def points(positions: Array, grr: Array) -> Array:
         model = assumptions.model(family, positions[:, None], [age for each in pair for age in each.breaks])
         population = model.population("grr", np.broadcast_to(grr, (positions.size, grr.size)))
-        return in_units(pair, [each.of(population) + 0 * population.r for each in pair])
+        return in_units(pair, [np.where(np.isfinite(population.r), each.of(population), np.nan) for each in pair])
 
     along_fertility = points(positions, np.geomspace(grr[0], grr[-1], _POINTS))
     along_mortality = points(np.linspace(positions[0], positions[-1], _POINTS), grr).swapaxes(0, 1)
@@ -94,7 +94,7 @@ def _family_chart(assumptions: Assumptions, family: FamilyTables, pair: Pair, e0
         )
         for value, line in zip(values, lines, strict=True)
     ]
-    return network_chart(f"{plain(family.name)} family", pair, curves)
+    return network_chart(f"{plain(family.declaration.name)} family", pair, curves)
 
 
 def _given(given: Mapping[str, float], growth_rate: float | None) -> dict[str, float]:
@@ -124,11 +124,11 @@ def _among_those_counted(each: Characteristic, observed: Observed) -> Characteri
     return replace(each, shares=(*shares, Share(shares[0].part, 0, math.inf))[:2])
 
 
-def _check_sexes(families: Sequence[FamilyTables], pair: Pair, observed: Observed) -> None:
+def _check_sexes(families: Sequence[Mortality], pair: Pair, observed: Observed) -> None:
     counted = [observed.counts(share) for each in pair for share in each.shares if share.sex is None]
     for family in families:
         if len(family.ends.sexes) == 1 and any(counted):
-            raise StablepopError(f"the {family.name} family has females alone. Select the females of the census.")
+            raise StablepopError(f"the {family.family} family has females alone. Select the females of the census.")
 
 
 def _mark(charts: Sequence[Chart], pair: Pair, observed: Observed, label: str) -> Curve:
@@ -145,7 +145,7 @@ def _mark(charts: Sequence[Chart], pair: Pair, observed: Observed, label: str) -
     return Curve("mark", label, np.where(unknown, [points.min(0), points.max(0)], place))
 
 
-@public(keys.family_keys, keys.fertility_keys)
+@public(keys.WHOLE_FAMILY, keys.FERTILITY)
 def plot_network(
     graph: str | None = None,
     *,
@@ -204,14 +204,14 @@ def plot_network(
         if family in ("all", ["all"], ("all",)):
             family, usual = None, NETWORK_FAMILIES
         files = {"census": census, "deaths": deaths, "mortality": mortality, "fertility": fertility}
-        inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
-        check_apart([out] if out else [], inputs.paths)
+        call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+        check_apart([out] if out else [], call.paths)
         observed = Observed(
-            inputs.census() if inputs["census"] else None,
-            inputs.census("deaths", "deaths") if inputs["deaths"] else None,
+            call.census() if call["census"] else None,
+            call.census("deaths", "deaths") if call["deaths"] else None,
             _given(given or {}, growth_rate),
         )
-        assumptions = assume(inputs, method, families=usual, year=inputs.year(observed.population))
+        assumptions = assume(call, method, families=usual, year=call.year(observed.population))
         if len(families := assumptions.families) > _MOST_FAMILIES:
             raise StablepopError(f"{len(families)} families are too many to draw. Name {_MOST_FAMILIES} at most.")
         pair = _among_those_counted(pair[0], observed), _among_those_counted(pair[1], observed)

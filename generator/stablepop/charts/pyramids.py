@@ -13,13 +13,13 @@ from stablepop.charts.style import GREY, INK, SEX_FILLS
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, warn_unused
 from stablepop.inputs.counts import Counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
-from stablepop.models.frames import age_frame
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import MortalityLike, age_frame
 from stablepop.models.signatures import public
 from stablepop.models.stable_population import StablePopulation, stable_population
 from stablepop.release.files import check_apart
@@ -110,7 +110,7 @@ def draw_stable(figure: Figure, population: StablePopulation, label: str | None 
     _draw_alone(figure, population.age_distribution("five-year"), {"share": label or _describe(population)})
 
 
-@public(keys.mortality_keys, keys.fertility_keys)
+@public(keys.MORTALITY, keys.FERTILITY)
 def plot_pyramid(
     census: Sources | None = None,
     *,
@@ -167,26 +167,24 @@ def plot_pyramid(
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"census": census, "mortality": mortality, "fertility": fertility}
     with picture(out, title, dpi) as figure:
-        inputs = CallInputs(
-            files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
-        )
-        check_apart([out] if out else [], inputs.paths)
-        counts = inputs.census() if inputs["census"] else None
-        dying, bearing = inputs.mortality(), inputs.fertility(grr=grr, tfr=tfr, growth_rate=growth_rate)
+        call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+        check_apart([out] if out else [], call.paths)
+        counts = call.census() if call["census"] else None
+        dying, bearing = call.mortality(), call.fertility(grr=grr, tfr=tfr, growth_rate=growth_rate)
         if not dying.is_given and (counts is None or bearing.stated):
             raise StablepopError(
                 "give a census, or a level, an e0 or life tables for a stable population. "
                 "`stablepop estimate --plot` draws a census over the one that fits it."
             )
         if counts is None:
-            draw_stable(figure, stable_population(dying, bearing, method, sex=inputs.sex), label)
+            draw_stable(figure, stable_population(dying, bearing, method, sex=call.sex), label)
             return figure
         names, shares = {"census": label or Path(counts.name).name}, {"census": counts.values / counts.values.sum()}
         if dying.is_given:
-            population = stable_population(dying, bearing, method, year=inputs.year(counts))
+            population = stable_population(dying, bearing, method, year=call.year(counts))
             names["stable"], shares["stable"] = _describe(population), _like_census(population, counts)
         else:
-            unusual = {"method": method != "continuous", "sex_ratio_at_birth": sex_ratio_at_birth != USUAL_SEX_RATIO}
+            unusual = {"method": method != "continuous", "sex_ratio_at_birth": call.sets_sex_ratio}
             shape = {"fertility" if bearing.records else "pattern": bearing.has_pattern}
             warn_unused("without a life table", **shape, **unusual)
         _draw_alone(figure, age_frame(counts.sexes, counts.ages, **shares), names)

@@ -165,7 +165,7 @@ def intercohort(table: str, as_json: bool, out: Path | None, plot: Path | None, 
     _deliver(result, partial(intercohort_text, table), getattr(result, table), as_json, out, plot)
 
 
-@command.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
+@command.command(cls=taking(keys.MORTALITY, keys.FERTILITY))
 @click.argument("population", type=FILE, nargs=-1)
 @click.option("--grr", type=float, help="The gross reproduction rate.")
 @click.option("--tfr", type=float, help="The total fertility rate.")

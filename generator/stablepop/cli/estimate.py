@@ -39,7 +39,7 @@ def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name not in others and (name != "method" or value)}
 
 
-@click.command("estimate", cls=taking(keys.family_keys, keys.fertility_keys))
+@click.command("estimate", cls=taking(keys.WHOLE_FAMILY, keys.FERTILITY))
 @click.argument("census", metavar="[CENSUS]...", type=FILE, nargs=-1)
 @growth_rate_option(
     "The growth rate per person per year, such as 0.025. For a stable reading, leave migration out of it."

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from stablepop.cli.models import taking
+from stablepop.cli.models import taking, with_files
 from stablepop.cli.options import (
     FILE,
     ages_option,
@@ -25,7 +25,7 @@ _FORMATS = {
 }
 
 
-@click.command("lifetable", cls=taking(keys.mortality_keys))
+@click.command("lifetable", cls=taking(keys.MORTALITY))
 @click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1)
 @click.option(
     "--rank",
@@ -38,7 +38,7 @@ _FORMATS = {
 @sex_ratio_option
 @output_options
 def command(
-    files: tuple[Path, ...], mortality: tuple[Path, ...], rank: bool, as_json: bool, out: Path | None, **options: Any
+    files: tuple[Path, ...], mortality: Any, rank: bool, as_json: bool, out: Path | None, **options: Any
 ) -> None:
     """Print one life table: a model's, or one from a FILE of mx, qx or lx.
 
@@ -54,4 +54,4 @@ def command(
     from stablepop.analysis.tables import life_table
 
     call = rank_families if rank else life_table
-    print_table(call([*files, *mortality], **options), as_json, out, _FORMATS)
+    print_table(call(with_files(files, mortality), **options), as_json, out, _FORMATS)

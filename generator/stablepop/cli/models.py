@@ -1,14 +1,16 @@
 """The flags that choose mortality and fertility. They come from the catalogue, and have their own part of the help."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain, groupby
 from typing import Any
 
 import click
 
-from stablepop.cli.options import FILE
+from stablepop.cli.options import FILE, pairs
+from stablepop.errors import StablepopError, spelt, suggest
 from stablepop.models import catalogue, keys
-from stablepop.models.declarations import Model, Parameter
+from stablepop.models.declarations import Family, Model, ModelPattern, Parameter
 
 _ENTRY = (
     "Choose a life table by its family and either its level or a measure, such as --e0 or --child-mortality. "
@@ -19,6 +21,10 @@ _ENTRY = (
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def _kind(key_set: keys.KeySet) -> type[Model]:
+    return ModelPattern if key_set is keys.FERTILITY else Family
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -42,7 +48,7 @@ def _help(parameter: Parameter, models: list[Model]) -> str:
 
 
 def _parameter_options(key_set: keys.KeySet) -> list[click.Option]:
-    models: list[Model] = [*(catalogue.patterns() if key_set is keys.fertility_keys else catalogue.families()).values()]
+    models = list(catalogue.of_kind(_kind(key_set), catalogue.CLASSICAL).values())
     options = []
     for name, each in keys.with_aliases(key_set).items():
         of_one_sex = keys.MEASURES.get(name, ("", "both"))[1] != "both"
@@ -70,19 +76,85 @@ def _fertility_options() -> list[click.Option]:
     ]
 
 
+def _parameter_option(key_sets: Iterable[keys.KeySet]) -> click.Option:
+    text = "Set any parameter of the model. May be repeated."
+    for model in catalogue.BUILT_IN:
+        if model not in catalogue.CLASSICAL and any(isinstance(model, _kind(each)) for each in key_sets):
+            text += f" [{model.name}] {', '.join(each.name for each in model.parameters)}."
+    return click.Option(["--parameter"], multiple=True, metavar="NAME=VALUE", callback=pairs, help=text)
+
+
+def _as_object(kind: type[Model], values: dict[str, float], options: dict[str, Any], *, is_placed: bool) -> None:
+    """Put a model with these parameters among the options, in place of its name, as a program would."""
+    from stablepop import Fertility, Mortality
+
+    name_key, file_key = ("family", "mortality") if kind is Family else ("pattern", "fertility")
+    if options[file_key] or (kind is Family and options.get("files")):
+        raise StablepopError(f"--parameter {min(values)} is a model's parameter, and a file holds its own tables.")
+    name = options[name_key]
+    if isinstance(name, tuple):
+        if len(name) > 1:
+            raise StablepopError(f"--parameter {min(values)} is for one family. Give --family once.")
+        name = name[0] if name else None
+    given: dict[str, Any] = dict(values)
+    if is_placed:  # without its measure the model would be judged at another level
+        given |= {key: options.pop(key) for key in keys.MEASURES}
+        given["sex_ratio_at_birth"] = options["sex_ratio_at_birth"]
+    options[name_key] = None
+    options[file_key] = Mortality.model(name, **given) if kind is Family else Fertility.model(name, **given)
+
+
+def _with_parameters(
+    callback: Callable[..., Any], key_sets: Iterable[keys.KeySet], /, parameter: dict[str, str], **options: Any
+) -> Any:
+    """Run a command. A --parameter that has a flag of its own stands for that flag."""
+    ctx = click.get_current_context()
+    flags = {each.name: each for each in ctx.command.get_params(ctx) if each.name in keys.with_aliases(*key_sets)}
+    kinds = {
+        name: _kind(each) for each in key_sets for name in keys.keys_of(_kind(each)).keys() - keys.MORTALITY.keys()
+    }
+    values: dict[type[Model], dict[str, float]] = {}
+    for written, text in parameter.items():
+        name = written.replace("-", "_")
+        if name in flags and options[name] is not None:
+            raise StablepopError(f"{name} is given both by {_flag(name)} and by --parameter. Give it once.")
+        if name not in flags and name not in kinds:
+            raise StablepopError(
+                f'--parameter "{written}" is of no model here. {suggest(name, [*kinds, *map(str, flags)])}'
+            )
+        try:
+            if name in flags:
+                options[name] = flags[name].type.convert(text, flags[name], ctx)
+            else:
+                values.setdefault(kinds[name], {})[name] = float(text)
+        except ValueError:
+            raise StablepopError(f'--parameter {written}: "{text}" is not a number.') from None
+    with spelt({name: f"--parameter {name}" for own in values.values() for name in own}):
+        for kind, own in values.items():
+            _as_object(
+                kind, own, options, is_placed=kind is Family and any(each is keys.MORTALITY for each in key_sets)
+            )
+        return callback(**options)
+
+
 def taking(*key_sets: keys.KeySet) -> type[click.Command]:
     """The class of a command that has a flag for each key of these sets, as its library call has a keyword."""
 
     class ModelCommand(click.Command):
+        def __init__(self, name: str, callback: Callable[..., Any], **keywords: Any) -> None:
+            super().__init__(name, callback=partial(_with_parameters, callback, key_sets), **keywords)
+
         def _sections(self, ctx: click.Context) -> dict[str, list[click.Option]]:
             sections: dict[str, list[click.Option]] = ctx.meta.setdefault(f"stablepop.{ctx.command_path}", {})
             taken = {each.name for each in self.params}
             for key_set in () if sections else key_sets:
-                if key_set is keys.fertility_keys:
+                if key_set is keys.FERTILITY:
                     title, options = "Fertility", _fertility_options()
                 else:
-                    title, options = "Mortality", _mortality_options(several=key_set is keys.family_keys)
+                    title, options = "Mortality", _mortality_options(several=key_set is keys.WHOLE_FAMILY)
                 sections[title] = [each for each in options + _parameter_options(key_set) if each.name not in taken]
+                if key_set is key_sets[0]:
+                    sections[title].append(_parameter_option(key_sets))
                 taken |= {each.name for each in sections[title]}
             return sections
 
@@ -99,3 +171,8 @@ def taking(*key_sets: keys.KeySet) -> type[click.Command]:
                     formatter.write_dl([record for each in options if (record := each.get_help_record(ctx))])
 
     return ModelCommand
+
+
+def with_files(files: Iterable[Any], mortality: Any) -> Any:
+    """The FILE arguments together with those of --mortality, unless --parameter made that a model."""
+    return [*files, *mortality] if isinstance(mortality, tuple) else mortality

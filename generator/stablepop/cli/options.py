@@ -12,21 +12,21 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
+def pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    found: dict[str, str] = {}
     for text in values:
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
             raise click.BadParameter(f'"{text}" is not {param.metavar}.')
-        if key in pairs:
+        if key in found:
             raise click.BadParameter(f'"{key}" is given twice.')
-        pairs[key] = value
-    return pairs
+        found[key] = value
+    return found
 
 
 def _numbers(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
     try:
-        return {name: float(text) for name, text in _pairs(ctx, param, values).items()}
+        return {name: float(text) for name, text in pairs(ctx, param, values).items()}
     except ValueError:
         raise click.BadParameter("write NAME=NUMBER, such as population:0-14=0.425.") from None
 
@@ -39,7 +39,7 @@ def number_list(ctx: click.Context, param: click.Parameter, text: str | None) ->
 
 
 def selecting(flag: str, text: str) -> Callable[[Command], Command]:
-    return click.option(flag, multiple=True, metavar="COLUMN=VALUE", callback=_pairs, help=text)
+    return click.option(flag, multiple=True, metavar="COLUMN=VALUE", callback=pairs, help=text)
 
 
 def given_option(text: str) -> Callable[[Command], Command]:
@@ -90,7 +90,7 @@ select_options = together(
         "columns",
         multiple=True,
         metavar="HEADING=MEANING",
-        callback=_pairs,
+        callback=pairs,
         help='Say what a column of a file holds, as in H=male or "Valeur=qx per 100000". May be repeated.',
     ),
 )

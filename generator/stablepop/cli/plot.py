@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from stablepop.cli import options
-from stablepop.cli.models import taking
+from stablepop.cli.models import taking, with_files
 from stablepop.models import keys
 
 
@@ -50,7 +50,7 @@ def command() -> None:
     """
 
 
-@command.command(cls=taking(keys.family_keys, keys.fertility_keys))
+@command.command(cls=taking(keys.WHOLE_FAMILY, keys.FERTILITY))
 @click.argument("graph", required=False)
 @click.option("--x", help="In place of GRAPH, the horizontal axis, such as population:0-14 or death_rate.")
 @click.option("--y", help="The vertical axis, such as r or deaths:60+/deaths:5+.")
@@ -88,7 +88,7 @@ def network(e0: list[float], grr: list[float], **given: Any) -> None:
     click.echo(f"Wrote {given['out']}", err=True)
 
 
-@command.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
+@command.command(cls=taking(keys.MORTALITY, keys.FERTILITY))
 @click.argument("census", type=options.FILE, nargs=-1)
 @options.select_options
 @click.option("--label", help="The name of the bars. [default: the file's]")
@@ -112,16 +112,14 @@ def pyramid(**given: Any) -> None:
     click.echo(f"Wrote {given['out']}", err=True)
 
 
-@command.command(cls=taking(keys.mortality_keys))
+@command.command(cls=taking(keys.MORTALITY))
 @click.argument("files", metavar="[FILE]...", type=options.FILE, nargs=-1)
 @options.select_options
 @options.sex_option("Only this sex, or with both the sexes together.")
 @options.ages_option
 @options.sex_ratio_option
 @_picture_options
-def lifetable(
-    files: tuple[Path, ...], mortality: tuple[Path, ...], title: str | None, dpi: float, out: Path, **given: Any
-) -> None:
+def lifetable(files: tuple[Path, ...], mortality: Any, title: str | None, dpi: float, out: Path, **given: Any) -> None:
     """Draw the survivors, death rates and expectations of one life table.
 
     \b
@@ -130,4 +128,4 @@ def lifetable(
     """
     from stablepop.analysis.tables import life_table
 
-    draw(life_table([*files, *mortality], **given), out, title=title, dpi=dpi)
+    draw(life_table(with_files(files, mortality), **given), out, title=title, dpi=dpi)

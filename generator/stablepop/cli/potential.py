@@ -46,7 +46,7 @@ def _summary(values: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-@click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
+@click.command(cls=taking(keys.MORTALITY, keys.FERTILITY))
 @click.argument("census", type=options.FILE, nargs=-1, required=True)
 @options.select_options
 @click.option("--grr", type=float, help="Gross reproduction rate.")

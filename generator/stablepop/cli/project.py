@@ -43,7 +43,7 @@ def _text(result: Projection, table: str) -> str:
     return f"{text}\n\nThe limit population has a growth rate of {result.limit_growth_rate:z.5f}."
 
 
-@click.command(cls=taking(keys.mortality_keys, keys.fertility_keys))
+@click.command(cls=taking(keys.MORTALITY, keys.FERTILITY))
 @click.argument("census", type=options.FILE, nargs=-1)
 @click.option("--years", type=int, default=100, show_default=True, help="How many years to project.")
 @click.option(

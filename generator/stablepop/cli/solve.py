@@ -114,7 +114,7 @@ def command() -> None:
     """
 
 
-@command.command("mortality", cls=taking(keys.mortality_keys, keys.fertility_keys))
+@command.command("mortality", cls=taking(keys.MORTALITY, keys.FERTILITY))
 @_conditions
 @options.method_option
 @_common
@@ -134,7 +134,7 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
     _report(result, _solutions_text(result, *_lotka_text(result.lotka)), result.by_age, as_json, out)
 
 
-@command.command("ages", cls=taking(keys.fertility_keys))
+@command.command("ages", cls=taking(keys.FERTILITY))
 @click.argument("census", type=options.FILE, nargs=-1, required=True)
 @_growth_rate
 @_death_rate
@@ -169,7 +169,7 @@ def ages_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     _report(result, _solutions_text(result, *notes), table, as_json, out)
 
 
-@command.command("deaths", cls=taking(keys.fertility_keys))
+@command.command("deaths", cls=taking(keys.FERTILITY))
 @click.argument("deaths", type=options.FILE, nargs=-1, required=True)
 @_conditions
 @options.method_option
@@ -190,7 +190,7 @@ def deaths_command(as_json: bool, out: Path | None, **arguments: Any) -> None:
     _report(result, _solutions_text(result), result.by_age, as_json, out)
 
 
-@command.command("compatibility", cls=taking(keys.mortality_keys))
+@command.command("compatibility", cls=taking(keys.MORTALITY))
 @click.option("--census", type=options.FILE, multiple=True, help="The population by age.")
 @click.option("--deaths", type=options.FILE, multiple=True, help="The deaths by age.")
 @options.selecting("--select-deaths", "In place of --select, for the file of --deaths.")

@@ -12,7 +12,6 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 
 RADIX = 100_000
-SEX_RATIOS = (0.5, 2.0)
 
 # Tables are made and dropped by the thousand. Once it has freed one block this large, which is never touched,
 # glibc keeps smaller ones for reuse where it would fault each in afresh.

@@ -8,7 +8,9 @@ import polars as pl
 from stablepop.core.ages import age_label
 from stablepop.errors import StablepopError, warn
 from stablepop.models import catalogue
+from stablepop.models.declarations import Family
 from stablepop.models.keys import MEASURES
+from stablepop.models.systems.hazard import INDEX
 from stablepop.release.dataset import StoredDataset
 
 col = pl.col
@@ -81,8 +83,10 @@ def demotools(dataset: StoredDataset) -> Iterator[pl.DataFrame]:
         )
 
 
-def _indexed_by(name: str) -> list[str]:
-    return [family.name for family in catalogue.families().values() if family.index.name == name]
+def _is_index(name: str) -> pl.Expr:
+    """Whether a column is the index of each row's family. A user's law has the index of the built-in ones."""
+    families = catalogue.of_kind(Family, catalogue.BUILT_IN).values()
+    return col("family").is_in([each.name for each in families if each.index.name == name]) | (name == INDEX.name)
 
 
 def _mortcast_types(dataset: StoredDataset) -> pl.DataFrame:
@@ -99,9 +103,7 @@ def _mortcast_types(dataset: StoredDataset) -> pl.DataFrame:
     if index["life_table_id"].n_unique() < dataset.package.stablepop.life_tables:
         raise StablepopError(f"{dataset.path}: MortCast finds a life table by its e0, but these do not start at age 0.")
     values = (
-        pl.when(col(name).n_unique().over("family") > 1, ~col("family").is_in(_indexed_by(name))).then(
-            f"{name} " + col(name).cast(pl.String)
-        )
+        pl.when(col(name).n_unique().over("family") > 1, ~_is_index(name)).then(f"{name} " + col(name).cast(pl.String))
         for name in parameters
     )
     series = pl.when(col("family").is_not_null()).then(

@@ -34,9 +34,33 @@ class Described:
     columns: Mapping[str, str]
 
 
+@dataclass(frozen=True, eq=False)
+class Kept(os.PathLike[str]):
+    """A file as it was when it was read. `data` is None if it was too large to keep."""
+
+    written: str
+    data: bytes | None
+    path: Path
+    stamp: tuple[int, int]
+    """Its size and the time of its last change."""
+
+    def __fspath__(self) -> str:
+        return self.written
+
+    def content(self) -> bytes | Path:
+        """Its bytes, or the file itself if that is unchanged."""
+        if self.data is not None:
+            return self.data
+        status = self.path.stat() if self.path.exists() else None
+        if status is None or (status.st_size, status.st_mtime_ns) != self.stamp:
+            raise FileError(f"{as_text(self.written)}: the file has changed since it was read. Read it again.")
+        return self.path
+
+
 Source = str | os.PathLike[str] | Frame | Described
 Sources = Source | Sequence[Source]
 Select = Mapping[str, str] | None
+Columns = Mapping[str, str] | None
 
 
 def listed(sources: Sources | None) -> list[Source]:

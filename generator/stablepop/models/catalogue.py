@@ -1,7 +1,6 @@
 """The model systems by name. Specs, flags, help, suggestions and the sources of a dataset all come from here."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from stablepop.errors import StablepopError, suggest
@@ -13,6 +12,7 @@ from stablepop.models.systems import (
     coale_demeny,
     coale_trussell,
     gompertz,
+    hazard,
     log_quadratic,
     rogers_castro,
     un1968,
@@ -21,8 +21,7 @@ from stablepop.models.systems import (
 
 M = TypeVar("M", bound=Model)
 
-# A parameter that is given with no model's name chooses the first model here that takes it.
-_MODELS: list[Model] = [
+CLASSICAL: tuple[Model, ...] = (
     *un1968.MODELS,
     *beta_binomial.MODELS,
     *coale_demeny.MODELS,
@@ -32,24 +31,31 @@ _MODELS: list[Model] = [
     *coale_trussell.MODELS,
     *gompertz.MODELS,
     *brass_polynomial.MODELS,
-    *rogers_castro.MODELS,
-]
+)
+"""A closed list: its parameters are keywords of every call, and `estimate` compares a census with its families."""
+BUILT_IN: tuple[Model, ...] = (*CLASSICAL, *rogers_castro.MODELS, *hazard.MODELS)
+"""A parameter that is given with no model's name chooses the first model that takes it, so new ones go last."""
+registered: dict[tuple[type[Model], str], Model] = {}
+"""The user's own models, by kind and name."""
 
 
-def _named(kind: type[M]) -> dict[str, M]:
-    return {model.name: model for model in _MODELS if isinstance(model, kind)}
+def of_kind(kind: type[M], models: Iterable[Model] | None = None) -> dict[str, M]:
+    """Those of the models that are of one kind, by name. The default is all of them, the user's included."""
+    if models is None:
+        models = (*BUILT_IN, *registered.values())
+    return {model.name: model for model in models if isinstance(model, kind)}
 
 
 def families() -> dict[str, Family]:
-    return _named(Family)
+    return of_kind(Family)
 
 
 def patterns() -> dict[str, ModelPattern]:
-    return _named(ModelPattern)
+    return of_kind(ModelPattern)
 
 
 def migration_schedules() -> dict[str, MigrationSchedule]:
-    return _named(MigrationSchedule)
+    return of_kind(MigrationSchedule)
 
 
 def _plain(name: str) -> str:
@@ -58,9 +64,8 @@ def _plain(name: str) -> str:
 
 def lookup(name: str, models: Mapping[str, M]) -> M | None:
     """A model by its name or an alias, in any case and with any punctuation."""
-    for model in models.values():
-        if name == model.name:
-            return model
+    if name in models:
+        return models[name]
     for model in models.values():
         if _plain(name) in map(_plain, (model.name, *model.aliases)):
             return model
@@ -71,13 +76,3 @@ def find(name: str, models: Mapping[str, M], kind: str) -> M:
     if (model := lookup(name, models)) is None:
         raise StablepopError(f'"{name}" is not a {kind}. {suggest(name, models)}')
     return model
-
-
-@contextmanager
-def including(*models: Model) -> Iterator[None]:
-    """The catalogue with more models for a while, so that one can be tried before it has a file."""
-    _MODELS.extend(models)
-    try:
-        yield
-    finally:
-        del _MODELS[-len(models) :]

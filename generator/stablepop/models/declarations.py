@@ -52,6 +52,8 @@ class Model:
     """The conventions that a dataset records, in a sentence each."""
     aliases: tuple[str, ...] = ()
     """Other names by which users know it."""
+    is_users: bool = False
+    """Whether it comes from the user's own code, without which its datasets cannot be rebuilt."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

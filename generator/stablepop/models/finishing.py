@@ -11,8 +11,6 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
 from stablepop.core.smoothing import smooth_single_ages
 from stablepop.errors import setting, warn
-from stablepop.models.declarations import Family
-from stablepop.models.keys import BRASS, parameters_of
 from stablepop.models.systems.brass import LOGIT_SOURCE
 
 LAST_AGE = "last_age"
@@ -41,16 +39,9 @@ def finished(tables: LifeTable, values: Mapping[str, Any]) -> LifeTable:
     return smooth_single_ages(tables, values.get(LAST_AGE, 0)) if "graduation" in asked else tables
 
 
-def relation(family: Family | None, values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values of alpha and beta that are given, unless they are the family's own parameters."""
-    own = parameters_of(family) if family else {}
-    return {each.name: values[each.name] for each in BRASS if each.name in values and each.name not in own}
-
-
-def related(tables: LifeTable, family: Family | None, values: Mapping[str, Any]) -> LifeTable:
-    """The tables as the standard of Brass's logit, where the values ask for that."""
-    given = relation(family, values)
-    return brass_logit(tables, given.get("alpha", 0.0), given.get("beta", 1.0)) if given else tables
+def related(tables: LifeTable, logit: Mapping[str, Any]) -> LifeTable:
+    """The tables as the standard of Brass's logit, if `alpha` or `beta` is given."""
+    return brass_logit(tables, logit.get("alpha", 0.0), logit.get("beta", 1.0)) if logit else tables
 
 
 def finishing_sources(values: Iterable[str]) -> list[str]:

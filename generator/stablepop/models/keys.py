@@ -1,15 +1,29 @@
 """The keys that choose mortality and fertility. Each is a spec key, a keyword and a flag. No NumPy is imported."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from stablepop.errors import StablepopError, keywords, setting, suggest, warn
+from stablepop.errors import StablepopError, check_range, keywords, setting, suggest, warn
 from stablepop.models import catalogue
-from stablepop.models.declarations import Family, Model, Parameter
+from stablepop.models.declarations import Family, Model, ModelPattern, Parameter
 
 M = TypeVar("M", bound=Model)
-KeySet = Callable[[], dict[str, Parameter]]
+KeySet = Mapping[str, Parameter]
+
+DEFAULT_FAMILY, USUAL_SEX_RATIO = "intermediate", 1.05
+AMOUNTS = ("grr", "tfr", "nrr", "growth_rate", "birth_rate")
+"""The measures of the amount of fertility."""
+RANGES = {
+    "sex_ratio_at_birth": (0.5, 2),
+    **dict.fromkeys(("r", "growth_rate"), (-0.3, 0.3)),  # as far as the kernels' series hold
+    **dict.fromkeys(("birth_rate", "death_rate"), (0, 1)),
+    "e0_gain": (-5, 5),
+    "grr_decline": (-0.5, 0.5),
+    **dict.fromkeys(("e0_onset", "grr_onset"), (0, 500)),  # the longest path
+    "scale": (-100, 100),
+}
+"""The range of each quantity, in specs, flags and keywords alike. Others lie above zero, or where their model says."""
 
 PROBABILITIES = {"infant_mortality": (0, 1), "child_mortality": (0, 5), "adult_mortality": (15, 60)}
 """The exact ages between which each is the probability of dying."""
@@ -42,8 +56,10 @@ FINISHES = (
     Parameter("extend_to", "Extend the life table to this open age by Kannisto's curve.", "years", (85, 130)),
 )
 """What is done to every table of a spec or a call. These are no axes."""
-FOR_ANY_TABLE = [each.name for each in (*BRASS, *FINISHES)]
-FOR_ANY_FAMILY = [*MEASURES, SEX_GAP.name, *FOR_ANY_TABLE]
+_LOGIT, _FINISH = [each.name for each in BRASS], [each.name for each in FINISHES]
+OF_ANY_LAW = [*MEASURES, SEX_GAP.name, *_FINISH]
+"""The keys that no family may have for a parameter of its own."""
+FOR_ANY_FAMILY = [*OF_ANY_LAW, *_LOGIT]
 
 
 def _measure(name: str) -> Parameter:
@@ -64,21 +80,21 @@ def _first_of_each_name(parameters: Iterable[Parameter]) -> dict[str, Parameter]
     return found
 
 
-def family_keys() -> dict[str, Parameter]:
-    """The keys of mortality that leave the place in a family open."""
-    own = [each for family in catalogue.families().values() for each in family.parameters]
-    return _first_of_each_name([*BRASS, *own, SEX_GAP, *FINISHES])
+def keys_of(kind: type[Model], models: Iterable[Model] | None = None) -> dict[str, Parameter]:
+    """Every key of mortality, or of the patterns, but the names and the files. The default is the whole catalogue."""
+    chosen = catalogue.of_kind(kind, models).values()
+    own = [each for model in chosen for each in model.parameters]
+    if kind is ModelPattern:
+        return _first_of_each_name(own)
+    indices = [model.index for model in chosen if isinstance(model, Family)]
+    return _first_of_each_name([LEVEL, *map(_measure, MEASURES), *BRASS, *own, SEX_GAP, *FINISHES, *indices])
 
 
-def mortality_keys() -> dict[str, Parameter]:
-    """Every key of mortality but `family` and the files."""
-    indices = [family.index for family in catalogue.families().values()]
-    return _first_of_each_name([LEVEL, *map(_measure, MEASURES), *family_keys().values(), *indices])
-
-
-def fertility_keys() -> dict[str, Parameter]:
-    """The parameters of every pattern."""
-    return _first_of_each_name(each for model in catalogue.patterns().values() for each in model.parameters)
+# The keywords and flags of the calls. A model that is not classical adds none.
+MORTALITY, FERTILITY = keys_of(Family, catalogue.CLASSICAL), keys_of(ModelPattern, catalogue.CLASSICAL)
+_INDICES = {model.index.name for model in catalogue.CLASSICAL if isinstance(model, Family)} - {*_LOGIT}
+WHOLE_FAMILY = {name: each for name, each in MORTALITY.items() if name not in (*MEASURES, *_INDICES)}
+"""The keys of mortality that leave the place in a family open."""
 
 
 def aliases(models: Iterable[Model]) -> dict[str, Parameter]:
@@ -88,9 +104,12 @@ def aliases(models: Iterable[Model]) -> dict[str, Parameter]:
 
 def with_aliases(*key_sets: KeySet) -> dict[str, Parameter]:
     """The keys of these sets, and then the second names that no key has for its first."""
-    keys = {name: each for key_set in key_sets for name, each in key_set().items()}
-    second = aliases([*catalogue.families().values(), *catalogue.patterns().values()])
-    return keys | {alias: each for alias, each in second.items() if each.name in keys and alias not in keys}
+    keys = {name: each for key_set in key_sets for name, each in key_set.items()}
+    return keys | {each.alias: each for each in keys.values() if each.alias and each.alias not in keys}
+
+
+def stated(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def by_name(given: Mapping[str, Any], models: Iterable[Model]) -> dict[str, Any]:
@@ -108,10 +127,75 @@ def takers(key: str, models: Iterable[M]) -> list[M]:
     return [model for model in models if key in parameters_of(model) or key in aliases([model])]
 
 
-def check_taken(keys: Iterable[str], chosen: Sequence[Model], known: Mapping[str, Model], kind: str) -> None:
+def families_for(
+    names: Sequence[str], given: Iterable[str], default: Sequence[str] = (DEFAULT_FAMILY,)
+) -> list[Family]:
+    """Those that are named, or else the first that has the parameters given, or else the default."""
+    known = catalogue.families()
+    own = [key for key in given if key not in (*FOR_ANY_FAMILY, LEVEL.name)]
+    if own and not names:
+        names = [name for name, family in known.items() if all(takers(key, [family]) for key in own)][:1]
+    return list(dict.fromkeys(catalogue.find(name, known, "family") for name in names or default))
+
+
+def patterns_for(names: Sequence[str], given: Iterable[str]) -> list[ModelPattern]:
+    """Those that are named, or else the first that has a parameter given."""
+    known = catalogue.patterns()
+    if names:
+        return list(dict.fromkeys(catalogue.find(name, known, "pattern") for name in names))
+    return [model for key in given for model in takers(key, known.values())][:1]
+
+
+def one_family(families: Sequence[Family]) -> Family:
+    if len(families) > 1:
+        names = ", ".join(each.name for each in families)
+        raise StablepopError(f"one life table is needed, and there are several families. Name one of {names}.")
+    return families[0]
+
+
+def logit_of(family: Family | None, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of alpha and beta that are given, unless they are the family's own parameters."""
+    own = parameters_of(family) if family else {}
+    return {name: given[name] for name in _LOGIT if name in given and name not in own}
+
+
+def by_role(family: Family | None, given: Mapping[str, Any], file: str = "") -> dict[str, Any]:
+    """The keys as the fields of a `Mortality`. With no family, they are for the user's tables in `file`."""
+    if family is None and (unfit := [key for key in given if key not in (*FOR_ANY_FAMILY, LEVEL.name)]):
+        raise StablepopError(f"{keywords(unfit[0])} is a model's parameter, and {file} holds its own tables.")
+    roles: dict[str, Any] = {"settings": {}, "measures": {}, "logit": logit_of(family, given), "finish": {}}
+    placing = (*MEASURES, LEVEL.name, family and family.index.name)
+    for key, value in by_name(given, [family] if family else []).items():
+        if key in placing:
+            roles["measures"][key] = value
+        elif key in _FINISH:
+            roles["finish"][key] = value
+        elif key not in roles["logit"]:
+            roles["settings"][key] = value
+    return roles
+
+
+def places(family: Family, given: Iterable[str]) -> bool:
+    """Whether the keys pick tables of the family."""
+    return any(key in MEASURES or key == family.index.name for key in given)
+
+
+def applying(family: Family, given: Mapping[str, Any], families: Sequence[Family]) -> dict[str, Any]:
+    """The keys that apply to one of several families. A parameter applies to those that have it."""
+    special = [key for key in given if key not in FOR_ANY_FAMILY]
+    check_taken(special, families, "family")
+    if not places(family, given):
+        # The index of another family would leave this one without a table.
+        indices = (LEVEL.name, *(each.index.name for each in families))
+        check_taken([key for key in special if key in indices], [family], "family")
+    return {key: value for key, value in given.items() if key in FOR_ANY_FAMILY or takers(key, [family])}
+
+
+def check_taken(keys: Iterable[str], chosen: Sequence[Model], kind: str) -> None:
     """Refuse a parameter that none of the chosen models takes, and say which do."""
     for key in keys:
         if not takers(key, chosen):
+            known: Mapping[str, Model] = catalogue.families() if kind == "family" else catalogue.patterns()
             names = [f'"{model.name}"' for model in takers(key, known.values())]
             if not names:
                 every = [name for model in known.values() for name in parameters_of(model)]
@@ -121,6 +205,29 @@ def check_taken(keys: Iterable[str], chosen: Sequence[Model], known: Mapping[str
                 raise StablepopError(f"{keywords(key)} cannot be used. {lacking}, so give {keywords('e0')} instead.")
             instead = f", not to {chosen[0].name}" if len(chosen) == 1 else ""
             raise StablepopError(f"{keywords(key)} applies to the {kind} {keywords(*names, joined_by='or')}{instead}.")
+
+
+def check_values(model: Model | None, given: Mapping[str, Any]) -> None:
+    """Refuse a key that does not apply, or a value that it cannot take. With no model, only the general keys count."""
+    kind = "pattern" if isinstance(model, ModelPattern) else "family"
+    own = parameters_of(model) if model else {}
+    for name, value in given.items():
+        if model and name in own:
+            check_value(own[name], value, f"the {model.name} {kind}")
+            warn_if_unusual(own[name], [value], f"the {model.name} {kind}")
+        elif kind == "family" and name in FOR_ANY_FAMILY:
+            check_value(MORTALITY[name], value)
+        elif model:
+            check_taken([name], [model], kind)
+
+
+def check_numbers(**values: float | None) -> None:
+    """Every value that is given must lie in its range."""
+    for name, value in stated(**values).items():
+        if name in RANGES:
+            check_range(*RANGES[name], **{name: value})
+        elif not 0 < value < math.inf:
+            raise StablepopError(f"{setting(name, value)} must be a number above zero.")
 
 
 def check_value(parameter: Parameter, value: Any, where: str = "") -> None:

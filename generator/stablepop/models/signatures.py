@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from stablepop.display import Result
 from stablepop.errors import StablepopError, suggest
-from stablepop.models import keys
-from stablepop.models.declarations import Parameter
+from stablepop.models import catalogue, keys
+from stablepop.models.declarations import Family, Model, ModelPattern, Parameter
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -82,7 +83,7 @@ def _checked(name: str, value: Any, hint: Any) -> Any:
         kinds == [float]
         and isinstance(value, Iterable)
         and not isinstance(value, str)
-        and name in keys.with_aliases(keys.mortality_keys, keys.fertility_keys)
+        and name in keys.with_aliases(keys.MORTALITY, keys.FERTILITY)
     )
     advice = " For many values at once, give generate() a spec." if many else ""
     raise StablepopError(f"{name} = {shown} must be {' or '.join(_WORDS[kind] for kind in kinds)}.{advice}")
@@ -100,30 +101,41 @@ def _described(extra: Mapping[str, Parameter]) -> str:
     return "\n\nKeyword Args:\n" + textwrap.indent("\n".join(lines), "    ") if lines else ""
 
 
-def public(*key_sets: keys.KeySet) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def _unknown(function: str, name: str, known: Iterable[str]) -> UnknownKeywordError:
+    advice = suggest(name, known)
+    for kind, maker in ((Family, "Mortality"), (ModelPattern, "Fertility")):
+        if name in keys.keys_of(kind).keys() - keys.keys_of(kind, catalogue.CLASSICAL).keys():
+            advice = f"Give it to {maker}.model, and pass that as {maker.lower()}."
+    return UnknownKeywordError(f"{function} has no keyword {name}. {advice}")
+
+
+def public(*key_sets: keys.KeySet, of_any: type[Model] | None = None) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Refuse an argument of a wrong type with our own error, and take `r` for `growth_rate`.
 
-    A call's `**parameters` are the keys of `key_sets`, which its signature and its help then list one by one.
+    A call's `**parameters` are the keys of `key_sets`, which its signature and its help then list one by one. A
+    constructor also takes those `of_any` model of one kind. A sex ratio at birth that is left out is the `Mortality`'s.
     """
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         written = inspect.signature(function)
         own = {name: each for name, each in written.parameters.items() if each.kind is not each.VAR_KEYWORD}
-
-        def extra() -> dict[str, Parameter]:
-            found = {name: each for name, each in keys.with_aliases(*key_sets).items() if name not in own}
-            return found | ({"r": Parameter("growth_rate", "")} if "growth_rate" in own and "r" not in own else {})
+        extra = {name: each for name, each in keys.with_aliases(*key_sets).items() if name not in own}
+        if "growth_rate" in own and "r" not in own:
+            extra["r"] = Parameter("growth_rate", "")
 
         @cache
         def hints() -> dict[str, Any]:
             texts = {name: each.annotation for name, each in own.items() if each.annotation is not each.empty}
-            return typing.get_type_hints(types.SimpleNamespace(__annotations__=texts), function.__globals__)
+            found = typing.get_type_hints(types.SimpleNamespace(__annotations__=texts), function.__globals__)
+            return found | {name: _hint(each) for name, each in extra.items()}
 
         @wraps(function)
         def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-            known = hints() | {name: _hint(each) for name, each in extra().items()}
+            known = hints()
+            if of_any and kwargs.keys() - known.keys():
+                known = {name: _hint(each) for name, each in keys.with_aliases(keys.keys_of(of_any)).items()} | known
             for name in kwargs.keys() - known.keys():
-                raise UnknownKeywordError(f"{function.__qualname__} has no keyword {name}. {suggest(name, known)}")
+                raise _unknown(function.__qualname__, name, known)
             bound = written.bind_partial(*args).arguments
             values = {name: _checked(name, value, known.get(name, Any)) for name, value in bound.items()}
             named = {name: _checked(name, value, known[name]) for name, value in kwargs.items()}
@@ -131,14 +143,21 @@ def public(*key_sets: keys.KeySet) -> Callable[[Callable[P, R]], Callable[P, R]]
                 if named.get("growth_rate") is not None:
                     raise StablepopError("r is another name for growth_rate. Give one of them.")
                 named["growth_rate"] = r
+            mortality = (values | named).get("mortality")
+            if (
+                "sex_ratio_at_birth" in own
+                and isinstance(mortality, Result)
+                and hasattr(mortality, "sex_ratio_at_birth")
+            ):
+                named.setdefault("sex_ratio_at_birth", mortality.sex_ratio_at_birth)
             return function(*values.values(), **named)
 
         listed = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_hint(each))
-            for name, each in extra().items()
+            for name, each in extra.items()
         ]
         checked.__signature__ = written.replace(parameters=[*own.values(), *listed])  # type: ignore[attr-defined]
-        checked.__doc__ = inspect.cleandoc(function.__doc__ or "") + _described(extra())
+        checked.__doc__ = inspect.cleandoc(function.__doc__ or "") + _described(extra)
         return checked
 
     return decorate

@@ -14,13 +14,12 @@ from stablepop.core.characteristics import characteristic
 from stablepop.core.stable import METHODS, StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_choice, keywords
-from stablepop.inputs.source import Select
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_fertility import ChosenFertility, default_pattern
-from stablepop.models.chosen_mortality import ChosenMortality
-from stablepop.models.fertility import Fertility, FertilityLike
-from stablepop.models.frames import age_frame
-from stablepop.models.mortality import Mortality, MortalityLike
+from stablepop.inputs.keeping import kept
+from stablepop.inputs.source import Columns, Select, listed
+from stablepop.models.call import Call
+from stablepop.models.fertility import Fertility, FertilityLike, default_pattern
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike, age_frame
 from stablepop.models.sexes import for_births
 from stablepop.models.signatures import public
 
@@ -94,21 +93,25 @@ class StablePopulation(Result):
         select: Select = None,
         columns: Columns = None,
     ) -> None:
-        inputs = CallInputs({"mortality": mortality, "fertility": fertility}, select, columns, sex_ratio_at_birth)
-        self._solve(inputs.mortality(), inputs.fertility(), method, inputs.sex, None)
+        rates: dict[str, Any] = {"mortality": mortality, "fertility": fertility}
+        for name, argument in rates.items():
+            if not isinstance(argument, Mortality | Fertility):  # the values that are made here outlive the call
+                rates[name] = [kept(each) for each in listed(argument)]
+        call = Call(rates, select, columns, sex_ratio_at_birth)
+        self._solve(call.mortality(), call.fertility(), method, call.sex, None)
 
     def _solve(
-        self, dying: ChosenMortality, bearing: ChosenFertility, method: str, sex: str | None, year: float | None
+        self, mortality: Mortality, fertility: Fertility, method: str, sex: str | None, year: float | None
     ) -> None:
         check_choice(METHODS, method=method)
         if sex == "male":
             raise StablepopError("only the males are selected, and births need females.")
-        self.mortality = Mortality(dying)
-        self.fertility = Fertility(replace(bearing, sex_ratio_at_birth=dying.sex_ratio_at_birth))
-        self.method, self.sex_ratio_at_birth = method, dying.sex_ratio_at_birth
-        self._table = for_births(dying.table(year), (sex,) if sex else None, dying.name)
-        self._pattern = bearing.pattern(default_pattern(method), year)
-        if (amount := bearing.amount(year)) is None:
+        self.mortality = mortality
+        self.fertility = replace(fertility, sex_ratio_at_birth=mortality.sex_ratio_at_birth)
+        self.method, self.sex_ratio_at_birth = method, mortality.sex_ratio_at_birth
+        self._table = for_births(mortality.life_table(year), (sex,) if sex else None, mortality.name)
+        self._pattern = fertility.age_pattern(default_pattern(method), year)
+        if (amount := fertility.amount(year)) is None:
             raise StablepopError(f"a stable population needs one of {keywords('grr', 'tfr', 'growth_rate')}.")
         self._amount = amount
         stable = self._cut_at(())
@@ -178,8 +181,8 @@ class StablePopulation(Result):
 
 
 def stable_population(
-    mortality: ChosenMortality,
-    fertility: ChosenFertility,
+    mortality: Mortality,
+    fertility: Fertility,
     method: str,
     *,
     sex: str | None = None,

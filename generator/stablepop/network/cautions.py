@@ -8,7 +8,7 @@ import numpy as np
 from stablepop.core.arrays import Array, floats
 from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.errors import StablepopError, warn
-from stablepop.models.finishing import relation
+from stablepop.models.keys import logit_of
 from stablepop.network.plan import Plan
 from stablepop.network.populations import run_populations
 
@@ -48,7 +48,7 @@ def _warn_of_ends_behind(corners: Plan, pace: str, final: str, paths: Iterator[E
 def _warn_of_tables(corners: Plan) -> None:
     """The user's own tables were judged when they were read."""
     for series in (segment.mortality for segment in corners.segments):
-        if series.family or relation(None, series.grid.axes):
+        if series.family or logit_of(None, series.grid.axes):
             tables, _ = series.tables(range(series.grid.size), corners.table_years[[0, -1]])
             name = f"the {series.family.name} family" if series.family else "Brass's logit"
             warn_of_model_tables(tables, f"{corners.spec.origin}: {name}")

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from stablepop.core.construction import RULES
 from stablepop.models import finishing
-from stablepop.models.declarations import Model
+from stablepop.models.declarations import Family, Model
+from stablepop.models.keys import logit_of
 from stablepop.models.systems.un1968 import MANUAL
 from stablepop.network.migration import migration_schedule
 from stablepop.network.plan import Plan
@@ -15,14 +16,20 @@ _OWN_TABLES = Model(name="own tables", description="The user's life tables", rul
 def _models(plan: Plan) -> list[Model]:
     families = [segment.mortality.family or _OWN_TABLES for segment in plan.segments]
     others = [*(series.model for series in plan.fertility), migration_schedule(plan.spec)]
-    return list({model.name: model for model in (*families, *others) if model is not None}.values())
+    return list({(type(model), model.name): model for model in (*families, *others) if model is not None}.values())
+
+
+def users_models(plan: Plan) -> list[dict[str, str]]:
+    """Those that come from the user's code, which a rebuild must register again."""
+    own = [model for model in _models(plan) if model.is_users]
+    return [{"kind": "family" if isinstance(model, Family) else "pattern", "name": model.name} for model in own]
 
 
 def sources(plan: Plan) -> list[str]:
     """The publications of each family, pattern and schedule, and of the method."""
     cited = [source for model in _models(plan) for source in model.sources]
     for series in (segment.mortality for segment in plan.segments):
-        cited += finishing.finishing_sources([*series.grid.axes, *series.chosen])
+        cited += finishing.finishing_sources([*logit_of(series.family, series.grid.axes), *series.chosen])
     return list(dict.fromkeys([*cited, *([] if plan.spec.document.method == "continuous" else [MANUAL])]))
 
 

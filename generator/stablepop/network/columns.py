@@ -35,7 +35,7 @@ class Column:
     nullable: bool = False
 
 
-_COLUMNS = {
+COLUMNS = {
     column.name: column
     for column in (
         Column("life_table_id", "integer", "identifier", "The life table, counted from 0."),
@@ -113,7 +113,7 @@ def _parameter_columns(series: Sequence[MortalitySeries | FertilitySeries]) -> d
         kind = "number" if not first.choices else "string" if isinstance(first.choices[0], str) else "integer"
         description = " ".join(dict.fromkeys(f"{each.description.removesuffix('.')}." for each in (first, *others)))
         columns[name] = Column(name, kind, first.unit, description, nullable=len(others) + 1 < len(series))
-    return {name: column for name, column in columns.items() if name not in _COLUMNS}
+    return {name: column for name, column in columns.items() if name not in COLUMNS}
 
 
 def table_columns(plan: Plan) -> dict[str, list[Column]]:
@@ -154,5 +154,5 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
             populations += ["intrinsic_r"]
         names["populations"] = populations + [index.name for index in plan.indices]
         names |= {table: ["population_id", *group, "share"] for table in DISTRIBUTIONS}
-    known = _COLUMNS | of_tables | of_patterns | {index.name: _index_column(index) for index in plan.indices}
+    known = COLUMNS | of_tables | of_patterns | {index.name: _index_column(index) for index in plan.indices}
     return {table: [known[name] for name in columns] for table, columns in names.items()}

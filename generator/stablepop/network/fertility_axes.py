@@ -8,8 +8,8 @@ from stablepop.core.arrays import Array
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import FERTILITY_MEASURES
 from stablepop.models import keys
-from stablepop.models.chosen_fertility import ChosenFertility, default_pattern, model_pattern, own_pattern, own_tfr
 from stablepop.models.declarations import ModelPattern, Parameter
+from stablepop.models.fertility import default_pattern, model_pattern, own_pattern, own_tfr
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
@@ -52,21 +52,27 @@ def _amount(spec: Spec) -> dict[str, Axis]:
     return {"r" if key == "growth_rate" else key: spec.axes(f"fertility.{key}")[key]} if key else {}
 
 
+def _models(spec: Spec, given: Given, *, has_file: bool) -> list[ModelPattern]:
+    if isinstance(own := spec.own_models.get("fertility"), ModelPattern):
+        return [own]
+    models = keys.patterns_for(spec.names("fertility.pattern"), given.values)
+    keys.check_taken(given.values, models, "pattern")
+    return models if models or has_file else keys.patterns_for([default_pattern(spec.document.method)], ())
+
+
 def fertility_series(spec: Spec) -> list[FertilitySeries]:
     if spec.document.fertility is None:
         return []
     amount, others = _amount(spec), transition_axes(spec, GRR_KEYS) | spec.axes("migration.scale")
-    given, measure = given_keys(spec, "fertility", keys.fertility_keys), next(iter(amount), "tfr")
+    given, measure = given_keys(spec, "fertility", ModelPattern), next(iter(amount), "tfr")
     with spec.blaming("fertility.file: ", section="fertility"):
-        records = spec.call_inputs("fertility").fertility(several=True).records
+        records = spec.call("fertility").fertility(several=True).records
     series = []
     with spec.blaming(section="fertility"):
-        fertility = ChosenFertility(spec.names("fertility.pattern"), given.firsts, records=records)
-        models = fertility.models_or(default_pattern(spec.document.method))
-        named = keys.by_name(given.values, models)
-        for model in models:
+        for model in _models(spec, given, has_file=bool(records)):
+            named = keys.by_name(given.values, [model])
             own = Given({name: named[name] for name in keys.parameters_of(model) if name in named})
-            own.check(keys.parameters_of(model), f"the {model.name} pattern")
+            own.check(model)
             for chosen in own.choices():
                 pattern = model_pattern(model, own.firsts | chosen)
                 series.append(FertilitySeries(pattern, measure, Grid({**own.axes, **amount, **others}), model, chosen))

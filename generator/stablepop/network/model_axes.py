@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stablepop.models import keys
-from stablepop.models.declarations import Model, Parameter
+from stablepop.models.declarations import Model
 from stablepop.network.axes import Axis
 from stablepop.network.spec import Spec
 
@@ -33,18 +33,16 @@ class Given:
         for chosen in itertools.product(*lists.values()):
             yield dict(zip(lists, chosen, strict=True))
 
-    def check(self, parameters: Mapping[str, Parameter], where: str = "") -> None:
-        for name in parameters.keys() & self.values.keys():
-            each = self.values[name]
-            values = each if isinstance(each, list) else each.extremes().listed
-            for value in values:
-                keys.check_value(parameters[name], value, where)
-            keys.warn_if_unusual(parameters[name], values, where)
+    def check(self, model: Model | None) -> None:
+        """Every choice, and the ends of every axis."""
+        for name, each in self.values.items():
+            for value in each if isinstance(each, list) else each.extremes().listed:
+                keys.check_values(model, {name: value})
 
 
-def given_keys(spec: Spec, section: str, key_set: keys.KeySet) -> Given:
+def given_keys(spec: Spec, section: str, kind: type[Model]) -> Given:
     values: dict[str, Axis | list[Any]] = {}
-    for name, parameter in keys.with_aliases(key_set).items():
+    for name, parameter in keys.with_aliases(keys.keys_of(kind)).items():
         if spec.value(key := f"{section}.{name}") is not None:
             is_axis = not parameter.choices and parameter not in keys.FINISHES
             values[name] = spec.axis(key) if is_axis else spec.names(key)

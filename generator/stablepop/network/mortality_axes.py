@@ -12,19 +12,19 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError, one_of
 from stablepop.models import keys
-from stablepop.models.chosen_mortality import ChosenMortality
 from stablepop.models.declarations import Family, Parameter
-from stablepop.models.finishing import LAST_AGE, finished, related, relation
-from stablepop.models.own.tables import TableSet, own_tables
-from stablepop.models.search.place import measured
-from stablepop.models.search.placement import Place, locate, solved_parameter, warn_of_solution
+from stablepop.models.finishing import LAST_AGE, finished, related
+from stablepop.models.mortality import Mortality
+from stablepop.models.own.tables import TableSet
+from stablepop.models.search.place import Place, measured, solved_parameter
+from stablepop.models.search.placement import at_e0, locate, warn_of_solution
 from stablepop.models.sexes import by_sex
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
 from stablepop.network.transitions import E0_KEYS, e0_path, recorded, transition_axes
 
-_ROW = "row"  # the axis that counts through a file's own tables
+ROW = "row"  # the axis that counts through a file's own tables
 _ALWAYS_WRITTEN = ("level", "e0", "e0_female", "e0_male")
 
 
@@ -72,7 +72,7 @@ class MortalitySeries:
     def parameters(self) -> dict[str, Parameter]:
         """What the dataset records of each table beside its level and e0: what was given, and what was solved for."""
         own = keys.parameters_of(self.family) if self.family else {}
-        known = keys.mortality_keys() | own
+        known = keys.MORTALITY | own
         names = [*self.grid.axes, *(name for name in self.chosen if name in own)]
         found = {name: known[name] for name in names if name in known and name not in _ALWAYS_WRITTEN}
         if self.family and (second := solved_parameter(self.family, self.grid.axes)):
@@ -103,7 +103,7 @@ class MortalitySeries:
         e0 = e0_path(start, values, years[:, None])
         cause = "time.e0_gain leaves the family (set time.final_e0, or fewer years): "
         with self.spec.blaming(cause if "e0_gain" in values else "time.final_e0 leaves the family: "):
-            moved = place.at_e0(e0)
+            moved = at_e0(place, e0)
         return replace(moved, index=np.where((e0 == start)[..., None], place.index, moved.index))
 
     def tables(self, rows: range, years: Array) -> tuple[LifeTable, dict[str, Array]]:
@@ -119,11 +119,12 @@ class MortalitySeries:
             if self.changes and (name := self.source.index.name) in values.keys() - {"level"}:
                 found[name] = place.index[..., -1]
         else:
-            index = np.broadcast_to(values[_ROW].astype(int), shape)
+            index = np.broadcast_to(values[ROW].astype(int), shape)
             stated = [np.nan if record.level is None else record.level for record in self.source.records]
             tables, found = self.source.tables[index], {"level": floats(stated)[index]}
-        tables = related(tables, self.family, values)
-        if self.changes or relation(self.family, values):  # the axes then name only the start, or the standard
+        logit = keys.logit_of(self.family, values)
+        tables = related(tables, logit)
+        if self.changes or logit:  # the axes then name only the start, or the standard
             for name in values.keys() & keys.MEASURES.keys() - set(_ALWAYS_WRITTEN):
                 found[name] = np.round(measured(tables, name, values["sex_ratio_at_birth"]), 12)
             if "sex_gap" in values:
@@ -143,7 +144,7 @@ class MortalitySeries:
             stems: list[str] = [self.name] * row.size
             families: list[str | None] = [self.source.name] * row.size
         else:
-            records = [self.source.records[int(i)] for i in values.pop(_ROW)]
+            records = [self.source.records[int(i)] for i in values.pop(ROW)]
             stems, families = [record.label for record in records], [record.family for record in records]
         named = [name for name in values if name != "sex_ratio_at_birth" or self.grid.axes[name].size > 1]
         parts = [[f"{name} {value:.12g}" for value in values[name].tolist()] for name in named]
@@ -168,29 +169,27 @@ def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
     ]
 
 
-def _own_series(spec: Spec, mortality: ChosenMortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
+def _own_series(spec: Spec, mortality: Mortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
     if moving := recorded(spec, E0_KEYS):
         raise spec.error(f"time.{moving[0]} needs a family to move in. Give mortality.e0 or mortality.level.")
     with spec.blaming(section="mortality"):
-        _ = mortality.place
+        given.check(None)
     (chosen,) = _choices(spec, given)
     with spec.blaming("mortality.file: ", section="mortality"):
-        sets = own_tables(mortality.records)
+        sets = mortality.table_sets(mortality.records)
         sets = [replace(each, tables=finished(by_sex(each.tables, each.records[0].name), chosen)) for each in sets]
     return [
-        MortalitySeries(spec, each, Grid({_ROW: Axis(len(each.records), step=1), **given.axes, **common}), chosen)
+        MortalitySeries(spec, each, Grid({ROW: Axis(len(each.records), step=1), **given.axes, **common}), chosen)
         for each in sets
     ]
 
 
-def _family_series(
-    spec: Spec, mortality: ChosenMortality, family: Family, given: Given, common: dict[str, Axis]
-) -> list[MortalitySeries]:
+def _family_series(spec: Spec, family: Family, own: Given, common: dict[str, Axis]) -> list[MortalitySeries]:
     """A family with no place stands for its published tables."""
-    own = Given({name: given.values[name] for name in mortality.values_for(family)})
-    own.check(keys.parameters_of(family), f"the {family.name} family")
+    own.check(family)
+    solved_parameter(family, own.values)
     axes = own.axes
-    if not mortality.places(family):
+    if not keys.places(family, axes):
         published = {name: Axis.of(*values) for name, values in family.tabulated.items() if name not in axes}
         if not published and family.index.default is None:
             raise StablepopError(f"e0 is missing: the {family.name} family has no published levels to stand for it.")
@@ -201,26 +200,23 @@ def _family_series(
 
 
 def mortality_series(spec: Spec) -> list[MortalitySeries]:
-    given = given_keys(spec, "mortality", keys.mortality_keys)
+    given = given_keys(spec, "mortality", Family)
     common = spec.axes("sex_ratio_at_birth") | transition_axes(spec, E0_KEYS)
     if spec.document.graduation is not None:
         with spec.blaming():
             one_of("the graduation", **{"graduation": True, "mortality.graduation": given.values.get("graduation")})
         given = Given({**given.values, "graduation": [spec.document.graduation]})
+    has_file = bool(spec.document.mortality.file)
+    with spec.blaming("mortality.file: " if has_file else "mortality.family: ", section="mortality"):
+        call = spec.call("mortality", family=spec.names("mortality.family"), **given.firsts)
+        if has_file and not any(key == "level" or key in keys.MEASURES for key in given.values):
+            return _own_series(spec, call.mortality(several=True), given, common)
+        families = [each.declaration for each in call.families(in_spec=True)]
+    series = []
     with spec.blaming(section="mortality"):
-        given.check({name: each for name, each in keys.mortality_keys().items() if name in keys.FOR_ANY_FAMILY})
-    with spec.blaming(
-        "mortality.file: " if spec.document.mortality.file else "mortality.family: ", section="mortality"
-    ):
-        inputs = spec.call_inputs("mortality", family=spec.names("mortality.family"), **given.firsts)
-        mortality = inputs.mortality(several=True)
-    given = Given(keys.by_name(given.values, mortality.declared))
-    if mortality.records and not mortality.placing:
-        return _own_series(spec, mortality, given, common)
-    with spec.blaming("mortality.file: ", section="mortality"):
-        _ = mortality.candidates
-    with spec.blaming(section="mortality"):
-        series = [each for one in mortality.families for each in _family_series(spec, mortality, one, given, common)]
+        for family in families:
+            own = Given(keys.by_name(keys.applying(family, given.values, families), [family]))
+            series += _family_series(spec, family, own, common)
     for each in series:
         each.warn_of_extremes()
     return series

@@ -196,6 +196,10 @@ def compile_plan(spec: Spec) -> Plan:
     with spec.blaming("indices: "):
         indices = [each for each in dict.fromkeys(map(characteristic, document.indices)) if each.shares]
     mortality, fertility = mortality_series(spec), fertility_series(spec)
+    of_tables = {name for series in mortality for name in series.grid.axes}
+    if shared := of_tables & {name for series in fertility for name in series.parameters}:
+        name = min(shared)
+        raise spec.error(f"mortality.{name} and fertility.{name} would be one column. Rename your model's parameter.")
     runs = sampled(spec, mortality, fertility) if document.sample else [(each, None) for each in mortality]
     segments = list(_segments(spec, runs))
     single_ages = None

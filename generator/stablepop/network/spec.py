@@ -13,15 +13,23 @@ from typing import Any
 
 import msgspec
 
-from stablepop.core.life_table import SEX_RATIOS
 from stablepop.errors import StablepopError, spelt, suggest, warn
-from stablepop.inputs.source import Frame
-from stablepop.models import catalogue
-from stablepop.models.call_inputs import CallInputs
+from stablepop.inputs.source import Frame, Kept
+from stablepop.models import catalogue, keys
+from stablepop.models.call import Call
+from stablepop.models.declarations import Family, Model
+from stablepop.models.mortality import Mortality
 from stablepop.network.axes import Axis
 from stablepop.network.bundled import bundled_specs
 from stablepop.network.frame_text import frame_text
-from stablepop.network.spec_files import input_file, is_in_dataset, is_plain, lacks_life_tables, stored_path
+from stablepop.network.spec_files import (
+    input_file,
+    is_in_dataset,
+    is_plain,
+    lacks_life_tables,
+    registered_models,
+    stored_path,
+)
 from stablepop.network.spec_format import Document, Range, tables
 
 SpecLike = str | Path | Mapping[str, Any]
@@ -35,18 +43,6 @@ _TYPE_WORDS = {
     "bool": "true or false",
     "array": "a list",
     "object": "a table",
-}
-_ONSETS = ("e0_onset", "grr_onset")
-# The lowest and highest value of numeric keys. Others lie above zero, unless a model system sets their limits.
-_LIMITS = {
-    "sex_ratio_at_birth": SEX_RATIOS,
-    "r": (-0.3, 0.3),
-    "growth_rate": (-0.3, 0.3),
-    "birth_rate": (0, 0.5),
-    "e0_gain": (-5, 5),
-    "grr_decline": (-0.5, 0.5),
-    "scale": (-100, 100),
-    **dict.fromkeys(_ONSETS, (0, 500)),
 }
 
 
@@ -66,8 +62,10 @@ class Spec:
     text: str
     name: str
     document: Document
-    frames: Mapping[str, Frame]
-    """The data frames that stand for files in a mapping."""
+    frames: Mapping[str, Frame | Kept]
+    """What stands for files in a mapping: data frames, and the files of its objects as they were read."""
+    own_models: Mapping[str, Model]
+    """By section, the model of a mapping's object that is not in the catalogue."""
     file_from_family: bool = False
     """Whether `mortality.file` was written as `family`."""
 
@@ -84,7 +82,9 @@ class Spec:
         except SpecError:
             raise
         except StablepopError as error:
-            if section and not prefix and not str(error).startswith(f"{section}."):
+            if section and str(error).startswith(f"{section}."):
+                prefix = ""
+            elif section and not prefix:
                 prefix = f"{section}: "
             raise self.error(f"{prefix}{error}") from error
 
@@ -103,29 +103,33 @@ class Spec:
             self._check_list(key, names)
         return names
 
-    def call_inputs(self, section: str, **models: Any) -> CallInputs:
+    def call(self, section: str, **models: Any) -> Call:
         """A section's files, with its selection and its meanings of columns."""
+        if isinstance(family := self.own_models.get(section), Family):
+            own = Mortality(family, names=[family.name], is_whole=True)
+            del models["family"]
+            return Call({section: own}, None, None, **models)
         select = {key: str(value) for key, value in self.value(f"{section}.select").items()}
-        return CallInputs(
+        return Call(
             {section: list(self._sources(section).values())}, select, self.value(f"{section}.columns"), **models
         )
 
-    def one_of(self, section: str, keys: tuple[str, ...]) -> str | None:
-        given = [key for key in keys if self.value(f"{section}.{key}") is not None]
+    def one_of(self, section: str, names: tuple[str, ...]) -> str | None:
+        given = [key for key in names if self.value(f"{section}.{key}") is not None]
         if len(given) > 1:
             both = " and ".join(f"{section}.{key}" for key in given)
             raise self.error(f"{both} fix the same thing. Keep one of them.")
         return given[0] if given else None
 
-    def axes(self, *keys: str) -> dict[str, Axis]:
+    def axes(self, *names: str) -> dict[str, Axis]:
         """The axes that the spec gives among these keys, by the last part of their name."""
-        axes = {key: self.axis(key) for key in keys if self.value(key) is not None}
+        axes = {key: self.axis(key) for key in names if self.value(key) is not None}
         for key, axis in axes.items():
             for number in axis.extremes().listed:
                 self.check_number(key, number)
         return {key.rpartition(".")[2]: axis for key, axis in axes.items()}
 
-    def _sources(self, section: str) -> dict[str, Path | Frame]:
+    def _sources(self, section: str) -> dict[str, Path | Frame | Kept]:
         """A section's files and frames, by the paths that their copies have in a dataset."""
         for key in ("select", "columns"):
             if self.value(f"{section}.{key}") and not self.value(f"{section}.file"):
@@ -155,7 +159,13 @@ class Spec:
     def inputs(self) -> dict[str, Path | bytes]:
         """What a dataset must keep to be rebuilt: each file, or the text of a data frame, by the path of its copy."""
         sources = self._sources("mortality") | self._sources("fertility")
-        return {stored: each if isinstance(each, Path) else frame_text(each) for stored, each in sources.items()}
+        contents: dict[str, Path | bytes] = {}
+        for stored, source in sources.items():
+            if isinstance(source, Kept):
+                contents[stored] = source.content()
+            else:
+                contents[stored] = source if isinstance(source, Path) else frame_text(source)
+        return contents
 
     def _check_list(self, key: str, values: list[Any]) -> None:
         if not values:
@@ -169,12 +179,13 @@ class Spec:
             raise self.error(f"{key} = {value} is not a finite number.")
 
     def check_number(self, key: str, value: float) -> None:
-        low, high = _LIMITS.get(name := key.rpartition(".")[2], (0, math.inf))
         self._check_finite(key, value)
-        if low == 0 and value <= 0 and name not in _ONSETS:
+        name = key.rpartition(".")[2]
+        if name not in keys.RANGES and value <= 0:
             raise self.error(f"{key} = {value:g} must be above zero.")
+        low, high = keys.RANGES.get(name, (0, math.inf))
         if not low <= value <= high:
-            unit = " Rates are per person per year, not per cent or per thousand." if high < 1 else ""
+            unit = " Rates are per person per year, not per cent or per thousand." if high <= 1 else ""
             raise self.error(f"{key} = {value:g} is outside {low:g} to {high:g}.{unit}")
 
     def axis(self, key: str) -> Axis:
@@ -270,15 +281,26 @@ def _family_names_files(document: Document) -> bool:
     return bool(names) and all(is_file) and document.mortality.file is None
 
 
+def _check_registered(path: Path, text: str) -> None:
+    for kind, name in registered_models(path):
+        known: Mapping[str, Model] = catalogue.families() if kind == "family" else catalogue.patterns()
+        if name not in known and name in text:  # an edited spec may do without it
+            raise NotAtHand(
+                f'{path}: the {kind} "{name}" comes from its author\'s own code, which the dataset does not hold. '
+                f'To recompute it in Python, first give that model to stablepop.register(model, name="{name}").'
+            )
+
+
 def read_spec(spec: SpecLike) -> Spec:
     """Read a TOML file, a bundled spec's name, a dataset's folder, or a mapping shaped like the TOML."""
     if isinstance(spec, Mapping):
         from stablepop.network.spec_mapping import as_toml  # it imports Polars, which a build from a file does without
 
-        origin, path, (text, frames) = "spec", Path("network"), as_toml(spec)
+        origin, path, (text, frames, own) = "spec", Path("network"), as_toml(spec)
     elif isinstance(spec, str | os.PathLike):
         path = _locate(spec)
-        origin, text, frames = str(path), _read_text(path), {}
+        origin, text, frames, own = str(path), _read_text(path), {}, {}
+        _check_registered(path, text)
     else:
         raise StablepopError(f"a spec is a path, a bundled spec's name or a mapping, not {type(spec).__name__}.")
     try:
@@ -296,5 +318,5 @@ def read_spec(spec: SpecLike) -> Spec:
         text = f'name = "{name}"\n{text}'
     if _family_names_files(document):
         mortality = msgspec.structs.replace(document.mortality, family=None, file=document.mortality.family)
-        return Spec(origin, path, text, name, msgspec.structs.replace(document, mortality=mortality), frames, True)
-    return Spec(origin, path, text, name, document, frames)
+        return Spec(origin, path, text, name, msgspec.structs.replace(document, mortality=mortality), frames, own, True)
+    return Spec(origin, path, text, name, document, frames, own)

@@ -72,9 +72,10 @@ def _record(folder: Path) -> dict[str, Any] | None:
             return None
         entries = {str(each["path"]): each.get("entry_sha256") for each in own["inputs"]}
         hashes = {str(each["path"]): each.get("sha256") for each in own["inputs"]}
-        return {"spec": own["spec"]["sha256"], "entries": entries, "hashes": hashes}
+        models = [(str(each["kind"]), str(each["name"])) for each in own.get("registered", ())]
+        return {"spec": own["spec"]["sha256"], "entries": entries, "hashes": hashes, "models": models}
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        return {"spec": None, "entries": {}, "hashes": {}}
+        return {"spec": None, "entries": {}, "hashes": {}, "models": []}
 
 
 def check_spec_file(spec: Path) -> None:
@@ -85,6 +86,12 @@ def check_spec_file(spec: Path) -> None:
 
 def is_in_dataset(spec: Path) -> bool:
     return _record(spec.parent) is not None
+
+
+def registered_models(spec: Path) -> list[tuple[str, str]]:
+    """The kind and name of each of its author's own models that a dataset was built with."""
+    record = _record(spec.parent) if spec.name == SPEC else None
+    return record["models"] if record else []
 
 
 def lacks_life_tables(spec: Path) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec import Struct, defstruct, field
 
 from stablepop.models import keys
-from stablepop.models.declarations import Parameter
+from stablepop.models.declarations import Family, ModelPattern, Parameter
 
 
 class _Table(Struct, frozen=True, forbid_unknown_fields=True):
@@ -119,8 +119,8 @@ def _extended(table: type[Struct], parameters: Mapping[str, Parameter]) -> type[
 
 def tables() -> dict[str, Any]:
     """The format of each table of a spec, by its name. That of the whole spec has none."""
-    mortality = _extended(MortalityTable, keys.with_aliases(keys.mortality_keys))
-    fertility = _extended(FertilityTable, keys.with_aliases(keys.fertility_keys))
+    mortality = _extended(MortalityTable, keys.with_aliases(keys.keys_of(Family)))
+    fertility = _extended(FertilityTable, keys.with_aliases(keys.keys_of(ModelPattern)))
     sections: list[Any] = [("mortality", mortality), ("fertility", fertility | None, None)]
     return {
         "": defstruct("Document", sections, bases=(Document,), frozen=True),

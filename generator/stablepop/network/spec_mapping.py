@@ -7,23 +7,41 @@ from typing import Any
 import msgspec
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.source import Frame, listed, source_path, unwrapped
+from stablepop.inputs.source import Frame, Kept, listed, source_path, unwrapped
+from stablepop.models import catalogue
+from stablepop.models.declarations import Model
 from stablepop.models.fertility import Fertility
 from stablepop.models.mortality import Mortality
+from stablepop.network.registration import as_users
 
 
-def _keys_of(model: Mortality | Fertility) -> dict[str, Any]:
+def _own_model(value: Mortality | Fertility) -> Model | None:
+    """The value's model, if it is the user's and no name in the catalogue leads to it."""
+    model = value.system
+    if model is None or not model.is_users or model in catalogue.registered.values():
+        return None
+    is_taken = catalogue.lookup(model.name, catalogue.of_kind(type(model), catalogue.BUILT_IN))
+    return as_users(model, f"own-{model.name}" if is_taken else model.name, value.settings)
+
+
+def _keys_of(value: Mortality | Fertility, own: Model | None) -> dict[str, Any]:
     """The table of a spec that gives the same life table or fertility."""
-    chosen = model._chosen
-    files = [unwrapped(source) for source in chosen.sources]
+    files = [unwrapped(source) for source in value.reading.sources]
+    if isinstance(value, Mortality):
+        kind, names, given = "family", list(value.names), value.given
+    else:
+        kind, given = "pattern", {**value.settings, **dict([value.stated] if value.stated else [])}
+        names = [value.system.name] if value.system and value.is_named else []
+    if own:  # its parameters are no keys of a spec, and have become its defaults
+        names = [own.name]
+        given = {key: each for key, each in given.items() if key not in (each.name for each in own.parameters)}
     table = {
-        "family" if isinstance(model, Mortality) else "pattern": list(chosen.names),
+        kind: names,
         "file": [file for file, _ in files],
-        "select": dict(chosen.select or {}),
+        "select": dict(value.reading.select),
         "columns": {heading: meaning for _, columns in files for heading, meaning in columns.items()},
     }
-    stated = model._chosen.stated if isinstance(model, Fertility) else None
-    return {key: value for key, value in table.items() if value} | dict(chosen.given) | dict([stated] if stated else [])
+    return {key: each for key, each in table.items() if each} | given
 
 
 def _plain(value: Any) -> Any:
@@ -38,24 +56,30 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"{value!r} has no TOML form")
 
 
-def as_toml(spec: Mapping[str, Any]) -> tuple[str, dict[str, Frame]]:
-    """The text, and the data frames by the file names that stand for them in it."""
-    document, frames = dict(spec), dict[str, Frame]()
+def as_toml(spec: Mapping[str, Any]) -> tuple[str, dict[str, Frame | Kept], dict[str, Model]]:
+    """The text, and what it can only name: a `Spec`'s `frames` and `own_models`."""
+    document, frames, models = dict(spec), dict[str, Frame | Kept](), dict[str, Model]()
     if isinstance(model := document.get("mortality"), Mortality):
         document.setdefault("sex_ratio_at_birth", model.sex_ratio_at_birth)
     try:
         for section in ("mortality", "fertility"):
             if isinstance(table := document.get(section), Mortality | Fertility):
-                table = document[section] = _keys_of(table)
+                if isinstance(table, Mortality) != (section == "mortality"):
+                    raise StablepopError(f"{section} cannot be a {type(table).__name__}.")
+                if own := _own_model(table):
+                    models[section] = own
+                table = document[section] = _keys_of(table, own)
             files = table.get("file") if isinstance(table, Mapping) else None
             if table and files is not None and not isinstance(files, str):
                 names = []
                 for number, source in enumerate(listed(files), start=1):
                     if (path := source_path(source)) is None:
                         frames[name := f"{section}-{number}/table.csv"] = source  # type: ignore[assignment]
+                    elif isinstance(source, Kept):
+                        frames[str(path)] = source
                     names.append(name if path is None else str(path))
                 document[section] = {**table, "file": names}
-        return msgspec.toml.encode(document, enc_hook=_plain).decode(), frames
+        return msgspec.toml.encode(document, enc_hook=_plain).decode(), frames, models
     except UnicodeEncodeError as error:
         raise StablepopError("spec: a path or a text in it is not UTF-8, so no spec can hold it. Rename it.") from error
     except (TypeError, StablepopError) as error:

@@ -17,8 +17,8 @@ from stablepop.core.added_gains import PERIODS, WIDTH
 from stablepop.core.arrays import Array, floats
 from stablepop.display import Result
 from stablepop.errors import StablepopError, warn_unused
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
 _STARTS = WIDTH * np.arange(PERIODS)
@@ -76,21 +76,21 @@ def stolnitz_table(
     """
     if number not in _TABLES:
         raise StablepopError(f"Stolnitz's table {number:g} is not computed. Choose from 2 to 9.")
-    number, inputs = int(number), CallInputs({"census": census}, select, columns)
+    number, call = int(number), Call({"census": census}, select, columns)
     subject, young, old = _TABLES[number]
     rises, note = _rises(number), ""
     if subject in ("births", "numbers by age"):
-        warn_unused(f"on table {number}, which holds for any population", census=bool(inputs["census"]))
+        warn_unused(f"on table {number}, which holds for any population", census=bool(call["census"]))
         values, heads = (added_gains.births_worksheet(young), _WORKSHEET) if number == 2 else (rises, _GROUPS)
         cells = _cells(None, values, heads, _printed(number, None))
     else:
-        totals, note = _totals(number, inputs)
+        totals, note = _totals(number, call)
         cells = pl.concat(
             _cells(
                 name,
                 total[:, None] if subject == "the total" else added_gains.share_changes(rises, total),
                 ["total"] if subject == "the total" else _GROUPS,
-                None if inputs["census"] else _printed(number, name),
+                None if call["census"] else _printed(number, name),
             )
             for name, total in totals.items()
         )
@@ -104,10 +104,10 @@ def _rises(number: int) -> Array:
     return floats(np.round(added_gains.young_rises(young) + added_gains.old_rises(old), 1))
 
 
-def _totals(number: int, inputs: CallInputs) -> tuple[dict[str, Array], str]:
+def _totals(number: int, call: Call) -> tuple[dict[str, Array], str]:
     """The rise of the total at each date, for each age distribution, and where that came from."""
-    if inputs["census"]:
-        counts = inputs.census()
+    if call["census"]:
+        counts = call.census()
         people = counts.regroup(_STARTS).total
         return {counts.name: _rises(number) @ people / people.sum()}, "The census's shares serve at every date."
     if source := _TOTALS_OF.get(number):

@@ -61,6 +61,7 @@ def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -
             },
             "spec": {"path": SPEC, "sha256": sha256_of(spec.text.encode())},
             "inputs": [_input(spec, *each) for each in inputs.items()],
+            **({"registered": own} if (own := citations.users_models(plan)) else {}),
         },
     }
 

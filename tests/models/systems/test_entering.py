@@ -27,6 +27,7 @@ def read(table, kind, sex="both"):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.filterwarnings("ignore:the gompertz-makeham.*no population has had")  # it has no child mortality
 def test_a_family_is_entered_by_each_measure_of_either_sex_or_both(family):
     for (kind, value), sex in itertools.product(VALUES.items(), ("both", "female", "male")):
         table = life_table(family=family, **{f"{kind}_{sex}".removesuffix("_both"): value})

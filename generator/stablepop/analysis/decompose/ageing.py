@@ -17,8 +17,8 @@ from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
 # A cohort's growth is worth a warning beyond this share of itself, and this share of the whole population.
@@ -87,14 +87,14 @@ def decompose_ageing(
     span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
     if start is not None and end is not None and start >= end:
         raise StablepopError(f"{setting('start', start)} must come before {setting('end', end)}.")
-    inputs = CallInputs({"population": population, "migration": migration}, select, columns)
-    series = read_cohort_series(inputs, sex=sex, first=since, last=end, step=step)
+    call = Call({"population": population, "migration": migration}, select, columns)
+    series = read_cohort_series(call, sex=sex, first=since, last=end, step=step)
     last = series.years.size - 1
     first = last - 1 if start is None else series.date_index(start)
     if first == last:
         raise StablepopError(f"{series.name}: {setting('start', start)} is the last year. Choose an earlier one.")
     group = slice(*(group_index(series.ages, age, setting("age_range", age_range)) for age in span))
-    migrants = read_migrants(inputs, series) if inputs["migration"] else None
+    migrants = read_migrants(call, series) if call["migration"] else None
     parts = _parts_by_age(series, first, cut_ages, migrants)
     _warn_of_growing_cohorts(series, first, migrants)
 

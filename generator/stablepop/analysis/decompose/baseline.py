@@ -11,9 +11,9 @@ from stablepop.core.maternity import Pattern
 from stablepop.core.projection import Rates, fertility_rates, fixed_point, projection_ages, step_rates
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords, setting
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_fertility import Amount, ChosenFertility
-from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.call import Call
+from stablepop.models.fertility import Amount, Fertility
+from stablepop.models.mortality import Mortality
 from stablepop.models.sexes import sex_index
 
 _STABLE_SIZE = 1_000_000
@@ -32,17 +32,15 @@ class Baseline:
     """That of the census or the selection, which picks among a place's life tables."""
 
 
-def read_baseline(
-    inputs: CallInputs, mortality: ChosenMortality, fertility: ChosenFertility, sex: str | None
-) -> Baseline:
+def read_baseline(call: Call, mortality: Mortality, fertility: Fertility, sex: str | None) -> Baseline:
     """Steps are single years, unless the census has wider groups."""
-    census, ratio = inputs.census("population") if inputs["population"] else None, inputs.sex_ratio_at_birth
+    census, ratio = call.census("population") if call["population"] else None, call.sex_ratio_at_birth
     if census and sex == "female":
         census = replace(census, sexes=("female",), values=census.values[sex_index(census.sexes, sex, census.name)])
-    year = inputs.year(census)
-    table = table_for(census, "female" if sex == "female" else inputs.sex, mortality.table(year), mortality.name)
+    year = call.year(census)
+    table = table_for(census, "female" if sex == "female" else call.sex, mortality.life_table(year), mortality.name)
     ages = projection_ages(1 if census is None or (np.diff(census.ages) == 1).all() else 5)
-    pattern, amount = fertility.pattern(year=year), fertility.amount(year)
+    pattern, amount = fertility.age_pattern(year=year), fertility.amount(year)
     if amount is None:
         ways = keywords("grr", "tfr", joined_by="or")
         raise StablepopError(f"give the amount of fertility: {ways}, or a file of rates.")

@@ -16,9 +16,10 @@ from stablepop.core.entropy import entropy, gompertz_entropy, gompertz_fit
 from stablepop.core.projection import person_years
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, warn, warn_unused
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.models.call import Call
 from stablepop.models.fertility import FertilityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
 from stablepop.models.sexes import check_sex
 from stablepop.models.signatures import public
@@ -95,19 +96,19 @@ def decompose_growth(
         0.0004
     """
     files = {"population": population, "mortality": mortality, "fertility": fertility, "indicators": indicators}
-    inputs = CallInputs(files, select, columns, sex_ratio_at_birth)
+    call = Call(files, select, columns, sex_ratio_at_birth)
     stylised = (tfr, e0, improvement, gompertz_slope, mean_age_of_childbearing)
     if any(value is not None for value in stylised):
-        if any(inputs[name] or name in inputs.objects for name in files) or len(years):
+        if any(call.has(name) for name in files) or len(years):
             raise StablepopError(
                 f"{keywords('tfr', 'e0', 'improvement', 'gompertz_slope', 'mean_age_of_childbearing')} describe a "
                 "stylised case, which takes no tables and no years. "
                 f"A file of the TFR or e0 goes under {keywords('indicators')}."
             )
-        unusual = {"span": span != 10, "sex_ratio_at_birth": sex_ratio_at_birth != USUAL_SEX_RATIO}
-        warn_unused("in the stylised case", sex=sex or inputs.sex, **unusual)
+        unusual = {"span": span != 10, "sex_ratio_at_birth": call.sets_sex_ratio}
+        warn_unused("in the stylised case", sex=sex or call.sex, **unusual)
         return GrowthDecomposition(_frame([_stylised(*stylised)]), "the TFR")
-    if not inputs["population"]:
+    if not call["population"]:
         raise StablepopError(
             f"give a population over time or, for a stylised case, {keywords('tfr', 'e0', 'improvement')}."
         )
@@ -115,7 +116,7 @@ def decompose_growth(
     check_range(1, 200, span=span)
     for year in years:
         check_range(*YEARS, year=year)
-    history = read_history(inputs, sex)
+    history = read_history(call, sex)
     rows = [_two_terms(history, year, span) for year in years] or _every_year(history, span)
     if history.tables is not None:
         _add_life_table_terms(rows, history.people, history.ages, history.tables, span)

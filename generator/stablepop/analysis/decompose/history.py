@@ -23,8 +23,8 @@ from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
 from stablepop.inputs.companions import has_ages, one_place
 from stablepop.inputs.source import source_name
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_fertility import ChosenFertility, own_pattern, own_tfr
+from stablepop.models.call import Call
+from stablepop.models.fertility import Fertility, own_pattern, own_tfr
 from stablepop.models.sexes import sex_index
 
 _BY_FERTILITY = "the women and their fertility"
@@ -60,21 +60,21 @@ class History:
     tables: TableSeries | None
 
 
-def read_history(inputs: CallInputs, sex: str | None) -> History:
+def read_history(call: Call, sex: str | None) -> History:
     """Where two inputs give the same thing, a table by year goes before what has to be worked out."""
-    totals, population = read_totals(inputs, "indicators"), inputs["population"]
-    indicators, mortality, fertility = dict(totals), inputs.mortality(over_time=True), inputs.fertility(over_time=True)
+    totals, population = read_totals(call, "indicators"), call["population"]
+    indicators, mortality, fertility = dict(totals), call.mortality(over_time=True), call.fertility(over_time=True)
     series, people, ages = None, None, floats([0, 5])
     if has_ages(population[0]):
-        series = read_series(inputs)
+        series = read_series(call)
         series.check_unit()
         sex, ages = sex or (series.sexes[0] if len(series.sexes) == 1 else "both"), series.ages
         counts = series.people[:, sex_index(series.sexes, sex, series.name)].sum(1)
         people = dated(series.name, "a count", series.years, counts)
         total: Timeline | None = replace(people, values=counts.sum(1))
     else:
-        totals |= read_totals(inputs, "population")
-        sex = sex or inputs.sex or "both"
+        totals |= read_totals(call, "population")
+        sex = sex or call.sex or "both"
         total = total_of(totals, "population", sex)
     if total is None:
         raise StablepopError(
@@ -82,7 +82,7 @@ def read_history(inputs: CallInputs, sex: str | None) -> History:
         )
 
     tables = table_series(mortality, sex) if mortality.is_given else None
-    e0 = total_of(totals, "e0", sex, birth_shares(SEXES, inputs.sex_ratio_at_birth).tolist())
+    e0 = total_of(totals, "e0", sex, birth_shares(SEXES, call.sex_ratio_at_birth).tolist())
     if e0 is None and tables is not None:
         e0 = tables.timeline(tables.tables.nLx.sum(-1) @ tables.weights)
     if e0 is None:
@@ -138,7 +138,7 @@ def _who(sex: str) -> str:
     return "both sexes" if sex == "both" else f"{sex}s"
 
 
-def _from_fertility(series: AgeSeries, fertility: ChosenFertility, tfr: Timeline | None) -> Births:
+def _from_fertility(series: AgeSeries, fertility: Fertility, tfr: Timeline | None) -> Births:
     """With an amount that is constant, the births follow the women alone."""
     records, constant = fertility.records, fertility.stated is not None
     name = one_place(records) if records else "the Fertility"
@@ -150,7 +150,7 @@ def _from_fertility(series: AgeSeries, fertility: ChosenFertility, tfr: Timeline
     if series.ages[-1] < 50:
         raise StablepopError(f"{series.name}: fertility rates need women in age groups up to 50+ at least.")
     widths = np.append(np.diff(series.ages), np.inf)
-    patterns = [own_pattern(record) for record in records] or [fertility.pattern()]
+    patterns = [own_pattern(record) for record in records] or [fertility.age_pattern()]
     amounts = [own_tfr(record) for record in records] if tfr is None and not constant else [1] * len(patterns)
     rates = [
         each.shares_by_age(1, series.ages) / widths * amount for each, amount in zip(patterns, amounts, strict=True)

@@ -14,8 +14,8 @@ from stablepop.core.cohorts import cohort_numbers, rebuilt_table
 from stablepop.core.onset import onset_steps
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, setting, warn
-from stablepop.inputs.source import Select, Sources
-from stablepop.models.call_inputs import CallInputs, Columns
+from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
 _OLD_AGE = 75  # Keyfitz's limit: beyond it, numbers are small and badly counted
@@ -78,8 +78,8 @@ def decompose_intercohort(
         1950
     """
     check_range(*YEARS, start=start, end=end)
-    inputs = CallInputs({"population": population}, select, columns)
-    series = read_cohort_series(inputs, sex=sex, first=start, last=end, step=step, extract=True)
+    call = Call({"population": population}, select, columns)
+    series = read_cohort_series(call, sex=sex, first=start, last=end, step=step, extract=True)
     used, width = _closed_groups(series.ages, age_range), series.step
     people, starts = series.people.sum(1)[:, used], series.ages[used].astype(np.int64)
     if not people.any():

@@ -16,14 +16,14 @@ from stablepop.core.cohorts import surviving_migrants
 from stablepop.errors import StablepopError, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.models.call_inputs import CallInputs
+from stablepop.models.call import Call
 from stablepop.models.sexes import sex_index
 
 
-def read_migrants(inputs: CallInputs, series: AgeSeries) -> Array:
+def read_migrants(call: Call, series: AgeSeries) -> Array:
     """The net migrants of the last step among the people of each date, with shape (date, age)."""
     tables = read_counts(
-        inputs["migration"], quantity="migration", only="place", select=inputs.selection("migration", with_sex=False)
+        call["migration"], quantity="migration", only="place", select=call.selection("migration", with_sex=False)
     )
     name, people, dates = one_place(tables), series.people.sum(1), series.years // 1
     sex = series.sexes[0] if len(series.sexes) == 1 else "both"

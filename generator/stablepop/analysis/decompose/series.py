@@ -13,7 +13,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, StablepopWarning, check_range, keywords, setting, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.models.call_inputs import CallInputs
+from stablepop.models.call import Call
 from stablepop.models.sexes import check_sex, sex_index
 
 DATE_SLACK = 0.05  # of a step: censuses ten years apart may fall in different months
@@ -57,18 +57,17 @@ def listing(years: Array | Sequence[float]) -> str:
     return ", ".join(texts if len(texts) <= 8 else [*texts[:3], "...", *texts[-3:]])
 
 
-def read_series(inputs: CallInputs, *, extract: bool = False) -> AgeSeries:
+def read_series(call: Call, *, extract: bool = False) -> AgeSeries:
     """The counts of one place at two dates or more, in the age groups that they share.
 
     An `extract` may stop short of old age, so a last group such as 25-29 means what it says.
     """
-    select = inputs.selection("population")
+    select = call.selection("population")
     with warnings.catch_warnings():
         if extract:
             warnings.filterwarnings("ignore", r".*was read as \d+\+", StablepopWarning)
         counts = [
-            _closed(each) if extract else each
-            for each in read_counts(inputs["population"], select=select, only="place")
+            _closed(each) if extract else each for each in read_counts(call["population"], select=select, only="place")
         ]
     name = one_place(counts)
     years = [each.year for each in counts if each.year is not None]
@@ -105,7 +104,7 @@ def _in_sexes(counts: Counts, sexes: tuple[str, ...]) -> Array:
 
 
 def read_cohort_series(
-    inputs: CallInputs,
+    call: Call,
     *,
     sex: str | None,
     first: float | None,
@@ -121,7 +120,7 @@ def read_cohort_series(
     check_range(1, 50, step=step)
     if step is not None and step % 1:
         raise StablepopError(f"{setting('step', step)} must be a whole number of years.")
-    series = read_series(inputs, extract=extract)
+    series = read_series(call, extract=extract)
     chosen = sex_index(series.sexes, sex, series.name)
     dates = np.arange(
         0 if first is None else series.date_index(first),

@@ -1,7 +1,7 @@
 """What a change in survival does to numbers and age shares over time (Stolnitz 1956)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -23,13 +23,13 @@ from stablepop.core.survival_gains import (
 )
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, setting, spelt, warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.sexes import check_sex, for_births, sex_index
 from stablepop.models.signatures import public
 
@@ -48,7 +48,7 @@ class SurvivalDecomposition(Result):
     """time and the number columns, for all ages."""
 
 
-@public(keys.mortality_keys, keys.fertility_keys)
+@public(keys.MORTALITY, keys.FERTILITY)
 def decompose_survival(
     population: Sources | None = None,
     *,
@@ -125,10 +125,8 @@ def decompose_survival(
     breaks = rising_ages("ages", ages)
     files = {"population": population, "mortality": mortality, "fertility": fertility, "new_mortality": new_mortality}
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    inputs = CallInputs(
-        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
-    )
-    has_new = bool(inputs["new_mortality"]) or "new_mortality" in inputs.objects
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    has_new = call.has("new_mortality")
     has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
     if has_gains == (has_new or any(x is not None for x in (new_level, new_e0, new_year))):
         raise StablepopError(
@@ -136,19 +134,19 @@ def decompose_survival(
             f"({keywords('young_gain', 'old_gain', 'uniform_gain', joined_by='or')}), or as a new life table "
             f"({keywords('new_level', 'new_e0', 'new_mortality', 'new_year', joined_by='or')})."
         )
-    before = inputs.mortality()
-    baseline = read_baseline(inputs, before, inputs.fertility(grr=grr, tfr=tfr), sex)
+    before = call.mortality()
+    baseline = read_baseline(call, before, call.fertility(grr=grr, tfr=tfr), sex)
     if has_gains:
         new, gain = _with_gains(baseline.table, young_gain or 0, old_gain or 0, uniform_gain or 0), 0.0
     else:
-        new = _new_table(baseline, inputs, before, {"level": new_level, "e0": new_e0}, new_year, has_new=has_new)
+        new = _new_table(baseline, call, before, {"level": new_level, "e0": new_e0}, new_year, has_new=has_new)
         gain = float(middle_gain(baseline.table, new))
 
     dates = _dates(years, every, baseline.rates.width)
     stages = staged_projections(
         baseline.people,
         baseline.rates,
-        step_rates(new, baseline.ages, inputs.sex_ratio_at_birth),
+        step_rates(new, baseline.ages, call.sex_ratio_at_birth),
         baseline.fertility,
         dates[-1],
         common=gain,
@@ -179,24 +177,27 @@ def _with_gains(table: LifeTable, young: float, old: float, uniform: float) -> L
 
 def _new_table(
     baseline: Baseline,
-    inputs: CallInputs,
-    before: ChosenMortality,
+    call: Call,
+    before: Mortality,
     place: Mapping[str, float | None],
     year: float | None,
     *,
     has_new: bool,
 ) -> LifeTable:
-    if year is not None and not (inputs["mortality"] or inputs["new_mortality"]):
+    if year is not None and not (call["mortality"] or call["new_mortality"]):
         files = keywords("mortality", "new_mortality", joined_by="or")
         raise StablepopError(f"{keywords('new_year')} picks a life table from a file. Give {files}.")
     try:
         with spelt({name: keywords(f"new_{name}") for name in place}):
             given = {name: each for name, each in place.items() if each is not None}
-            after = inputs.later_mortality(before, given, year)
-            if given.keys() == {"e0"} and year is None and not has_new and not after.moves_in_family:
-                shifted = shifted_to_e0(before.table(baseline.year), given["e0"], before.sex_ratio_at_birth)
+            after = call.new_mortality(before, given, year)
+            has_no_family = len(after.records) == 1 or after.logit  # Brass's logit leads out of a family
+            if given.keys() == {"e0"} and year is None and not has_new and has_no_family:
+                shifted = shifted_to_e0(before.life_table(baseline.year), given["e0"], before.sex_ratio_at_birth)
                 return for_births(shifted, baseline.table.sexes, before.name)
-            return for_births(after.table(), baseline.table.sexes, after.name)
+            if given:  # a new mortality has no earlier table whose gap between the sexes it should keep
+                after = replace(after, measures=given) if has_new else after.moved_to(**given)
+            return for_births(after.life_table(), baseline.table.sexes, after.name)
     except StablepopError as error:
         raise StablepopError(f"the life table after the change: {error}") from None
 

@@ -14,8 +14,8 @@ from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_mortality import ChosenMortality
+from stablepop.models.call import Call
+from stablepop.models.mortality import Mortality
 from stablepop.models.sexes import check_from_birth, of_sex
 
 Period = tuple[float, float]
@@ -78,11 +78,11 @@ def periods_of(name: str, times: Sequence[tuple[float | None, Period | None]]) -
     return floats(periods)
 
 
-def read_totals(inputs: CallInputs, files: str) -> dict[tuple[str, str], Timeline]:
+def read_totals(call: Call, files: str) -> dict[tuple[str, str], Timeline]:
     """The series with no ages in the files of one keyword, by measure and sex."""
-    if not inputs[files]:
+    if not call[files]:
         return {}
-    records = read_indicators(inputs[files], select=inputs.selection(files, by_age=False, with_sex=False))
+    records = read_indicators(call[files], select=call.selection(files, by_age=False, with_sex=False))
     name, found = one_place(records), {}
     for record in records:
         periods = np.stack([record.years] * 2, -1) if record.periods is None else record.periods
@@ -126,13 +126,13 @@ class TableSeries:
         return self.timeline(self.weights @ regroup(self.tables, ages).nLx)
 
 
-def table_series(mortality: ChosenMortality, sex: str) -> TableSeries:
-    if mortality.place is None:
+def table_series(mortality: Mortality, sex: str) -> TableSeries:
+    if mortality.system is None:
         name = one_place(mortality.records)
         periods = periods_of(name, [(record.year, record.period) for record in mortality.records])
         tables = mortality.series(mortality.records)
     else:
-        name, periods, tables = mortality.name, ALWAYS, mortality.table()[None]
+        name, periods, tables = mortality.name, ALWAYS, mortality.life_table()[None]
     check_from_birth(tables.ages, name)
     tables = of_sex(tables, sex, name)
     return TableSeries(name, periods, tables, birth_shares(tables.sexes, mortality.sex_ratio_at_birth))

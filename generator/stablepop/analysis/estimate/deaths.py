@@ -11,19 +11,19 @@ from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.roots import bracketed_root
 from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.counts import Counts, read_counts
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.signatures import public
 
 _BETWEEN = pl.Schema(dict.fromkeys(("age", "death_rate", "e0"), pl.Float64()))
 
 
-def _e0_where(assumptions: Assumptions, family: FamilyTables, name: str, values: Array, grr: Array) -> Array:
+def _e0_where(assumptions: Assumptions, family: Mortality, name: str, values: Array, grr: Array) -> Array:
     """The e0 of the stable populations with this GRR and these values of a characteristic; NaN if there is none."""
     index = characteristic(name)
 
@@ -31,7 +31,7 @@ def _e0_where(assumptions: Assumptions, family: FamilyTables, name: str, values:
         return index.of(assumptions.model(family, position, index.breaks).population("grr", grr)) - values
 
     position = bracketed_root(gap, *family.limits, tolerance=1e-6)
-    e0 = family.at(np.nan_to_num(position, nan=family.limits[0])).e0("both", assumptions.sex_ratio_at_birth)
+    e0 = family.tables_at(np.nan_to_num(position, nan=family.limits[0])).e0("both", assumptions.sex_ratio_at_birth)
     return np.where(np.isnan(position), np.nan, e0)
 
 
@@ -40,7 +40,7 @@ def _one_sex(counts: Counts) -> str:
 
 
 def between_censuses(
-    assumptions: Assumptions, family: FamilyTables, censuses: tuple[Counts, ...], grr: float
+    assumptions: Assumptions, family: Mortality, censuses: tuple[Counts, ...], grr: float
 ) -> pl.DataFrame:
     """Those aged 5 and over at the first census, less their survivors at the second, per person-year."""
     first, last = censuses[0], censuses[-1]
@@ -54,7 +54,7 @@ def between_censuses(
     return pl.DataFrame([(age, rate, float(e0))], _BETWEEN, orient="row").fill_nan(None)
 
 
-@public(keys.family_keys, keys.fertility_keys)
+@public(keys.WHOLE_FAMILY, keys.FERTILITY)
 def estimate_e0_change(
     deaths: Sources,
     *,
@@ -95,9 +95,9 @@ def estimate_e0_change(
     check_numbers(grr=grr)
     check_range(10, 100, age=age)
     files = {"deaths": deaths, "mortality": mortality, "fertility": fertility}
-    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
-    assumptions = assume(inputs, method)
-    series = read_counts(inputs["deaths"], quantity="deaths", only="place", select=inputs.selection("deaths"))
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    assumptions = assume(call, method)
+    series = read_counts(call["deaths"], quantity="deaths", only="place", select=call.selection("deaths"))
     series.sort(key=lambda each: each.year or 0)
     years = [each.year for each in series]
     if len(years) < 2 or None in years or len(set(years)) < len(years):
@@ -113,7 +113,7 @@ def estimate_e0_change(
         first = int(np.isnan(e0[0]).argmax())
         message = (
             f"{series[first].name}: {name} = {ratio[first]:.4f} is out of reach "
-            f"of the {assumptions.families[0].name} family at GRR {grr:g}."
+            f"of the {assumptions.families[0].family} family at GRR {grr:g}."
         )
         if first == 0:
             raise StablepopError(message)

@@ -13,11 +13,10 @@ from stablepop.analysis.estimate.stable.matches import Match, StableMatcher
 from stablepop.analysis.estimate.stable.method import StableFinding, StableMethod
 from stablepop.analysis.estimate.stable.ranges import MANY_GROUPS
 from stablepop.analysis.estimate.stable.rules import QuasiStable, ShareOfChildren
-from stablepop.errors import StablepopError, check_range, keywords, setting
-from stablepop.models import catalogue
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_mortality import ChosenMortality
-from stablepop.models.family_tables import FamilyTables
+from stablepop.errors import StablepopError, keywords, setting
+from stablepop.models import catalogue, keys
+from stablepop.models.call import Call
+from stablepop.models.mortality import Mortality
 
 # Misfits of a stable reading: one that needs no other family, and one that few age groups would not give by chance.
 _CLOSE, _EXACT = 0.001, 0.0001
@@ -50,21 +49,21 @@ def method_name(method: str | None, child_mortality: float | None, assumptions: 
 
 
 def stable_method(
-    name: str, inputs: CallInputs, uncertainty: Uncertainty, e0_gain: float | None = None, year: float | None = None
+    name: str, call: Call, uncertainty: Uncertainty, e0_gain: float | None = None, year: float | None = None
 ) -> StableMethod:
     """The method of this name, or else the one that stands beside "histories"."""
-    check_range(-2, 2, e0_gain=e0_gain)
-    fertility = inputs.fertility()
+    keys.check_numbers(e0_gain=e0_gain)
+    fertility = call.fertility()
     # The manual's extreme patterns, Jamaica's and Spain's, are two years either side of its mean one.
-    mean_age = 0.5 if fertility.records or fertility.values else 1.25
+    mean_age = 0.5 if fertility.records or fertility.settings else 1.25
     if name != ShareOfChildren.name:
-        assumptions = assume(inputs, QuasiStable.name, pattern="high-fertility", year=year)
+        assumptions = assume(call, QuasiStable.name, pattern="high-fertility", year=year)
         return StableMethod(QuasiStable(assumptions, uncertainty, mean_age, e0_gain))
     if e0_gain:
         raise StablepopError(
             f"{setting('method', name)} takes the population as stable, so it has no {keywords('e0_gain')}."
         )
-    return StableMethod(ShareOfChildren(assume(inputs, name, year=year), uncertainty, mean_age))
+    return StableMethod(ShareOfChildren(assume(call, name, year=year), uncertainty, mean_age))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +90,11 @@ class Estimator:
         """The stable method with this family before its own."""
         if family not in self._by_family:
             assumptions = self.stable.assumptions
-            mortality = ChosenMortality([family], {}, assumptions.sex_ratio_at_birth)
-            others = [each for each in assumptions.families if each.name != family]
-            families = [FamilyTables(mortality, mortality.families[0]), *others]
+            mortality = Mortality(
+                catalogue.families()[family], sex_ratio_at_birth=assumptions.sex_ratio_at_birth, is_whole=True
+            )
+            others = [each for each in assumptions.families if each.family != family]
+            families = [mortality, *others]
             rule = replace(self.stable.rule, assumptions=replace(assumptions, families=families))
             self._by_family[family] = StableMethod(rule)
         return self._by_family[family]
@@ -118,7 +119,7 @@ class Estimator:
         if self.name != histories.NAME:
             return readings
         first = [
-            *(each.family for each in self.stable.assumptions.families),
+            *(each.declaration for each in self.stable.assumptions.families),
             catalogue.families()[self.constants.family],
         ]
         matcher = StableMatcher(first, uncertainty, ratio)

@@ -10,13 +10,13 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, characteristic
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Select
+from stablepop.inputs.source import Columns, Select
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.family_tables import FamilyTables
 from stablepop.models.fertility import FertilityLike
-from stablepop.models.mortality import MortalityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
+from stablepop.models.mortality import Mortality, MortalityLike
 from stablepop.models.signatures import public
 
 _REPORTED = ("e0", "grr", "tfr", "nrr", "r", "birth_rate", "death_rate")
@@ -30,7 +30,7 @@ class OutOfReach(StablepopError):
 class _Network:
     """A family on a grid of position and r. A point is given in grid steps, as (..., 2)."""
 
-    def __init__(self, assumptions: Assumptions, family: FamilyTables, pair: Sequence[Characteristic]) -> None:
+    def __init__(self, assumptions: Assumptions, family: Mortality, pair: Sequence[Characteristic]) -> None:
         self.assumptions, self.family, self.pair = assumptions, family, pair
         self.positions, self.rates = np.linspace(*family.limits, _POSITIONS), np.linspace(*GROWTH_RATES, _RATES)
         self.grid = self._values(self._population(self.positions[:, None], self.rates))
@@ -79,7 +79,7 @@ class _Network:
         return floats(point[~repeats])
 
     def why_not(self, target: Array) -> str:
-        where = f"the {self.family.name} family"
+        where = f"the {self.family.family} family"
         for i, each in enumerate(self.pair):
             low, high = np.nanmin(self.grid[..., i]), np.nanmax(self.grid[..., i])
             if not low <= target[i] <= high:
@@ -100,7 +100,7 @@ class _Network:
         )
 
 
-def solutions(assumptions: Assumptions, family: FamilyTables, given: Mapping[str, float]) -> pl.DataFrame:
+def solutions(assumptions: Assumptions, family: Mortality, given: Mapping[str, float]) -> pl.DataFrame:
     """Every population of one family with the two characteristics, by rising r."""
     pair, target = [characteristic(name) for name in given], floats(list(given.values()))
     network = _Network(assumptions, family, pair)
@@ -112,13 +112,13 @@ def solutions(assumptions: Assumptions, family: FamilyTables, given: Mapping[str
     population = network.population(points)
     rates = {name: getattr(population, name) for name in _REPORTED}
     return (
-        pl.DataFrame({"family": family.name, "level": family.level(network.position(points)), **rates})
+        pl.DataFrame({"family": family.family, "level": family.level_at(network.position(points)), **rates})
         .fill_nan(None)
         .sort("r")
     )
 
 
-@public(keys.family_keys, keys.fertility_keys)
+@public(keys.WHOLE_FAMILY, keys.FERTILITY)
 def estimate_from_pair(
     given: Mapping[str, float],
     *,
@@ -158,8 +158,8 @@ def estimate_from_pair(
         if not np.isfinite(value):
             raise StablepopError(f"{name} = {value} is not a finite number.")
     files = {"mortality": mortality, "fertility": fertility}
-    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
-    assumptions = assume(inputs, method)
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    assumptions = assume(call, method)
     found, failures = [], []
     for each in assumptions.families:
         try:

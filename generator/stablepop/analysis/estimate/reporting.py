@@ -17,7 +17,7 @@ from stablepop.core.arrays import floats
 from stablepop.core.census_reading import AGES, COHORTS, Censuses, in_census_groups, split_as
 from stablepop.core.reverse_survival import past_fertility
 from stablepop.errors import StablepopError, keywords, setting, warn
-from stablepop.models.frames import age_frame
+from stablepop.models.mortality import age_frame
 
 _FALLING = "the ages point to falling fertility, which a stable reading takes for missed children and high mortality"
 
@@ -110,7 +110,7 @@ def as_estimate(method: StableMethod, readings: Readings) -> Estimate:
         **_intervals(answer, ratio),
         growth_rate=answer.growth_rate,
         year=case.year,
-        family=stable.family.name,
+        family=stable.family.declaration.name,
         e0_gain=answer.e0_gain,
         misfit=stable.misfit,
         far_from_stable=answer.doubt is not None,
@@ -154,7 +154,7 @@ def as_table(table: Sequence[Readings], sex_ratio_at_birth: float) -> pl.DataFra
             },
             "misfit": each.stable.misfit,
             "far_from_stable": each.answer.doubt is not None,
-            "family": each.stable.family.name,
+            "family": each.stable.family.declaration.name,
             "note": each.answer.note,
             "method": each.answer.method,
             "child_mortality": each.case.child_mortality,

@@ -15,11 +15,12 @@ from stablepop.analysis.estimate.reporting import as_estimate, as_table
 from stablepop.analysis.estimate.result import Estimate
 from stablepop.core.arrays import floats
 from stablepop.errors import check_range, warn, warn_unused
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
 from stablepop.models.signatures import public
 
@@ -49,7 +50,7 @@ def _informed(cases: Sequence[Case], method: str, child_mortality: float | None)
     return [replace(case, child_mortality=None) for case in cases]
 
 
-@public(keys.family_keys, keys.fertility_keys)
+@public(keys.WHOLE_FAMILY, keys.FERTILITY)
 def estimate(
     census: Sources,
     *,
@@ -102,15 +103,15 @@ def estimate(
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
     name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
-    inputs = CallInputs({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
-    case = one_case(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
+    call = Call({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    case = one_case(call["census"], call.selection("census"), _years(year), growth_rate)
     uncertainty = _uncertainty([case], growth_rate_uncertainty, children_uncertainty)
-    stable = stable_method(name, inputs, uncertainty, e0_gain, case.year)
+    stable = stable_method(name, call, uncertainty, e0_gain, case.year)
     (readings,) = Estimator(name, stable, shipped()).read(_informed([case], name, child_mortality))
     return as_estimate(stable, readings)
 
 
-@public(keys.family_keys, keys.fertility_keys)
+@public(keys.WHOLE_FAMILY, keys.FERTILITY)
 def estimate_all(
     census: Sources,
     *,
@@ -160,8 +161,8 @@ def estimate_all(
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
     name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
-    inputs = CallInputs({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
-    cases = all_cases(inputs["census"], inputs.selection("census"), _years(year), growth_rate)
-    stable = stable_method(name, inputs, _uncertainty(cases, growth_rate_uncertainty, children_uncertainty), e0_gain)
+    call = Call({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    cases = all_cases(call["census"], call.selection("census"), _years(year), growth_rate)
+    stable = stable_method(name, call, _uncertainty(cases, growth_rate_uncertainty, children_uncertainty), e0_gain)
     table = Estimator(name, stable, shipped()).read(_informed(cases, name, child_mortality))
-    return as_table(table, inputs.sex_ratio_at_birth)
+    return as_table(table, call.sex_ratio_at_birth)

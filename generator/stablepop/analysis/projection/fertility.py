@@ -14,9 +14,9 @@ from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.indicators import read_indicators
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.chosen_fertility import Amount, ChosenFertility, own_pattern, own_tfr
-from stablepop.models.own.periods import spans_of
+from stablepop.models.call import Call
+from stablepop.models.fertility import Amount, Fertility, own_pattern, own_tfr
+from stablepop.models.own.reading import spans_of
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class TotalFertility:
     tfr: float
 
 
-def read_tfr_series(inputs: CallInputs) -> list[TotalFertility]:
-    if not inputs["tfr_series"]:
+def read_tfr_series(call: Call) -> list[TotalFertility]:
+    if not call["tfr_series"]:
         return []
-    select = inputs.selection("tfr_series", dated=False, with_sex=False, by_age=False)
-    records = read_indicators(inputs["tfr_series"], select=select)
+    select = call.selection("tfr_series", dated=False, with_sex=False, by_age=False)
+    records = read_indicators(call["tfr_series"], select=select)
     one_place(records)
     # Mothers are women, so a series of the males' is read only where there is no other.
     record = min(records, key=lambda each: (not {"tfr", "value"} & each.columns.keys(), each.sex == "male", each.sex))
@@ -57,13 +57,13 @@ def tfr_path(series: Sequence[TotalFertility], clock: Clock) -> Array:
 class Schedules:
     """The age pattern of each value of a path: a model's, or the user's own by period."""
 
-    def __init__(self, fertility: ChosenFertility, clock: Clock, ages: Array) -> None:
+    def __init__(self, fertility: Fertility, clock: Clock, ages: Array) -> None:
         self._ages, self._records = ages, fertility.records
         if records := fertility.records:
             self._patterns = [own_pattern(record) for record in records]
             self._weights = clock.weights(spans_of(records), one_place(records))
         else:
-            self._patterns, self._weights = [fertility.pattern()], np.ones((clock.steps + 2, 1))
+            self._patterns, self._weights = [fertility.age_pattern()], np.ones((clock.steps + 2, 1))
 
     def own_tfr(self) -> Array:
         if not self._records:

@@ -13,8 +13,8 @@ from stablepop.errors import StablepopError, keywords, setting, warn
 from stablepop.inputs.companions import one_place
 from stablepop.inputs.counts import Counts, read_counts
 from stablepop.models import catalogue
-from stablepop.models.call_inputs import CallInputs
-from stablepop.models.own.periods import spans_of
+from stablepop.models.call import Call
+from stablepop.models.own.reading import spans_of
 
 _HIGHEST_RATE = 0.5
 PER_PERSON = "Rates are per person per year: 20 per 1,000 is 0.02."
@@ -43,11 +43,11 @@ def _yearly(table: Counts, sexes: tuple[str, ...], ages: Array, *, proportional:
     return floats(values @ (overlap(own, np.stack([ages, age_ends(ages)], axis=-1)) / np.diff(own)) / years)
 
 
-def read_migrants(inputs: CallInputs, unit: float | None) -> list[Counts]:
+def read_migrants(call: Call, unit: float | None) -> list[Counts]:
     """The tables of `migration`, in the population's `unit`, or of `migration_rates`, if either is given."""
-    name = "migration" if inputs["migration"] else "migration_rates"
-    select = inputs.selection(name, dated=False, with_sex=False)
-    tables = read_counts(inputs[name], quantity="migration", only="place", select=select) if inputs[name] else []
+    name = "migration" if call["migration"] else "migration_rates"
+    select = call.selection(name, dated=False, with_sex=False)
+    tables = read_counts(call[name], quantity="migration", only="place", select=select) if call[name] else []
     return [each.in_unit(unit) for each in tables] if name == "migration" else tables
 
 

@@ -7,13 +7,13 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import shifted_to_e0
 from stablepop.errors import StablepopError, keywords, spelt
 from stablepop.inputs.companions import one_place
-from stablepop.models.chosen_mortality import ChosenMortality
-from stablepop.models.finishing import relation
-from stablepop.models.own.periods import spans_of
+from stablepop.models.mortality import Mortality
+from stablepop.models.own.reading import spans_of
+from stablepop.models.search.placement import at_e0
 from stablepop.models.sexes import check_from_birth
 
 
-def _by_period(mortality: ChosenMortality, clock: Clock) -> LifeTable:
+def _by_period(mortality: Mortality, clock: Clock) -> LifeTable:
     """A step that spans several periods takes the mean of their death rates."""
     records = mortality.records
     weights = clock.weights(spans_of(records), one_place(records))
@@ -25,13 +25,11 @@ def _by_period(mortality: ChosenMortality, clock: Clock) -> LifeTable:
     return LifeTable(tables.ages, np.tensordot(weights, tables.hazard, 1), mean_nax, tables.sexes)
 
 
-def mortality_path(
-    mortality: ChosenMortality, clock: Clock, *, target_e0: float | None, years: float | None
-) -> LifeTable:
+def mortality_path(mortality: Mortality, clock: Clock, *, target_e0: float | None, years: float | None) -> LifeTable:
     """The life tables of a path. On the way to a target, e0 changes by the same amount each year."""
     place, ratio = mortality.place, mortality.sex_ratio_at_birth
-    if place is not None:
-        tables = mortality.table()[None][np.zeros(clock.steps + 2, int)]
+    if mortality.system is not None:
+        tables = mortality.life_table()[None][np.zeros(clock.steps + 2, int)]
     else:
         if target_e0 is not None and len(mortality.records) > 1 and clock.rates_year is None:
             name = one_place(mortality.records)
@@ -45,6 +43,6 @@ def mortality_path(
     first = tables[0].e0("both", ratio)
     e0 = first + (target_e0 - first) * clock.progress(years)
     with spelt({"e0": keywords("target_e0")}):
-        if place is None or relation(place.family, mortality.values):
+        if place is None or mortality.logit:
             return shifted_to_e0(tables[0], e0, ratio)
-        return place.at_e0(e0[::-1]).tables()[::-1]
+        return at_e0(place, e0[::-1]).tables()[::-1]

@@ -11,7 +11,7 @@ from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array
 from stablepop.core.projection import Step
 from stablepop.display import Result
-from stablepop.models.frames import age_frame
+from stablepop.models.mortality import age_frame
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,13 +17,14 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn, warn_unused
 from stablepop.inputs.companions import one_place
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
-from stablepop.models.own.periods import Dated
+from stablepop.models.own.reading import Dated
 from stablepop.models.signatures import public
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record
@@ -33,7 +34,7 @@ _ADVICE = {
 }
 
 
-@public(keys.mortality_keys, keys.fertility_keys)
+@public(keys.MORTALITY, keys.FERTILITY)
 def project(
     census: Sources | None = None,
     *,
@@ -125,10 +126,8 @@ def project(
     files = {"census": census, "mortality": mortality, "fertility": fertility, "tfr_series": tfr_series}
     files |= {"migration": migration, "migration_rates": migration_rates}
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    inputs = CallInputs(
-        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
-    )
-    ratio, targeted = inputs.sex_ratio_at_birth, one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    ratio, targeted = call.sex_ratio_at_birth, one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
     one_of("migration", migration=migration, migration_rates=migration_rates, migration_schedule=migration_schedule)
     if mortality_years is not None and target_e0 is None:
         raise StablepopError(f"{keywords('mortality_years')} needs {keywords('target_e0')} to reach.")
@@ -139,9 +138,7 @@ def project(
     if migration_scale is not None and migration_schedule is None:
         raise StablepopError(f"{keywords('migration_scale')} needs {keywords('migration_schedule')} to multiply.")
 
-    bearing = inputs.fertility(
-        over_time=True, grr=grr, tfr=tfr, nrr=nrr, birth_rate=birth_rate, growth_rate=growth_rate
-    )
+    bearing = call.fertility(over_time=True, grr=grr, tfr=tfr, nrr=nrr, birth_rate=birth_rate, growth_rate=growth_rate)
     amounts = {"growth_rate" if name == "r" else name: value for name, value in filter(None, [bearing.stated])}
     measure = one_of("fertility", **amounts, death_rate=death_rate, tfr_series=tfr_series)
     if targeted and measure not in (None, "grr", "tfr"):
@@ -150,18 +147,18 @@ def project(
     crude = {"birth_rate": birth_rate, "death_rate": death_rate, "growth_rate": growth_rate}
     hold = next(((name, value) for name, value in crude.items() if value is not None), None)
 
-    ages, dying = projection_ages(step), inputs.mortality(over_time=True)
-    counts = in_groups(inputs.census(), ages, _ADVICE[step]) if inputs["census"] else None
-    tfrs, migrants = read_tfr_series(inputs), read_migrants(inputs, counts.unit if counts and not population else None)
-    dated: list[Sequence[Dated]] = [() if dying.place else dying.records, bearing.records, tfrs, migrants]
+    ages, dying = projection_ages(step), call.mortality(over_time=True)
+    counts = in_groups(call.census(), ages, _ADVICE[step]) if call["census"] else None
+    tfrs, migrants = read_tfr_series(call), read_migrants(call, counts.unit if counts and not population else None)
+    dated: list[Sequence[Dated]] = [() if dying.system else dying.records, bearing.records, tfrs, migrants]
     source = f"{counts.name}: the census" if counts else "the selection"
-    start_year = starting_year(start_year, inputs.year(counts), source, rates_year, dated)
+    start_year = starting_year(start_year, call.year(counts), source, rates_year, dated)
     if all(len(each) < 2 for each in dated):
         warn_unused("where no file has tables for several periods", rates_year=rates_year not in (None, start_year))
     clock = Clock(start_year, step, int(years // step), rates_year)
 
     tables = mortality_path(dying, clock, target_e0=target_e0, years=mortality_years)
-    tables = table_for(counts, inputs.sex, tables, dying.name).as_published(ages)
+    tables = table_for(counts, call.sex, tables, dying.name).as_published(ages)
 
     schedules = Schedules(bearing, clock, ages)
     if measure == "grr" or hold:
@@ -171,8 +168,11 @@ def project(
     else:
         total = amounts.get("tfr") or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr())
         path = np.full(clock.steps + 2, total) / (1 + ratio)
-    if target := target_tfr / (1 + ratio) if target_tfr else target_grr:
-        path = path[0] + (target - path[0]) * clock.progress(fertility_years)
+    if target_tfr is not None:
+        target_grr = target_tfr / (1 + ratio)
+    if target_grr is not None:
+        start = path[0]
+        path = start + (target_grr - start) * clock.progress(fertility_years)
 
     moves: Sequence[Migration | None] = [None] * (clock.steps + 2)
     if migrants:

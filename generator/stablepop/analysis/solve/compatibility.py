@@ -14,10 +14,11 @@ from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
 from stablepop.inputs.counts import read_census
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
 from stablepop.models.sexes import check_from_birth, check_sex, of_sex
 from stablepop.models.signatures import public
@@ -124,7 +125,7 @@ def _common_sex(known: list[Distribution]) -> str:
     return first.sex
 
 
-@public(keys.mortality_keys)
+@public(keys.MORTALITY)
 def check_compatibility(
     *,
     census: Sources | None = None,
@@ -174,26 +175,26 @@ def check_compatibility(
     start, end = age_span(age_range)
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"census": census, "deaths": deaths, "mortality": mortality}
-    inputs = CallInputs(files, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
-    dying, counts = inputs.mortality(), {}
-    if select_deaths and not inputs["deaths"]:
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+    dying, counts = call.mortality(), {}
+    if select_deaths and not call["deaths"]:
         raise StablepopError(f"{keywords('select_deaths')} chooses within {keywords('deaths')}, which is not given.")
-    if inputs["census"]:
-        counts["population"] = inputs.census()
-    if inputs["deaths"]:
-        chosen = select_deaths or inputs.selection("deaths")
-        counts["deaths"] = read_census(inputs["deaths"], quantity="deaths", select=chosen)
+    if call["census"]:
+        counts["population"] = call.census()
+    if call["deaths"]:
+        chosen = select_deaths or call.selection("deaths")
+        counts["deaths"] = read_census(call["deaths"], quantity="deaths", select=chosen)
     known = {_AGAINST_TABLE[name]: distribution(each, name, sex=sex, ages=ages) for name, each in counts.items()}
     if len(known) + dying.is_given < 2:
         raise StablepopError("a test of compatibility needs two of: a census, deaths and a life table.")
     sex, tests = _common_sex(list(known.values())), []
     if not dying.is_given:
-        warn_unused("without a life table", sex_ratio_at_birth=sex_ratio_at_birth != USUAL_SEX_RATIO)
+        warn_unused("without a life table", sex_ratio_at_birth=call.sets_sex_ratio)
     with np.errstate(divide="ignore", invalid="ignore"):
         if dying.is_given:
-            table = of_sex(dying.table(inputs.year(next(iter(counts.values())))), sex, dying.name)
+            table = of_sex(dying.life_table(call.year(next(iter(counts.values())))), sex, dying.name)
             check_from_birth(table.ages, dying.name)
-            tests = [_against_table(test, each, table, inputs.sex_ratio_at_birth) for test, each in known.items()]
+            tests = [_against_table(test, each, table, call.sex_ratio_at_birth) for test, each in known.items()]
         if len(known) == 2:
             tests.append(_ages_against_deaths(*known.values()))
         lines, points = zip(*(_fit(each, start, end) for each in tests), strict=True)

@@ -11,8 +11,8 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.stable import METHODS
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
 from stablepop.inputs.counts import Counts
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs
-from stablepop.models.chosen_fertility import ChosenFertility
+from stablepop.models.call import Call
+from stablepop.models.fertility import Fertility
 from stablepop.models.sexes import check_sex, sex_index
 
 Ages = str | Sequence[int] | None
@@ -25,17 +25,16 @@ def check_options(method: str, sex: str | None) -> None:
     check_sex(sex)
 
 
-def condition_or_fertility(condition: Condition | None, fertility: ChosenFertility) -> Condition | None:
+def condition_or_fertility(condition: Condition | None, fertility: Fertility) -> Condition | None:
     """The amount of a `Fertility` is a condition like any other. The TFR of a file serves where there is none."""
     amount = fertility.stated if condition else fertility.amount()
     others = {condition.name: condition.value} if condition else None
     return optional_condition(others, **dict([amount])) if amount else condition
 
 
-def warn_without_mothers(inputs: CallInputs, fertility: ChosenFertility) -> None:
+def warn_without_mothers(call: Call, fertility: Fertility) -> None:
     given = {"fertility" if fertility.records else "pattern": fertility.has_pattern}
-    ratio = inputs.sex_ratio_at_birth != USUAL_SEX_RATIO
-    warn_unused("unless the females are solved for", **given, sex_ratio_at_birth=ratio)
+    warn_unused("unless the females are solved for", **given, sex_ratio_at_birth=call.sets_sex_ratio)
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,12 +24,12 @@ from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
 from stablepop.errors import StablepopError, keywords, one_of, warn, warn_unused
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_fertility import default_pattern
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.fertility import FertilityLike
+from stablepop.models.fertility import FertilityLike, default_pattern
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.signatures import public
 
 _OLDEST_OPEN_AGE = 100  # above it, so few survive each group that the errors of interpolation overwhelm them
@@ -173,7 +173,7 @@ def _warn_if_incompatible(sub_set: _SubSet, populations: pl.DataFrame) -> None:
             )
 
 
-@public(keys.fertility_keys)
+@public(keys.FERTILITY)
 def solve_ages(
     census: Sources,
     *,
@@ -220,13 +220,13 @@ def solve_ages(
         0.0256
     """
     check_options(method, sex)
-    inputs = CallInputs(
+    call = Call(
         {"census": census, "fertility": fertility}, select, columns, sex_ratio_at_birth, pattern=pattern, **parameters
     )
     condition = optional_condition(given, r=growth_rate, death_rate=death_rate)
     one_of("the births", birth_rate=birth_rate, infant_mortality=infant_mortality)
     continuous = method == "continuous"
-    known = distribution(inputs.census(), "population", sex=sex, ages=ages, manual=not continuous)
+    known = distribution(call.census(), "population", sex=sex, ages=ages, manual=not continuous)
     if ages is None and known.ages[-1] > _OLDEST_OPEN_AGE and not _has_life_table(known, condition):
         warn(f"{known.name}: the counts above age {_OLDEST_OPEN_AGE} fit no life table, so they are taken together.")
         known = known.open_at(_OLDEST_OPEN_AGE)
@@ -236,7 +236,7 @@ def solve_ages(
         warn_unused(
             "without a condition, such as a growth rate",
             **unused,
-            fertility=bool(inputs["fertility"] or inputs.objects),
+            fertility=call.has("fertility"),
         )
     sub_set = _SubSet(
         known,
@@ -244,10 +244,10 @@ def solve_ages(
         None if birth_rate is None else checked("birth_rate", birth_rate),
         None if infant_mortality is None else checked("infant_mortality", infant_mortality),
     )
-    bearing = inputs.pattern_alone()
-    schedule = bearing.pattern(default_pattern(method))
+    bearing = call.pattern_alone()
+    schedule = bearing.age_pattern(default_pattern(method))
     if known.sex != "female":
-        warn_without_mothers(inputs, bearing)
+        warn_without_mothers(call, bearing)
     problem = Problem(
         f"the ages of {known.name}",
         sub_set.population,

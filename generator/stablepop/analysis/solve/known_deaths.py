@@ -15,16 +15,16 @@ from stablepop.analysis.solve.problem import Problem, Solutions
 from stablepop.core.inverse.known_deaths import known_deaths
 from stablepop.core.maternity import Maternity
 from stablepop.errors import warn
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_fertility import default_pattern
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.fertility import FertilityLike
+from stablepop.models.fertility import FertilityLike, default_pattern
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.signatures import public
 
 
-@public(keys.fertility_keys)
+@public(keys.FERTILITY)
 def solve_deaths(
     deaths: Sources,
     *,
@@ -73,22 +73,22 @@ def solve_deaths(
         1
     """
     check_options(method, sex)
-    inputs = CallInputs(
+    call = Call(
         {"deaths": deaths, "fertility": fertility}, select, columns, sex_ratio_at_birth, pattern=pattern, **parameters
     )
     rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
-    bearing, continuous = inputs.fertility(), method == "continuous"
+    bearing, continuous = call.fertility(), method == "continuous"
     condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))
-    known = distribution(inputs.census("deaths", "deaths"), "deaths", sex=sex, ages=ages, manual=not continuous)
+    known = distribution(call.census("deaths", "deaths"), "deaths", sex=sex, ages=ages, manual=not continuous)
     if not continuous:
         require_manual_ages(known, ["abridged"])
-    schedule = bearing.pattern(default_pattern(method))
+    schedule = bearing.age_pattern(default_pattern(method))
     has_mothers = known.sex == "female"
     if known.sex == "both" and condition.name in FERTILITY_RATES:
         warn(f"{known.name}: mothers are given the life table of both sexes. Female deaths would be exact.")
         has_mothers = True
     if not has_mothers:
-        warn_without_mothers(inputs, bearing)
+        warn_without_mothers(call, bearing)
     problem = Problem(
         f"the deaths of {known.name}",
         lambda r: known_deaths(known.ages, known.shares, r, known.sex, continuous=continuous),

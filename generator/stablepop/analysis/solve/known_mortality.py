@@ -18,12 +18,12 @@ from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
-from stablepop.inputs.source import Select
+from stablepop.inputs.source import Columns, Select
 from stablepop.models import keys
-from stablepop.models.call_inputs import USUAL_SEX_RATIO, CallInputs, Columns
-from stablepop.models.chosen_fertility import default_pattern
+from stablepop.models.call import Call
 from stablepop.models.declarations import Value
-from stablepop.models.fertility import FertilityLike
+from stablepop.models.fertility import FertilityLike, default_pattern
+from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
 from stablepop.models.sexes import by_sex, check_from_birth, of_sex
 from stablepop.models.signatures import public
@@ -50,7 +50,7 @@ def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
         )
 
 
-@public(keys.mortality_keys, keys.fertility_keys)
+@public(keys.MORTALITY, keys.FERTILITY)
 def solve_mortality(
     *,
     family: str | None = None,
@@ -111,18 +111,16 @@ def solve_mortality(
     check_options(method, sex)
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"mortality": mortality, "fertility": fertility}
-    inputs = CallInputs(
-        files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters
-    )
+    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
-    dying, bearing, ratio = inputs.mortality(), inputs.fertility(), inputs.sex_ratio_at_birth
+    dying, bearing, ratio = call.mortality(), call.fertility(), call.sex_ratio_at_birth
     condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))
     _refuse_rounded_deaths(condition, method)
-    whole = by_sex(dying.table(), dying.name)
+    whole = by_sex(dying.life_table(), dying.name)
     check_from_birth(whole.ages, dying.name)
-    table, schedule = of_sex(whole, sex or inputs.sex, dying.name), bearing.pattern(default_pattern(method))
+    table, schedule = of_sex(whole, sex or call.sex, dying.name), bearing.age_pattern(default_pattern(method))
     if "female" not in whole.sexes:
-        warn_without_mothers(inputs, bearing)
+        warn_without_mothers(call, bearing)
     shown = output_ages(ages, table.ages)
     cuts = floats(np.unique([*table.ages, *shown, *condition.characteristic.breaks]))
     model = StableModel(table, schedule, method=method, sex_ratio_at_birth=ratio, breaks=cuts)

@@ -54,7 +54,7 @@ class Problem:
         rates |= {f"e0_{sex}": table.e0(sex) for sex in table.sexes if sex != "both"}
         if population.mean_age is not None:
             rates["mean_age"] = population.mean_age
-        return {name: rates[name] + 0 * population.birth_rate for name in RATES if name in rates}
+        return {name: _for_each(population, rates[name]) for name in RATES if name in rates}
 
     def _per_head(self, share: Share, population: GroupedPopulation) -> Array:
         cells = population.deaths if share.of_deaths else population.people
@@ -68,7 +68,7 @@ class Problem:
         if condition.kind == "survivors":
             table = regroup(population.table.as_published(shares[0].start), [0, shares[0].start])
             survivors = table.lx[..., 1] @ birth_shares(table.sexes, self.sex_ratio_at_birth)
-            return survivors + 0 * population.birth_rate
+            return _for_each(population, survivors)
         if condition.kind == "mean_death_rate":
             inside = grouping(population.ages, shares[0].breaks)[:, 0] > 0
             return floats((population.deaths.sum(-2) / population.people.sum(-2))[..., inside].mean(-1))
@@ -112,6 +112,11 @@ class Problem:
         sex = "both" if len(population.table.sexes) == 2 else population.table.sexes[0]
         populations = pl.DataFrame({"solution": numbers, "sex": [sex] * r.size, **rates})
         return Solutions(populations, _by_age(population, population.ages if ages is None else ages))
+
+
+def _for_each(population: GroupedPopulation, value: Array) -> Array:
+    """A value for each growth rate, though it may be the same for all. It is NaN where there is no population."""
+    return np.where(np.isfinite(population.birth_rate), value, np.nan)
 
 
 def _by_age(population: GroupedPopulation, ages: Array) -> pl.DataFrame:

@@ -44,7 +44,7 @@ def _by_integrals(ages: Array, shares: Array, r: Array, sex: str) -> tuple[LifeT
     for _ in range(_MAX_ROUNDS):
         table = from_hazard(ages, _hazard(shares / factors), (sex,))
         nax, slope = table.nax[..., :-1], gompertz_slope(ages, table.hazard)
-        open_years = gompertz_years(gompertz_rate(table.nax[..., -1:], slope, 0 * rate), slope, rate)
+        open_years = gompertz_years(gompertz_rate(table.nax[..., -1:], slope, np.zeros_like(rate)), slope, rate)
         previous = factors
         factors = np.concatenate([discount.of_deaths(nax), at_open_age * (1 - rate * open_years)], axis=-1)
         change = np.abs(np.log(factors / previous)).max(-1, keepdims=True)

@@ -17,7 +17,7 @@ from stablepop.inputs.formats.frames import frame_grid, is_stata, parquet_grid, 
 from stablepop.inputs.formats.text import text_grids
 from stablepop.inputs.formats.workbooks import workbook_grids
 from stablepop.inputs.grid import Grid
-from stablepop.inputs.source import FileError, Source, as_text, check_size, source_name, unwrapped
+from stablepop.inputs.source import FileError, Kept, Source, as_text, check_size, source_name, unwrapped
 
 _TABLES = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".dta", ".gz")
 _DEEPEST = 2
@@ -27,9 +27,16 @@ def read_grids(source: Source) -> Iterator[Iterable[Grid]]:
     """For each sheet of the source, the ways to cut it into cells, likeliest first. Only their heads are read."""
     plain = unwrapped(source)[0]
     if isinstance(plain, str | os.PathLike):
-        yield from _grids(_on_disk(Path(plain), source_name(source)), 0)
+        yield from _grids(file_of(plain), 0)
     else:
         yield [frame_grid(plain, source_name(source), "table", "data frame")]
+
+
+def file_of(source: str | os.PathLike[str]) -> File:
+    content = source.content() if isinstance(source, Kept) else Path(source)
+    if isinstance(content, bytes):
+        return File(source_name(source), as_text(Path(source).stem), partial(io.BytesIO, content))
+    return _on_disk(content, source_name(source))
 
 
 def _on_disk(path: Path, name: str) -> File:

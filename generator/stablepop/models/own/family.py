@@ -1,6 +1,7 @@
-"""A family through the user's life tables."""
+"""The user's life tables as they are read, and the families through them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,16 +10,51 @@ from stablepop.core.construction import RULES
 from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
-from stablepop.errors import StablepopError, warn
-from stablepop.inputs.mortality import MortalityRecord
+from stablepop.errors import StablepopError, suggest, warn
+from stablepop.inputs.companions import applicable
+from stablepop.inputs.mortality import MortalityRecord, read_mortality
+from stablepop.inputs.source import Source, as_text, source_name, source_path
+from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated
 from stablepop.models.keys import LEVEL
+from stablepop.models.own.reading import Reading
 from stablepop.models.own.tables import TableSet, own_tables, warn_of_odd_tables
 from stablepop.models.sexes import by_sex
 
 
-def own_family(name: str, records: Sequence[MortalityRecord]) -> Family:
+def _unnamed(sources: Sequence[Source]) -> str:
+    """What the tables of a file with no column of families are called."""
+    path = source_path(sources[0])
+    return "own" if path is None else as_text(path.stem)
+
+
+def read_life_tables(
+    sources: Sequence[Source], select: Mapping[str, str], *, names: Sequence[str] = (), one_place: bool = False
+) -> Reading[MortalityRecord]:
+    """The life tables that the selection leaves, of the named families or else of all.
+
+    With `one_place`, a large file of many places is refused before they are all read.
+    """
+    read = partial(read_mortality, sources, only="place" if one_place else None)
+    if names and applicable({"family": names[0]}, sources):
+        return Reading(sources, select, [each for name in names for each in read(select={**select, "family": name})])
+    own = _unnamed(sources)
+    for name in set(names) - {own}:
+        if name not in catalogue.families():
+            raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, [own])}')
+        warn(f'the family "{name}" is not used, since {source_name(sources[0])} holds its own life tables.')
+    return Reading(sources, select, read(select=select))
+
+
+def own_families(reading: Reading[MortalityRecord]) -> list[Family]:
+    groups: dict[str, list[MortalityRecord]] = {}
+    for record in reading.records:
+        groups.setdefault(record.family or _unnamed(reading.sources), []).append(record)
+    return [_family_through(name, records) for name, records in groups.items()]
+
+
+def _family_through(name: str, records: Sequence[MortalityRecord]) -> Family:
     """A family through these records, placed by their `level` or else by their e0."""
     sets, place = own_tables(records, judged=False), records[0].name
     if len(records) < 2:

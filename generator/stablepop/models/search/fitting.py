@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,8 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import sexes_together
 from stablepop.models.declarations import Family
 from stablepop.models.keys import MEASURES, parameters_of
-from stablepop.models.search.place import measured
+from stablepop.models.search.place import YEARS_OF_E0, fixed_gap, measured
 
-_YEARS_OF_E0 = 20  # a year of e0 goes with a change of about a twentieth in the death rates
 _GAP_WEIGHT = 3  # of the equation that holds the sexes to their gap, which is then met within about 0.001 years
 _STEP = 1e-6
 
@@ -56,7 +56,7 @@ def observed_measures(given: Mapping[str, float], sex_ratio_at_birth: float) -> 
     """Some of `MEASURES`: a probability as the logarithm of its hazard, and e0 in units of 20 years."""
 
     def scaled(name: str, value: Array) -> Array:
-        return value / _YEARS_OF_E0 if MEASURES[name][0] == "e0" else np.log(-np.log1p(-value.clip(1e-300, 1 - 1e-16)))
+        return value / YEARS_OF_E0 if MEASURES[name][0] == "e0" else np.log(-np.log1p(-value.clip(1e-300, 1 - 1e-16)))
 
     def figures(tables: LifeTable) -> Array:
         return np.stack([scaled(name, measured(tables, name, sex_ratio_at_birth)) for name in given], axis=-1)
@@ -80,7 +80,7 @@ def best_fits(family: Family, observed: Observed, sex_gap: float | None = None) 
     """The best fit by the index alone and, where the family has a second parameter, the best by both."""
     from scipy.optimize import least_squares
 
-    gap = family.sex_gap if sex_gap is None else lambda female: np.full_like(female, sex_gap)
+    gap = family.sex_gap if sex_gap is None else partial(fixed_gap, sex_gap)
     if observed.by_sex or observed.sexes in ({"male"}, {"female"}):
         gap = None
     indices = 2 if observed.by_sex or gap else 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +10,12 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.roots import damped_newton
 from stablepop.errors import StablepopError
 from stablepop.models.keys import parameters_of
-from stablepop.models.search.place import by_kind, measured, scaled
-
-if TYPE_CHECKING:
-    from stablepop.models.search.placement import Place
+from stablepop.models.search.place import Place, count_pairs, measured, scaled
 
 
-def fitted(place: "Place", wanted: Mapping[str, Array], second: str | None) -> "Place":
+def fitted(place: Place, wanted: Mapping[str, Array], second: str | None) -> Place:
     """The tables that meet every measure, and the gap between the sexes, by Newton's method from `place`."""
-    pairs = sum(len(names) == 2 for names in by_kind(wanted).values())
+    pairs = count_pairs(wanted)
     gap = None if pairs else place.sex_gap
     unknown = [place.family.index] * (2 if pairs or gap else 1)
     start = [place.index[..., i] for i in (0, -1)[: len(unknown)]]
@@ -27,7 +24,7 @@ def fitted(place: "Place", wanted: Mapping[str, Array], second: str | None) -> "
         unknown += [parameters_of(place.family)[second]] * max(pairs, 1)
         start += [place.parameters[second][..., 0]] * max(pairs, 1)
 
-    def at(x: Array) -> "Place":
+    def at(x: Array) -> Place:
         found = {} if second is None else {second: x[..., indices:]}
         return replace(place, index=x[..., :indices], parameters={**place.parameters, **found})
 
@@ -50,7 +47,7 @@ def fitted(place: "Place", wanted: Mapping[str, Array], second: str | None) -> "
     return at(x)
 
 
-def _why_not(place: "Place", wanted: Mapping[str, Array], missed: Any) -> str:
+def _why_not(place: Place, wanted: Mapping[str, Array], missed: Any) -> str:
     def listing(values: Mapping[str, Array], form: str) -> str:
         first = {name: np.broadcast_to(each, missed.shape)[missed][0] for name, each in values.items()}
         return " and ".join(form.format(name, value) for name, value in first.items())

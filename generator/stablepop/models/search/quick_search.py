@@ -19,7 +19,7 @@ from stablepop.errors import StablepopError
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import finished
 from stablepop.models.keys import MEASURES
-from stablepop.models.search.place import measured, scaled
+from stablepop.models.search.place import Place, measured, scaled
 
 _COARSE_KNOTS = 65
 _STRETCHES, _KNOTS_IN_EACH = 32, 128  # the fine tabulation is made a stretch of the index at a time, as needed
@@ -91,13 +91,12 @@ def _middle(rows: Array) -> tuple[float, ...]:
     return tuple(np.sort(rows, axis=0)[len(rows) // 2].tolist())
 
 
-def quick_index(
-    family: Family, parameters: Mapping[str, Any], ratio: Array, finish: Mapping[str, Any], wanted: Mapping[str, Array]
-) -> Array | None:
-    """The index (..., 1) that meets one measure, or (..., sex) that meets the male's and the female's.
+def quick_place(place: Place, wanted: Mapping[str, Array]) -> Place | None:
+    """At the one index that meets one measure, or at an index for each sex that meets the male's and the female's.
 
     It is None if any is not found, as for a value outside the family.
     """
+    parameters, ratio = place.parameters, place.sex_ratio_at_birth
     names, numeric = tuple(wanted), {name: each for name, each in parameters.items() if isinstance(each, np.ndarray)}
     if all(MEASURES[name][1] != "both" for name in names):
         ratio = np.ones((1,) * ratio.ndim)
@@ -109,10 +108,10 @@ def quick_index(
         return None
     by_row = dict(zip(numeric, columns[len(names) :], strict=True))
     typical = {**parameters, **{name: _middle(column) for name, column in by_row.items()}}
-    line = _Line(family, names, tuple(typical.items()), _middle(ratios)[0], tuple(finish.items()))
+    line = _Line(place.family, names, tuple(typical.items()), _middle(ratios)[0], tuple(place.finish.items()))
     varying = {name: column for name, column in by_row.items() if (column != column[0]).any()}
     try:
         index = _search(line, target, ratios[:, 0], varying)
     except (StablepopError, NotInvertibleError):  # a table on the way could not be finished, or lacks the measure
         return None
-    return None if np.isnan(index).any() else index.reshape(*shape, len(names))
+    return None if np.isnan(index).any() else replace(place, index=index.reshape(*shape, len(names)))

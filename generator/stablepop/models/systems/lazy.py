@@ -4,12 +4,23 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["ages", "arrays", "construction", "graduation", "life_table", "maternity", "np", "relational", "roots"]
+__all__ = [
+    "ages",
+    "arrays",
+    "construction",
+    "graduation",
+    "hazards",
+    "life_table",
+    "maternity",
+    "np",
+    "relational",
+    "roots",
+]
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from stablepop.core import ages, arrays, construction, graduation, life_table, maternity, relational, roots
+    from stablepop.core import ages, arrays, construction, graduation, hazards, life_table, maternity, relational, roots
 else:
 
     class _OnFirstUse(ModuleType):

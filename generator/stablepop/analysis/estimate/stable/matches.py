@@ -20,7 +20,7 @@ from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.stable_match import matched_growth
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family
-from stablepop.models.search.placement import unplaced
+from stablepop.models.search.place import unplaced
 
 _AGES = np.arange(0.0, 101, 5)
 _E0 = np.arange(20.0, 90)
@@ -107,9 +107,7 @@ class StableMatcher:
 
     @cached_property
     def _all(self) -> _Tables:
-        known = catalogue.families().values()
-        usable = (one for one in known if all(each.default is not None or each.optional for each in one.parameters))
-        return _Tables(usable, self._ratio)
+        return _Tables(catalogue.of_kind(Family, catalogue.CLASSICAL).values(), self._ratio)
 
     def match(self, case: Case) -> Match:
         """By the last census, as the mean of two can look more stable than either."""

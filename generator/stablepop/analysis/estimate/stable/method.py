@@ -17,7 +17,7 @@ from stablepop.core.census_reading import AGES, Censuses, StableSeries
 from stablepop.core.life_table import LifeTable
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError
-from stablepop.models.family_tables import FamilyTables
+from stablepop.models.mortality import Mortality
 
 # The misfit beyond which a census is flagged, with a growth rate and without: then the fit is freer.
 _FAR_FROM_STABLE = {True: 0.05, False: 0.035}
@@ -26,7 +26,7 @@ _CHUNK = 100
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StableFinding(Finding):
-    family: FamilyTables
+    family: Mortality
     position: float
     r: float
     """The growth rate of the fitted population."""
@@ -48,7 +48,7 @@ class StableMethod:
         self.rule, self.assumptions = rule, rule.assumptions
         pattern, ratio = self.assumptions.pattern, self.assumptions.sex_ratio_at_birth
         self._series = [
-            StableSeries(each.at, each.limits, pattern, rule.name, ratio) for each in self.assumptions.families
+            StableSeries(each.tables_at, each.limits, pattern, rule.name, ratio) for each in self.assumptions.families
         ]
 
     def population(self, finding: StableFinding) -> StablePopulations:
@@ -103,7 +103,7 @@ class StableMethod:
             for family in self.assumptions.families:
                 if len(family.ends.sexes) == 1 and sexes != family.ends.sexes:
                     raise StablepopError(
-                        f"the {family.name} family has females alone. Select the females of the census."
+                        f"the {family.family} family has females alone. Select the females of the census."
                     )
             for start in range(0, len(members), _CHUNK):
                 chunk = members[start : start + _CHUNK]

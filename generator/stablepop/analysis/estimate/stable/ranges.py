@@ -88,7 +88,7 @@ def _family_error(rule: Rule, curves: Sequence[Curves], own: int, centre: Curves
     base = settle(curves[own])
     others = [settle(_borrowed(curves[own], each, centre["e0"])) for i, each in enumerate(curves) if i != own]
     # Families that span the extremes are taken as two standard deviations out. Others are typical.
-    weight = FOUR_IN_FIVE / (2 if rule.assumptions.families[0].family.spans_extremes else 1)
+    weight = FOUR_IN_FIVE / (2 if rule.assumptions.families[0].declaration.spans_extremes else 1)
     return {
         name: weight * np.abs(np.log([each[name] / base[name] for each in others or [base]])).mean(0)
         for name in QUANTITIES
