@@ -111,7 +111,7 @@ def test_a_dataset_of_their_own_says_nothing_of_1968(tmp_path):
     dataset = stablepop.open_dataset(stablepop.build(spec, tmp_path)[0])
     assert dataset.populations["e0"].to_list() == pytest.approx([36, 38.5, 41, 54, 56.5, 59])
     assert "1968)" not in json.dumps(dataset.metadata["sources"])
-    assert dataset.metadata["stablepop"]["rules"].keys() == {"closed_groups", "within_open_group", "defaults"}
+    assert dataset.metadata["stablepop"]["rules"].keys() == {"closed_groups", "within_open_group"}
 
 
 def test_the_objects_take_them():

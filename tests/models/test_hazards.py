@@ -63,6 +63,8 @@ LAWS = {
         stepped_e0([28 / 365, 15.005, 60.5], [1.2, 0.001, 0.01, 0.15]),
     ),
     "a wall at 100": (lambda x: np.where(x < 100, 0.005, 500), stepped_e0([100], [0.005, 500])),
+    "de Moivre": (lambda x: 1 / (100 - x), 50),
+    "a sum with no axis": (lambda x: np.sum([0.01 * (x < 50), 0.1 * (x >= 50)]), stepped_e0([50], [0.01, 0.1])),
     "written with if": (lambda x: 0.01 if x < 50 else 0.1, stepped_e0([50], [0.01, 0.1])),
     "written with math": (lambda x: 1e-4 * math.exp(0.09 * x), np.exp(1e-4 / 0.09) * special.exp1(1e-4 / 0.09) / 0.09),
     "a logistic that overflows": (
@@ -198,3 +200,23 @@ def test_each_row_of_a_grid_has_its_own_jump():
     tables = stablepop.generate({"mortality": {"family": "step", "onset": onsets}}).life_tables
     found = tables.filter(pl.col("age_start") == 0, sex="male")["ex"].to_list()
     assert found == pytest.approx([stepped_e0([onset], [0.01, 0.2]) for onset in onsets], abs=1e-5)
+
+
+def test_a_function_that_has_changed_is_refused():
+    laws = [Mortality.from_hazard(lambda x: makeham(x, a, 3e-5, 0.1)) for a in (0.002, 0.01)]  # noqa: B023
+    assert laws[0].e0 == pytest.approx(69.824, abs=5e-4)
+    with pytest.raises(StablepopError, match="no longer gives what it gave"):
+        stablepop.generate({"mortality": laws[0]})
+
+
+def test_a_keyword_cannot_overwrite_a_laws_own_parameter():
+    mortality = Mortality.from_hazard(lambda x, beta: 1e-4 * np.exp(beta * x), beta=0.09)
+    with pytest.raises(StablepopError, match="beta is given both"):
+        stablepop.life_table(mortality, beta=0.11)
+
+
+def test_a_curve_of_fertility_must_fit_the_ages_of_childbearing():
+    with pytest.raises(StablepopError, match="negative or not finite at age 10"):
+        Fertility.from_curve(lambda x: (x - 15) * (48 - x) ** 2)
+    with pytest.warns(StablepopWarning, match="still high at age 10 or 54"):
+        Fertility.from_curve(lambda x: np.exp(-(((x - 55) / 8) ** 2)))

@@ -95,6 +95,7 @@ def test_what_a_spec_accepts_a_keyword_and_a_flag_accept(amount, cli):
         ({"grr": 0}, "above zero", "above zero"),
         ({"birth_rate": 1.5}, "outside 0 to 1", "from 0 to 1"),
         ({"birth_rate": 0.9}, "no stable population", "no stable population"),
+        ({"birth_rate": 0}, "no stable population", "no stable population"),
         ({"r": 0.31}, "outside -0.3 to 0.3", "from -0.3 to 0.3"),
     ],
 )
@@ -123,7 +124,7 @@ def test_the_flag_parameter_is_the_constructors_keyword(cli, flags, made):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--family siler --parameter a9=1", 'Did you mean "a"'),
+        ("--family siler --parameter zz=1", "Choose from log_hazard_ratio, a1, b1, a2, a3, b3."),
         ("--family siler --parameter a1=high", '"high" is not a number'),
         ("--family west --e0 50 --parameter a1=0.2", '--parameter a1 applies to the family "siler", not to cd-west'),
         ("--e0 50 --k 1 --parameter k=2", "given both by --k and by --parameter"),
@@ -133,3 +134,20 @@ def test_the_flag_parameter_is_the_constructors_keyword(cli, flags, made):
 def test_a_mistake_in_it_gets_one_message(cli, flags, message):
     done = cli("lifetable", *flags.split())
     assert (done.exit_code, message in done.stderr) == (1, True), done.stderr
+
+
+@pytest.mark.parametrize("finish", [{"graduation": "smooth"}, {"extend_to": 100}], ids=str)
+def test_a_finished_table_can_be_shown_past_its_open_age(finish):
+    table = stablepop.life_table(family="west", e0=50, sex="both", ages=[0, 50, 100, 110], **finish)
+    assert (table["age_start"][-1], table["ex"][0]) == (110, pytest.approx(50, abs=1e-6))
+
+
+def test_an_amount_per_1000_draws_a_warning():
+    with pytest.warns(stablepop.StablepopWarning, match="far beyond human fertility"):
+        Fertility.model(tfr=2000)
+
+
+def test_a_spec_warns_once_of_an_extreme_parameter():
+    with pytest.warns(stablepop.StablepopWarning) as caught:
+        stablepop.generate({"mortality": {"family": "log-quad", "k": [-4, 5], "e0": 50}})
+    assert sum("is extreme" in str(each.message) for each in caught) == 1

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pickle
 
 import numpy as np
 import polars as pl
@@ -53,17 +54,20 @@ def test_its_dataset_is_whole_without_the_code_and_says_what_a_rebuild_needs(law
     dataset = stablepop.open_dataset(built)
     assert dataset.populations["mean_age_of_childbearing"].to_list() == pytest.approx([28, 32] * 2, abs=1e-6)
     own = dataset.metadata["stablepop"]
-    assert own["registered"] == [{"kind": "family", "name": "makeham"}, {"kind": "pattern", "name": "bell"}]
-    assert "a = 0.002, b = 3e-05, c = 0.1" in own["rules"]["defaults"]
+    assert own["registered"] == [
+        {"kind": "family", "name": "makeham", "defaults": LAW},
+        {"kind": "pattern", "name": "bell", "defaults": {"a": 30}},
+    ]
     assert "makeham, c 0.09" in stablepop.report(built).read_text(encoding="utf-8")
     assert stablepop.verify(stablepop.export(built, tmp_path / "all.zip")[0]).ok
     assert stablepop.plot(dataset).axes
     for command in (["verify", built.path, "--rebuild"], ["build", built.path, "--out", tmp_path / "again"]):
         done = cli(*command)
         assert done.exit_code == 1
-        assert 'stablepop.register(model, name="makeham")' in done.output
+        assert 'the family "makeham" with a=0.002, b=3e-05, c=0.1; the pattern "bell"' in done.output
     stablepop.register(law)
-    assert 'the pattern "bell"' in stablepop.verify(built, rebuild=True).problems[0]
+    stablepop.register(Fertility.from_curve(bell, a=25))
+    assert 'the pattern "bell" with a=30' in stablepop.verify(built, rebuild=True).problems[0]
     stablepop.register(Fertility.from_curve(bell, a=30))
     assert stablepop.verify(built, rebuild=True).ok
 
@@ -129,7 +133,7 @@ def test_registering_changes_no_other_result(law):
 def test_a_new_model_adds_no_keyword(law):
     stablepop.register(law)
     assert len(inspect.signature(stablepop.project).parameters) == 67
-    with pytest.raises(TypeError, match=r"no keyword a1\. Give it to Mortality\.model"):
+    with pytest.raises(TypeError, match=r"no keyword a1\. It is a parameter for Mortality\.model"):
         stablepop.project(family="siler", a1=0.2, tfr=3)
 
 
@@ -165,3 +169,28 @@ def test_two_parameters_cannot_share_a_column(law):
     }
     with pytest.raises(StablepopError, match="would be one column"):
         stablepop.generate(spec)
+
+
+def test_a_keyword_goes_to_the_named_model_that_has_it():
+    stablepop.register(Mortality.from_hazard(lambda x, m: makeham(x, m, 3e-5, 0.1), m=0.002), name="mine")
+    stablepop.register(Fertility.from_curve(lambda x, alpha: bell(x, alpha), alpha=30), name="mine")
+    found = stablepop.solve_mortality(family="mine", m=0.01, pattern="mine", alpha=25, tfr=4).populations
+    meant = StablePopulation(Mortality.model("mine", m=0.01), Fertility.model("mine", alpha=25, tfr=4))
+    assert found["e0", "r"].row(0) == pytest.approx((meant.e0, meant.r))
+    assert meant.e0 == pytest.approx(integral(lambda age: makeham_survivors(age, 0.01, 3e-5, 0.1)))
+
+
+def test_a_functions_own_defaults_are_parameters_too():
+    stablepop.register(Mortality.from_hazard(lambda x, c=0.09: makeham(x, 0.002, 3e-5, c)), name="mine")
+    e0 = stablepop.generate({"mortality": {"family": "mine", "c": 0.1}}).life_tables["ex"][0]
+    assert e0 == pytest.approx(69.824, abs=5e-4)
+
+
+def test_a_pattern_that_was_registered_from_a_file_pickles():
+    stablepop.register(Fertility.read(Fertility.model("late").table()), name="mine")
+    fertility = Fertility.model("mine", tfr=3)
+    assert_frame_equal(pickle.loads(pickle.dumps(fertility)).table(), fertility.table())
+
+
+def test_a_laws_parameter_alone_chooses_it_in_a_spec():
+    assert stablepop.generate({"mortality": {"a1": [0.2, 0.3]}}).life_tables["family"].unique().to_list() == ["siler"]

@@ -84,23 +84,26 @@ def _parameter_option(key_sets: Iterable[keys.KeySet]) -> click.Option:
     return click.Option(["--parameter"], multiple=True, metavar="NAME=VALUE", callback=pairs, help=text)
 
 
+def _as_names(option: str | tuple[str, ...] | None) -> list[str]:
+    return [option] if isinstance(option, str) else list(option or ())
+
+
 def _as_object(kind: type[Model], values: dict[str, float], options: dict[str, Any], *, is_placed: bool) -> None:
     """Put a model with these parameters among the options, in place of its name, as a program would."""
     from stablepop import Fertility, Mortality
+    from stablepop.models.mortality import names_a_file
 
     name_key, file_key = ("family", "mortality") if kind is Family else ("pattern", "fertility")
-    if options[file_key] or (kind is Family and options.get("files")):
+    names = _as_names(options[name_key])
+    if options[file_key] or (kind is Family and (options.get("files") or names_a_file(names))):
         raise StablepopError(f"--parameter {min(values)} is a model's parameter, and a file holds its own tables.")
-    name = options[name_key]
-    if isinstance(name, tuple):
-        if len(name) > 1:
-            raise StablepopError(f"--parameter {min(values)} is for one family. Give --family once.")
-        name = name[0] if name else None
+    if len(names) > 1:
+        raise StablepopError(f"--parameter {min(values)} is for one family. Give --family once.")
     given: dict[str, Any] = dict(values)
     if is_placed:  # without its measure the model would be judged at another level
         given |= {key: options.pop(key) for key in keys.MEASURES}
         given["sex_ratio_at_birth"] = options["sex_ratio_at_birth"]
-    options[name_key] = None
+    name, options[name_key] = names[0] if names else None, None
     options[file_key] = Mortality.model(name, **given) if kind is Family else Fertility.model(name, **given)
 
 
@@ -119,9 +122,10 @@ def _with_parameters(
         if name in flags and options[name] is not None:
             raise StablepopError(f"{name} is given both by {_flag(name)} and by --parameter. Give it once.")
         if name not in flags and name not in kinds:
-            raise StablepopError(
-                f'--parameter "{written}" is of no model here. {suggest(name, [*kinds, *map(str, flags)])}'
-            )
+            named = (catalogue.lookup(each, catalogue.families()) for each in _as_names(options.get("family")))
+            own_names = [key for family in named if family for key in keys.parameters_of(family)]
+            advice = suggest(name, own_names or sorted({*kinds, *map(str, flags)}))
+            raise StablepopError(f'--parameter "{written}" is of no model here. {advice}')
         try:
             if name in flags:
                 options[name] = flags[name].type.convert(text, flags[name], ctx)
@@ -129,7 +133,9 @@ def _with_parameters(
                 values.setdefault(kinds[name], {})[name] = float(text)
         except ValueError:
             raise StablepopError(f'--parameter {written}: "{text}" is not a number.') from None
-    with spelt({name: f"--parameter {name}" for own in values.values() for name in own}):
+    spellings = {name: f"--parameter {name}" for own in values.values() for name in own}
+    spellings |= {"mortality" if kind is Family else "fertility": "--parameter" for kind in values}
+    with spelt(spellings):
         for kind, own in values.items():
             _as_object(
                 kind, own, options, is_placed=kind is Family and any(each is keys.MORTALITY for each in key_sets)

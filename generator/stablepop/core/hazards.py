@@ -58,39 +58,51 @@ def _refuse(fault: str, row: int, parameters: Mapping[str, Array], advice: str =
     return StablepopError(f"the force of mortality {fault}{f', with {values}' if values else ''}.{advice}")
 
 
-def _evaluated(function: Callable[..., Array], edges: Array, parameters: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Width times rate at the nodes (row, panel, node), and about how wrong each panel may make e0, as a hazard."""
-    widths = np.diff(edges)[..., None]
-    ages = edges[:, :-1, None] + widths * np.append(_NODES, _PROBES)
-    rates = _rates(function, ages, parameters)
-    is_valid = np.isfinite(rates) & (rates >= 0)
-    parts = np.where(is_valid, np.minimum(widths * np.where(is_valid, rates, 0), _FATAL), _FATAL)
-    at_nodes, at_probes = parts[..., :_ORDER], parts[..., _ORDER:]
-    hazard = at_nodes @ _WEIGHTS
-    passed = _passed(hazard)
+def _ages(edges: Array) -> Array:
+    """The nodes and then the probes of each panel."""
+    return edges[:, :-1, None] + np.diff(edges)[..., None] * np.append(_NODES, _PROBES)
 
-    # A formula may overflow at ages that no one reaches, but it has no reason to be negative in a human life.
-    if (faulty := (~is_valid & (passed < _EXTINCT)[..., None]) | ((rates < 0) & (ages < OPEN_AGE))).any():
+
+def _check_rates(rates: Array, ages: Array, hazard: Array, parameters: Mapping[str, Array]) -> None:
+    """A formula may overflow or turn negative only at ages that no one reaches."""
+    faulty = ~(np.isfinite(rates) & (rates >= 0)) & (_passed(hazard) < _EXTINCT)[..., None]
+    if faulty.any():
         row = int(faulty.any((1, 2)).argmax())
         first = np.where(faulty[row], ages[row], np.inf).argmin()
         fault = "negative" if rates[row].flat[first] < 0 else "not a finite number"
         raise _refuse(f"is {fault} at age {round(ages[row].flat[first], 4):g}", row, parameters)
 
+
+def _judged(rates: Array, edges: Array) -> tuple[Array, Array]:
+    """Width times rate at the nodes (row, panel, node), and about how wrong each panel may make e0, as a hazard."""
+    is_valid = np.isfinite(rates) & (rates >= 0)
+    with np.errstate(over="ignore"):
+        parts = np.diff(edges)[..., None] * np.where(is_valid, rates, 0)
+    parts = np.where(is_valid, np.minimum(parts, _FATAL), _FATAL)
+    at_nodes, at_probes = parts[..., :_ORDER], parts[..., _ORDER:]
+    hazard = at_nodes @ _WEIGHTS
+    passed = _passed(hazard)
     # An error counts where people are alive, even under a twentieth of this mortality.
     errors = np.abs(at_nodes @ _AT_PROBES - at_probes).max(-1) * np.exp(-passed / 20) / (1 + passed)
-    return at_nodes, np.where(hazard > _STEEP, np.maximum(errors, np.exp(-passed)), errors)
+    is_steep = (hazard > _STEEP) & is_valid.all(-1)
+    return at_nodes, np.where(is_steep, np.maximum(errors, np.exp(-passed)), errors)
 
 
 def _panels(function: Callable[..., Array], parameters: Mapping[str, Array], rows: int) -> tuple[Array, Array]:
     """The edges (row, panel + 1), and width times rate at the nodes."""
     edges = np.tile(_EDGES, (rows, 1))
     while True:
-        at_nodes, errors = _evaluated(function, edges, parameters)
+        ages = _ages(edges)
+        rates = _rates(function, ages, parameters)
+        at_nodes, errors = _judged(rates, edges)
         middles = (edges[:, :-1] + edges[:, 1:]) / 2
         is_rough = (errors > _TOLERANCE) & (middles > edges[:, :-1]) & (middles < edges[:, 1:])
+        is_hopeless = edges.shape[1] > _MOST_PANELS or middles[is_rough].min(initial=1) < 1e-200
+        if is_hopeless or not is_rough.any():
+            _check_rates(rates, ages, at_nodes @ _WEIGHTS, parameters)
         if not is_rough.any():
             return edges, at_nodes
-        if edges.shape[1] > _MOST_PANELS or middles[is_rough].min() < 1e-200:
+        if is_hopeless:
             row, panel = np.argwhere(is_rough)[0]
             raise _refuse(f"changes too abruptly near age {middles[row, panel]:.4f} to be integrated", row, parameters)
         # Rows that need fewer new panels get empty ones at the end.
@@ -114,7 +126,7 @@ def hazard_tables(
     edges, at_nodes = _panels(function, by_row, int(np.prod(shape)))
     hazard = at_nodes @ _WEIGHTS
     if (is_open := hazard.sum(-1) < _EXTINCT).any():
-        advice = " Some people would never die, so it must stay higher at old ages."
+        advice = " Some people are still alive at age 100,000, so it must stay higher at old ages."
         raise _refuse("never closes the table", int(is_open.argmax()), by_row, advice)
 
     # Survival is counted from the start of each age group, so that it keeps its meaning where few are left.

@@ -140,6 +140,8 @@ class StableModel:
         return floats(total)
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
+        birth_rate = np.where(birth_rate > 0, birth_rate, np.nan)  # no population is stable without births
+
         def step(r: Array) -> Array:
             discount = Discount(r)
             people = self.people_per_birth(discount)

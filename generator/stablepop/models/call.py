@@ -15,7 +15,7 @@ from stablepop.inputs.companions import applicable, check_selection, one_place, 
 from stablepop.inputs.counts import Counts, read_census
 from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Columns, Select, Source, listed, source_path
-from stablepop.models import catalogue, keys
+from stablepop.models import keys
 from stablepop.models.declarations import Family
 from stablepop.models.fertility import Fertility, read_schedules, stated_amount
 from stablepop.models.mortality import Mortality, names_a_file
@@ -117,12 +117,12 @@ class Call:
     def mortality(self, *, over_time: bool = False, several: bool = False) -> Mortality:
         """Tables that are followed `over_time` keep all their years. A caller may take `several` places' tables."""
         own, (names, given) = self.objects.get("mortality"), self._mortality_keys()
-        forms_family = any(key == "level" or key in keys.MEASURES for key in given)
+        forms_family = keys.interpolates(given)
         reading = self._life_tables(names, over_time=over_time, forms_family=forms_family, several=several)
         if own and (reading, names, given) == (own.reading, list(own.names), own.given) and not self.sets_sex_ratio:
             return own  # type: ignore[no-any-return]
         family = None if reading.records else keys.one_family(self._named_families(names, given))
-        roles = keys.by_role(family, given, reading.name)
+        roles = keys.by_role(family or reading.name, given)
         return Mortality(family, **roles, sex_ratio_at_birth=self.sex_ratio_at_birth, names=names, reading=reading)
 
     def families(self, default: Sequence[str] = (keys.DEFAULT_FAMILY,), *, in_spec: bool = False) -> list[Mortality]:
@@ -135,7 +135,7 @@ class Call:
         if not reading.records:
             found = self._named_families(names, given, default)
         else:
-            keys.by_role(None, given, reading.name)
+            keys.by_role(reading.name, given)  # it refuses a model's parameter
             is_alone = len(reading.records) == 1 and not in_spec
             found = [family_around(reading.records[0])] if is_alone else own_families(reading)
         values, unused = [], dict[str, Any]()
@@ -164,25 +164,25 @@ class Call:
         The caller moves it to the `measures`.
         """
         name = "new_mortality" if self.has("new_mortality") else "mortality"
+        after = before
         if name == "mortality":
             if not self[name] or (year is None and before.measures):
                 return before
-            after, names = before, before.names
             changes: dict[str, Any] = {"settings": before.held_settings(), "measures": {}}
         elif name in self.objects:
             after = self._new_object(before, measures, year)
             if not self[name]:
                 return after
-            names, changes = after.names, {}
+            changes = {}
         else:
             # Only what the call does to every table applies. Brass's alpha and beta describe the earlier one.
             finish = {each.name: self._keywords[each.name] for each in keys.FINISHES if each.name in self._keywords}
-            after, names = before, before.names
             changes = {"settings": {}, "measures": {}, "logit": {}, "finish": finish}
         select = self.selection(name, dated=not measures, with_sex=False)
         if name == "new_mortality" and name in self.objects:
             is_of_before = year is not None or any(record.year for record in before.records)
             self._check_agreement(name, _without_year(select) if is_of_before else select)
+        names = after.names
         if name in self.objects:
             select |= self.objects[name].reading.select
         elif not applicable({"family": ""}, self[name]):
@@ -222,21 +222,18 @@ class Call:
         """The others are of mortality. A name that both have is the pattern's, unless the family has it of its own."""
         if "mortality" not in self._files:
             return self._keywords
-        found = {key: value for key, value in self._keywords.items() if key not in keys.MORTALITY}
         if "fertility" not in self._files:
             return {}
         fertility, mortality = self.objects.get("fertility"), self.objects.get("mortality")
-        patterns = keys.patterns_for(self._pattern, [] if fertility and fertility.system else sorted(found))
-        shared = keys.aliases([*patterns, fertility.system] if fertility and fertility.system else patterns)
         families: list[Family] = []
-        if shared and not self["mortality"]:
-            families = [catalogue.find(name, catalogue.families(), "family") for name in self._family]
-            if mortality and mortality.names:
-                families.append(mortality.system)
-        for key in self._keywords.keys() & shared.keys():
-            if not keys.takers(key, families):
-                found[key] = self._keywords[key]
-        return found
+        if not self["mortality"] and (self._family or (mortality and mortality.names)):
+            families = self._named_families(self._family, {})
+        others = {key: value for key, value in self._keywords.items() if not keys.takers(key, families)}
+        if fertility and fertility.system and not self._pattern:
+            patterns = [fertility.system]
+        else:
+            patterns = keys.patterns_for(self._pattern, sorted(others.keys() - keys.MORTALITY.keys()))
+        return {key: value for key, value in others.items() if key not in keys.MORTALITY or keys.takers(key, patterns)}
 
     def _mortality_keys(self) -> tuple[list[str], dict[str, Any]]:
         """The names of families and the keys, of the object and of the keywords together."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
     from stablepop.core.arrays import Array
@@ -43,6 +43,7 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
+    kind: ClassVar[str] = "model"
     name: str
     description: str
     parameters: tuple[Parameter, ...] = ()
@@ -55,11 +56,16 @@ class Model:
     is_users: bool = False
     """Whether it comes from the user's own code, without which its datasets cannot be rebuilt."""
 
+    @property
+    def defaults(self) -> dict[str, Value]:
+        return {each.name: each.default for each in self.parameters if each.default is not None}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Family(Model):
     """Life tables in the order of one number, the index, along which e0 moves one way."""
 
+    kind = "family"
     index: Parameter
     """Its limits are the range of the family. It is `level` where the publication numbers its tables."""
     tables: Callable[..., LifeTable]
@@ -82,6 +88,7 @@ class Family(Model):
 class ModelPattern(Model):
     """Age patterns of fertility."""
 
+    kind = "pattern"
     pattern: Callable[..., Pattern]
     """`pattern(**parameters)`. Arrays of one shape give shares of shape (..., group), always on the same edges."""
 

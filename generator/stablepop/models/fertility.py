@@ -10,7 +10,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.display import Result
-from stablepop.errors import StablepopError, keywords, one_of, setting
+from stablepop.errors import StablepopError, keywords, one_of, setting, warn
 from stablepop.inputs.fertility import FertilityRecord, read_fertility
 from stablepop.inputs.source import Columns, Select, Source, Sources
 from stablepop.models import catalogue, keys
@@ -44,7 +44,10 @@ def stated_amount(**amounts: float | None) -> Amount | None:
     keys.check_numbers(**amounts)
     if (name := one_of("fertility", **amounts)) is None:
         return None
-    return Amount("r" if name == "growth_rate" else name, keys.stated(**amounts)[name])
+    value = keys.stated(**amounts)[name]
+    if value > (30 if name == "tfr" else 15):  # three times any on record, so more likely a slip than an experiment
+        warn(f"{setting(name, value)} is far beyond human fertility. It is per woman, and not per 1,000.")
+    return Amount("r" if name == "growth_rate" else name, value)
 
 
 def default_pattern(method: str) -> str:
@@ -114,6 +117,8 @@ class Fertility(Result):
         if self.reading is None:
             raise StablepopError('make a Fertility with Fertility.model("late", tfr=5) or Fertility.read(file).')
         keys.check_values(self.system, self.settings)
+        if self.system:
+            keys.warn_of_values(self.system, self.settings)
         if self.system or len(self.records) == 1:
             self.age_pattern()  # so that any mistake in it is raised now
 
@@ -200,8 +205,9 @@ class Fertility(Result):
             >>> round(Fertility.from_curve(bell, peak=30, tfr=3).mean_age_of_childbearing, 3)
             30.0
         """
-        system, amounts = own_curve(function, parameters, [*keys.AMOUNTS, "r"])
-        return cls.of([system], {}, stated_amount(**amounts), is_named=True)
+        system, given = own_curve(function, parameters, [*keys.AMOUNTS, "r"])
+        amounts = {name: given.pop(name) for name in (*keys.AMOUNTS, "r") if name in given}
+        return cls.of([system], given, stated_amount(**amounts), is_named=True)
 
     @property
     def _amount(self) -> Amount | None:

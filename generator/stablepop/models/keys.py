@@ -73,21 +73,17 @@ def parameters_of(model: Model) -> dict[str, Parameter]:
     return {each.name: each for each in ((model.index,) if isinstance(model, Family) else ()) + model.parameters}
 
 
-def _first_of_each_name(parameters: Iterable[Parameter]) -> dict[str, Parameter]:
+def keys_of(kind: type[Model], models: Iterable[Model] | None = None) -> dict[str, Parameter]:
+    """Every key of mortality, or of the patterns, but the names and the files. The default is the whole catalogue."""
+    chosen = catalogue.of_kind(kind, models).values()
+    parameters = [each for model in chosen for each in model.parameters]
+    if kind is Family:
+        indices = [model.index for model in chosen if isinstance(model, Family)]
+        parameters = [LEVEL, *map(_measure, MEASURES), *BRASS, *parameters, SEX_GAP, *FINISHES, *indices]
     found: dict[str, Parameter] = {}
     for each in parameters:
         found.setdefault(each.name, each)
     return found
-
-
-def keys_of(kind: type[Model], models: Iterable[Model] | None = None) -> dict[str, Parameter]:
-    """Every key of mortality, or of the patterns, but the names and the files. The default is the whole catalogue."""
-    chosen = catalogue.of_kind(kind, models).values()
-    own = [each for model in chosen for each in model.parameters]
-    if kind is ModelPattern:
-        return _first_of_each_name(own)
-    indices = [model.index for model in chosen if isinstance(model, Family)]
-    return _first_of_each_name([LEVEL, *map(_measure, MEASURES), *BRASS, *own, SEX_GAP, *FINISHES, *indices])
 
 
 # The keywords and flags of the calls. A model that is not classical adds none.
@@ -159,10 +155,11 @@ def logit_of(family: Family | None, given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: given[name] for name in _LOGIT if name in given and name not in own}
 
 
-def by_role(family: Family | None, given: Mapping[str, Any], file: str = "") -> dict[str, Any]:
-    """The keys as the fields of a `Mortality`. With no family, they are for the user's tables in `file`."""
+def by_role(source: Family | str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys as the fields of a `Mortality`, for a family or for the name of the user's tables."""
+    family = source if isinstance(source, Family) else None
     if family is None and (unfit := [key for key in given if key not in (*FOR_ANY_FAMILY, LEVEL.name)]):
-        raise StablepopError(f"{keywords(unfit[0])} is a model's parameter, and {file} holds its own tables.")
+        raise StablepopError(f"{keywords(unfit[0])} is a model's parameter, and {source} holds its own tables.")
     roles: dict[str, Any] = {"settings": {}, "measures": {}, "logit": logit_of(family, given), "finish": {}}
     placing = (*MEASURES, LEVEL.name, family and family.index.name)
     for key, value in by_name(given, [family] if family else []).items():
@@ -173,6 +170,11 @@ def by_role(family: Family | None, given: Mapping[str, Any], file: str = "") -> 
         elif key not in roles["logit"]:
             roles["settings"][key] = value
     return roles
+
+
+def interpolates(given: Iterable[str]) -> bool:
+    """Whether the keys ask for tables between the user's own, which must then form a family."""
+    return any(key in MEASURES or key == LEVEL.name for key in given)
 
 
 def places(family: Family, given: Iterable[str]) -> bool:
@@ -209,12 +211,10 @@ def check_taken(keys: Iterable[str], chosen: Sequence[Model], kind: str) -> None
 
 def check_values(model: Model | None, given: Mapping[str, Any]) -> None:
     """Refuse a key that does not apply, or a value that it cannot take. With no model, only the general keys count."""
-    kind = "pattern" if isinstance(model, ModelPattern) else "family"
-    own = parameters_of(model) if model else {}
+    kind, own = (model.kind, parameters_of(model)) if model else ("family", {})
     for name, value in given.items():
         if model and name in own:
             check_value(own[name], value, f"the {model.name} {kind}")
-            warn_if_unusual(own[name], [value], f"the {model.name} {kind}")
         elif kind == "family" and name in FOR_ANY_FAMILY:
             check_value(MORTALITY[name], value)
         elif model:
@@ -246,12 +246,16 @@ def check_value(parameter: Parameter, value: Any, where: str = "") -> None:
         raise StablepopError(f"{setting(name, value)} is outside {span}.")
 
 
-def warn_if_unusual(parameter: Parameter, values: Iterable[float], where: str) -> None:
-    if parameter.usual is not None:
-        low, high = parameter.usual
-        if extreme := [value for value in values if not low <= value <= high]:
-            shown = setting(parameter.name, float(f"{extreme[0]:.4g}"))
-            warn(parameter.if_unusual.format(setting=shown, value=extreme[0], where=where, low=low, high=high))
+def warn_of_values(model: Model, given: Mapping[str, Any]) -> None:
+    """Warn of the first extreme value of each parameter, which may have one value or several."""
+    where = f"the {model.name} {model.kind}"
+    for name, parameter in parameters_of(model).items():
+        if name in given and parameter.usual is not None:
+            low, high = parameter.usual
+            values = given[name] if isinstance(given[name], Iterable) else [given[name]]
+            if extreme := [value for value in values if not low <= value <= high]:
+                shown = setting(name, float(f"{extreme[0]:.4g}"))
+                warn(parameter.if_unusual.format(setting=shown, value=extreme[0], where=where, low=low, high=high))
 
 
 def with_defaults(model: Model, given: Mapping[str, Any], where: str) -> dict[str, Any]:

@@ -69,7 +69,9 @@ class Mortality(Result):
             object.__setattr__(self, "system", keys.one_family(own_families(self.reading)))
         family, given = self.system, self.given
         keys.check_numbers(sex_ratio_at_birth=self.sex_ratio_at_birth)
-        keys.check_values(family, given)
+        keys.check_values(family, {key: value for key, value in given.items() if key != LAST_AGE})
+        if family and not self.is_whole:
+            keys.warn_of_values(family, given)
         if family is None or self.is_whole or not (self.measures or family.index.default is not None):
             return
         place = locate(family, given, self.sex_ratio_at_birth)
@@ -88,10 +90,6 @@ class Mortality(Result):
         cls,
         family: str | None = None,
         *,
-        level: float | None = None,
-        e0: float | None = None,
-        e0_female: float | None = None,
-        e0_male: float | None = None,
         sex_ratio_at_birth: float = 1.05,
         **parameters: Value | None,
     ) -> "Mortality":
@@ -101,17 +99,13 @@ class Mortality(Result):
 
         Args:
             family: Its name, such as "upward" or "cd-west". By default "intermediate".
-            level: The place in a family that numbers its tables.
-            e0: The expectation of life at birth of both sexes.
-            e0_female: The expectation of life at birth of females.
-            e0_male: The expectation of life at birth of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
         Examples:
             >>> Mortality.model("intermediate", level=40).level
             40.0
         """
-        given = keys.stated(level=level, e0=e0, e0_female=e0_female, e0_male=e0_male, **parameters)
+        given = keys.stated(**parameters)
         names = [] if family is None else [family]
         if names_a_file(names):
             return cls.read(names[0], sex_ratio_at_birth=sex_ratio_at_birth, **given)
@@ -127,10 +121,6 @@ class Mortality(Result):
         select: Select = None,
         columns: Columns = None,
         family: str | None = None,
-        level: float | None = None,
-        e0: float | None = None,
-        e0_female: float | None = None,
-        e0_male: float | None = None,
         sex_ratio_at_birth: float = 1.05,
         **parameters: Value | None,
     ) -> "Mortality":
@@ -141,20 +131,16 @@ class Mortality(Result):
             select: The place, the year or the sex, in files that hold several.
             columns: What headings mean, where the reader cannot tell.
             family: One of the families in the file.
-            level: The place in that family.
-            e0: The expectation of life at birth of both sexes.
-            e0_female: The expectation of life at birth of females.
-            e0_male: The expectation of life at birth of males.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
         Examples:
             >>> Mortality.read(life_table(e0=50)).family is None
             True
         """
-        given = keys.stated(level=level, e0=e0, e0_female=e0_female, e0_male=e0_male, **parameters)
+        given = keys.stated(**parameters)
         names = [] if family is None else [family]
         reading = read_life_tables(*opened("Mortality", file, select, columns, with_sex=True), names=names)
-        roles = keys.by_role(None, given, reading.name)
+        roles = keys.by_role(reading.name, given)
         made = cls(**roles, sex_ratio_at_birth=sex_ratio_at_birth, names=names, reading=reading)
         if made._is_one_table:
             _ = made._table  # so that any mistake in it is raised now

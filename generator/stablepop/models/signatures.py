@@ -105,7 +105,8 @@ def _unknown(function: str, name: str, known: Iterable[str]) -> UnknownKeywordEr
     advice = suggest(name, known)
     for kind, maker in ((Family, "Mortality"), (ModelPattern, "Fertility")):
         if name in keys.keys_of(kind).keys() - keys.keys_of(kind, catalogue.CLASSICAL).keys():
-            advice = f"Give it to {maker}.model, and pass that as {maker.lower()}."
+            advice = f"It is a parameter for {maker}.model, whose result any call takes."
+            break
     return UnknownKeywordError(f"{function} has no keyword {name}. {advice}")
 
 

@@ -1,10 +1,11 @@
 """What a dataset says of the models behind it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from stablepop.core.construction import RULES
 from stablepop.models import finishing
-from stablepop.models.declarations import Family, Model
+from stablepop.models.declarations import Model
 from stablepop.models.keys import logit_of
 from stablepop.models.systems.un1968 import MANUAL
 from stablepop.network.migration import migration_schedule
@@ -16,13 +17,13 @@ _OWN_TABLES = Model(name="own tables", description="The user's life tables", rul
 def _models(plan: Plan) -> list[Model]:
     families = [segment.mortality.family or _OWN_TABLES for segment in plan.segments]
     others = [*(series.model for series in plan.fertility), migration_schedule(plan.spec)]
-    return list({(type(model), model.name): model for model in (*families, *others) if model is not None}.values())
+    return list({(model.kind, model.name): model for model in (*families, *others) if model is not None}.values())
 
 
-def users_models(plan: Plan) -> list[dict[str, str]]:
+def users_models(plan: Plan) -> list[dict[str, Any]]:
     """Those that come from the user's code, which a rebuild must register again."""
     own = [model for model in _models(plan) if model.is_users]
-    return [{"kind": "family" if isinstance(model, Family) else "pattern", "name": model.name} for model in own]
+    return [{"kind": model.kind, "name": model.name, "defaults": model.defaults} for model in own]
 
 
 def sources(plan: Plan) -> list[str]:

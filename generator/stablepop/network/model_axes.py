@@ -36,8 +36,11 @@ class Given:
     def check(self, model: Model | None) -> None:
         """Every choice, and the ends of every axis."""
         for name, each in self.values.items():
-            for value in each if isinstance(each, list) else each.extremes().listed:
+            values = each if isinstance(each, list) else each.extremes().listed
+            for value in values:
                 keys.check_values(model, {name: value})
+            if model:
+                keys.warn_of_values(model, {name: values})
 
 
 def given_keys(spec: Spec, section: str, kind: type[Model]) -> Given:

@@ -209,7 +209,7 @@ def mortality_series(spec: Spec) -> list[MortalitySeries]:
     has_file = bool(spec.document.mortality.file)
     with spec.blaming("mortality.file: " if has_file else "mortality.family: ", section="mortality"):
         call = spec.call("mortality", family=spec.names("mortality.family"), **given.firsts)
-        if has_file and not any(key == "level" or key in keys.MEASURES for key in given.values):
+        if has_file and not keys.interpolates(given.values):
             return _own_series(spec, call.mortality(several=True), given, common)
         families = [each.declaration for each in call.families(in_spec=True)]
     series = []

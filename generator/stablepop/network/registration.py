@@ -21,11 +21,9 @@ M = TypeVar("M", bound=Model)
 
 
 def as_users(model: M, name: str, settings: Mapping[str, Any]) -> M:
-    """The model under another name, with these values as the defaults of its parameters. Its datasets record them."""
+    """The model under another name, with these values as the defaults of its parameters."""
     parameters = tuple(replace(each, default=settings.get(each.name, each.default)) for each in model.parameters)
-    defaults = ", ".join(f"{each.name} = {each.default!r}" for each in parameters if each.default is not None)
-    rules = {**model.rules, "defaults": defaults} if defaults else model.rules
-    return replace(model, name=name, aliases=(), parameters=parameters, rules=rules, is_users=True)
+    return replace(model, name=name, aliases=(), parameters=parameters, is_users=True)
 
 
 def _family_of(mortality: Mortality) -> Family:
@@ -49,8 +47,8 @@ def _pattern_of(fertility: Fertility) -> ModelPattern:
         return fertility.system
     if not fertility.records:
         raise StablepopError("this Fertility has no pattern to register.")
-    pattern = fertility.age_pattern()
-    return ModelPattern(name=UNNAMED, description="The user's own rates", pattern=lambda: pattern)
+    fertility.age_pattern()  # it refuses several schedules
+    return ModelPattern(name=UNNAMED, description="The user's own rates", pattern=fertility.age_pattern)
 
 
 def _check_parameters(model: Model, kind: type[Model]) -> None:

@@ -282,13 +282,18 @@ def _family_names_files(document: Document) -> bool:
 
 
 def _check_registered(path: Path, text: str) -> None:
-    for kind, name in registered_models(path):
-        known: Mapping[str, Model] = catalogue.families() if kind == "family" else catalogue.patterns()
-        if name not in known and name in text:  # an edited spec may do without it
-            raise NotAtHand(
-                f'{path}: the {kind} "{name}" comes from its author\'s own code, which the dataset does not hold. '
-                f'To recompute it in Python, first give that model to stablepop.register(model, name="{name}").'
-            )
+    """A dataset's spec needs its author's models, with the defaults that they had. An edited one may do without."""
+    lacking = []
+    for kind, name, defaults in registered_models(path):
+        model = (catalogue.families() if kind == "family" else catalogue.patterns()).get(name)
+        if name in text and (model is None or model.defaults != defaults):
+            values = ", ".join(f"{key}={value!r}" for key, value in defaults.items())
+            lacking.append(f'the {kind} "{name}"' + (f" with {values}" if values else ""))
+    if lacking:
+        raise NotAtHand(
+            f"{path} needs its author's own code, which the dataset does not hold: {'; '.join(lacking)}. "
+            "To recompute it, first give each to stablepop.register in Python, with that name and those values."
+        )
 
 
 def read_spec(spec: SpecLike) -> Spec:

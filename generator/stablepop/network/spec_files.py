@@ -72,7 +72,7 @@ def _record(folder: Path) -> dict[str, Any] | None:
             return None
         entries = {str(each["path"]): each.get("entry_sha256") for each in own["inputs"]}
         hashes = {str(each["path"]): each.get("sha256") for each in own["inputs"]}
-        models = [(str(each["kind"]), str(each["name"])) for each in own.get("registered", ())]
+        models = [(str(each["kind"]), str(each["name"]), dict(each["defaults"])) for each in own.get("registered", ())]
         return {"spec": own["spec"]["sha256"], "entries": entries, "hashes": hashes, "models": models}
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return {"spec": None, "entries": {}, "hashes": {}, "models": []}
@@ -88,8 +88,8 @@ def is_in_dataset(spec: Path) -> bool:
     return _record(spec.parent) is not None
 
 
-def registered_models(spec: Path) -> list[tuple[str, str]]:
-    """The kind and name of each of its author's own models that a dataset was built with."""
+def registered_models(spec: Path) -> list[tuple[str, str, dict[str, Any]]]:
+    """The kind, name and defaults of each of its author's own models that a dataset was built with."""
     record = _record(spec.parent) if spec.name == SPEC else None
     return record["models"] if record else []
 

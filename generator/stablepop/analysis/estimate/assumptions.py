@@ -11,6 +11,7 @@ from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, setting
 from stablepop.models.call import Call
 from stablepop.models.fertility import default_pattern
+from stablepop.models.keys import warn_of_values
 from stablepop.models.mortality import Mortality
 from stablepop.models.sexes import for_births
 from stablepop.models.systems.un1968 import NETWORK_FAMILIES
@@ -49,6 +50,7 @@ def assume(
         )
     found = call.families(families)
     for each in found:
+        warn_of_values(each.declaration, each.settings)
         for_births(each.ends, None, f"the {each.family} family")
         if each.given:  # the ends of the search are extreme with any parameters
             warn_of_model_tables(each.tables_at(sum(each.limits) / 2), f"the {each.family} family")

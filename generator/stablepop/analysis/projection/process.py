@@ -79,7 +79,9 @@ class Process:
             if np.isfinite(shares := closed._stable(multiple)[1]).all():
                 return shares
         if not self.held:
-            raise StablepopError("no stable population has this life table and so low a fertility.")
+            raise StablepopError(
+                "no stable population has this life table and this fertility, which is too low or high."
+            )
         name, value = self.held
         values = closed._stable_rate(name, np.exp(_LOG_GRR))
         raise StablepopError(

@@ -15,12 +15,20 @@ from numpy.typing import ArrayLike
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
-from stablepop.core.roots import bracketed_root, secant
+from stablepop.core.roots import bracketed_root, damped_newton, secant
 from stablepop.errors import StablepopError, keywords, setting
 from stablepop.models.declarations import Family
-from stablepop.models.keys import MEASURES, parameters_of, warn_if_unusual
-from stablepop.models.search.joint_search import fitted
-from stablepop.models.search.place import Place, by_kind, count_pairs, fixed_gap, measured, solved_parameter, unplaced
+from stablepop.models.keys import MEASURES, parameters_of, warn_of_values
+from stablepop.models.search.place import (
+    Place,
+    by_kind,
+    count_pairs,
+    fixed_gap,
+    measured,
+    scaled,
+    solved_parameter,
+    unplaced,
+)
 from stablepop.models.search.quick_search import quick_place
 
 _KNOTS = 17  # enough to bracket the first root of a measure that turns back once
@@ -52,7 +60,7 @@ def locate(family: Family, given: Mapping[str, Any], sex_ratio_at_birth: ArrayLi
         # Adult mortality says more of the second parameter than of the index, so it is the worst start.
         first = next((name for name in wanted if MEASURES[name][0] != "adult_mortality"), names[0])
         start = {first: wanted[first]}
-        place = fitted(quick_place(place, start) or _bracketed(place, start, clip=True), wanted, second)
+        place = _jointly(quick_place(place, start) or _bracketed(place, start, clip=True), wanted, second)
     if count_pairs(wanted):  # a path from here keeps the gap that the values made
         tables = place.tables()
         return replace(place, sex_gap=partial(fixed_gap, tables.e0("female") - tables.e0("male")))
@@ -84,15 +92,15 @@ def e0_range(place: Place, name: str = "e0") -> tuple[Array, Array]:
 
 def warn_of_solution(place: Place, given: Collection[str]) -> None:
     """Warn if the index or the parameter that these keys left to be found came out extreme."""
-    family, where = place.family, f"the {place.family.name} family"
+    family = place.family
     if family.index.name not in given:
-        warn_if_unusual(family.index, place.index.ravel(), where)
+        warn_of_values(family, {family.index.name: place.index.ravel()})
     if second := solved_parameter(family, given):
-        warn_if_unusual(parameters_of(family)[second], place.parameters[second].ravel(), where)
+        warn_of_values(family, {second: place.parameters[second].ravel()})
 
 
 def _on_finished_tables(place: Place, wanted: Mapping[str, Array]) -> Place:
-    return fitted(place, wanted, None) if place.finish else place
+    return _jointly(place, wanted, None) if place.finish else place
 
 
 def _scan(place: Place, *arrays: Array) -> tuple[Array, LifeTable]:
@@ -177,3 +185,50 @@ def _female_e0(place: Place, name: str, e0: Array) -> Array:
         return floats(_from_female_e0(place, name, female.reshape(first.shape)) - e0).reshape(-1, 1)[rows]
 
     return secant(excess, female[:, None], np.ones(1), -np.inf, np.inf, 1e-12).reshape(first.shape)
+
+
+def _jointly(place: Place, wanted: Mapping[str, Array], second: str | None) -> Place:
+    """The tables that meet every measure, and the gap between the sexes, by Newton's method from `place`."""
+    pairs = count_pairs(wanted)
+    gap = None if pairs else place.sex_gap
+    unknown = [place.family.index] * (2 if pairs or gap else 1)
+    start = [place.index[..., i] for i in (0, -1)[: len(unknown)]]
+    indices = len(unknown)
+    if second is not None:
+        unknown += [parameters_of(place.family)[second]] * max(pairs, 1)
+        start += [place.parameters[second][..., 0]] * max(pairs, 1)
+
+    def at(x: Array) -> Place:
+        found = {} if second is None else {second: x[..., indices:]}
+        return replace(place, index=x[..., :indices], parameters={**place.parameters, **found})
+
+    def errors(x: Array) -> Array:
+        tables = at(x).tables()
+        found = [
+            scaled(name, measured(tables, name, place.sex_ratio_at_birth)) - scaled(name, value)
+            for name, value in wanted.items()
+        ]
+        if gap is not None:
+            female = tables.e0("female")
+            found.append(scaled("e0", female - tables.e0("male") - gap(female)))
+        return np.stack(np.broadcast_arrays(*found), axis=-1)
+
+    guess = np.stack(np.broadcast_arrays(*start, *wanted.values())[: len(start)], axis=-1)
+    guess = np.broadcast_to(guess, errors(guess).shape)
+    x, error = damped_newton(errors, guess, *floats([each.limits for each in unknown]).T)
+    if (missed := ~(error < 1e-10)).any():  # well inside the 1e-8 that is promised
+        raise StablepopError(_why_not(at(x), wanted, missed))
+    return at(x)
+
+
+def _why_not(place: Place, wanted: Mapping[str, Array], missed: Any) -> str:
+    def listing(values: Mapping[str, Array], form: str) -> str:
+        first = {name: np.broadcast_to(each, missed.shape)[missed][0] for name, each in values.items()}
+        return " and ".join(form.format(name, value) for name, value in first.items())
+
+    tables = place.tables()
+    nearest = {name: measured(tables, name, place.sex_ratio_at_birth) for name in wanted}
+    return (
+        f"{listing(wanted, '{} = {:.10g}')}: the {place.family.name} family has no such table. "
+        f"The nearest has {listing(nearest, '{1:.4g}')}."
+    )

@@ -12,7 +12,7 @@ from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from stablepop.errors import StablepopError
+from stablepop.errors import StablepopError, warn
 from stablepop.models.declarations import Family, ModelPattern, Parameter
 from stablepop.models.systems.lazy import arrays, hazards, maternity, np
 
@@ -27,6 +27,7 @@ INDEX = Parameter(
 )
 UNNAMED = "unnamed"
 _FERTILE_AGES = (10, 55)
+_WATCHED_AGES = (0.01, 0.5, 3, 12, 17, 22, 27, 33, 38, 43, 48, 57, 70, 85, 100)
 
 
 def _tables(function: Callable[..., Array], log_hazard_ratio: Array, /, **parameters: Array) -> LifeTable:
@@ -37,7 +38,7 @@ def _law(function: Callable[..., Array], formula: str, **declared: Any) -> Famil
     rules = {
         "hazard": f"exp(log_hazard_ratio) times {formula}, for each sex",
         "closed_groups": "the hazard and the person-years are integrated over single years",
-        "open_group": "the same law goes on above 110",
+        "open_group": "the expectation of life at 110 is that of the law",
     }
     return Family(index=INDEX, tables=partial(_tables, function), rules=rules, **declared)
 
@@ -49,76 +50,103 @@ def _of_one_age(function: Callable[..., Any], age: float, **parameters: float) -
         return math.inf
 
 
-def _called(function: Callable[..., Any], ages: Array, /, **parameters: Array) -> Array:
-    """The user's function on arrays, or age by age if it was written with `math` or `if`."""
-    try:
+class _OwnFunction:
+    """The user's function of age, called on arrays, and watched in case it changes."""
+
+    def __init__(self, function: Callable[..., Any], name: str, defaults: Mapping[str, float]) -> None:
+        self._function, self._name, self._defaults = function, name, defaults
+        self._first = self._sample()
+
+    def _sample(self) -> Array:
+        parameters = {name: arrays.floats([value]) for name, value in self._defaults.items()}
+        with np.errstate(all="ignore"):
+            return self._values(arrays.floats(_WATCHED_AGES), parameters)
+
+    def _values(self, ages: Array, parameters: Mapping[str, Array]) -> Array:
         try:
-            values = function(ages.copy(), **{name: each.copy() for name, each in parameters.items()})
-        except (TypeError, ValueError):
-            values = np.vectorize(partial(_of_one_age, function), otypes=[float])(ages, **parameters)
-        if np.iscomplexobj(values) or values is None:
-            raise TypeError("it must return real numbers")
-        return np.broadcast_to(arrays.floats(values), ages.shape)
-    except Exception as error:
-        name = getattr(function, "__name__", "the function")
-        raise StablepopError(f"{name} fails on an array of ages: {type(error).__name__}: {error}.") from error
+            try:
+                values = self._function(ages.copy(), **{name: each.copy() for name, each in parameters.items()})
+            except (TypeError, ValueError):  # it is written with `math` or `if`
+                values = math.nan
+            if values is None or np.iscomplexobj(values):
+                raise TypeError("it must return real numbers")
+            if np.ndim(values) == 0:  # one number for all may be a constant, or a sum that swallowed the ages
+                values = np.vectorize(partial(_of_one_age, self._function), otypes=[float])(ages, **parameters)
+            return np.broadcast_to(arrays.floats(values), ages.shape)
+        except Exception as error:
+            raise StablepopError(f"{self._name} fails on an array of ages: {type(error).__name__}: {error}.") from error
+
+    def __call__(self, ages: Array, /, **parameters: Array) -> Array:
+        # The tolerance is for a value that was pickled on another processor.
+        if not np.allclose(self._sample(), self._first, rtol=1e-12, atol=0, equal_nan=True):
+            raise StablepopError(
+                f"{self._name} no longer gives what it gave when the model was made. It may read a variable that has "
+                "changed, as in a loop. Make that variable a parameter, and give its value by keyword."
+            )
+        return self._values(ages, parameters)
 
 
 def _declared(
     function: Callable[..., Any], given: Mapping[str, Any], general: Collection[str]
-) -> tuple[str, tuple[Parameter, ...], dict[str, Any]]:
-    """The function's name and parameters, and those of `given` that are the `general` keys of any model."""
+) -> tuple[_OwnFunction, dict[str, Any], dict[str, Any]]:
+    """The function, the fields of its model, and every key with its value. `general` are the keys of any model."""
     if not callable(function):
         raise StablepopError(f"a function of age is needed, not {type(function).__name__}.")
-    name = getattr(function, "__name__", "")
+    name, signature = getattr(function, "__name__", ""), inspect.signature(function)
     name = name if name.isidentifier() else UNNAMED
-    own = {key: value for key, value in given.items() if key not in general}
-    signature = inspect.signature(function)
+    shown = "the function" if name == UNNAMED else name
     if clash := [key for key in given if key in general and key in signature.parameters]:
         raise StablepopError(f"{clash[0]} has a meaning of its own here. Rename that parameter of the function.")
-    try:
-        signature.bind(0, **own)
-    except TypeError as error:
-        raise StablepopError(f"{name}{signature} cannot be called with an age and these parameters: {error}.") from None
     for key, value in given.items():
         is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
         if not is_number and key != "graduation":
             raise StablepopError(f"{key} = {value!r} must be one finite number. For many, register the model.")
-    parameters = (Parameter(key, f"The parameter {key} of {name}.", "number", default=float(own[key])) for key in own)
-    return name, tuple(parameters), {key: value for key, value in given.items() if key in general}
+    # A default that is a whole number may count or choose something, and could not be an array.
+    defaults = {
+        key: each.default for key, each in list(signature.parameters.items())[1:] if type(each.default) is float
+    }
+    own = {key: float(value) for key, value in {**defaults, **given}.items() if key not in general}
+    try:
+        signature.bind(0, **own)
+    except TypeError as error:
+        raise StablepopError(f"{shown} takes {signature}, which is not an age and these parameters: {error}.") from None
+    parameters = tuple(Parameter(key, f"The parameter {key} of {shown}.", "number", default=own[key]) for key in own)
+    fields = {"name": name, "parameters": parameters, "is_users": True}
+    return _OwnFunction(function, shown, own), fields, {**given, **own}
 
 
 def own_law(
     function: Callable[..., Any], given: Mapping[str, Any], general: Collection[str]
 ) -> tuple[Family, dict[str, Any]]:
-    """The family of the user's force of mortality, whose defaults are the values given, and the other keys."""
-    name, parameters, others = _declared(function, given, [*general, INDEX.name])
-    declared = {"name": name, "description": "The user's own law", "parameters": parameters, "is_users": True}
-    return _law(partial(_called, function), "the user's own function of age", **declared), others
+    """The family of the user's force of mortality, whose defaults are the values given, and the keys for it."""
+    called, fields, values = _declared(function, given, [*general, INDEX.name])
+    return _law(called, "the user's own function of age", description="The user's own law", **fields), values
 
 
-def _pattern(function: Callable[..., Array], name: str, /, **parameters: Array) -> Pattern:
+def _pattern(function: Callable[..., Array], /, **parameters: Array) -> Pattern:
     edges = np.arange(_FERTILE_AGES[0], _FERTILE_AGES[1] + 1.0)
     births = hazards.yearly_integrals(function, edges[:-1], parameters)
-    if not (np.isfinite(births).all() and (births >= 0).all() and (births.sum(-1) > 0).all()):
-        raise StablepopError(f"{name} must be finite and not negative from age 10 to 55, and above zero somewhere.")
-    return maternity.Pattern(name, edges, births / births.sum(-1, keepdims=True))
+    if (faulty := ~(np.isfinite(births) & (births >= 0))).any():
+        raise StablepopError(
+            f"the curve of fertility is negative or not finite at age {edges[np.nonzero(faulty)[-1].min()]:g}. "
+            "It is used from 10 to 55, so have it give 0 where there are no births."
+        )
+    if not (births.sum(-1) > 0).all():
+        raise StablepopError("the curve of fertility is 0 at every age from 10 to 55.")
+    return maternity.Pattern(UNNAMED, edges, births / births.sum(-1, keepdims=True))
 
 
 def own_curve(
     function: Callable[..., Any], given: Mapping[str, Any], general: Collection[str]
 ) -> tuple[ModelPattern, dict[str, Any]]:
-    """The pattern of the user's curve of fertility, whose defaults are the values given, and the other keys."""
-    name, parameters, others = _declared(function, given, general)
-    model = ModelPattern(
-        name=name,
-        description="The user's own curve",
-        parameters=parameters,
-        pattern=partial(_pattern, partial(_called, function), name),
-        rules={"fertility": "the user's own function of age, integrated over single years from 10 to 54"},
-        is_users=True,
-    )
-    return model, others
+    """The pattern of the user's curve of fertility, whose defaults are the values given, and the keys for it."""
+    called, fields, values = _declared(function, given, general)
+    rules = {"fertility": "the user's own function of age, integrated over single years from 10 to 54"}
+    model = ModelPattern(description="The user's own curve", pattern=partial(_pattern, called), rules=rules, **fields)
+    shares = model.pattern(**{each.name: arrays.floats(values[each.name]) for each in model.parameters}).shares
+    if max(shares[0], shares[-1]) > shares.max() / 10:  # as for a file's schedule that is cut off
+        warn("the curve of fertility is still high at age 10 or 54. Any births beyond those ages are left out.")
+    return model, values
 
 
 def _makeham(age: Array, a: Array, b: Array, c: Array) -> Array:
@@ -165,7 +193,7 @@ MODELS = (
             _GAGE_AND_DYKE,
         ),
     ),
-    # The defaults are Gage and Dyke's table 2, level 15, as transcribed for the R package demohaz.
+    # The defaults are Gage and Dyke's table 2, level 15, as transcribed in code that uses the R package demohaz.
     _law(
         _siler,
         "a1 exp(-b1 x) + a2 + a3 exp(b3 x)",
