@@ -51,3 +51,8 @@ def test_a_census_weights_the_rises():
 def test_his_tables_of_data_are_not_computed(number):
     with pytest.raises(StablepopError, match="Choose from 2 to 9"):
         stolnitz_table(number)
+
+
+def test_a_tables_number_is_whole():
+    with pytest.raises(StablepopError, match=r"number = 2\.5 must be a whole number"):
+        stolnitz_table(2.5)

@@ -84,17 +84,13 @@ def _parameter_option(key_sets: Iterable[keys.KeySet]) -> click.Option:
     return click.Option(["--parameter"], multiple=True, metavar="NAME=VALUE", callback=pairs, help=text)
 
 
-def _as_names(option: str | tuple[str, ...] | None) -> list[str]:
-    return [option] if isinstance(option, str) else list(option or ())
-
-
 def _as_object(kind: type[Model], values: dict[str, float], options: dict[str, Any], *, is_placed: bool) -> None:
     """Put a model with these parameters among the options, in place of its name, as a program would."""
     from stablepop import Fertility, Mortality
     from stablepop.models.mortality import names_a_file
 
     name_key, file_key = ("family", "mortality") if kind is Family else ("pattern", "fertility")
-    names = _as_names(options[name_key])
+    names = keys.as_names(options[name_key])
     if options[file_key] or (kind is Family and (options.get("files") or names_a_file(names))):
         raise StablepopError(f"--parameter {min(values)} is a model's parameter, and a file holds its own tables.")
     if len(names) > 1:
@@ -111,8 +107,10 @@ def _with_parameters(
     callback: Callable[..., Any], key_sets: Iterable[keys.KeySet], /, parameter: dict[str, str], **options: Any
 ) -> Any:
     """Run a command. A --parameter that has a flag of its own stands for that flag."""
-    ctx = click.get_current_context()
-    flags = {each.name: each for each in ctx.command.get_params(ctx) if each.name in keys.with_aliases(*key_sets)}
+    if not parameter:
+        return callback(**options)
+    ctx, flagged = click.get_current_context(), keys.with_aliases(*key_sets)
+    flags = {each.name: each for each in ctx.command.get_params(ctx) if each.name in flagged}
     kinds = {
         name: _kind(each) for each in key_sets for name in keys.keys_of(_kind(each)).keys() - keys.MORTALITY.keys()
     }
@@ -122,7 +120,7 @@ def _with_parameters(
         if name in flags and options[name] is not None:
             raise StablepopError(f"{name} is given both by {_flag(name)} and by --parameter. Give it once.")
         if name not in flags and name not in kinds:
-            named = (catalogue.lookup(each, catalogue.families()) for each in _as_names(options.get("family")))
+            named = (catalogue.lookup(each, catalogue.families()) for each in keys.as_names(options.get("family")))
             own_names = [key for family in named if family for key in keys.parameters_of(family)]
             advice = suggest(name, own_names or sorted({*kinds, *map(str, flags)}))
             raise StablepopError(f'--parameter "{written}" is of no model here. {advice}')
@@ -135,11 +133,10 @@ def _with_parameters(
             raise StablepopError(f'--parameter {written}: "{text}" is not a number.') from None
     spellings = {name: f"--parameter {name}" for own in values.values() for name in own}
     spellings |= {"mortality" if kind is Family else "fertility": "--parameter" for kind in values}
+    takes_measures = any(each is keys.MORTALITY for each in key_sets)
     with spelt(spellings):
         for kind, own in values.items():
-            _as_object(
-                kind, own, options, is_placed=kind is Family and any(each is keys.MORTALITY for each in key_sets)
-            )
+            _as_object(kind, own, options, is_placed=kind is Family and takes_measures)
         return callback(**options)
 
 

@@ -185,9 +185,7 @@ def _compare_with_both(table: Table, quantity: str, total: float) -> None:
         stated = float(counts_by_age(both, quantity, [])[1].sum())
     except StablepopError:  # figures that are not used need not be complete
         return
-    if (
-        both.heading.share or both.heading.signed or abs(stated - total) <= SLACK * abs(stated)
-    ):  # each sex's shares may add up to 100
+    if both.heading.is_relative or abs(stated - total) <= SLACK * abs(stated):  # each sex's shares may add up to 100
         return
     sums = f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes"
     if quantity != "migration" and far_apart(total, stated):

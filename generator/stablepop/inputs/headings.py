@@ -51,9 +51,14 @@ class Heading:
     signed: bool = False  # whether its cells, or a column of units, say per cent or per 1,000
 
     @property
+    def is_relative(self) -> bool:
+        """Whether its heading says shares, or its cells say per cent or per 1,000."""
+        return self.share or self.signed
+
+    @property
     def per_person(self) -> bool:
         """Whether its figures are said to be fractions of some number of people, and so no counts."""
-        return self.share or self.signed or (self.per > 1 and not _TIMES_1000.search(fold(self.text)))
+        return self.is_relative or (self.per > 1 and not _TIMES_1000.search(fold(self.text)))
 
     @property
     def divisor(self) -> float:

@@ -94,7 +94,7 @@ def _death_rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
             f"{table.name}: there is no column of mx, qx or lx, nor of {lacks} to go with the {has}"
             f"{'' if (sex := given[has].sex) == 'both' else f' of {sex}s'}."
         )
-    if any(one.heading.share or one.heading.signed for one in (given["deaths"], given["population"])):
+    if any(one.heading.is_relative for one in (given["deaths"], given["population"])):
         raise StablepopError(f"{table.name}: shares of the deaths or of the population give no death rates.")
     # Neither need start at birth, as a census must.
     counts = [counts_by_age(given[quantity], "deaths", table.notes)[:2] for quantity in ("deaths", "population")]

@@ -117,7 +117,7 @@ def _key_texts(column: Column) -> list[str]:
 
 
 def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> float | None:
-    if heading.share or heading.signed:
+    if heading.is_relative:
         return None
     if heading.states_unit or heading.unit > 1 or has_row_units or _IN_PEOPLE.search(heading.text):
         return 1

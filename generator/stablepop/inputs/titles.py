@@ -51,9 +51,9 @@ def _figures(sheet: Sheet) -> list[Heading]:
 
 
 def _with_sex(sheet: Sheet) -> Sheet:
-    title, figures = sheet.caption or sheet.title, _title_of(_figures(sheet))
     if sheet.states_sex:
         return sheet
+    title, figures = sheet.caption or sheet.title, _title_of(_figures(sheet))
     note = None
     if sex := sex_in_title(title):
         sheet, advice = sheet.with_constant("sex", sex), as_column(figures, "both")
@@ -106,7 +106,7 @@ def _with_unit(sheet: Sheet) -> Sheet:
             return replace(heading, per=_per_of_measure(heading.measure, lines))
         return heading if heading.measure == "population" else replace(heading, per=per)
 
-    changed = [completed(heading) for heading in _figures(sheet) if completed(heading) != heading]
+    changed = [new for heading in _figures(sheet) if (new := completed(heading)) != heading]
     if changed:
         units = " or ".join(dict.fromkeys(map(unit_words, changed)))
         measures = sorted({heading.measure for heading in changed})

@@ -26,10 +26,6 @@ _RATES = {"mortality": Mortality, "new_mortality": Mortality, "fertility": Ferti
 """The keywords that take an object as well as files."""
 
 
-def _names(names: str | Sequence[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
-
-
 def _without_year(select: Mapping[str, str]) -> dict[str, str]:
     return {key: value for key, value in select.items() if key != "year"}
 
@@ -56,7 +52,8 @@ class Call:
     ) -> None:
         keys.check_numbers(sex_ratio_at_birth=sex_ratio_at_birth)
         self.sex_ratio_at_birth = sex_ratio_at_birth
-        self._family, self._pattern = _names(models.pop("family", None)), _names(models.pop("pattern", None))
+        self._family = keys.as_names(models.pop("family", None))
+        self._pattern = keys.as_names(models.pop("pattern", None))
         self._keywords = keys.stated(**models)
         if names_a_file(self._family):
             own = files.get("mortality")

@@ -205,8 +205,9 @@ class Fertility(Result):
             >>> round(Fertility.from_curve(bell, peak=30, tfr=3).mean_age_of_childbearing, 3)
             30.0
         """
-        system, given = own_curve(function, parameters, [*keys.AMOUNTS, "r"])
-        amounts = {name: given.pop(name) for name in (*keys.AMOUNTS, "r") if name in given}
+        measures = [*keys.AMOUNTS, "r"]
+        system, given = own_curve(function, parameters, measures)
+        amounts = {name: given.pop(name) for name in measures if name in given}
         return cls.of([system], given, stated_amount(**amounts), is_named=True)
 
     @property

@@ -108,6 +108,11 @@ def stated(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def as_names(names: str | Sequence[str] | None) -> list[str]:
+    """The value of `family` or `pattern`, which may be one name, several or none."""
+    return [names] if isinstance(names, str) else list(names or ())
+
+
 def by_name(given: Mapping[str, Any], models: Iterable[Model]) -> dict[str, Any]:
     """The values that are given, with the aliases of these models replaced by their names."""
     second, named = aliases(models), dict[str, Any]()

@@ -275,8 +275,7 @@ def _read_text(path: Path) -> str:
 
 def _family_names_files(document: Document) -> bool:
     """Whether `family` is like "mine.csv", as it may be in a command. It then stands for `file`."""
-    family = document.mortality.family
-    names = [family] if isinstance(family, str) else family or []
+    names = keys.as_names(document.mortality.family)
     is_file = [bool(Path(name).suffix) and not catalogue.lookup(name, catalogue.families()) for name in names]
     return bool(names) and all(is_file) and document.mortality.file is None
 

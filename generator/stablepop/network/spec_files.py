@@ -78,9 +78,14 @@ def _record(folder: Path) -> dict[str, Any] | None:
         return {"spec": None, "entries": {}, "hashes": {}, "models": []}
 
 
+def _own_record(spec: Path) -> dict[str, Any] | None:
+    """The record of the dataset whose own spec this is."""
+    return _record(spec.parent) if spec.name == SPEC else None
+
+
 def check_spec_file(spec: Path) -> None:
     """Refuse a dataset's spec that is a link to some other file."""
-    if spec.name == SPEC and (record := _record(spec.parent)):
+    if record := _own_record(spec):
         check_link(spec.parent, SPEC, record["spec"])
 
 
@@ -90,13 +95,13 @@ def is_in_dataset(spec: Path) -> bool:
 
 def registered_models(spec: Path) -> list[tuple[str, str, dict[str, Any]]]:
     """The kind, name and defaults of each of its author's own models that a dataset was built with."""
-    record = _record(spec.parent) if spec.name == SPEC else None
+    record = _own_record(spec)
     return record["models"] if record else []
 
 
 def lacks_life_tables(spec: Path) -> bool:
     """Whether this is the spec of a dataset that keeps no file of life tables."""
-    record = _record(spec.parent) if spec.name == SPEC else None
+    record = _own_record(spec)
     return record is not None and not any(path.startswith(f"{INPUTS_FOLDER}/mortality-") for path in record["entries"])
 
 

@@ -171,9 +171,11 @@ def build(
         plan.check_size(max_populations)
         rehearse(plan)
         warn_of_plan(plan)
-    for plan in plans.values():
-        check_utf8(place := real_path(out / plan.spec.name))
-        for folder in () if dry_run else (out, place.parent, place):
+    places = [real_path(out / plan.spec.name) for plan in plans.values()]
+    for place in places:
+        check_utf8(place)
+    if not dry_run:  # the folders above come first, since a killed build may have moved a dataset aside in one
+        for folder in dict.fromkeys([real_path(out), *(place.parent for place in places), *places]):
             sweep(folder)
     _check_room(list(plans.values()), out)
     _check_targets(list(plans.values()), out)

@@ -189,7 +189,7 @@ def _new_table(
         raise StablepopError(f"{keywords('new_year')} picks a life table from a file. Give {files}.")
     try:
         with spelt({name: keywords(f"new_{name}") for name in place}):
-            given = {name: each for name, each in place.items() if each is not None}
+            given = keys.stated(**place)
             after = call.new_mortality(before, given, year)
             has_no_family = len(after.records) == 1 or after.logit  # Brass's logit leads out of a family
             if given.keys() == {"e0"} and year is None and not has_new and has_no_family:
