@@ -11,7 +11,7 @@ import stablepop
 from stablepop.analysis.estimate.histories.constants import AGES
 from stablepop.core.ages import SEXES, grouping
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 
 FIRST_DATE = 1950.5  # of World Population Prospects, whose years run from July
 _WORLD = 900

@@ -14,7 +14,7 @@ from stablepop.analysis.estimate.histories.constants import AGES, INTERVALS, Con
 from stablepop.analysis.estimate.methods import Estimator, Readings, stable_method
 from stablepop.analysis.estimate.reporting import recent_fertility
 from stablepop.core.ages import SEXES
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models.call import Call
 
 UNCERTAINTY, SEX_RATIO = Uncertainty(), 1.05

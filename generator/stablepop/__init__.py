@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from stablepop.analysis.estimate.pair import estimate_from_pair
     from stablepop.analysis.estimate.result import Estimate, Interval
     from stablepop.analysis.estimate.run import estimate, estimate_all
+    from stablepop.analysis.inspection.run import Inspection, inspect_file
     from stablepop.analysis.potential import Potential, potential
     from stablepop.analysis.projection import Projection, project
     from stablepop.analysis.ranking import rank_families
@@ -40,7 +41,6 @@ if TYPE_CHECKING:
     from stablepop.analysis.tables import life_table, read_census
     from stablepop.charts import plot, plot_network, plot_pyramid, report
     from stablepop.exports.export import export
-    from stablepop.inputs.inspection import Inspection, inspect_file
     from stablepop.models.fertility import Fertility
     from stablepop.models.mortality import Mortality
     from stablepop.models.stable_population import StablePopulation
@@ -141,7 +141,7 @@ _MODULES = {
     ),
     "analysis.tables": ("life_table", "read_census"),
     "charts": ("plot", "plot_network", "plot_pyramid", "report"),
-    "inputs.inspection": ("Inspection", "inspect_file"),
+    "analysis.inspection.run": ("Inspection", "inspect_file"),
     "models.fertility": ("Fertility",),
     "models.mortality": ("Mortality",),
     "models.stable_population": ("StablePopulation",),

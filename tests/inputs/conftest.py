@@ -78,7 +78,7 @@ def life():
 @pytest.fixture(scope="session")
 def e0():
     """The expectation of life of each sex in the one life table of a source."""
-    from stablepop.inputs.mortality import read_mortality
+    from stablepop.inputs.measures.mortality import read_mortality
     from stablepop.models.own.tables import own_tables
 
     def read(source, **select):

@@ -2,7 +2,7 @@ from math import inf
 
 import pytest
 
-from stablepop.inputs.age_labels import parse_age
+from stablepop.inputs.text.age_labels import parse_age
 
 SPELLINGS = {
     ("exact", 0, 1): "Under 1|<1|< 1 year|Y_LT1|less than one year|Moins de 1 an|[0,1)",

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.counts import read_census, read_counts
-from stablepop.inputs.fertility import read_fertility
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.measures.fertility import read_fertility
+from stablepop.inputs.measures.mortality import read_mortality
 from stablepop.models.own.tables import own_tables
 
 FEMALE = pytest.approx({"female": 66.257}, abs=0.015)

@@ -2,9 +2,10 @@ import pytest
 
 import stablepop
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.companions import applicable, check_selection, source_name, source_path, with_columns
-from stablepop.inputs.counts import read_census, read_counts
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.measures.mortality import read_mortality
+from stablepop.inputs.source import source_name, source_path
+from stablepop.inputs.tables.companions import applicable, check_selection, with_columns
 
 
 @pytest.fixture

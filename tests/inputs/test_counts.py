@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from polars import DataFrame
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.counts import read_census, read_counts
+from stablepop.inputs.measures.counts import read_census, read_counts
 from tests.inputs.conftest import WRONG_ANSWERS
 
 LAYOUTS = [

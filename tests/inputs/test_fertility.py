@@ -1,7 +1,7 @@
 import pytest
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.fertility import read_fertility
+from stablepop.inputs.measures.fertility import read_fertility
 
 WHOLE = ["15-19,0.06", "20-24,0.18", "25-29,0.2", "30-34,0.15", "35-39,0.1", "40-44,0.04", "45-49,0.01"]
 

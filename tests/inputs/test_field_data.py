@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stablepop.inputs.counts import read_census, read_counts
-from stablepop.inputs.fertility import read_fertility
-from stablepop.inputs.indicators import read_indicators
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.measures.fertility import read_fertility
+from stablepop.inputs.measures.indicators import read_indicators
+from stablepop.inputs.measures.mortality import read_mortality
 
 
 def wpp_cells(path, ages):

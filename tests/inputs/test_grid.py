@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.counts import read_census, read_counts
+from stablepop.inputs.measures.counts import read_census, read_counts
 from stablepop.release.frames import write_frame
 
 DATA = {"age": ["0-4", "5-9", "10-14", "15+"], "population": [30.125, 20.0, 10.0, 5.0]}
@@ -90,7 +90,7 @@ def test_sources_that_are_not_tables(tmp_path):
 
 def test_csv_needs_no_heavy_import(table):
     code = (
-        "import sys; from stablepop.inputs.counts import read_census; read_census(sys.argv[1]);"
+        "import sys; from stablepop.inputs.measures.counts import read_census; read_census(sys.argv[1]);"
         "print([m for m in ('pandas', 'polars', 'openpyxl', 'charset_normalizer') if m in sys.modules])"
     )
     run = subprocess.run([sys.executable, "-c", code, table("age,pop / 0,2 / 5,1")], capture_output=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.indicators import read_indicators
+from stablepop.inputs.measures.indicators import read_indicators
 
 
 def test_long_series(table):

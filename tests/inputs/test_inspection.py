@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from click.testing import CliRunner
 
+from stablepop.analysis.inspection.run import inspect_file
 from stablepop.cli.inspect import command
 from stablepop.errors import StablepopError
-from stablepop.inputs.inspection import inspect_file
 
 CASES = Path(__file__).parent / "cases"
 

@@ -11,12 +11,13 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from stablepop.analysis.inspection.run import inspect_file
 from stablepop.errors import StablepopError
-from stablepop.inputs import sieve, source
-from stablepop.inputs.companions import applicable, check_selection, with_columns
-from stablepop.inputs.counts import read_census, read_counts
+from stablepop.inputs import source
 from stablepop.inputs.formats import file, text, workbooks
-from stablepop.inputs.inspection import inspect_file
+from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.tables import row_filter
+from stablepop.inputs.tables.companions import applicable, check_selection, with_columns
 
 PLACES, YEARS, AGES = range(40), range(2000, 2010), range(0, 100, 5)
 MANY = pl.DataFrame(
@@ -48,7 +49,7 @@ def small_pieces(monkeypatch):
     for module in (file, text, workbooks):
         monkeypatch.setattr(module, "CHUNK", 2**14)
     monkeypatch.setattr(workbooks, "_LARGE", 2**15)
-    monkeypatch.setattr(sieve, "_FEW_CELLS", 4000)
+    monkeypatch.setattr(row_filter, "_FEW_CELLS", 4000)
 
 
 @pytest.mark.usefixtures("small_pieces")
@@ -66,13 +67,13 @@ def test_selection_beyond_the_head(many):
 def test_a_missing_selection_is_refused_without_keeping_the_rows(many, monkeypatch):
     found = inspect_file(many)
     assert (found.tables, len(found.select["country"]), len(found.ages)) == (400, 40, 20)
-    monkeypatch.setattr("stablepop.inputs.tables.read_series", None)
+    monkeypatch.setattr("stablepop.inputs.tables.gathering.read_series", None)
     with pytest.raises(StablepopError, match=r"400 tables. Select one by country \(Land 0.* 34 more\) and year"):
         read_census(many)
 
 
 def test_a_glance_at_a_file_reads_only_its_head(many, monkeypatch):
-    monkeypatch.setattr(sieve.Sieve, "sift", None)
+    monkeypatch.setattr(row_filter.RowFilter, "sift", None)
     assert applicable(LAST | {"family": "west"}, many) == LAST
     check_selection(LAST, *with_columns({"population": "thousands"}, many))
 

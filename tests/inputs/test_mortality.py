@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.mortality import read_mortality
 from stablepop.release.frames import write_frame
 
 

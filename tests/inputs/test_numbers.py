@@ -1,7 +1,7 @@
 import pytest
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.counts import read_census
+from stablepop.inputs.measures.counts import read_census
 
 
 def read(table, cells, delimiter):

@@ -3,9 +3,9 @@
 import pytest
 
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.age_labels import parse_age
-from stablepop.inputs.counts import read_census
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census
+from stablepop.inputs.measures.mortality import read_mortality
+from stablepop.inputs.text.age_labels import parse_age
 
 AGES = ["0-14", "15-64", "65+"]
 COUNTS = [[31, 60, 5], [30, 62, 8]]

@@ -6,12 +6,12 @@ import zipfile
 import numpy as np
 import pytest
 
+from stablepop.analysis.inspection.run import inspect_file
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.counts import read_census, read_counts
-from stablepop.inputs.fertility import read_fertility
-from stablepop.inputs.indicators import read_indicators
-from stablepop.inputs.inspection import inspect_file
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.measures.fertility import read_fertility
+from stablepop.inputs.measures.indicators import read_indicators
+from stablepop.inputs.measures.mortality import read_mortality
 
 BOTH = pytest.approx({"male": 62.378, "female": 66.257}, abs=0.015)
 FEMALE = pytest.approx({"female": 66.257}, abs=0.015)

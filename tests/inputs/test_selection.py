@@ -1,7 +1,7 @@
 import pytest
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.counts import read_census, read_counts
+from stablepop.inputs.measures.counts import read_census, read_counts
 
 WPP = (
     "country_code\tname\tage\t1960\t1965 / 4\tAlpha\t0-4\t{0}1\t{0}2 / 4\tAlpha\t5+\t1\t1 / "

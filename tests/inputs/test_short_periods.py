@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 
 import stablepop
 from stablepop import StablepopWarning
-from stablepop.inputs.counts import read_counts
+from stablepop.inputs.measures.counts import read_counts
 from tests.inputs.conftest import CASES, WRONG_ANSWERS
 
 

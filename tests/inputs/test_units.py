@@ -7,9 +7,9 @@ import pytest
 
 import stablepop
 from stablepop.errors import StablepopError, StablepopWarning
-from stablepop.inputs.counts import read_census
-from stablepop.inputs.fertility import read_fertility
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.counts import read_census
+from stablepop.inputs.measures.fertility import read_fertility
+from stablepop.inputs.measures.mortality import read_mortality
 
 HEAD = ["Age", "Male", "Female"]
 BODY = [["0-14", 31, 30], ["15-64", 60, 62], ["65+", 5, 8]]

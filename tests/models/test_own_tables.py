@@ -4,7 +4,7 @@ import pytest
 
 import stablepop
 from stablepop import StablepopError, StablepopWarning
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.mortality import read_mortality
 from stablepop.models.own.family import own_families
 from stablepop.models.own.tables import own_tables
 from tests import laws

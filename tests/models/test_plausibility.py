@@ -5,7 +5,7 @@ import pytest
 
 import stablepop
 from stablepop import Mortality, StablepopWarning
-from stablepop.inputs.mortality import read_mortality
+from stablepop.inputs.measures.mortality import read_mortality
 from stablepop.models import catalogue
 from stablepop.models.own.tables import own_tables
 from tests.inputs.conftest import CASES, WRONG_ANSWERS

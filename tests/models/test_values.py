@@ -8,7 +8,7 @@ import pytest
 
 import stablepop
 from stablepop import Fertility, Mortality, StablepopError, StablePopulation
-from stablepop.inputs import keeping
+from stablepop.inputs.tables import keeping
 from stablepop.models import catalogue
 
 

@@ -22,7 +22,7 @@ from stablepop.core.potential import (
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call

@@ -4,7 +4,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 
 # Net migrants a year per person, with the ages that gain and those that lose added up. A Gulf state in its fastest
 # years stays under the first. The last is what 2 % would be if the migrants were in thousands and the people not.

@@ -10,7 +10,7 @@ from stablepop.charts.scales import Scale, round_values, scale_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share
 from stablepop.errors import StablepopError
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 
 Pair = tuple[Characteristic, Characteristic]
 

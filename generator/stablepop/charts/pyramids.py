@@ -12,7 +12,7 @@ from stablepop.charts.figures import Out, picture, plain
 from stablepop.charts.style import GREY, INK, SEX_FILLS
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, warn_unused
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call

@@ -17,7 +17,7 @@ import polars as pl
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Index, floats
 from stablepop.core.life_table import birth_shares
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models.declarations import Family
 from stablepop.network.axes import Axis
 from stablepop.network.generate import Network, parts_of, plan_of

@@ -21,7 +21,7 @@ def command(file: Path, select: dict[str, str], columns: dict[str, str], as_json
     Example:
       stablepop inspect specs/examples/venezuela-1950.csv
     """
-    from stablepop.inputs.inspection import inspect_file
+    from stablepop.analysis.inspection.run import inspect_file
 
     found = inspect_file(file, select=select, columns=columns)
     deliver(lambda: str(found), asdict(found), found.columns, as_json, out)

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from stablepop.errors import StablepopError, StablepopWarning, keywords, one_of, setting, warn
-from stablepop.inputs.companions import applicable, check_selection, one_place, with_columns
-from stablepop.inputs.counts import Counts, read_census
-from stablepop.inputs.selection import parse_selection
+from stablepop.inputs.measures.counts import Counts, read_census
 from stablepop.inputs.source import Columns, Select, Source, listed, source_path
+from stablepop.inputs.tables.companions import applicable, check_selection, one_place, with_columns
+from stablepop.inputs.tables.selection import parse_selection
 from stablepop.models import keys
 from stablepop.models.declarations import Family
 from stablepop.models.fertility import Fertility, read_schedules, stated_amount

@@ -11,7 +11,7 @@ from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn
-from stablepop.inputs.fertility import FertilityRecord, read_fertility
+from stablepop.inputs.measures.fertility import FertilityRecord, read_fertility
 from stablepop.inputs.source import Columns, Select, Source, Sources
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import ModelPattern, Value

@@ -18,7 +18,7 @@ from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.core.roots import bracketed_root
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, setting, warn
-from stablepop.inputs.mortality import MortalityRecord
+from stablepop.inputs.measures.mortality import MortalityRecord
 from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
 from stablepop.models.declarations import Family, Value

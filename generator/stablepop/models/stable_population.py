@@ -14,8 +14,8 @@ from stablepop.core.characteristics import characteristic
 from stablepop.core.stable import METHODS, StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_choice, keywords
-from stablepop.inputs.keeping import kept
 from stablepop.inputs.source import Columns, Select, listed
+from stablepop.inputs.tables.keeping import kept
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility, FertilityLike, default_pattern
 from stablepop.models.keys import USUAL_SEX_RATIO

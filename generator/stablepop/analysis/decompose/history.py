@@ -21,8 +21,8 @@ from stablepop.core.ages import OLDEST_AGE, SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
-from stablepop.inputs.companions import has_ages, one_place
 from stablepop.inputs.source import source_name
+from stablepop.inputs.tables.companions import has_ages, one_place
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility, own_pattern, own_tfr
 from stablepop.models.sexes import sex_index

@@ -11,8 +11,8 @@ from stablepop.analysis.units import check_one_unit
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, StablepopWarning, check_range, keywords, setting, warn
-from stablepop.inputs.companions import one_place
-from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.measures.counts import Counts, read_counts
+from stablepop.inputs.tables.companions import one_place
 from stablepop.models.call import Call
 from stablepop.models.sexes import check_sex, sex_index
 

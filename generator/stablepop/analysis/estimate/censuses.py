@@ -13,11 +13,11 @@ from stablepop.analysis.units import check_one_unit
 from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
-from stablepop.inputs.counts import Counts, read_census, read_counts
-from stablepop.inputs.headings import per_of
-from stablepop.inputs.numbers import SIGNS
-from stablepop.inputs.selection import Only, parse_selection
+from stablepop.inputs.measures.counts import Counts, read_census, read_counts
 from stablepop.inputs.source import Source, Sources, listed
+from stablepop.inputs.tables.selection import Only, parse_selection
+from stablepop.inputs.text.headings import per_of
+from stablepop.inputs.text.numbers import SIGNS
 
 _GROWTH_KEYS = ("growth_rate", "growth rate", "r")
 _CHILD_KEYS = ("child_mortality", "child mortality", "5q0")

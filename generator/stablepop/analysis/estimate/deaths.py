@@ -10,7 +10,7 @@ from stablepop.core.characteristics import characteristic
 from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.roots import bracketed_root
 from stablepop.errors import StablepopError, check_range, warn
-from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.measures.counts import Counts, read_counts
 from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call

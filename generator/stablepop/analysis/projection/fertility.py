@@ -12,8 +12,8 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.projection import fertility_rates
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
-from stablepop.inputs.companions import one_place
-from stablepop.inputs.indicators import read_indicators
+from stablepop.inputs.measures.indicators import read_indicators
+from stablepop.inputs.tables.companions import one_place
 from stablepop.models.call import Call
 from stablepop.models.fertility import Amount, Fertility, own_pattern, own_tfr
 from stablepop.models.own.reading import spans_of

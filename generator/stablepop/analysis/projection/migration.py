@@ -10,8 +10,8 @@ from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
 from stablepop.errors import StablepopError, keywords, setting, warn
-from stablepop.inputs.companions import one_place
-from stablepop.inputs.counts import Counts, read_counts
+from stablepop.inputs.measures.counts import Counts, read_counts
+from stablepop.inputs.tables.companions import one_place
 from stablepop.models import catalogue
 from stablepop.models.call import Call
 from stablepop.models.own.reading import spans_of

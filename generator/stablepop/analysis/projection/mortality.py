@@ -6,7 +6,7 @@ from stablepop.analysis.projection.sources import Clock
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import shifted_to_e0
 from stablepop.errors import StablepopError, keywords, spelt
-from stablepop.inputs.companions import one_place
+from stablepop.inputs.tables.companions import one_place
 from stablepop.models.mortality import Mortality
 from stablepop.models.own.reading import spans_of
 from stablepop.models.search.placement import at_e0

@@ -16,8 +16,8 @@ from stablepop.analysis.projection.start import in_groups, starting_people, tabl
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn, warn_unused
-from stablepop.inputs.companions import one_place
 from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.tables.companions import one_place
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value

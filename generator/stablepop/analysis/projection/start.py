@@ -8,7 +8,7 @@ from stablepop.core.census_start import divided_by_sex, with_open_group_divided
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError, keywords, warn
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models.sexes import for_births
 
 _LOW_OPEN_AGE = 60

@@ -13,7 +13,7 @@ from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
-from stablepop.inputs.counts import read_census
+from stablepop.inputs.measures.counts import read_census
 from stablepop.inputs.source import Columns, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call

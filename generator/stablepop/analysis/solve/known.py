@@ -10,7 +10,7 @@ from stablepop.core.ages import grouping, named_ages, output_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.stable import METHODS
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility
 from stablepop.models.sexes import check_sex, sex_index

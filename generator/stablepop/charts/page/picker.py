@@ -10,7 +10,7 @@ from stablepop.charts.sample import Member, Sample, varying
 from stablepop.charts.scales import scale_of
 from stablepop.core.ages import age_labels
 from stablepop.core.characteristics import RATES, characteristic
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models.keys import MEASURES
 from stablepop.network.transitions import E0_KEYS
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from stablepop.inputs.formats.file import MAX_HELD, File
-from stablepop.inputs.grid import Grid, Row, cell_of, head_of
+from stablepop.inputs.formats.grid import Grid, head_of
 from stablepop.inputs.source import FileError, check_size
+from stablepop.inputs.text.cells import Row, cell_of
 
 _BATCH = 10_000
 

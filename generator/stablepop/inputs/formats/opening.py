@@ -14,9 +14,9 @@ from typing import IO, cast
 
 from stablepop.inputs.formats.file import MAX_HELD, File
 from stablepop.inputs.formats.frames import frame_grid, is_stata, parquet_grid, stata_grid
+from stablepop.inputs.formats.grid import Grid
 from stablepop.inputs.formats.text import text_grids
 from stablepop.inputs.formats.workbooks import workbook_grids
-from stablepop.inputs.grid import Grid
 from stablepop.inputs.source import FileError, Kept, Source, as_text, check_size, source_name, unwrapped
 
 _TABLES = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".dta", ".gz")

@@ -10,8 +10,9 @@ from functools import partial
 from itertools import chain
 
 from stablepop.inputs.formats.file import CHUNK, File
-from stablepop.inputs.grid import Grid, Row, Rows, head_of
+from stablepop.inputs.formats.grid import Grid, Rows, head_of
 from stablepop.inputs.source import FileError
+from stablepop.inputs.text.cells import Row
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -15,10 +15,11 @@ from typing import IO, Any
 from xml.etree import ElementTree
 
 from stablepop.inputs.formats.file import CHUNK, MAX_HELD, File, reserve
+from stablepop.inputs.formats.grid import Grid, head_of
 from stablepop.inputs.formats.opendocument import CONTENT, measured_sheets, without_hidden_sheets
 from stablepop.inputs.formats.percentages import Signs, column_number, xlsx_signs
-from stablepop.inputs.grid import Grid, Row, cell_of, head_of
 from stablepop.inputs.source import FileError, check_size
+from stablepop.inputs.text.cells import Row, cell_of
 
 _LARGE = 8 * CHUNK  # bytes of XML
 _MAX_RECTANGLE = 50_000_000

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from stablepop.inputs.grid import Grid, Row, text_of
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.meanings import Meanings
+from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, fixed, of_measure, other_name
 from stablepop.inputs.publishers.eurostat_sheets import as_flat
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, of_measure, other_name
-from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.times import parse_time
+from stablepop.inputs.text.cells import Row, text_of
+from stablepop.inputs.text.headings import Heading
+from stablepop.inputs.text.meanings import Meanings
+from stablepop.inputs.text.times import parse_time
 
 _CODES = {
     "DEATHRATE": "mx",

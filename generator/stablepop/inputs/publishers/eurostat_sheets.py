@@ -6,8 +6,9 @@ Any dimension may run down the rows, run across the columns, or be fixed for the
 import re
 from collections.abc import Iterable, Iterator
 
-from stablepop.inputs.grid import Grid, Row, text_of
-from stablepop.inputs.words import fold
+from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.text.cells import Row, text_of
+from stablepop.inputs.text.words import fold
 
 _CODES = {
     "dataset:": "DATAFLOW",

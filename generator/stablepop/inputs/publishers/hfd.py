@@ -2,8 +2,9 @@
 
 import re
 
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, refused
-from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, refused
 
 _HEADINGS = {
     "Code": "country",

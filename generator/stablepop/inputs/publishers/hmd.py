@@ -2,10 +2,10 @@
 
 import re
 
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_measure, of_sex, refused
-from stablepop.inputs.series import AgeValues
-from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.words import parse_sex, sex_in_title
+from stablepop.inputs.layout.publisher import Identities, Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, of_measure, of_sex, refused
+from stablepop.inputs.text.words import parse_sex, sex_in_title
 
 _SUBJECTS = {
     "Life tables": ("", r"[mfb]lt(?:per|coh)"),
@@ -44,12 +44,11 @@ def _complete(sheet: Sheet, top: Top) -> Sheet:
     return of_sex(sheet, sex_in_title(top.above) or (parse_sex(named[1]) if named else "both"))
 
 
-def _in_new_borders(series: list[AgeValues]) -> list[AgeValues]:
+def _in_new_borders(tables: Identities) -> Identities:
     """Where borders changed there are 1959- and 1959+. The first is read only when it is asked for."""
-    after = {(one.keys, one.time.year) for one in series if one.time and one.time.text.endswith("+")}
-    return [
-        one for one in series if not (one.time and one.time.text.endswith("-") and (one.keys, one.time.year) in after)
-    ]
+    before = {(keys, time) for keys, time in tables if time and time.text.endswith("-")}
+    after = {(keys, time.year) for keys, time in tables if time and time.text.endswith("+")}
+    return tables - {(keys, time) for keys, time in before if (keys, time.year) in after}
 
 
 PUBLISHER = Publisher(

@@ -1,7 +1,8 @@
 """IPUMS extracts: a row for each person, who stands for PERWT people, or ASECWT in the CPS."""
 
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, fixed
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.publishers.common import fixed
+from stablepop.inputs.text.headings import Heading
 
 _MEANINGS = {
     "PERWT": "weight",

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from itertools import groupby
 
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.publishers.publisher import Publisher, Top
-from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.text.headings import Heading
 
 
 def _recognises(top: Top) -> bool:

@@ -7,9 +7,10 @@ A heading reads "Population - Sex: all - Age: 0-4 - Variant: estimates", or in i
 import re
 from dataclasses import replace
 
-from stablepop.inputs.headings import Heading, parse_heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, fixed
-from stablepop.inputs.words import parse_sex
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.publishers.common import fixed
+from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.words import parse_sex
 
 _PARTS = re.compile(r"(?: - |__)(sex|age|variant|type)(?:: |_)", re.IGNORECASE)
 

@@ -2,9 +2,10 @@
 
 import re
 
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_measure, of_sex
-from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.words import parse_sex, sex_in_title
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, of_measure, of_sex
+from stablepop.inputs.text.words import parse_sex, sex_in_title
 
 _ACTUARIAL = "D(x)|M(x)|A(x)|N(x)|a(x)|12a(x)"
 

@@ -1,7 +1,8 @@
 """The United Nations' extended model life tables, abridged (mxn, qxn, lxn) or by single ages (mx1, qx1, lx1)."""
 
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.publishers.common import by_title
+from stablepop.inputs.text.headings import Heading
 
 _FUNCTIONS = {"mx": "mx", "qx": "qx", "lx": "lx", "Lx": "nLx", "ax": "nax", "ex": "ex"}
 _FUNCTIONS |= {"dx": "dx", "Tx": "Tx", "sx": "Sx", "Sx": "Sx"}

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
-from stablepop.inputs.grid import Grid, Row
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title
+from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.publishers.common import by_title
+from stablepop.inputs.text.cells import Row
 
 
 def _recognises(top: Top) -> bool:

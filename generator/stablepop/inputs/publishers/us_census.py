@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from stablepop.inputs.grid import Grid, Row, text_of
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.meanings import Meanings
-from stablepop.inputs.publishers.publisher import Publisher, Top, fixed
-from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import fixed
+from stablepop.inputs.text.cells import Row, text_of
+from stablepop.inputs.text.headings import Heading
+from stablepop.inputs.text.meanings import Meanings
 
 _ESTIMATE = re.compile(r"POPEST(?:IMATE)?(\d{4})(?:_CIV)?")
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from stablepop.inputs.headings import Heading
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, fixed, refused, squashed
-from stablepop.inputs.sheet import Sheet
+from stablepop.inputs.layout.publisher import Publisher, Top, squashed
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, fixed, refused
+from stablepop.inputs.text.headings import Heading
 
 _SEXES = {"FE": "female", "MA": "male"}
 _BY_AGE = re.compile(r"SP\.POP\.(?:(\d\d)(\d\d|UP)|AG(\d\d))\.(FE|MA|TO)(\.5Y|\.ZS|\.IN)?")

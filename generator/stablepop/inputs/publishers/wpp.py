@@ -8,20 +8,11 @@ import re
 from dataclasses import replace
 
 from stablepop.errors import as_column
-from stablepop.inputs.headings import Heading, parse_heading
-from stablepop.inputs.publishers.publisher import (
-    Publisher,
-    Top,
-    by_title,
-    fixed,
-    of_measure,
-    of_sex,
-    other_name,
-    squashed,
-)
-from stablepop.inputs.series import AgeValues
-from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.words import sex_in_title
+from stablepop.inputs.layout.publisher import Identities, Publisher, Top, squashed
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, fixed, of_measure, of_sex, other_name
+from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.words import sex_in_title
 
 _OTHER_NAMES = ("ISO3_code", "ISO2_code", "ISO3 Alpha-code", "ISO2 Alpha-code")
 _PLAIN = by_title(
@@ -114,14 +105,13 @@ def _in_thousands(sheet: Sheet) -> Sheet:
     return replace(sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value"), notes=(*sheet.notes, note))
 
 
-def _estimates_first(series: list[AgeValues]) -> list[AgeValues]:
+def _estimates_first(tables: Identities) -> Identities:
     """The last year of the estimates also opens every variant of the projection."""
-
-    def others(one: AgeValues) -> tuple[object, ...]:
-        return (one.time, *(pair for pair in one.keys if pair[0] != "variant"))
-
-    estimated = {others(one) for one in series if ("variant", "Estimates") in one.keys}
-    return [one for one in series if ("variant", "Estimates") in one.keys or others(one) not in estimated]
+    preferred = set()
+    for keys, time in tables:
+        as_estimate = tuple((key, "Estimates" if key == "variant" else text) for key, text in keys)
+        preferred.add((as_estimate, time) if (as_estimate, time) in tables else (keys, time))
+    return preferred
 
 
 PUBLISHER = Publisher(

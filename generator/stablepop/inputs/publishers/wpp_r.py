@@ -6,10 +6,11 @@ Populations are in thousands, and stay so.
 import re
 from dataclasses import replace
 
-from stablepop.inputs.publishers.publisher import Publisher, Top, by_title, of_measure, of_sex
-from stablepop.inputs.sheet import Sheet
-from stablepop.inputs.times import parse_time
-from stablepop.inputs.words import parse_sex
+from stablepop.inputs.layout.publisher import Publisher, Top
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.publishers.common import by_title, of_measure, of_sex
+from stablepop.inputs.text.times import parse_time
+from stablepop.inputs.text.words import parse_sex
 
 _MEASURES = {
     "pop": "population",

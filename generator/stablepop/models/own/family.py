@@ -11,9 +11,9 @@ from stablepop.core.graduation import stacked
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
 from stablepop.errors import StablepopError, suggest, warn
-from stablepop.inputs.companions import applicable
-from stablepop.inputs.mortality import MortalityRecord, read_mortality
+from stablepop.inputs.measures.mortality import MortalityRecord, read_mortality
 from stablepop.inputs.source import Source, as_text, source_name, source_path
+from stablepop.inputs.tables.companions import applicable
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated

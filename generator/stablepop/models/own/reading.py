@@ -8,10 +8,10 @@ import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, keywords, setting
-from stablepop.inputs.companions import Keyed, applicable, check_selection, one_place, with_columns
-from stablepop.inputs.keeping import kept
-from stablepop.inputs.selection import parse_selection
 from stablepop.inputs.source import Columns, Select, Source, Sources, listed, source_name
+from stablepop.inputs.tables.companions import Keyed, applicable, check_selection, one_place, with_columns
+from stablepop.inputs.tables.keeping import kept
+from stablepop.inputs.tables.selection import parse_selection
 
 
 class Dated(Keyed, Protocol):

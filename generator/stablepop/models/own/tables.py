@@ -13,7 +13,7 @@ from stablepop.core.construction import from_hazard, from_rates
 from stablepop.core.life_table import LifeTable
 from stablepop.core.plausibility import Shape, first_fault
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.mortality import MortalityRecord
+from stablepop.inputs.measures.mortality import MortalityRecord
 
 _EX_SLACK, _EX_LIMIT = 0.6, 3.0  # years: more than rounding explains, and more than any rule for nax does
 _LAST_HAZARD = 25.0  # stands for q = 1 in a closed group: one in 70 billion survives

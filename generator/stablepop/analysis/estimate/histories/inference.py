@@ -9,7 +9,7 @@ from stablepop.analysis.estimate.histories.constants import FIGURES, LOGARITHMS,
 from stablepop.core.ages import SEXES, grouping
 from stablepop.core.arrays import Array, floats
 from stablepop.core.mixture import Mixture, Posterior, View, log_sums
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 
 _UNKNOWN_SIZE = 10.0  # the standard deviation of the logarithm of a census's total, of which nothing is assumed
 _OLD_AGE = 50

@@ -16,7 +16,7 @@ from stablepop.analysis.estimate.histories.oddness import oddness
 from stablepop.analysis.estimate.result import Interval
 from stablepop.core.arrays import Array
 from stablepop.core.life_table import LifeTable
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 from stablepop.models import catalogue
 from stablepop.models.search.placement import locate
 

@@ -7,7 +7,7 @@ import numpy as np
 from stablepop.analysis.estimate.histories.constants import AGES, Constants, first_cell
 from stablepop.analysis.estimate.histories.inference import Evidence, Inference, on_model_scale
 from stablepop.core.arrays import Array, floats
-from stablepop.inputs.counts import Counts
+from stablepop.inputs.measures.counts import Counts
 
 _SEX_RATIOS = (0.7, 1.3)  # men per woman at working ages; beyond them lie labour migration and war
 _MOST_DEVIATIONS = 3.5

@@ -1,0 +1,1 @@
+"""Explaining how a file is read."""

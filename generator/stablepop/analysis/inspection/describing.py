@@ -1,0 +1,93 @@
+"""Columns and their units in words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.tables.gathering import Picked
+from stablepop.inputs.tables.keys import key_columns
+from stablepop.inputs.tables.picking import not_understood
+from stablepop.inputs.text.headings import unit_words
+from stablepop.inputs.text.numbers import per_of_cells
+
+_NAMES = {"Lx": "nLx", "ax": "nax", "rate": "death rates", "other": "", "unread": ""}
+_ROLES = {"time": "year", "measure": "the measure of each row", "age_start": "first age", "age_end": "last age"}
+_RATES = {"mx": "per person", "rate": "per person", "qx": "per person", "asfr": "per woman"}
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    heading: str
+    meaning: str
+
+
+def unit_of(picked: Picked, notes: Sequence[str]) -> str:
+    """The units of the file's own figures."""
+    if any("as rates per 1,000" in note for note in notes):
+        return "per 1,000"
+    if signed := {per for _, values in picked for value in values for per in per_of_cells(value.cells)} - {1}:
+        return ", ".join(f"per {per:,.0f}" for per in sorted(signed))
+    headings = [value.heading for _, values in picked for value in values]
+    stated = [
+        text for sheet, _ in picked for c in sheet.with_role("key") if c.heading.key == "unit" for text in c.distinct()
+    ]
+    stated += ["thousands, which results keep" for sheet, _ in picked if sheet.in_thousands]
+    counts = stated[0] if stated else "people"
+    units = [
+        unit_words(heading) or _RATES.get(heading.measure, counts)
+        for heading in headings
+        if unit_words(heading) or heading.measure in (*_RATES, "population", "deaths", "migration", "births")
+    ]
+    return ", ".join(dict.fromkeys(units)) or "as written" * bool(headings)
+
+
+def _figures(column: Column, named: bool) -> str:
+    heading = column.heading
+    words = [
+        heading.sex if heading.sex != "both" else "both sexes,",
+        _NAMES.get(heading.measure, heading.measure.replace("_", " ")) if named else "figures",
+        "by age" * bool(heading.age),
+        "by year" * bool(heading.time),
+        f"({unit})" if (unit := unit_words(heading)) else "",
+    ]
+    return " ".join(filter(None, words))
+
+
+def column_uses(picked: Picked, sheets: list[Sheet], *, named: bool) -> tuple[tuple[ColumnUse, ...], ...]:
+    """The columns that are used and those that are left. `named` is false where the command decides the measure."""
+    used: dict[str, str] = {}
+    doubtful: set[str] = set()
+    for sheet, values in picked:
+        keys = key_columns(sheet, values)
+        doubtful |= {column.title for column in not_understood(sheet, [*keys, *values])}
+        for column in sheet.columns:
+            if column in values:
+                meaning = _figures(column, named)
+            elif column in keys:
+                key = column.heading.key
+                meaning = key if column.heading.role == "key" and key in ("country", "family") else "tells tables apart"
+            else:
+                meaning = _role(column)
+            if meaning and column.position is not None:
+                used.setdefault(column.title, meaning)
+    left: dict[str, str] = {}
+    positions = {c.position for _, values in picked for c in values}
+    for sheet in [sheet for sheet, _ in picked] + sheets:
+        for column in sheet.columns:
+            if column.position is None or column.title in used or not column.distinct():
+                continue
+            figures = _figures(column, bool(column.heading.measure)) if column.heading.role == "value" else ""
+            if not picked and (meaning := _role(column) or figures):
+                used[column.title] = meaning
+            elif column.title in doubtful or (not picked and column in not_understood(sheet, [])):
+                left.setdefault(column.title, "numbers that are not understood")
+            elif sheet.with_role("measure") and column.position in positions and sheet in sheets:
+                used.setdefault(column.title, "the figures")
+            else:
+                left.setdefault(column.title, "not needed")
+    return tuple(tuple(ColumnUse(*entry) for entry in each.items()) for each in (used, left))
+
+
+def _role(column: Column) -> str:
+    role = column.heading.role
+    return _ROLES.get(role, role) if role in ("age", "sex", *_ROLES) else ""

@@ -1,0 +1,1 @@
+"""Cells as sheets: where the header, the data and the notes are."""

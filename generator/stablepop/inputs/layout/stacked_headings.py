@@ -1,0 +1,117 @@
+"""Headers of several rows, and headers that hold several tables side by side."""
+
+from functools import reduce
+from itertools import pairwise
+
+from stablepop.inputs.text.age_labels import parse_age
+from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, Heading, merged
+from stablepop.inputs.text.numbers import is_blank, is_number
+from stablepop.inputs.text.words import fold, parse_sex
+
+_NOTHING = Heading("", "unknown")
+
+
+def panels(headings: list[Heading]) -> list[list[int]]:
+    """The positions of the columns of each table. A panel begins wherever the heading of the ages comes again."""
+    titles = [fold(heading.text) for heading in headings]
+    ages = [n for n, heading in enumerate(headings) if heading.role in AGE_ROLES]
+    ages = [n for n in ages if titles[n] == titles[ages[0]]]
+    if len(ages) < 2 or any(after - before < 2 for before, after in pairwise(ages)):
+        return [list(range(len(headings)))]
+    lead = 0  # columns such as the year, where each panel has its own
+    while lead < ages[0] and titles[ages[0] - lead - 1] and len({titles[n - lead - 1] for n in ages}) == 1:
+        lead += 1
+    starts = [n - lead for n in ages]
+    own = [range(start, end) for start, end in pairwise([*starts, len(headings)])]
+    filled = [each for each in own if any(titles[n] and headings[n].role in FIGURES for n in each)]
+    return [[*range(starts[0]), *each] for each in filled or own[:1]]
+
+
+def numbers_columns(texts: list[str]) -> bool:
+    """Whether the row is (1), (2), (3), which a spreadsheet may hold as -1, -2, -3."""
+    cells = [text for text in texts if text]
+    return len(cells) > 2 and any(cells == [form.format(n + 1) for n in range(len(cells))] for form in ("({})", "-{}"))
+
+
+def _understood(heading: Heading) -> bool:
+    return bool(heading.sex or heading.time or heading.measure or heading.states_unit)
+
+
+def is_lower_tier(main: list[Heading], row: list[Heading]) -> bool:
+    """Whether the row holds more titles, such as Male and Female under a year."""
+    if [heading.text for heading in row] == [heading.text for heading in main]:
+        return False
+    anchor = next((n for n, heading in enumerate(main) if heading.role in AGE_ROLES), None)
+    cells = [heading for n, heading in enumerate(row) if n != anchor and not is_blank(heading.text)]
+    if anchor is None:
+        return sum(map(_understood, cells)) > 1 and not any(is_number(heading.text) for heading in cells)
+    under = row[anchor] if anchor < len(row) else _NOTHING
+    if parse_age(under.text) or parse_sex(under.text):
+        return False
+    if any(is_number(heading.text) and not heading.time for heading in cells):
+        return False
+    if [over.role for over, heading in zip(main, row, strict=False) if heading.sex] == ["sex"]:
+        return False  # one sex under "sex" is a person's
+    named = under.text in ("", main[anchor].text) or sum(map(_understood, cells)) > 1  # else a remark with commas
+    return (named and len({heading.text for heading in cells}) > 1) or any(heading.states_unit for heading in cells)
+
+
+def with_unit_spread(row: list[Heading], above: list[Heading]) -> list[Heading]:
+    """A lone "(thousands)" under the headings is a merged cell, which serves every column of that measure."""
+    cells = [(heading, over) for heading, over in zip(row, above, strict=False) if heading.text]
+    if len(cells) != 1 or cells[0][0].unit == 1:
+        return row
+    unit, first = cells[0]
+    alike = [over.role == "value" and over.measure == first.measure and not over.states_unit for over in above]
+    return [unit if same or over is first else _NOTHING for over, same in zip(above, alike, strict=True)]
+
+
+def is_upper_tier(headings: list[Heading], row: list[Heading]) -> bool:
+    """Whether the row above says what the columns are, and is no title that happens to hold a delimiter."""
+    cells = {n: heading for n, heading in enumerate(row) if heading.text}
+    figures = [heading.text for heading in headings if heading.text and heading.role in FIGURES]
+    first = next((n for n, heading in enumerate(headings) if heading.role in (*AGE_ROLES, "time", "key")), 0)
+    if len(set(figures)) < len(figures):
+        return len(cells) > 1 or (len(panels(headings)) == 1 and min(cells) > first + 1)
+    if first in cells and (cells[first].role in FIGURES or (figures and cells[first].role not in AGE_ROLES)):
+        return False
+    over = [n for n in cells if n != first and _understood(cells[n])]
+    untitled = [n for n in over if n >= len(headings) or not headings[n].text]
+    return len(over) > 1 or bool(untitled and not figures)
+
+
+def stacked(tiers: list[list[Heading]], main: list[Heading]) -> list[Heading]:
+    """Rows of titles as one. A merged cell spans the blanks to its right, within its panel and the cell above it."""
+    if len(tiers) == 1:
+        return main
+    width = max(map(len, tiers))
+    main, *tiers = (tier + [_NOTHING] * (width - len(tier)) for tier in (main, *tiers))
+    groups = panels(main)
+    shared = set(groups[0]) & set(groups[1]) if len(groups) > 1 else set()
+    groups = [[n for n in panel if n not in shared] for panel in groups]
+    starts, spans = {panel[0] for panel in groups}, []
+    for tier in tiers:
+        span, spanning = [], _NOTHING
+        for n, heading in enumerate(tier):
+            spanning = heading if heading.text or n in starts else spanning
+            span.append(spanning)
+        for panel in groups if len(groups) > 1 else ():  # one title over a panel covers it, wherever it stands
+            if len(titles := [tier[n] for n in panel if tier[n].text]) == 1:
+                span[panel[0] : panel[-1] + 1] = titles * len(panel)
+        starts |= {n for n, heading in enumerate(tier) if heading.text}
+        spans.append(span)
+    headings = []
+    for n in range(width):
+        depth = max((level + 1 for level, tier in enumerate(tiers) if tier[n].text), default=0)
+        headings.append(_joined([span[n] for span in spans[:depth] if span[n].text], main[n]))
+    return headings
+
+
+def _joined(parts: list[Heading], main: Heading) -> Heading:
+    if not parts:
+        return _NOTHING
+    if main.role in AGE_ROLES or (main.role not in FIGURES and parts[-1].role != "value"):
+        return main
+    if parts[-1].role not in ("value", "unknown") and not any(part.measure for part in parts):  # "years" under ex
+        return parts[-1]
+    return reduce(merged, dict.fromkeys(part for part in parts if part.role in ("value", "unknown")))

@@ -1,0 +1,1 @@
+"""Tables as counts, mortality, fertility and series over time."""

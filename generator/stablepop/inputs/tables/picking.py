@@ -1,0 +1,142 @@
+"""Which columns of a source a reader uses, and a word on the numbers that it leaves."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from stablepop.errors import StablepopError, as_column
+from stablepop.inputs.layout.context import told_apart
+from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.text.headings import FIGURES, merged, parse_heading
+
+# Chooses a sheet's value columns, and names the measure of each.
+Picker = Callable[[list[Column]], list[Column]]
+
+
+class NoColumnError(StablepopError):
+    """There is a table, but not of the measure that is wanted."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """What one kind of table needs. The first of the `pickers` that finds columns in a source serves for all of it.
+
+    `wanted` describes those columns, for the message when there are none.
+    """
+
+    wanted: str
+    pickers: Sequence[Picker]
+    by_age: bool = True
+    usual_sex: str | None = None  # whom figures are of where they name no sex
+    prepare: Callable[[list[Sheet]], list[Sheet]] = lambda sheets: sheets
+
+
+def pick(sheets: list[Sheet], reader: Reader) -> tuple[list[tuple[Sheet, list[Column]]], list[Sheet]]:
+    """The sheets that are used, each with its value columns under their measures, and the sheets that are not."""
+    sheets = [sheet if sheet.faults else _spread(sheet) for sheet in reader.prepare(sheets)]
+    for picker in reader.pickers:
+        if used := [sheet for sheet in sheets if picker(_named_by_user(sheet.columns))]:
+            break
+    if faults := [fault for sheet in used or sheets[:1] for fault in sheet.faults]:
+        raise StablepopError(faults[0])
+    if not used:
+        titles = ", ".join(_described(column) for column in sheets[0].columns[:12] if column.position is not None)
+        raise NoColumnError(
+            f"{sheets[0].grid.name}: there is no column of {reader.wanted}. The columns are {titles}. "
+            f"Say what one means with {as_column('HEADING', 'MEANING')}."
+        )
+    picked = []
+    for sheet in told_apart(used):
+        values = picker(_named_by_user(sheet.columns))
+        # A picked column may come back renamed, but keeps its cells.
+        renamed = {id(value.cells): value for value in values}
+        picked.append((replace(sheet, columns=[renamed.get(id(c.cells), c) for c in sheet.columns]), values))
+    return picked, [sheet for sheet in sheets if sheet not in used]
+
+
+def _described(column: Column) -> str:
+    """A heading, with the measure that a title or a publisher gave it."""
+    measure = column.heading.measure
+    implied = measure not in ("", "other", "unread", parse_heading(column.heading.text).measure)
+    return f"{column.title} ({measure})" if implied else column.title
+
+
+def _named_by_user(columns: list[Column]) -> list[Column]:
+    """A column that the user named takes the place of any other with the same meaning."""
+
+    def meaning(column: Column) -> tuple[object, ...]:
+        heading = column.heading
+        return heading.role, heading.measure, heading.sex or "both", heading.time, heading.age
+
+    named = {meaning(column) for column in columns if column.heading.by_user and column.heading.role == "value"}
+    return [column for column in columns if column.heading.by_user or meaning(column) not in named]
+
+
+def _spread(sheet: Sheet) -> Sheet:
+    """One column for each measure, where a column such as "indicator" names the measure of each row."""
+    for naming in sheet.with_role("measure"):
+        texts = naming.texts()
+        measures = {text: parse_heading(sheet.meaning_of(text)) for text in dict.fromkeys(texts)}
+        if len(measures) > 20 or not any(heading.measure for heading in measures.values()):
+            sheet = replace(
+                sheet,
+                columns=[c.headed(replace(c.heading, role="unknown")) if c is naming else c for c in sheet.columns],
+            )
+            continue
+        figures = [c for c in sheet.with_role("value") if not c.heading.qualifier] or sheet.with_role("value")
+        columns = [column for column in sheet.columns if column not in figures]
+        for column in figures:
+            for text, named in measures.items():
+                heading = merged(replace(column.heading, measure=""), replace(named, text=text))
+                heading = replace(heading, text=text, role=named.role if named.role == "value" else "unknown")
+                cells = [cell if row == text else "" for cell, row in zip(column.cells, texts, strict=True)]
+                columns.append(Column(heading, cells, column.position))
+        return replace(sheet, columns=columns)
+    return sheet
+
+
+def not_understood(sheet: Sheet, used: Sequence[Column]) -> list[Column]:
+    """The columns of numbers that are left out, and whose headings do not show that they are not needed."""
+    measures = {column.heading.measure for column in used}
+    named = {(c.heading.sex or "both", c.heading.time, c.heading.age) for c in used if c.heading.by_user}
+
+    def irrelevant(column: Column) -> bool:
+        heading = column.heading
+        another_measure = heading.measure and not (heading.qualifier and heading.measure in measures)
+        plain = heading.role == "value" and not heading.qualifier
+        superseded = plain and (heading.sex or "both", heading.time, heading.age) in named
+        return bool(another_measure or heading.share or superseded)
+
+    return [c for c in sheet.with_role(*FIGURES) if c not in used and not irrelevant(c) and c.is_numeric()]
+
+
+def left_out(columns: Sequence[Column]) -> str:
+    titles = list(dict.fromkeys(column.title for column in columns))
+    listing = ", ".join(f'"{title}"' for title in titles[:4]) + f" and {len(titles) - 4} more" * (len(titles) > 4)
+    return (
+        f"the numbers under {listing} were not understood, and were left out. Say what a column means, as in "
+        f"{as_column(titles[0], 'ignore')}."
+    )
+
+
+def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Column]:
+    """Those of the columns whose headings are fully understood, if any are, named for a `measure`."""
+    found = list(columns)
+    plain = [column for column in found if not column.heading.qualifier]
+    found = plain or [column for column in found if column.is_numeric()]
+    if measure is None:
+        return found
+    return [
+        replace(
+            c, heading=replace(c.heading, role="value", measure=measure), named=c.heading.measure not in ("", "rate")
+        )
+        for c in found
+    ]
+
+
+def unnamed(columns: Iterable[Column], *, share: bool = False) -> list[Column]:
+    """The columns such as "Value", "Male" or "1960", which may hold any measure."""
+    return [c for c in columns if c.heading.role == "value" and not c.heading.measure and c.heading.share == share]
+
+
+def of_measure(columns: Iterable[Column], measure: str) -> list[Column]:
+    return [column for column in columns if column.heading.measure == measure]

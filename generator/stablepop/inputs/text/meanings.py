@@ -1,0 +1,76 @@
+"""What a user, or a publisher's documentation, says that a heading means."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from stablepop.errors import StablepopError
+from stablepop.inputs.text.headings import Heading, merged, parse_heading, slug_of
+from stablepop.inputs.text.words import fold
+
+EVERY_VALUE = "values"  # stands for every column of figures whose heading names no measure
+_ROLES = {"ignore": "ignored", "ignored": "ignored", "skip": "ignored", "key": "key", "weight": "weight"}
+_CHOICES = (
+    "Choose from age, age_start, age_end, sex, year, country, label, family, level, indicator, key, weight, ignore; "
+    "or from population, deaths, migration, births, mx, qx, lx, nLx, nax, ex, asfr, tfr, e0. These may have or be "
+    "replaced by male, female, both, a year, an age group, thousands, millions, units, percent or per 1000."
+)
+
+
+def meant(heading: Heading | str, meaning: str) -> Heading:
+    """The heading under this meaning. What the meaning leaves open stays as the heading has it."""
+    heading = parse_heading(heading) if isinstance(heading, str) else heading
+    slug = slug_of(heading.text)
+    if role := _ROLES.get(fold(meaning)):
+        return Heading(heading.text, role, slug or role)
+    given = parse_heading("per 1" if fold(meaning) == "units" else meaning)
+    if given.role != "value":
+        return replace(given, text=heading.text, key=given.key if given.role == "key" else slug)
+    if heading.role != "value":
+        heading = Heading(heading.text, "value")
+    both = merged(heading, given)
+    measure = given.measure or heading.measure
+    return replace(both, text=heading.text, key=slug, measure=measure, sex=given.sex or heading.sex, qualifier="")
+
+
+def _by_user(heading: Heading, meaning: str) -> Heading:
+    return replace(meant(heading, meaning), sex_by_user=parse_heading(meaning).sex is not None)
+
+
+def check_meaning(heading: object, meaning: object) -> None:
+    if not (isinstance(heading, str) and isinstance(meaning, str)):
+        raise StablepopError('columns must map headings to meanings, such as {"H": "male"}.')
+    parsed = parse_heading(meaning)
+    if fold(meaning) not in _ROLES and (parsed.role in ("unknown", "code") or parsed.qualifier):
+        raise StablepopError(f'"{meaning}" is not a meaning that "{heading}" can have. {_CHOICES}')
+
+
+@dataclass(frozen=True)
+class Meanings:
+    """The user's meanings for one file. A heading is its text, or "#3" for the third column."""
+
+    given: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def for_file(cls, columns: Mapping[str, str], file_name: str) -> "Meanings":
+        """A heading written as "census.csv:Total" belongs to that file alone."""
+        return cls({heading.removeprefix(f"{file_name}:").strip(): meaning for heading, meaning in columns.items()})
+
+    def of(self, text: str, others: tuple[str, ...] = ()) -> str | None:
+        """The meaning of a text. Case matters only where one of the `others` is spelt exactly as the user did."""
+        if text in self.given or not (text and self.given):
+            return self.given.get(text)
+        return next((m for h, m in self.given.items() if fold(h) == fold(text) and h not in others), None)
+
+    def applied(self, headings: list[Heading]) -> list[Heading]:
+        if not self.given:
+            return headings
+        titles = tuple(heading.text for heading in headings)
+        found = []
+        for number, heading in enumerate(headings, 1):
+            meaning = self.given.get(f"#{number}") or self.of(heading.text, titles)
+            if meaning:
+                heading = replace(_by_user(heading, meaning), by_user=True)
+            elif heading.role == "value" and not heading.measure and (meaning := self.of(EVERY_VALUE)):
+                heading = replace(_by_user(heading, meaning), qualifier=heading.qualifier)
+            found.append(heading)
+        return found
