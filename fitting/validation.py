@@ -15,6 +15,7 @@ from stablepop.analysis.estimate.methods import Estimator, Readings, stable_meth
 from stablepop.analysis.estimate.reporting import recent_fertility
 from stablepop.core.ages import SEXES
 from stablepop.inputs.measures.counts import Counts
+from stablepop.inputs.source import ReadOptions
 from stablepop.models.call import Call
 
 UNCERTAINTY, SEX_RATIO = Uncertainty(), 1.05
@@ -94,7 +95,7 @@ def _truth_of_period(field: FieldData, trial: Trial) -> dict[str, float]:
 
 
 def _held_out(folds: Folds, trials: Sequence[Trial], method: str) -> Iterator[tuple[Trial, Readings]]:
-    stable = stable_method(method, Call({}, None, None, SEX_RATIO), UNCERTAINTY)
+    stable = stable_method(method, Call({}, None, ReadOptions(), SEX_RATIO), UNCERTAINTY)
     for countries, constants in folds:
         own = [each for each in trials if each.country in countries]
         yield from zip(own, Estimator(method, stable, constants).read([each.case for each in own]), strict=True)
@@ -151,7 +152,7 @@ def half_widths(field: FieldData, folds: Folds, censuses: int, held: float) -> d
 
 def reverse_survival_errors(field: FieldData, folds: Folds) -> pl.DataFrame:
     """The median error and bias of the TFR of each period before a census, from 1965 on."""
-    stable, rows = stable_method(histories.NAME, Call({}, None, None, SEX_RATIO), UNCERTAINTY), []
+    stable, rows = stable_method(histories.NAME, Call({}, None, ReadOptions(), SEX_RATIO), UNCERTAINTY), []
     trials = [each for each in counted_trials(field, 1) if (each.case.year or 0) >= FIRST_DATE + 15]
     for trial, readings in _held_out(folds, trials, histories.NAME):
         for before, start, end, tfr in recent_fertility(stable, readings).iter_rows():

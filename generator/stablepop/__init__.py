@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from stablepop.analysis.estimate.pair import estimate_from_pair
     from stablepop.analysis.estimate.result import Estimate, Interval
     from stablepop.analysis.estimate.run import estimate, estimate_all
-    from stablepop.analysis.inspection.run import Inspection, inspect_file
+    from stablepop.analysis.inspection.report import Inspection
+    from stablepop.analysis.inspection.run import inspect_file
     from stablepop.analysis.potential import Potential, potential
     from stablepop.analysis.projection import Projection, project
     from stablepop.analysis.ranking import rank_families
@@ -141,7 +142,8 @@ _MODULES = {
     ),
     "analysis.tables": ("life_table", "read_census"),
     "charts": ("plot", "plot_network", "plot_pyramid", "report"),
-    "analysis.inspection.run": ("Inspection", "inspect_file"),
+    "analysis.inspection.report": ("Inspection",),
+    "analysis.inspection.run": ("inspect_file",),
     "models.fertility": ("Fertility",),
     "models.mortality": ("Mortality",),
     "models.stable_population": ("StablePopulation",),

@@ -2,6 +2,9 @@
 
 import difflib
 import inspect
+import json
+import re
+import shlex
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,6 +17,17 @@ _SPELLINGS: ContextVar[Mapping[str, str]] = ContextVar("spellings", default=Mapp
 
 class StablepopError(ValueError):
     """A mistake in the input. The message names the file, the place and the cause."""
+
+
+class KeywordError(StablepopError):
+    """A mistake in one keyword, `key`, with which the message starts."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return KeywordError, (self.key, str(self))
 
 
 class StablepopWarning(UserWarning):
@@ -49,18 +63,25 @@ def keywords(*names: str, joined_by: str = "and") -> str:
 
 def _written(value: object, comma: str) -> str:
     if isinstance(value, str):
-        return f'"{value}"'
+        return json.dumps(value, ensure_ascii=False)
     if isinstance(value, list | tuple):
         return comma.join(_written(each, comma) for each in value)
     return f"{float(value):.10g}" if isinstance(value, Real) and not isinstance(value, int) else repr(value)
 
 
+def shell_word(text: str) -> str:
+    """Text that a shell takes as one word. Double quotes serve on Windows too, but leave a few signs active."""
+    if re.fullmatch(r"[\w./-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]|\\\\|\\$', text) else f'"{text}"'
+
+
 def _entries(name: str, entries: Mapping[str, str]) -> str:
     """A mapping as repeated flags, as a spec's inline table, or as a dictionary."""
     if name.startswith("--"):
-        return " ".join(f'{name} "{key}={value}"' for key, value in entries.items())
+        return " ".join(f"{name} {shell_word(f'{key}={value}')}" for key, value in entries.items())
     between = " =" if "." in name else ":"
-    pairs = ", ".join(f'"{key}"{between} "{value}"' for key, value in entries.items())
+    pairs = ", ".join(f"{_written(key, '')}{between} {_written(value, '')}" for key, value in entries.items())
     return f"{name} = {{{pairs}}}"
 
 
@@ -72,7 +93,7 @@ def setting(name: str, value: object) -> str:
     if name.startswith("--parameter "):
         return f"{name}={_written(value, ',')}"
     if name.startswith("--"):
-        return f"{name} {value if isinstance(value, str) and value.isalnum() else _written(value, ',')}"
+        return f"{name} {shell_word(value) if isinstance(value, str) else _written(value, ',')}"
     text = _written(value, ", ")
     return f"{name} = [{text}]" if isinstance(value, list | tuple) else f"{name} = {text}"
 
@@ -116,8 +137,8 @@ def check_range(low: float, high: float, /, **values: float | None) -> None:
     """Every value that is given must be a number from `low` to `high`."""
     for name, value in values.items():
         if value is not None and not (isinstance(value, Real) and low <= value <= high):
-            raise StablepopError(
-                f"{setting(name, value)} must be a number from {low:g} to {high:g}.{_unit_advice(name, value)}"
+            raise KeywordError(
+                name, f"{setting(name, value)} must be a number from {low:g} to {high:g}.{_unit_advice(name, value)}"
             )
 
 
@@ -126,12 +147,12 @@ def check_choice(choices: Iterable[str], /, **values: str | None) -> None:
     known = list(choices)
     for name, value in values.items():
         if value is not None and value not in known:
-            raise StablepopError(f"{setting(name, value)} is not a {name}. {suggest(str(value), known)}")
+            raise KeywordError(name, f"{setting(name, value)} is not a {name}. {suggest(str(value), known)}")
 
 
 def one_of(what: str, **values: object) -> str | None:
     """The name of the only value that is given, if any is."""
     given = [name for name, value in values.items() if value is not None]
     if len(given) > 1:
-        raise StablepopError(f"{keywords(*given)} each fix {what}. Give one of them.")
+        raise KeywordError(given[0], f"{keywords(*given)} each fix {what}. Give one of them.")
     return given[0] if given else None

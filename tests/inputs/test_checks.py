@@ -17,7 +17,7 @@ ASFR = np.array([0.06, 0.18, 0.2, 0.15, 0.09, 0.035, 0.005])
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("age,pop,Kvinnor / 0,3,2 / 5,2,1", '"Kvinnor" were not understood'),
+        ("age,pop,Merch / 0,3,2 / 5,2,1", '"Merch" were not understood'),
         ("age,pop, / 0,3,2 / 5,2,1", '"#3" were not understood'),
         ("age,pop,urban pop / 0,3,2 / 5,2,1", '"urban pop" were not understood'),
         ("age,pop / 0,3 / 5+,2 / ,5", "row 4, below the table"),
@@ -56,7 +56,7 @@ def test_person_records_are_added_up(table, text, counts):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("age,n / 0,10 / 0,10 / 5,10 / 10,10", 'may be person records.*"HEADING": "weight"'),
+        ("age,n / 0,10 / 0,10 / 5,10 / 10,10", 'may be person records.*"n": "weight"'),
         ("age,pop / 0,9 / 5,8 / 10,7 / 0,9 / 5,8 / 10,7", "a table given twice"),
         ("age,X,M / 0,5,4 / 5,3,2", '"M": "male"'),
         ("age,K,M / 0,5,4 / 5,3,2", '"M" may stand for men or for women'),
@@ -68,7 +68,7 @@ def test_person_records_are_added_up(table, text, counts):
     ],
 )
 def test_counts_that_cannot_be_right(table, text, message):
-    with pytest.raises(StablepopError, match=f"{message}.*stablepop inspect"):
+    with pytest.raises(StablepopError, match=f"(?=.*stablepop inspect).*{message}"):
         read_census(table(text))
 
 

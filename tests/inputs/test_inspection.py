@@ -62,7 +62,7 @@ def test_a_mistake_is_reported_with_what_was_understood(table):
 
 def test_series_frames_and_files_with_no_table(table):
     assert inspect_file(pl.DataFrame({"year": [1960, 1970], "tfr": [6, 5]})).measures == ("series by year",)
-    with pytest.raises(StablepopError, match=r'no table was found.*"HEADING": "age"'):
+    with pytest.raises(StablepopError, match=r"no table was found. It needs ages"):
         inspect_file(table("a,b / 7,2 / 3,4"))
 
 

@@ -16,8 +16,10 @@ from stablepop.errors import StablepopError
 from stablepop.inputs import source
 from stablepop.inputs.formats import file, text, workbooks
 from stablepop.inputs.measures.counts import read_census, read_counts
+from stablepop.inputs.source import ReadOptions
 from stablepop.inputs.tables import row_filter
-from stablepop.inputs.tables.companions import applicable, check_selection, with_columns
+from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
+from stablepop.inputs.tables.table_file import opened
 
 PLACES, YEARS, AGES = range(40), range(2000, 2010), range(0, 100, 5)
 MANY = pl.DataFrame(
@@ -68,14 +70,14 @@ def test_a_missing_selection_is_refused_without_keeping_the_rows(many, monkeypat
     found = inspect_file(many)
     assert (found.tables, len(found.select["country"]), len(found.ages)) == (400, 40, 20)
     monkeypatch.setattr("stablepop.inputs.tables.gathering.read_series", None)
-    with pytest.raises(StablepopError, match=r"400 tables. Select one by country \(Land 0.* 34 more\) and year"):
+    with pytest.raises(StablepopError, match=r"400 tables.* Select one by country \(Land 0.* 34 more\) and year"):
         read_census(many)
 
 
 def test_a_glance_at_a_file_reads_only_its_head(many, monkeypatch):
-    monkeypatch.setattr(row_filter.RowFilter, "sift", None)
-    assert applicable(LAST | {"family": "west"}, many) == LAST
-    check_selection(LAST, *with_columns({"population": "thousands"}, many))
+    monkeypatch.setattr(row_filter.RowFilter, "kept", None)
+    assert applicable(LAST | {"family": "west"}, opened(many)) == LAST
+    check_selection(LAST, open_files({"census": many}, ReadOptions({"population": "thousands"}))["census"])
 
 
 def test_rows_keep_their_numbers_and_others_mistakes_do_not_matter(tmp_path):
@@ -137,7 +139,8 @@ def test_a_workbook_s_rows_are_numbered_as_in_the_spreadsheet(tmp_path):
 def test_a_pipe_may_be_looked_at_twice(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_text, args=[MANY.write_csv()], daemon=True).start()
-    assert read_census(pipe, select=applicable(LAST, pipe)).total.tolist() == EXPECTED
+    files = opened(pipe)
+    assert read_census(files, select=applicable(LAST, files)).total.tolist() == EXPECTED
 
 
 def test_stata_without_pandas_gets_a_clear_word(monkeypatch, root):

@@ -30,7 +30,7 @@ def test_selection(files, select, children):
 @pytest.mark.parametrize(
     ("select", "message"),
     [
-        (None, r"4 tables. Select one by country \(Alpha, Bêta\) and year \(1960, 1965\)"),
+        (None, r"4 tables.* Select one by country \(Alpha, Bêta\) and year \(1960, 1965\)"),
         ({"country": "Alfa"}, 'Did you mean "Alpha"'),
         ({"contry": "Alpha"}, 'Did you mean "country"'),
         ({"year": "1962"}, "nearest: 1960, 1965"),

@@ -82,7 +82,7 @@ def test_a_file_may_be_gzipped_twice_but_not_without_end(tmp_path, census):
 
 def test_a_gz_past_the_limit_is_refused_before_its_rows_are_parsed(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 3_000_000)
-    monkeypatch.setattr(RowFilter, "sift", lambda *_: pytest.fail("the rows were parsed"))
+    monkeypatch.setattr(RowFilter, "_bounded", lambda *_: pytest.fail("the rows were parsed"))
     (tmp_path / "huge.gz").write_bytes(gzip.compress(b"age,population\n" + b"0,1\n" * 1_000_000))
     with pytest.raises(StablepopError, match="past the limit of 3 MB unpacked"):
         read_census(tmp_path / "huge.gz")

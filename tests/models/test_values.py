@@ -8,7 +8,7 @@ import pytest
 
 import stablepop
 from stablepop import Fertility, Mortality, StablepopError, StablePopulation
-from stablepop.inputs.tables import keeping
+from stablepop.inputs.formats import opening
 from stablepop.models import catalogue
 
 
@@ -45,7 +45,7 @@ def test_nor_when_its_frame_does():
 
 
 def test_a_file_too_large_to_keep_is_not_read_again_once_it_has_changed(tmp_path, monkeypatch):
-    monkeypatch.setattr(keeping, "_MOST_KEPT", 100)
+    monkeypatch.setattr(opening, "_MOST_KEPT", 100)
     tables(A=50, B=60).write_csv(path := tmp_path / "tables.csv")
     both, one = Mortality.read(path), Mortality.read(path, select={"country": "A"})
     assert e0_of(both, select={"country": "B"}) == pytest.approx(60)

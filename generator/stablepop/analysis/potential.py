@@ -23,7 +23,7 @@ from stablepop.core.projection import projection_ages
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, check_choice, warn, warn_unused
 from stablepop.inputs.measures.counts import Counts
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -64,7 +64,7 @@ def _gross(census: Counts) -> Potential:
         raise StablepopError(f"{census.name}: there is no {'one' if sex == 'both' else sex} under 40.")
     size, time = map(float, gross_stationary(counts))
     total = float(counts.sum())
-    return Potential(size / total, sex, total, size, time, _adopted_weights(ADOPTED_AGES))
+    return Potential(size / total, sex, total, size, time, _adopted_weights(ADOPTED_AGES), sex_stated=census.sex_stated)
 
 
 def _net(gross: Potential, limits: LimitPopulations, stable: StablePopulations, counted: slice) -> Potential:
@@ -93,6 +93,9 @@ def potential(
     *,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     family: str | None = None,
     level: float | None = None,
     e0: float | None = None,
@@ -119,6 +122,9 @@ def potential(
         census: A file or a frame of people by age, or a list such as one file for each sex.
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         family: The family of model life tables, by default "intermediate". Name it with `grr` or `tfr`, and no
             life table, to get the bundle alone.
         level: The life table's place in its family.
@@ -146,7 +152,8 @@ def potential(
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     check_choice(_METHODS, method=method)
     files = {"census": census, "mortality": mortality, "fertility": fertility}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     dying, bearing = call.mortality(), call.fertility(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate)
     counts = call.census()
     gross = _gross(counts)

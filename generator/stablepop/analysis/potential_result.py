@@ -53,3 +53,6 @@ class Potential(Result):
     def summary(self) -> pl.DataFrame:
         """The single figures, as one row."""
         return pl.DataFrame([{name: value for name, value in vars(self).items() if isinstance(value, str | float)}])
+
+    sex_stated: bool = True
+    """False if the census does not say whom it counts. It is then taken to be of both sexes."""

@@ -12,7 +12,7 @@ from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import sexes_together
 from stablepop.errors import StablepopError, keywords, one_of, warn, warn_unused
-from stablepop.inputs.source import Columns, Select
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
 from stablepop.models import catalogue, keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Family, Value
@@ -93,6 +93,9 @@ def rank_families(
     family: str | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     sex: str | None = None,
     ages: str | Sequence[int] | None = None,
     sex_ratio_at_birth: float = USUAL_SEX_RATIO,
@@ -110,6 +113,9 @@ def rank_families(
         family: The family whose table is to be fitted, of the models or of those in `mortality`.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         sex: Fit the table of "male" or "female" alone, or with "both" that of the sexes together.
         ages: The groups to compare, as a scheme or a list of breaks. By default, abridged groups up to age 80.
         sex_ratio_at_birth: Boys born per girl, which weights the sexes together.
@@ -118,7 +124,8 @@ def rank_families(
         >>> rank_families(life_table(family="cd-north", e0=50))["family"][0]
         'cd-north'
     """
-    call = Call({"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"mortality": mortality}, select, options, sex_ratio_at_birth, family=family, **parameters)
     stated, sex_gap = call.measures_alone(), None
     sex = asked_sex(sex, call.sex)
     if stated is None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from stablepop.errors import StablepopError, setting, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -34,6 +34,9 @@ def life_table(
     e0_male: float | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     sex: str | None = None,
     ages: str | Sequence[int] | None = None,
     sex_ratio_at_birth: float = USUAL_SEX_RATIO,
@@ -50,6 +53,9 @@ def life_table(
         e0_male: The expectation of life at birth of males.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         sex: "male", "female", or "both" for the sexes together. By default, each sex by itself.
         ages: "abridged", "five-year", "single" or a list of breaks. By default, the table's own.
         sex_ratio_at_birth: Boys born per girl, which weights the sexes together.
@@ -59,7 +65,8 @@ def life_table(
         60.0
     """
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    call = Call({"mortality": mortality}, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"mortality": mortality}, select, options, sex_ratio_at_birth, family=family, **place, **parameters)
     chosen = call.mortality()
     sex = asked_sex(sex, call.sex)
     if sex != "both" and not any(keys.MEASURES.get(key, ("", ""))[1] == "both" for key in chosen.measures):
@@ -69,7 +76,14 @@ def life_table(
 
 @public()
 def read_census(
-    census: Sources, *, select: Select = None, columns: Columns = None, quantity: str = "population"
+    census: Sources,
+    *,
+    select: Select = None,
+    columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
+    quantity: str = "population",
 ) -> pl.DataFrame:
     """One census as the other calls understand it. They take the frame back, so it can be corrected first.
 
@@ -79,13 +93,17 @@ def read_census(
         census: A file or a frame, or a list such as one for each sex.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         quantity: "population", "deaths" or "migration".
 
     Examples:
         >>> read_census(pl.DataFrame({"age": ["0-14", "15-59", "60+"], "female": [40, 50, 10]}))["population"].sum()
         100.0
     """
-    counts = Call({"census": census}, select, columns).census(quantity=quantity)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    counts = Call({"census": census}, select, options).census(quantity=quantity)
     frame = age_frame(counts.sexes, counts.ages, **{quantity: counts.values})
     if counts.year is None:
         return frame

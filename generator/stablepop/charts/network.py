@@ -19,7 +19,7 @@ from stablepop.charts.scales import round_values
 from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, Share, characteristic
 from stablepop.errors import StablepopError, check_range, keywords, one_of, suggest, warn, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -161,6 +161,9 @@ def plot_network(
     given: Mapping[str, float] | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     label: str | None = None,
     pattern: str | None = None,
     fertility: FertilityLike = None,
@@ -187,6 +190,9 @@ def plot_network(
         given: Any other of its characteristics, as in `{"birth_rate": 0.045}`.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         label: The name beside the mark. By default, the file's.
         pattern: A model age pattern of fertility.
         fertility: A `Fertility`, or the user's rates.
@@ -204,7 +210,8 @@ def plot_network(
         if family in ("all", ["all"], ("all",)):
             family, usual = None, NETWORK_FAMILIES
         files = {"census": census, "deaths": deaths, "mortality": mortality, "fertility": fertility}
-        call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+        options = ReadOptions(columns, header_rows, data_rows, add_up)
+        call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
         check_apart([out] if out else [], call.paths)
         observed = Observed(
             call.census() if call["census"] else None,

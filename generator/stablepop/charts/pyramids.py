@@ -13,7 +13,7 @@ from stablepop.charts.style import GREY, INK, SEX_FILLS
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, warn_unused
 from stablepop.inputs.measures.counts import Counts
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -116,6 +116,9 @@ def plot_pyramid(
     *,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     label: str | None = None,
     family: str | None = None,
     level: float | None = None,
@@ -143,6 +146,9 @@ def plot_pyramid(
         census: A file or a frame of people by age.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         label: The name of the bars. By default, the file's.
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
@@ -167,7 +173,8 @@ def plot_pyramid(
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"census": census, "mortality": mortality, "fertility": fertility}
     with picture(out, title, dpi) as figure:
-        call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+        options = ReadOptions(columns, header_rows, data_rows, add_up)
+        call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
         check_apart([out] if out else [], call.paths)
         counts = call.census() if call["census"] else None
         dying, bearing = call.mortality(), call.fertility(grr=grr, tfr=tfr, growth_rate=growth_rate)

@@ -1,6 +1,8 @@
 """Options that mean the same in every command."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,10 +14,14 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-def pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+def pairs(
+    ctx: click.Context, param: click.Parameter, values: tuple[str, ...], *, is_key_free: bool = False
+) -> dict[str, str]:
+    """With `is_key_free`, the key may hold "=", as the label >=85 does."""
     found: dict[str, str] = {}
     for text in values:
-        key, equals, value = (part.strip() for part in text.partition("="))
+        parts = re.fullmatch(r"(.*[^<>])(=)(.+)", text) if is_key_free else None
+        key, equals, value = (part.strip() for part in (parts.groups() if parts else text.partition("=")))
         if not (key and equals and value):
             raise click.BadParameter(f'"{text}" is not {param.metavar}.')
         if key in found:
@@ -83,6 +89,10 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _rows_option(flag: str, text: str) -> Callable[[Command], Command]:
+    return click.option(flag, multiple=True, metavar="ROWS", help=text)
+
+
 select_options = together(
     selecting("--select", "Choose from files that hold many countries or years. May be repeated."),
     click.option(
@@ -90,8 +100,11 @@ select_options = together(
         "columns",
         multiple=True,
         metavar="HEADING=MEANING",
-        callback=pairs,
-        help='Say what a column of a file holds, as in H=male or "Valeur=qx per 100000". May be repeated.',
+        callback=partial(pairs, is_key_free=True),
+        help='Say what a column or a label of a file means, as in C=male or "Valeur=qx per 100000". May be repeated.',
     ),
+    _rows_option("--header-rows", "The rows of a file's headings, such as 4-6. For any but the first file, FILE:4-6."),
+    _rows_option("--data-rows", "The first and last row of a file's data, such as 8-108."),
+    click.option("--add-up", multiple=True, metavar="COLUMN", help="Add counts up over a column, such as the regions."),
 )
 output_options = together(json_option, out_option)

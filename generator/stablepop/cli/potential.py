@@ -41,6 +41,8 @@ def _summary(values: dict[str, Any]) -> str:
             # Censuses in shares or in millions keep their digits.
             shown = format(value, ".6g" if style == ",.0f" and value < 1000 else style)
             lines.append(f"{label.format(sex=values['sex']):<30}{shown:>14}")
+    if not values["sex_stated"]:
+        lines.append("The sex is not stated, so the census was taken to be of both sexes.")
     if values["limit"] is not None:
         lines.append(f"\nThe limit population at time 0, and its yearly events:\n{text_table(values['limit'])}")
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.roots import bracketed_root
 from stablepop.core.within_group import NODES, WEIGHTS, hazard_after, tilt_of
-from stablepop.errors import StablepopError, setting
+from stablepop.errors import KeywordError, setting
 
 _LARGEST = 600  # an exponent that does not overflow
 
@@ -58,5 +58,5 @@ def shifted_to_e0(standard: LifeTable, e0: Array | float, sex_ratio_at_birth: fl
         lambda alpha: brass_logit(standard, alpha, 1).e0("both", sex_ratio_at_birth) - e0, -4, 4, tolerance=1e-10
     )
     if np.isnan(alpha).any():
-        raise StablepopError(f"{setting('e0', round(np.ravel(e0)[-1], 6))} is too far from the life table given.")
+        raise KeywordError("e0", f"{setting('e0', round(np.ravel(e0)[-1], 6))} is too far from the life table given.")
     return brass_logit(standard, alpha, 1)

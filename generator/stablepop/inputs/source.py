@@ -1,4 +1,4 @@
-"""What a table may be read from, and how large it may be."""
+"""What a table may be read from, how large it may be, and what the user may say of it."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -27,16 +27,8 @@ class Frame(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Described:
-    """A file or a frame, with what the user says that some of its headings mean."""
-
-    source: str | os.PathLike[str] | Frame
-    columns: Mapping[str, str]
-
-
-@dataclass(frozen=True, eq=False)
 class Kept(os.PathLike[str]):
-    """A file as it was when it was read. `data` is None if it was too large to keep."""
+    """A file as it was when it was opened. `data` is None if it was too large to keep."""
 
     written: str
     data: bytes | None
@@ -57,41 +49,47 @@ class Kept(os.PathLike[str]):
         return self.path
 
 
-Source = str | os.PathLike[str] | Frame | Described
+Source = str | os.PathLike[str] | Frame
 Sources = Source | Sequence[Source]
 Select = Mapping[str, str] | None
 Columns = Mapping[str, str] | None
+RowNumbers = int | str | Sequence[int] | Sequence[str] | None
+AddUp = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a call says of its files, as the user wrote it."""
+
+    columns: Columns = None
+    header_rows: RowNumbers = None
+    data_rows: RowNumbers = None
+    add_up: AddUp = None
 
 
 def listed(sources: Sources | None) -> list[Source]:
     """The sources one by one, and none for an option that was left out."""
-    if isinstance(sources, Sequence) and not isinstance(sources, str | bytes):
-        return [_checked(source) for source in sources]
-    return [] if sources is None else [_checked(sources)]
-
-
-def _checked(source: Any) -> Source:
-    is_frame = hasattr(source, "columns") and hasattr(source, "shape")
-    if not (is_frame or isinstance(source, str | os.PathLike | Described)):
-        raise FileError(f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(source).__name__}.")
-    return source  # type: ignore[no-any-return]
-
-
-def unwrapped(source: Source) -> tuple[str | os.PathLike[str] | Frame, Mapping[str, str]]:
-    """The file or frame itself, and the meanings that the user gave to its headings."""
-    return (source.source, source.columns) if isinstance(source, Described) else (source, {})
+    if sources is None:
+        return []
+    is_list = isinstance(sources, Sequence) and not isinstance(sources, str | bytes)
+    found: list[Any] = list(sources) if is_list else [sources]  # type: ignore[arg-type]
+    for source in found:
+        is_frame = hasattr(source, "iter_rows") or (hasattr(source, "iloc") and hasattr(source, "columns"))
+        if not (is_frame or isinstance(source, str | os.PathLike)):
+            raise FileError(
+                f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(source).__name__}."
+            )
+    return found
 
 
 def source_path(source: Source) -> Path | None:
     """The path of a file, and None for a frame."""
-    plain = unwrapped(source)[0]
-    return Path(plain) if isinstance(plain, str | os.PathLike) else None
+    return Path(source) if isinstance(source, str | os.PathLike) else None
 
 
 def source_name(source: Source) -> str:
     """What messages call the source."""
-    plain = unwrapped(source)[0]
-    return as_text(os.fspath(plain)) if isinstance(plain, str | os.PathLike) else "the data frame"
+    return as_text(os.fspath(source)) if isinstance(source, str | os.PathLike) else "the data frame"
 
 
 def as_text(name: str) -> str:

@@ -7,20 +7,23 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from stablepop.errors import StablepopError, StablepopWarning, keywords, one_of, setting, warn
+from stablepop.inputs.measures.choosing import DatedRecord, one_place, only, varying_keys
 from stablepop.inputs.measures.counts import Counts, read_census
-from stablepop.inputs.source import Columns, Select, Source, listed, source_path
-from stablepop.inputs.tables.companions import applicable, check_selection, one_place, with_columns
+from stablepop.inputs.source import ReadOptions, Select
+from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
 from stablepop.inputs.tables.selection import parse_selection
+from stablepop.inputs.tables.table_file import TableFile
 from stablepop.models import keys
 from stablepop.models.declarations import Family
 from stablepop.models.fertility import Fertility, read_schedules, stated_amount
 from stablepop.models.mortality import Mortality, names_a_file
 from stablepop.models.own.family import family_around, own_families, read_life_tables
-from stablepop.models.own.reading import DatedRecord, Reading, only, varying_keys
+from stablepop.models.own.reading import Reading
 
 _RATES = {"mortality": Mortality, "new_mortality": Mortality, "fertility": Fertility}
 """The keywords that take an object as well as files."""
@@ -46,7 +49,7 @@ class Call:
         self,
         files: Mapping[str, Any],
         select: Select,
-        columns: Columns,
+        options: ReadOptions,
         sex_ratio_at_birth: float = keys.USUAL_SEX_RATIO,
         **models: Any,
     ) -> None:
@@ -66,17 +69,16 @@ class Call:
                 self.objects[name] = argument
             elif isinstance(argument, Mortality | Fertility):
                 raise StablepopError(f"{name} cannot be a {type(argument).__name__}.")
-        plain = {name: listed(each) for name, each in files.items() if name not in self.objects}
-        self._files = dict(zip(plain, map(listed, with_columns(columns, *plain.values())), strict=True))
+        self._files = open_files({name: each for name, each in files.items() if name not in self.objects}, options)
         self._files |= {name: list(value.reading.sources) for name, value in self.objects.items()}
 
         self._selection, self._select = parse_selection(select, keywords("select")), dict(select or {})
         self._year = {"year": self._selection.year.text} if self._selection.year else {}
         self.sex = self._selection.sex
         """The selected sex, which applies to a model too."""
-        check_selection(self._selection.keys | self._year, *self._files.values())
+        check_selection(self._selection.keys | self._year, list(chain(*self._files.values())))
 
-    def __getitem__(self, name: str) -> list[Source]:
+    def __getitem__(self, name: str) -> list[TableFile]:
         """The files of one keyword, which may be none."""
         return self._files.get(name, [])
 
@@ -86,7 +88,7 @@ class Call:
 
     @property
     def paths(self) -> list[Path]:
-        return [path for sources in self._files.values() for each in sources if (path := source_path(each))]
+        return [file.path for file in chain(*self._files.values()) if file.path]
 
     @property
     def sets_sex_ratio(self) -> bool:

@@ -11,11 +11,13 @@ from stablepop.core.maternity import Pattern
 from stablepop.core.stable import StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn
+from stablepop.inputs.measures.choosing import only
 from stablepop.inputs.measures.fertility import FertilityRecord, read_fertility
-from stablepop.inputs.source import Columns, Select, Source, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
+from stablepop.inputs.tables.table_file import TableFile
 from stablepop.models import catalogue, keys
 from stablepop.models.declarations import ModelPattern, Value
-from stablepop.models.own.reading import Reading, only, opened
+from stablepop.models.own.reading import Reading, opened_for
 from stablepop.models.signatures import public
 from stablepop.models.systems.hazard import own_curve
 
@@ -64,7 +66,7 @@ def model_pattern(model: ModelPattern, given: Mapping[str, Any]) -> Pattern:
 
 
 def read_schedules(
-    sources: Sequence[Source], select: Mapping[str, str], *, one_place: bool = False
+    sources: Sequence[TableFile], select: Mapping[str, str], *, one_place: bool = False
 ) -> Reading[FertilityRecord]:
     return Reading(sources, select, read_fertility(sources, select=select, only="place" if one_place else None))
 
@@ -163,6 +165,9 @@ class Fertility(Result):
         *,
         select: Select = None,
         columns: Columns = None,
+        header_rows: RowNumbers = None,
+        data_rows: RowNumbers = None,
+        add_up: AddUp = None,
         grr: float | None = None,
         tfr: float | None = None,
         nrr: float | None = None,
@@ -175,6 +180,9 @@ class Fertility(Result):
             file: A file or a frame of fertility rates, or of shares, by age.
             select: The place and the year, in files that hold several.
             columns: What headings mean, where the reader cannot tell.
+            header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+            data_rows: The first and last row of data, such as "8-108".
+            add_up: A column to add counts up over, such as the regions.
             grr: The gross reproduction rate.
             tfr: The total fertility rate.
             nrr: The net reproduction rate.
@@ -186,7 +194,8 @@ class Fertility(Result):
             4.0
         """
         stated = stated_amount(grr=grr, tfr=tfr, nrr=nrr, growth_rate=growth_rate, birth_rate=birth_rate)
-        reading = read_schedules(*opened("Fertility", file, select, columns, with_sex=False), one_place=True)
+        options = ReadOptions(columns, header_rows, data_rows, add_up)
+        reading = read_schedules(*opened_for("Fertility", file, select, options, with_sex=False), one_place=True)
         return cls(stated=stated, reading=reading)
 
     @classmethod

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from stablepop.errors import StablepopError, check_range, keywords, setting, suggest, warn
+from stablepop.errors import KeywordError, StablepopError, check_range, keywords, setting, suggest, warn
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Model, ModelPattern, Parameter
 
@@ -119,7 +119,7 @@ def by_name(given: Mapping[str, Any], models: Iterable[Model]) -> dict[str, Any]
     for key, value in given.items():
         name = second[key].name if key in second else key
         if value is not None and named.setdefault(name, value) is not value:
-            raise StablepopError(f"{keywords(name)} is given twice, once by its other name.")
+            raise KeywordError(name, f"{keywords(name)} is given twice, once by its other name.")
     return named
 
 
@@ -164,7 +164,7 @@ def by_role(source: Family | str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The keys as the fields of a `Mortality`, for a family or for the name of the user's tables."""
     family = source if isinstance(source, Family) else None
     if family is None and (unfit := [key for key in given if key not in (*FOR_ANY_FAMILY, LEVEL.name)]):
-        raise StablepopError(f"{keywords(unfit[0])} is a model's parameter, and {source} holds its own tables.")
+        raise KeywordError(unfit[0], f"{keywords(unfit[0])} is a model's parameter, and {source} holds its own tables.")
     roles: dict[str, Any] = {"settings": {}, "measures": {}, "logit": logit_of(family, given), "finish": {}}
     placing = (*MEASURES, LEVEL.name, family and family.index.name)
     for key, value in by_name(given, [family] if family else []).items():
@@ -209,9 +209,11 @@ def check_taken(keys: Iterable[str], chosen: Sequence[Model], kind: str) -> None
                 raise StablepopError(f"{key} is a parameter of no {kind}. {suggest(key, dict.fromkeys(every))}")
             if key == LEVEL.name:
                 lacking = f"The {chosen[0].name} family does not number its tables"
-                raise StablepopError(f"{keywords(key)} cannot be used. {lacking}, so give {keywords('e0')} instead.")
+                raise KeywordError(key, f"{keywords(key)} cannot be used. {lacking}, so give {keywords('e0')} instead.")
             instead = f", not to {chosen[0].name}" if len(chosen) == 1 else ""
-            raise StablepopError(f"{keywords(key)} applies to the {kind} {keywords(*names, joined_by='or')}{instead}.")
+            raise KeywordError(
+                key, f"{keywords(key)} applies to the {kind} {keywords(*names, joined_by='or')}{instead}."
+            )
 
 
 def check_values(model: Model | None, given: Mapping[str, Any]) -> None:
@@ -232,7 +234,7 @@ def check_numbers(**values: float | None) -> None:
         if name in RANGES:
             check_range(*RANGES[name], **{name: value})
         elif not 0 < value < math.inf:
-            raise StablepopError(f"{setting(name, value)} must be a number above zero.")
+            raise KeywordError(name, f"{setting(name, value)} must be a number above zero.")
 
 
 def check_value(parameter: Parameter, value: Any, where: str = "") -> None:
@@ -241,14 +243,14 @@ def check_value(parameter: Parameter, value: Any, where: str = "") -> None:
     if parameter.choices:
         if value not in parameter.choices:
             known = map(str, parameter.choices)
-            raise StablepopError(f"{setting(name, value)} is unknown. Choose from {', '.join(known)}.")
+            raise KeywordError(name, f"{setting(name, value)} is unknown. Choose from {', '.join(known)}.")
     elif not math.isfinite(value):
-        raise StablepopError(f"{setting(name, value)} is not a finite number.")
+        raise KeywordError(name, f"{setting(name, value)} is not a finite number.")
     elif parameter.unit == "probability" and not 0 < value < 1:
-        raise StablepopError(f"{setting(name, value)} must be a fraction between 0 and 1: 50 per 1,000 is 0.05.")
+        raise KeywordError(name, f"{setting(name, value)} must be a fraction between 0 and 1: 50 per 1,000 is 0.05.")
     elif not low <= value <= high:
         span = f"{where} ({low:g} to {high:g})" if where else f"{low:g} to {high:g}"
-        raise StablepopError(f"{setting(name, value)} is outside {span}.")
+        raise KeywordError(name, f"{setting(name, value)} is outside {span}.")
 
 
 def warn_of_values(model: Model, given: Mapping[str, Any]) -> None:
@@ -270,5 +272,5 @@ def with_defaults(model: Model, given: Mapping[str, Any], where: str) -> dict[st
         if (value := given.get(each.name, each.default)) is not None:
             values[each.name] = value
         elif not each.optional:
-            raise StablepopError(f"{keywords(each.name)} is missing, and {where} needs it.")
+            raise KeywordError(each.name, f"{keywords(each.name)} is missing, and {where} needs it.")
     return values

@@ -17,14 +17,15 @@ from stablepop.core.measures import sexes_together
 from stablepop.core.plausibility import warn_of_model_tables
 from stablepop.core.roots import bracketed_root
 from stablepop.display import Result
-from stablepop.errors import StablepopError, keywords, setting, warn
+from stablepop.errors import KeywordError, StablepopError, keywords, setting, warn
+from stablepop.inputs.measures.choosing import only
 from stablepop.inputs.measures.mortality import MortalityRecord
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.declarations import Family, Value
 from stablepop.models.finishing import LAST_AGE, finished, finishes, finishing_sources, hint_at_smoothing, related
 from stablepop.models.own.family import own_families, read_life_tables
-from stablepop.models.own.reading import Reading, only, opened
+from stablepop.models.own.reading import Reading, opened_for
 from stablepop.models.own.tables import TableSet, own_tables
 from stablepop.models.search.place import Place, count_pairs, measured, solved_parameter, unplaced
 from stablepop.models.search.placement import at_e0, e0_range, locate, warn_of_solution
@@ -120,6 +121,9 @@ class Mortality(Result):
         *,
         select: Select = None,
         columns: Columns = None,
+        header_rows: RowNumbers = None,
+        data_rows: RowNumbers = None,
+        add_up: AddUp = None,
         family: str | None = None,
         sex_ratio_at_birth: float = 1.05,
         **parameters: Value | None,
@@ -130,6 +134,9 @@ class Mortality(Result):
             file: A file or a frame of mx, qx or lx, or a list such as one for each sex.
             select: The place, the year or the sex, in files that hold several.
             columns: What headings mean, where the reader cannot tell.
+            header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+            data_rows: The first and last row of data, such as "8-108".
+            add_up: A column to add counts up over, such as the regions.
             family: One of the families in the file.
             sex_ratio_at_birth: Boys born per girl, which weights the sexes in e0.
 
@@ -139,7 +146,8 @@ class Mortality(Result):
         """
         given = keys.stated(**parameters)
         names = [] if family is None else [family]
-        reading = read_life_tables(*opened("Mortality", file, select, columns, with_sex=True), names=names)
+        options = ReadOptions(columns, header_rows, data_rows, add_up)
+        reading = read_life_tables(*opened_for("Mortality", file, select, options, with_sex=True), names=names)
         roles = keys.by_role(reading.name, given)
         made = cls(**roles, sex_ratio_at_birth=sex_ratio_at_birth, names=names, reading=reading)
         if made._is_one_table:
@@ -308,7 +316,7 @@ class Mortality(Result):
         if self._is_one_table:
             return self._table
         if self.system is None:
-            advice = f", or give {keywords('level', 'e0', joined_by='or')} to interpolate"
+            advice = f"To interpolate among them, give {keywords('level', 'e0', joined_by='or')}."
             return self.series([only(self.records, year, "life tables", advice)])[0]
         ways = ["level"] if self.system.index.name == "level" else []
         ways += ["e0", "child_mortality"]
@@ -320,7 +328,7 @@ class Mortality(Result):
         """Some of the user's tables as they stand."""
         if "sex_gap" in self.settings:
             ways = keywords("level", "e0", joined_by="or")
-            raise StablepopError(f"{keywords('sex_gap')} moves each sex within a family. Give {ways} too.")
+            raise KeywordError("sex_gap", f"{keywords('sex_gap')} moves each sex within a family. Give {ways} too.")
         return own_tables(records)
 
     def series(self, records: Sequence[MortalityRecord]) -> LifeTable:

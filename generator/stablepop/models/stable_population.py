@@ -14,8 +14,7 @@ from stablepop.core.characteristics import characteristic
 from stablepop.core.stable import METHODS, StableModel, StablePopulations
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_choice, keywords
-from stablepop.inputs.source import Columns, Select, listed
-from stablepop.inputs.tables.keeping import kept
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility, FertilityLike, default_pattern
 from stablepop.models.keys import USUAL_SEX_RATIO
@@ -36,6 +35,9 @@ class StablePopulation(Result):
         sex_ratio_at_birth: Boys born per girl. By default, that of the `Mortality`.
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
 
     Examples:
         >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(nrr=1))
@@ -92,12 +94,12 @@ class StablePopulation(Result):
         sex_ratio_at_birth: float = USUAL_SEX_RATIO,
         select: Select = None,
         columns: Columns = None,
+        header_rows: RowNumbers = None,
+        data_rows: RowNumbers = None,
+        add_up: AddUp = None,
     ) -> None:
-        rates: dict[str, Any] = {"mortality": mortality, "fertility": fertility}
-        for name, argument in rates.items():
-            if not isinstance(argument, Mortality | Fertility):  # the values that are made here outlive the call
-                rates[name] = [kept(each) for each in listed(argument)]
-        call = Call(rates, select, columns, sex_ratio_at_birth)
+        options = ReadOptions(columns, header_rows, data_rows, add_up)
+        call = Call({"mortality": mortality, "fertility": fertility}, select, options, sex_ratio_at_birth)
         self._solve(call.mortality(), call.fertility(), method, call.sex, None)
 
     def _solve(

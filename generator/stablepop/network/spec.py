@@ -13,8 +13,8 @@ from typing import Any
 
 import msgspec
 
-from stablepop.errors import StablepopError, spelt, suggest, warn
-from stablepop.inputs.source import Frame, Kept
+from stablepop.errors import KeywordError, StablepopError, spelt, suggest, warn
+from stablepop.inputs.source import Frame, Kept, ReadOptions, source_path
 from stablepop.models import catalogue, keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Family, Model
@@ -34,6 +34,7 @@ from stablepop.network.spec_format import Document, Range, tables
 
 SpecLike = str | Path | Mapping[str, Any]
 
+_READ_OPTIONS = ("columns", "header_rows", "data_rows", "add_up")
 _MAX_BYTES = 10_000_000
 _FOLDER_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))\w([\w .-]{0,58}\w)?", re.IGNORECASE)
 _TYPE_WORDS = {
@@ -82,7 +83,7 @@ class Spec:
         except SpecError:
             raise
         except StablepopError as error:
-            if section and str(error).startswith(f"{section}."):
+            if isinstance(error, KeywordError) and error.key in names:
                 prefix = ""
             elif section and not prefix:
                 prefix = f"{section}: "
@@ -108,11 +109,14 @@ class Spec:
         if isinstance(family := self.own_models.get(section), Family):
             own = Mortality(family, names=[family.name], is_whole=True)
             del models["family"]
-            return Call({section: own}, None, None, **models)
+            return Call({section: own}, None, ReadOptions(), **models)
         select = {key: str(value) for key, value in self.value(f"{section}.select").items()}
-        return Call(
-            {section: list(self._sources(section).values())}, select, self.value(f"{section}.columns"), **models
-        )
+        sources = list(self._sources(section).values())
+        options = ReadOptions(**{key: self.value(f"{section}.{key}") for key in _READ_OPTIONS})
+        if (options.header_rows, options.data_rows) != (None, None) and not all(map(source_path, sources)):
+            # The dataset keeps the frame as a file, in which every row has another number.
+            raise StablepopError("in a spec, rows can be stated only for a file. Take them from the frame first.")
+        return Call({section: sources}, select, options, **models)
 
     def one_of(self, section: str, names: tuple[str, ...]) -> str | None:
         given = [key for key in names if self.value(f"{section}.{key}") is not None]
@@ -131,7 +135,7 @@ class Spec:
 
     def _sources(self, section: str) -> dict[str, Path | Frame | Kept]:
         """A section's files and frames, by the paths that their copies have in a dataset."""
-        for key in ("select", "columns"):
+        for key in ("select", *_READ_OPTIONS):
             if self.value(f"{section}.{key}") and not self.value(f"{section}.file"):
                 raise self.error(f"{section}.{key} applies to a file, but {section}.file is missing.")
         with self.blaming():

@@ -25,18 +25,21 @@ Names = str | list[str] | None
 Selection = dict[str, str | int | float]
 
 
-class MortalityTable(_Table, frozen=True):
+class _FileTable(_Table, frozen=True):
+    file: Names = None
+    select: Selection = {}
+    columns: dict[str, str] = {}
+    header_rows: int | str | list[int | str] | None = None
+    data_rows: int | str | list[int | str] | None = None
+    add_up: Names = None
+
+
+class MortalityTable(_FileTable, frozen=True):
     family: Names = None
-    file: Names = None
-    select: Selection = {}
-    columns: dict[str, str] = {}
 
 
-class FertilityTable(_Table, frozen=True):
+class FertilityTable(_FileTable, frozen=True):
     pattern: Names = None
-    file: Names = None
-    select: Selection = {}
-    columns: dict[str, str] = {}
     grr: Values = None
     tfr: Values = None
     nrr: Values = None

@@ -7,7 +7,8 @@ from typing import Any
 import msgspec
 
 from stablepop.errors import StablepopError
-from stablepop.inputs.source import Frame, Kept, listed, source_path, unwrapped
+from stablepop.inputs.source import Frame, Kept, listed, source_path
+from stablepop.inputs.tables.call_files import as_options
 from stablepop.models import catalogue
 from stablepop.models.declarations import Model
 from stablepop.models.fertility import Fertility
@@ -26,7 +27,7 @@ def _own_model(value: Mortality | Fertility) -> Model | None:
 
 def _keys_of(value: Mortality | Fertility, own: Model | None) -> dict[str, Any]:
     """The table of a spec that gives the same life table or fertility."""
-    files = [unwrapped(source) for source in value.reading.sources]
+    files = value.reading.sources
     if isinstance(value, Mortality):
         kind, names, given = "family", list(value.names), value.given
     else:
@@ -37,9 +38,9 @@ def _keys_of(value: Mortality | Fertility, own: Model | None) -> dict[str, Any]:
         given = {key: each for key, each in given.items() if key not in (each.name for each in own.parameters)}
     table = {
         kind: names,
-        "file": [file for file, _ in files],
+        "file": [file.source for file in files],
         "select": dict(value.reading.select),
-        "columns": {heading: meaning for _, columns in files for heading, meaning in columns.items()},
+        **as_options(files),
     }
     return {key: each for key, each in table.items() if each} | given
 

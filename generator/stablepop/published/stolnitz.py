@@ -17,7 +17,7 @@ from stablepop.core.added_gains import PERIODS, WIDTH
 from stablepop.core.arrays import Array, floats
 from stablepop.display import Result
 from stablepop.errors import StablepopError, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
@@ -60,7 +60,14 @@ class StolnitzTable(Result):
 
 @public()
 def stolnitz_table(
-    number: int, census: Sources | None = None, *, select: Select = None, columns: Columns = None
+    number: int,
+    census: Sources | None = None,
+    *,
+    select: Select = None,
+    columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
 ) -> StolnitzTable:
     """One of tables 2 to 9 of Stolnitz (1956), by his arithmetic, beside the printed figures.
 
@@ -69,6 +76,9 @@ def stolnitz_table(
         census: An age distribution for tables 4, 5 and 7 to 9, in place of those of France and Brazil.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
 
     Examples:
         >>> stolnitz_table(2).cells.filter(column="births")["value"].to_list()
@@ -76,7 +86,8 @@ def stolnitz_table(
     """
     if number not in _TABLES:
         raise StablepopError(f"Stolnitz's table {number:g} is not computed. Choose from 2 to 9.")
-    number, call = int(number), Call({"census": census}, select, columns)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    number, call = int(number), Call({"census": census}, select, options)
     subject, young, old = _TABLES[number]
     rises, note = _rises(number), ""
     if subject in ("births", "numbers by age"):

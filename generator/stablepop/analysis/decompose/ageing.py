@@ -17,7 +17,7 @@ from stablepop.core.characteristics import age_span
 from stablepop.core.cohorts import cohort_ratio_steps
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
@@ -56,6 +56,9 @@ def decompose_ageing(
     migration: Sources | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
 ) -> AgeingDecomposition:
     """Split the change in the number and the share of an age group (Horiuchi 1991, annex I).
 
@@ -77,6 +80,9 @@ def decompose_ageing(
         migration: Net migrants by age, for periods or years. Without it, they stay together with mortality.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
 
     Examples:
         >>> result = decompose_ageing("specs/examples/invented-series.csv", age_range="65+", start=2000)
@@ -87,7 +93,8 @@ def decompose_ageing(
     span, cut_ages = age_span(age_range), rising_ages("cuts", cuts)
     if start is not None and end is not None and start >= end:
         raise StablepopError(f"{setting('start', start)} must come before {setting('end', end)}.")
-    call = Call({"population": population, "migration": migration}, select, columns)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"population": population, "migration": migration}, select, options)
     series = read_cohort_series(call, sex=sex, first=since, last=end, step=step)
     last = series.years.size - 1
     first = last - 1 if start is None else series.date_index(start)

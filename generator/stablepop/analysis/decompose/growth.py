@@ -16,7 +16,7 @@ from stablepop.core.entropy import entropy, gompertz_entropy, gompertz_fit
 from stablepop.core.projection import person_years
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, warn, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.keys import USUAL_SEX_RATIO
@@ -62,6 +62,9 @@ def decompose_growth(
     sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     tfr: float | None = None,
     e0: float | None = None,
     improvement: float | None = None,
@@ -85,6 +88,9 @@ def decompose_growth(
         sex_ratio_at_birth: Boys born per girl, which weights the life tables of the two sexes.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         tfr: The TFR of the stylised case (equation 52), which takes `e0` and `improvement` in place of any tables.
         e0: The stylised expectation of life.
         improvement: The stylised yearly fall in every death rate, such as 0.015.
@@ -96,7 +102,8 @@ def decompose_growth(
         0.0004
     """
     files = {"population": population, "mortality": mortality, "fertility": fertility, "indicators": indicators}
-    call = Call(files, select, columns, sex_ratio_at_birth)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth)
     stylised = (tfr, e0, improvement, gompertz_slope, mean_age_of_childbearing)
     if any(value is not None for value in stylised):
         if any(call.has(name) for name in files) or len(years):

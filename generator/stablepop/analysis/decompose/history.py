@@ -21,8 +21,7 @@ from stablepop.core.ages import OLDEST_AGE, SEXES
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
-from stablepop.inputs.source import source_name
-from stablepop.inputs.tables.companions import has_ages, one_place
+from stablepop.inputs.measures.choosing import one_place
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility, own_pattern, own_tfr
 from stablepop.models.sexes import sex_index
@@ -65,7 +64,7 @@ def read_history(call: Call, sex: str | None) -> History:
     totals, population = read_totals(call, "indicators"), call["population"]
     indicators, mortality, fertility = dict(totals), call.mortality(over_time=True), call.fertility(over_time=True)
     series, people, ages = None, None, floats([0, 5])
-    if has_ages(population[0]):
+    if population[0].has_ages:
         series = read_series(call)
         series.check_unit()
         sex, ages = sex or (series.sexes[0] if len(series.sexes) == 1 else "both"), series.ages
@@ -78,7 +77,7 @@ def read_history(call: Call, sex: str | None) -> History:
         total = total_of(totals, "population", sex)
     if total is None:
         raise StablepopError(
-            f'{source_name(population[0])}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
+            f'{population[0].name}: there is neither a column "age" nor a column "population" for {_who(sex)}.'
         )
 
     tables = table_series(mortality, sex) if mortality.is_given else None

@@ -14,7 +14,7 @@ from stablepop.core.cohorts import cohort_numbers, rebuilt_table
 from stablepop.core.onset import onset_steps
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, setting, warn
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.signatures import public
 
@@ -56,6 +56,9 @@ def decompose_intercohort(
     sex: str | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
 ) -> IntercohortDecomposition:
     """The profile of intercohort increase, Δp(a, t) = p(a, t + 1) − p(a, t) (Keyfitz 1989).
 
@@ -72,13 +75,17 @@ def decompose_intercohort(
         sex: One sex, in place of all that the table holds.
         select: The place, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
 
     Examples:
         >>> decompose_intercohort("specs/examples/indonesia-1950-1985.csv").onset
         1950
     """
     check_range(*YEARS, start=start, end=end)
-    call = Call({"population": population}, select, columns)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"population": population}, select, options)
     series = read_cohort_series(call, sex=sex, first=start, last=end, step=step, extract=True)
     used, width = _closed_groups(series.ages, age_range), series.step
     people, starts = series.people.sum(1)[:, used], series.ages[used].astype(np.int64)

@@ -14,8 +14,8 @@ from stablepop.core.ages import age_labels, group_of
 from stablepop.core.arrays import Array, floats
 from stablepop.core.cohorts import surviving_migrants
 from stablepop.errors import StablepopError, warn
+from stablepop.inputs.measures.choosing import one_place
 from stablepop.inputs.measures.counts import Counts, read_counts
-from stablepop.inputs.tables.companions import one_place
 from stablepop.models.call import Call
 from stablepop.models.sexes import sex_index
 

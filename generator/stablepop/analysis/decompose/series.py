@@ -1,6 +1,5 @@
 """A series of age distributions, and what following cohorts through it needs."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,9 +9,10 @@ import numpy as np
 from stablepop.analysis.units import check_one_unit
 from stablepop.core.ages import age_labels, grouping
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, StablepopWarning, check_range, keywords, setting, warn
+from stablepop.errors import StablepopError, check_range, keywords, setting, warn
+from stablepop.inputs.measures.choosing import one_place
 from stablepop.inputs.measures.counts import Counts, read_counts
-from stablepop.inputs.tables.companions import one_place
+from stablepop.inputs.notes import Kind
 from stablepop.models.call import Call
 from stablepop.models.sexes import check_sex, sex_index
 
@@ -62,13 +62,10 @@ def read_series(call: Call, *, extract: bool = False) -> AgeSeries:
 
     An `extract` may stop short of old age, so a last group such as 25-29 means what it says.
     """
-    select = call.selection("population")
-    with warnings.catch_warnings():
-        if extract:
-            warnings.filterwarnings("ignore", r".*was read as \d+\+", StablepopWarning)
-        counts = [
-            _closed(each) if extract else each for each in read_counts(call["population"], select=select, only="place")
-        ]
+    quiet = Kind.LAST_GROUP if extract else None
+    counts = read_counts(call["population"], select=call.selection("population"), only="place", quiet=quiet)
+    if extract:
+        counts = list(map(_closed, counts))
     name = one_place(counts)
     years = [each.year for each in counts if each.year is not None]
     if len(years) < max(len(counts), 2):

@@ -23,7 +23,7 @@ from stablepop.core.survival_gains import (
 )
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, setting, spelt, warn
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -76,6 +76,9 @@ def decompose_survival(
     sex_ratio_at_birth: float = USUAL_SEX_RATIO,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     **parameters: Value | None,
 ) -> SurvivalDecomposition:
     """Project a population with and without one lasting change in survival (Stolnitz 1956).
@@ -111,6 +114,9 @@ def decompose_survival(
         sex_ratio_at_birth: Boys born per girl.
         select: The place and the year, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
 
     Examples:
         >>> result = decompose_survival(e0=50, grr=2, uniform_gain=0.001, years=15)
@@ -125,7 +131,8 @@ def decompose_survival(
     breaks = rising_ages("ages", ages)
     files = {"population": population, "mortality": mortality, "fertility": fertility, "new_mortality": new_mortality}
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     has_new = call.has("new_mortality")
     has_gains = any(gain is not None for gain in (young_gain, old_gain, uniform_gain))
     if has_gains == (has_new or any(x is not None for x in (new_level, new_e0, new_year))):

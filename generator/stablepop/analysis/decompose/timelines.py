@@ -12,8 +12,8 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.errors import StablepopError
+from stablepop.inputs.measures.choosing import one_place
 from stablepop.inputs.measures.indicators import read_indicators
-from stablepop.inputs.tables.companions import one_place
 from stablepop.models.call import Call
 from stablepop.models.mortality import Mortality
 from stablepop.models.sexes import check_from_birth, of_sex

@@ -13,9 +13,9 @@ from stablepop.analysis.units import check_one_unit
 from stablepop.core.arrays import Array, floats
 from stablepop.core.census_reading import AGES
 from stablepop.errors import StablepopError, check_range, keywords, setting, warn
-from stablepop.inputs.measures.counts import Counts, read_census, read_counts
-from stablepop.inputs.source import Source, Sources, listed
+from stablepop.inputs.measures.counts import Counts, read_census, read_counts, several_tables
 from stablepop.inputs.tables.selection import Only, parse_selection
+from stablepop.inputs.tables.table_file import TableFile, reporting
 from stablepop.inputs.text.headings import per_of
 from stablepop.inputs.text.numbers import SIGNS
 
@@ -131,7 +131,7 @@ def _of_year(census: Counts, years: Sequence[float]) -> bool:
     return census.year is not None and any(math.floor(census.year) == math.floor(year) for year in years)
 
 
-def _two_tables(files: Sequence[Source], select: Mapping[str, str] | None) -> list[Counts] | None:
+def _two_tables(files: Sequence[TableFile], select: Mapping[str, str] | None) -> list[Counts] | None:
     """The tables of two files, if each holds just one. A selected sex may be in only one, so it is left out."""
     if len(files) != 2:
         return None
@@ -145,11 +145,13 @@ def _two_tables(files: Sequence[Source], select: Mapping[str, str] | None) -> li
     return tables
 
 
-def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[float], only: Only = None) -> list[Counts]:
+def _read(
+    census: Sequence[TableFile], select: Mapping[str, str] | None, years: Sequence[float], only: Only = None
+) -> list[Counts]:
     """The tables in the sources. Two files of one table each take their dates from two `years`."""
-    if pair := _two_tables(files := listed(census), select):
+    if pair := _two_tables(census, select):
         if len(years) == 2:
-            chosen = [read_census(file, select=select) for file in files] if select else pair
+            chosen = [read_census(file, select=select) for file in census] if select else pair
             swapped = all(_of_year(each, [year]) for each, year in zip(chosen, years[::-1], strict=True))
             dates = years[::-1] if swapped else years
             return [replace(_dated(each, [year]), keys={}) for each, year in zip(chosen, dates, strict=True)]
@@ -163,7 +165,7 @@ def _read(census: Sources, select: Mapping[str, str] | None, years: Sequence[flo
 
 
 def all_cases(
-    census: Sources, select: Mapping[str, str] | None, years: Sequence[float], growth_rate: float | None
+    census: Sequence[TableFile], select: Mapping[str, str] | None, years: Sequence[float], growth_rate: float | None
 ) -> list[Case]:
     """A case for each census. Unless a growth rate is given, the same place's censuses before and after give it."""
     return _singly(_read(census, select, years), years, growth_rate)
@@ -200,16 +202,14 @@ def _dated(census: Counts, years: Sequence[float]) -> Counts:
 
 
 def one_case(
-    census: Sources, select: Mapping[str, str] | None, years: Sequence[float], growth_rate: float | None
+    census: Sequence[TableFile], select: Mapping[str, str] | None, years: Sequence[float], growth_rate: float | None
 ) -> Case:
     """The one census, or the two of one place, that the sources hold or that `years` picks."""
     cases = _singly(_read(census, select, years, "place"), years, growth_rate)
     chosen = [case.censuses[0] for case in cases]
     if len(chosen) > 2 or len({_place(each) for each in chosen}) > 1:
-        try:
-            read_census(census, select=select)
-        except StablepopError as error:
-            raise StablepopError(f"{error} For a row for each, use {keywords('estimate_all')}.") from None
+        with reporting(census):
+            raise several_tables(chosen, f"For a row for each, use {keywords('estimate_all')}.")
     if len(years) > len(chosen):
         raise StablepopError(f"{chosen[0].name}: {len(years)} years are given, but only {len(chosen)} can be found.")
     if len(chosen) == 1:

@@ -11,7 +11,7 @@ from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.roots import bracketed_root
 from stablepop.errors import StablepopError, check_range, warn
 from stablepop.inputs.measures.counts import Counts, read_counts
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -62,6 +62,9 @@ def estimate_e0_change(
     age: int = 60,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     family: FamilyNames = None,
     mortality: MortalityLike = None,
     pattern: str | None = None,
@@ -81,6 +84,9 @@ def estimate_e0_change(
         age: Where old age starts.
         select: The rows to use.
         columns: The meaning of any heading that is not understood.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         family: One or more families; by default the three of 1968, or all in `mortality`.
         mortality: Your own families of life tables.
         pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
@@ -95,7 +101,8 @@ def estimate_e0_change(
     check_numbers(grr=grr)
     check_range(10, 100, age=age)
     files = {"deaths": deaths, "mortality": mortality, "fertility": fertility}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
     assumptions = assume(call, method)
     series = read_counts(call["deaths"], quantity="deaths", only="place", select=call.selection("deaths"))
     series.sort(key=lambda each: each.year or 0)

@@ -10,7 +10,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import Characteristic, characteristic
 from stablepop.core.stable import StablePopulations
 from stablepop.errors import StablepopError, warn
-from stablepop.inputs.source import Columns, Select
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -124,6 +124,9 @@ def estimate_from_pair(
     *,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     family: FamilyNames = None,
     mortality: MortalityLike = None,
     pattern: str | None = None,
@@ -141,6 +144,9 @@ def estimate_from_pair(
         given: The two characteristics and their values.
         select: The rows to use in `mortality` and `fertility`.
         columns: The meaning of any heading that is not understood.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         family: One or more families; by default the three of 1968, or all in `mortality`.
         mortality: Your own families of life tables.
         pattern: The age pattern of fertility; by default "intermediate", or "point" under "un1968".
@@ -158,7 +164,8 @@ def estimate_from_pair(
         if not np.isfinite(value):
             raise StablepopError(f"{name} = {value} is not a finite number.")
     files = {"mortality": mortality, "fertility": fertility}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
     assumptions = assume(call, method)
     found, failures = [], []
     for each in assumptions.families:

@@ -15,7 +15,7 @@ from stablepop.analysis.estimate.reporting import as_estimate, as_table
 from stablepop.analysis.estimate.result import Estimate
 from stablepop.core.arrays import floats
 from stablepop.errors import check_range, warn, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -59,6 +59,9 @@ def estimate(
     year: float | Sequence[float] | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     method: str | None = None,
     family: FamilyNames = None,
     mortality: MortalityLike = None,
@@ -84,6 +87,9 @@ def estimate(
             warning. One census of a series takes its growth rate from those before and after it.
         select: The rows to use, such as {"country": "Mali"}.
         columns: The meaning of any heading that is not understood.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         method: "histories" allows for changing fertility. "continuous" assumes steady fertility and a steady rise
             in e0. "un1968" follows the 1968 manual, and finds the stable population with the same share under 15.
         family: Families in order of preference; by default the three of 1968, or all in `mortality`.
@@ -103,7 +109,8 @@ def estimate(
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
     name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
-    call = Call({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"census": census, **files}, select, options, sex_ratio_at_birth, **models)
     case = one_case(call["census"], call.selection("census"), _years(year), growth_rate)
     uncertainty = _uncertainty([case], growth_rate_uncertainty, children_uncertainty)
     stable = stable_method(name, call, uncertainty, e0_gain, case.year)
@@ -120,6 +127,9 @@ def estimate_all(
     year: float | Sequence[float] | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     method: str | None = None,
     family: FamilyNames = None,
     mortality: MortalityLike = None,
@@ -144,6 +154,9 @@ def estimate_all(
         year: The years to keep. By default, all.
         select: The rows to use.
         columns: The meaning of any heading that is not understood.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         method: "histories", "continuous" or "un1968", chosen as in `estimate`.
         family: For a stable reading, families in order of preference.
         mortality: For a stable reading, your own families.
@@ -161,7 +174,8 @@ def estimate_all(
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
     name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
-    call = Call({"census": census, **files}, select, columns, sex_ratio_at_birth, **models)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call({"census": census, **files}, select, options, sex_ratio_at_birth, **models)
     cases = all_cases(call["census"], call.selection("census"), _years(year), growth_rate)
     stable = stable_method(name, call, _uncertainty(cases, growth_rate_uncertainty, children_uncertainty), e0_gain)
     table = Estimator(name, stable, shipped()).read(_informed(cases, name, child_mortality))

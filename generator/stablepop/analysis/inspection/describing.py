@@ -1,15 +1,19 @@
-"""Columns and their units in words."""
+"""Rows, columns and their units in words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from stablepop.inputs.formats.grid import Grid
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Kind, Note
 from stablepop.inputs.tables.gathering import Picked
 from stablepop.inputs.tables.keys import key_columns
 from stablepop.inputs.tables.picking import not_understood
+from stablepop.inputs.text.cells import text_of
 from stablepop.inputs.text.headings import unit_words
-from stablepop.inputs.text.numbers import per_of_cells
+from stablepop.inputs.text.numbers import is_number, per_of_cells
 
+_TOP_ROWS, _MOST_ROWS = 12, 40  # enough for a preamble, and no more than a screen
 _NAMES = {"Lx": "nLx", "ax": "nax", "rate": "death rates", "other": "", "unread": ""}
 _ROLES = {"time": "year", "measure": "the measure of each row", "age_start": "first age", "age_end": "last age"}
 _RATES = {"mx": "per person", "rate": "per person", "qx": "per person", "asfr": "per woman"}
@@ -21,9 +25,36 @@ class ColumnUse:
     meaning: str
 
 
-def unit_of(picked: Picked, notes: Sequence[str]) -> str:
+@dataclass(frozen=True)
+class RowUse:
+    number: int
+    use: str
+    """It is "header", "data", "note" for other text or "left out" for other numbers. It is blank with no table."""
+    cells: tuple[str, ...]
+
+
+def rows_of(grid: Grid, sheets: Sequence[Sheet]) -> tuple[RowUse, ...]:
+    """The top of a sheet, and a few rows on either side of each later change in what the rows are taken for."""
+    own = [sheet for sheet in sheets if sheet.grid.name == grid.name]
+    uses = {number: "data" for sheet in own for number in sheet.rows}
+    uses |= {number: "header" for sheet in own for number in sheet.header_rows}
+    rows = []
+    for number, row in grid.numbered():
+        if any(cells := tuple(map(text_of, row))):
+            other = "left out" if any(map(is_number, row[1:])) else "note"
+            rows.append(RowUse(number, uses.get(number, other) if own else "", cells))
+    shown = set(range(_TOP_ROWS))
+    for n in range(1, len(rows)):
+        if rows[n].use != rows[n - 1].use:
+            shown.update(range(n - 2, n + 2))
+    if grid.whole is None:
+        shown.update(range(len(rows) - 2, len(rows)))
+    return tuple(row for n, row in enumerate(rows) if n in shown)[:_MOST_ROWS]
+
+
+def unit_of(picked: Picked, notes: Sequence[Note]) -> str:
     """The units of the file's own figures."""
-    if any("as rates per 1,000" in note for note in notes):
+    if any(note.kind is Kind.PER_1000 for note in notes):
         return "per 1,000"
     if signed := {per for _, values in picked for value in values for per in per_of_cells(value.cells)} - {1}:
         return ", ".join(f"per {per:,.0f}" for per in sorted(signed))

@@ -12,11 +12,10 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.projection import fertility_rates
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
+from stablepop.inputs.measures.choosing import one_place, spans_of
 from stablepop.inputs.measures.indicators import read_indicators
-from stablepop.inputs.tables.companions import one_place
 from stablepop.models.call import Call
 from stablepop.models.fertility import Amount, Fertility, own_pattern, own_tfr
-from stablepop.models.own.reading import spans_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class TotalFertility:
     """The TFR of one year or period."""
 
     name: str
+    source: str
     keys: dict[str, str]
     year: float
     period: tuple[float, float] | None
@@ -46,7 +46,7 @@ def read_tfr_series(call: Call) -> list[TotalFertility]:
         start, end = (year, year) if record.periods is None else record.periods[i]
         if not 0.02 <= tfr <= 20:
             raise StablepopError(f"{record.name}: the TFR of {start:g} is {tfr:g}, outside 0.02 to 20.")
-        series.append(TotalFertility(record.name, {}, year, (start, end) if end > start else None, tfr))
+        series.append(TotalFertility(record.name, record.source, {}, year, (start, end) if end > start else None, tfr))
     return series
 
 

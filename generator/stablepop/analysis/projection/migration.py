@@ -10,11 +10,10 @@ from stablepop.core.ages import age_ends
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration
 from stablepop.errors import StablepopError, keywords, setting, warn
+from stablepop.inputs.measures.choosing import one_place, spans_of
 from stablepop.inputs.measures.counts import Counts, read_counts
-from stablepop.inputs.tables.companions import one_place
 from stablepop.models import catalogue
 from stablepop.models.call import Call
-from stablepop.models.own.reading import spans_of
 
 _HIGHEST_RATE = 0.5
 PER_PERSON = "Rates are per person per year: 20 per 1,000 is 0.02."

@@ -6,9 +6,8 @@ from stablepop.analysis.projection.sources import Clock
 from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import shifted_to_e0
 from stablepop.errors import StablepopError, keywords, spelt
-from stablepop.inputs.tables.companions import one_place
+from stablepop.inputs.measures.choosing import one_place, spans_of
 from stablepop.models.mortality import Mortality
-from stablepop.models.own.reading import spans_of
 from stablepop.models.search.placement import at_e0
 from stablepop.models.sexes import check_from_birth
 

@@ -16,15 +16,14 @@ from stablepop.analysis.projection.start import in_groups, starting_people, tabl
 from stablepop.core.arrays import Array, floats
 from stablepop.core.projection import Migration, Step, projection_ages, step_rates
 from stablepop.errors import StablepopError, keywords, one_of, setting, warn, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
-from stablepop.inputs.tables.companions import one_place
+from stablepop.inputs.measures.choosing import Dated, one_place
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
 from stablepop.models.fertility import FertilityLike
 from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import MortalityLike
-from stablepop.models.own.reading import Dated
 from stablepop.models.signatures import public
 
 _HUMAN_GRR = 6.0  # twelve children a woman, above any population on record
@@ -42,6 +41,9 @@ def project(
     step: int = 5,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     start_year: float | None = None,
     population: float | None = None,
     open_age: int | None = None,
@@ -83,6 +85,9 @@ def project(
         step: The years in a step and in an age group: 5 or 1.
         select: The place in every file that holds several, and the year and sex of the census.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         start_year: The year of the start. It overrides the census's own year, with a warning.
         population: The size at the start. By default it is the census's, or else 1,000,000.
         open_age: Where the last age group of the result starts. By default it is the census's, or else 100.
@@ -126,7 +131,8 @@ def project(
     files = {"census": census, "mortality": mortality, "fertility": fertility, "tfr_series": tfr_series}
     files |= {"migration": migration, "migration_rates": migration_rates}
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     ratio, targeted = call.sex_ratio_at_birth, one_of("the target", target_grr=target_grr, target_tfr=target_tfr)
     one_of("migration", migration=migration, migration_rates=migration_rates, migration_schedule=migration_schedule)
     if mortality_years is not None and target_e0 is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, keywords, setting, warn
-from stablepop.models.own.reading import Dated, holding, spans_of
+from stablepop.inputs.measures.choosing import Dated, holding, spans_of
 
 
 def starting_year(

@@ -14,7 +14,7 @@ from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.display import Result
 from stablepop.errors import StablepopError, keywords, warn, warn_unused
 from stablepop.inputs.measures.counts import read_census
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -132,6 +132,9 @@ def check_compatibility(
     deaths: Sources | None = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     select_deaths: Select = None,
     family: str | None = None,
     level: float | None = None,
@@ -155,6 +158,9 @@ def check_compatibility(
         deaths: A file or a frame of deaths by age.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         select_deaths: In place of `select`, for the deaths.
         family: A model family, or one of those in `mortality`.
         level: The place in the family.
@@ -175,7 +181,8 @@ def check_compatibility(
     start, end = age_span(age_range)
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"census": census, "deaths": deaths, "mortality": mortality}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, **place, **parameters)
     dying, counts = call.mortality(), {}
     if select_deaths and not call["deaths"]:
         raise StablepopError(f"{keywords('select_deaths')} chooses within {keywords('deaths')}, which is not given.")

@@ -24,7 +24,7 @@ from stablepop.core.inverse.grouped import CHILD_NAX, GroupedPopulation
 from stablepop.core.inverse.known_ages import KnownAges, growth_limits
 from stablepop.core.maternity import Maternity
 from stablepop.errors import StablepopError, keywords, one_of, warn, warn_unused
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -179,6 +179,9 @@ def solve_ages(
     *,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     growth_rate: float | None = None,
     death_rate: float | None = None,
     given: Mapping[str, float] | None = None,
@@ -200,6 +203,9 @@ def solve_ages(
         census: A file or a frame of people by age.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         growth_rate: As the condition, the growth rate per person per year.
         death_rate: Or the crude death rate.
         given: Or another, such as `{"survivors:21": 0.77}` or `{"mean_death_rate:5-34": 0.005}`.
@@ -220,8 +226,9 @@ def solve_ages(
         0.0256
     """
     check_options(method, sex)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
     call = Call(
-        {"census": census, "fertility": fertility}, select, columns, sex_ratio_at_birth, pattern=pattern, **parameters
+        {"census": census, "fertility": fertility}, select, options, sex_ratio_at_birth, pattern=pattern, **parameters
     )
     condition = optional_condition(given, r=growth_rate, death_rate=death_rate)
     one_of("the births", birth_rate=birth_rate, infant_mortality=infant_mortality)

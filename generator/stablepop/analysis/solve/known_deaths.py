@@ -15,7 +15,7 @@ from stablepop.analysis.solve.problem import Problem, Solutions
 from stablepop.core.inverse.known_deaths import known_deaths
 from stablepop.core.maternity import Maternity
 from stablepop.errors import warn
-from stablepop.inputs.source import Columns, Select, Sources
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -30,6 +30,9 @@ def solve_deaths(
     *,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     growth_rate: float | None = None,
     grr: float | None = None,
     tfr: float | None = None,
@@ -51,6 +54,9 @@ def solve_deaths(
         deaths: A file or a frame of deaths by age.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         growth_rate: As the condition, the growth rate per person per year.
         grr: Or the gross reproduction rate.
         tfr: Or the total fertility rate.
@@ -73,8 +79,9 @@ def solve_deaths(
         1
     """
     check_options(method, sex)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
     call = Call(
-        {"deaths": deaths, "fertility": fertility}, select, columns, sex_ratio_at_birth, pattern=pattern, **parameters
+        {"deaths": deaths, "fertility": fertility}, select, options, sex_ratio_at_birth, pattern=pattern, **parameters
     )
     rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
     bearing, continuous = call.fertility(), method == "continuous"

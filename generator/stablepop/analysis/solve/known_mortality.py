@@ -18,7 +18,7 @@ from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords
-from stablepop.inputs.source import Columns, Select
+from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -61,6 +61,9 @@ def solve_mortality(
     mortality: MortalityLike = None,
     select: Select = None,
     columns: Columns = None,
+    header_rows: RowNumbers = None,
+    data_rows: RowNumbers = None,
+    add_up: AddUp = None,
     growth_rate: float | None = None,
     grr: float | None = None,
     tfr: float | None = None,
@@ -87,6 +90,9 @@ def solve_mortality(
         mortality: A `Mortality`, or the user's life tables.
         select: The place, the year or the sex, in files that hold several.
         columns: What headings mean, where the reader cannot tell.
+        header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
+        data_rows: The first and last row of data, such as "8-108".
+        add_up: A column to add counts up over, such as the regions.
         growth_rate: As the condition, the growth rate per person per year.
         grr: Or the gross reproduction rate.
         tfr: Or the total fertility rate.
@@ -111,7 +117,8 @@ def solve_mortality(
     check_options(method, sex)
     place = {"level": level, "e0": e0, "e0_female": e0_female, "e0_male": e0_male}
     files = {"mortality": mortality, "fertility": fertility}
-    call = Call(files, select, columns, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
+    options = ReadOptions(columns, header_rows, data_rows, add_up)
+    call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
     dying, bearing, ratio = call.mortality(), call.fertility(), call.sex_ratio_at_birth
     condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))

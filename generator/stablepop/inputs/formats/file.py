@@ -6,7 +6,6 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -19,12 +18,11 @@ MAX_HELD = 500_000_000  # bytes that a format must have in memory all at once
 
 @dataclass(frozen=True)
 class File:
-    """`path` is set where the bytes lie on disk as they are. `packing` names what they were unpacked from."""
+    """`packing` names what the bytes were unpacked from."""
 
     name: str
     stem: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
-    path: Path | None = None
     packing: str = ""
 
     def chunks(self) -> Iterator[bytes]:
@@ -41,9 +39,10 @@ class File:
                 raise FileError(f"{self.name}: the file cannot be read ({error.strerror}).") from None
             raise FileError(f"{self.name}: the file cannot be unpacked ({error}). Download it again.") from None
 
-    def seekable(self) -> IO[bytes]:
-        if self.path:
-            return self.path.open("rb")
+    def seekable(self) -> AbstractContextManager[IO[bytes]]:
+        return self.held() if self.packing else self.open()
+
+    def held(self) -> io.BytesIO:
         held = io.BytesIO()
         for chunk in self.chunks():
             held.write(chunk)

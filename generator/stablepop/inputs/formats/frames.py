@@ -1,33 +1,48 @@
 """Data frames, and the files that hold one: Parquet and Stata."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from stablepop.inputs.formats.file import MAX_HELD, File
-from stablepop.inputs.formats.grid import Grid, head_of
+from stablepop.inputs.formats.grid import HEAD, Batch, Grid, head_of
 from stablepop.inputs.source import FileError, check_size
 from stablepop.inputs.text.cells import Row, cell_of
 
-_BATCH = 10_000
+_CELLS_AT_ONCE = 2_000_000  # of a Parquet file that is filtered, which keeps memory to some tens of megabytes
 
 
 def frame_grid(frame: Any, name: str, stem: str, kind: str) -> Grid:
     """A Polars or pandas frame."""
-    polars = hasattr(frame, "iter_rows")
-    if not (polars or hasattr(frame, "iloc")):
-        raise FileError(f"a table is a path, a Polars DataFrame or a pandas DataFrame, not {type(frame).__name__}.")
-    if not polars and (any(frame.index.names) or frame.index.dtype.kind not in "iu"):
+    is_polars = hasattr(frame, "iter_rows")
+    if not is_polars and (any(frame.index.names) or frame.index.dtype.kind not in "iu"):
         frame = frame.reset_index(allow_duplicates=True)
+
+    def rows_at(indices: slice | list[int]) -> Iterator[Row]:
+        if is_polars:
+            values = frame[indices].iter_rows()
+        else:
+            part = frame.iloc[indices]
+            values = part.astype(object).where(part.notna(), None).to_numpy().tolist()
+        return (list(map(cell_of, row)) for row in values)
 
     def rows() -> Iterator[Row]:
         yield [" ".join(map(str, title)) if isinstance(title, tuple) else str(title) for title in frame.columns]
-        for start in range(0, frame.shape[0], _BATCH):
-            part = frame.slice(start, _BATCH) if polars else frame.iloc[start : start + _BATCH]
-            values = part.iter_rows() if polars else part.astype(object).where(part.notna(), None).to_numpy().tolist()
-            yield from (list(map(cell_of, row)) for row in values)
+        for start in range(0, frame.shape[0], HEAD):
+            yield from rows_at(slice(start, start + HEAD))
 
-    return Grid(name, stem, kind, *head_of(rows), first_row=0)
+    def batches(positions: list[int]) -> Iterator[Batch]:
+        import polars as pl
+
+        if is_polars:
+            labels = frame[:, positions]
+        else:
+            labels = pl.DataFrame({str(n): frame.iloc[:, n].factorize()[0] for n in positions})
+        yield Batch(labels, rows_at, 1)
+
+    return Grid(name, stem, kind, *head_of(rows), first_row=0, batches=batches)
 
 
 def parquet_grid(file: File) -> Grid:
@@ -35,22 +50,46 @@ def parquet_grid(file: File) -> Grid:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    def rows() -> Iterator[Row]:
+    @contextmanager
+    def opened(*, coded: Sequence[int] = ()) -> Iterator[Any]:
         try:
             with file.seekable() as stream:
-                parquet = pq.ParquetFile(stream, pre_buffer=False)  # Arrow's own threads must not hold a Python file
-                yield list(parquet.schema_arrow.names)
-                size = 0
-                for batch in parquet.iter_batches(_BATCH, use_threads=False):
-                    size += batch.nbytes
-                    check_size(file.name, size)
-                    yield from map(list, zip(*(map(cell_of, column.to_pylist()) for column in batch), strict=True))
+                # Arrow's own threads must not hold a Python file.
+                yield pq.ParquetFile(stream, pre_buffer=False, read_dictionary=coded)
         except MemoryError:
             raise
         except (pa.ArrowException, OSError) as error:
             raise FileError(f"{file.name}: the Parquet file is damaged ({error}).") from None
 
-    return Grid(file.name, file.stem, "Parquet", *head_of(rows), first_row=0)
+    def parts(parquet: Any, height: int) -> Iterator[Any]:
+        size = 0
+        for part in parquet.iter_batches(height, use_threads=False):
+            size += part.nbytes
+            check_size(file.name, size)
+            yield part
+
+    def rows_of(part: Any, indices: list[int] | None = None) -> Iterator[Row]:
+        columns = part if indices is None else part.take(indices)
+        return map(list, zip(*(map(cell_of, column.to_pylist()) for column in columns), strict=True))
+
+    def rows() -> Iterator[Row]:
+        with opened() as parquet:
+            yield list(parquet.schema_arrow.names)
+            for part in parts(parquet, HEAD):
+                yield from rows_of(part)
+
+    def batches(positions: list[int]) -> Iterator[Batch]:
+        import polars as pl
+
+        first_row = 1
+        with opened(coded=range(len(head[0]))) as parquet:  # texts stay as the codes that they are stored as
+            for part in parts(parquet, max(HEAD, _CELLS_AT_ONCE // len(head[0]))):
+                labels = {str(n): getattr(part[n], "indices", part[n]) for n in positions}
+                yield Batch(pl.DataFrame(labels), partial(rows_of, part), first_row)
+                first_row += part.num_rows
+
+    head, whole = head_of(rows)
+    return Grid(file.name, file.stem, "Parquet", head, whole, first_row=0, batches=batches)
 
 
 def is_stata(start: bytes) -> bool:

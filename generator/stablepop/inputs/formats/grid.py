@@ -3,17 +3,37 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
 
+from stablepop.inputs.notes import Note
 from stablepop.inputs.text.cells import Row
 
+if TYPE_CHECKING:
+    import polars as pl
+
 Rows = Callable[[], Iterator[Row]]
-HEAD = 2000
+Numbered = tuple[int, Row]
+HEAD = 2000  # rows, which hold all of most files and show the layout of any
+
+
+class Batch(NamedTuple):
+    """Some rows of a tidy table. Only the few that are asked for by their indices become cells."""
+
+    labels: "pl.DataFrame"
+    """Some of its columns, in any form in which equal cells are equal."""
+    rows: Callable[[list[int]], Iterable[Row]]
+    first_row: int
+
+
+class NotTidyError(Exception):
+    """A file has to be read row by row after all."""
 
 
 @dataclass(frozen=True)
 class Grid:
     """`head` holds the first rows, from row `first_row` of the file. `whole` reads every row, if there are more.
 
+    `batches` is a faster way through them, which some formats have. It takes the positions of the columns of labels.
     `sheet` names one sheet of a workbook, or one file of an archive.
     """
 
@@ -25,11 +45,20 @@ class Grid:
     delimiter: str = ""
     sheet: str = ""
     first_row: int = 1
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    batches: Callable[[list[int]], Iterator[Batch]] | None = None
 
     def changed(self, change: Callable[[Iterable[Row]], Iterator[Row]]) -> "Grid":
         whole = self.whole
-        return replace(self, head=list(change(self.head)), whole=whole and (lambda: change(whole())))
+        return replace(self, head=list(change(self.head)), whole=whole and (lambda: change(whole())), batches=None)
+
+    def numbered(self, start: int = 0) -> list[Numbered]:
+        """The rows of the head from an index on, each with its number in the file."""
+        return list(enumerate(self.head[start:], self.first_row + start))
+
+
+Readings = list[Callable[[], Grid]]
+"""The ways to cut one sheet into cells, likeliest first. Each is parsed when it is first needed."""
 
 
 def head_of(rows: Rows) -> tuple[list[Row], Rows | None]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from stablepop.inputs.formats.file import CHUNK
+from stablepop.inputs.text.cells import column_number
 
 _STYLES = "xl/styles.xml"
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
@@ -33,11 +34,6 @@ class Shown(NamedTuple):
 PERCENT = Shown(100, "%")
 Signs = dict[int, dict[int, Shown]]
 """The cells of one sheet that have a sign, by row and then column, both counted from 0."""
-
-
-def column_number(letters: bytes) -> int:
-    """1 for column A, and 27 for AA."""
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _shown_by(code: str) -> Shown | None:
@@ -73,5 +69,5 @@ def xlsx_signs(book: zipfile.ZipFile, part: str) -> Signs:
         while more := sheet.read(CHUNK):
             text = text[-200:] + more  # a tag may straddle two pieces
             for style, letters, row in cell.findall(text):
-                signs[int(row) - 1][column_number(letters) - 1] = styles[int(style)]
+                signs[int(row) - 1][column_number(letters.decode()) - 1] = styles[int(style)]
     return signs

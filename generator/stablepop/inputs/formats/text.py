@@ -6,11 +6,12 @@ import io
 import re
 import statistics
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 from stablepop.inputs.formats.file import CHUNK, File
-from stablepop.inputs.formats.grid import Grid, Rows, head_of
+from stablepop.inputs.formats.grid import Batch, Grid, NotTidyError, Readings, Rows, head_of
+from stablepop.inputs.notes import Kind, Note
 from stablepop.inputs.source import FileError
 from stablepop.inputs.text.cells import Row
 
@@ -35,7 +36,7 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(_WESTERN, _as_western)
 
 
-def text_grids(file: File, start: bytes) -> Iterator[Grid]:
+def text_readings(file: File, start: bytes) -> Readings:
     """The rows under each delimiter that occurs near the top. Commas come late, as numbers hold them too."""
     encoding, notes = _encoding(start)
     sample = next(_pieces(file, encoding), "")[:_SAMPLE]
@@ -43,28 +44,32 @@ def text_grids(file: File, start: bytes) -> Iterator[Grid]:
         raise FileError(f"{file.name}: this is not a text table, a workbook, or a Parquet or Stata file.")
     if not sample.strip() and len(start) < CHUNK:
         raise FileError(f"{file.name}: the file is empty.")
-    for delimiter, word in _DELIMITERS.items():
+
+    def grid(delimiter: str) -> Grid:
         if delimiter == " ":
-            rows = partial(_aligned, file, encoding, _usual_width(sample))
-        elif sample.count(delimiter) > 1:
-            rows = partial(_split, file, encoding, delimiter)
+            rows, batches = partial(_aligned, file, encoding, _usual_width(sample)), None
         else:
-            continue
-        kind = f"text with {word}, {encoding}" + f", {file.packing}" * bool(file.packing)
+            rows, batches = partial(_split, file, encoding, delimiter), partial(_batches, file, encoding, delimiter)
+        kind = ", ".join(filter(None, (f"text with {_DELIMITERS[delimiter]}", encoding, file.packing)))
         head, whole = head_of(rows)
-        if whole and file.packing == "gzip":
-            whole = partial(_measured_first, file, whole)
-        yield Grid(file.name, file.stem, kind, head, whole, delimiter, notes=notes)
+        whole = whole and partial(_measured_first, file, whole)
+        return Grid(file.name, file.stem, kind, head, whole, delimiter, notes=notes, batches=batches)
+
+    return [cache(partial(grid, each)) for each in _DELIMITERS if each == " " or sample.count(each) > 1]
+
+
+def _measure(file: File) -> None:
+    """A .gz does not state its size. Unpacking it tells whether it is past the limit far sooner than parsing would."""
+    for _ in file.chunks() if file.packing == "gzip" else ():
+        pass
 
 
 def _measured_first(file: File, rows: Rows) -> Iterator[Row]:
-    """A .gz does not state its size. Unpacking it tells whether it is past the limit far sooner than parsing would."""
-    for _ in file.chunks():
-        pass
+    _measure(file)
     return rows()
 
 
-def _encoding(start: bytes) -> tuple[str, tuple[str, ...]]:
+def _encoding(start: bytes) -> tuple[str, tuple[Note, ...]]:
     """The encoding, and a note where a guessed code page may have changed letters."""
     encoding = _unicode_encoding(start)
     try:
@@ -75,7 +80,7 @@ def _encoding(start: bytes) -> tuple[str, tuple[str, ...]]:
         if letter := re.search(r"[^\W\x00-\x7f]", text):
             word = re.findall(rf"\w*{letter[0]}\w*", text[max(letter.start() - 20, 0) : letter.end() + 20])[0]
             note = f'the file was read as {encoding}, which gives "{word}". If that is wrong, save it as UTF-8.'
-            return encoding, (note,)
+            return encoding, (Note(Kind.FORMAT, note),)
     return encoding, ()
 
 
@@ -105,7 +110,9 @@ def _pieces(file: File, encoding: str) -> Iterator[str]:
     decoder, rest = codecs.getincrementaldecoder(encoding)(_WESTERN), ""
     for chunk in file.chunks():
         text = rest + decoder.decode(chunk)
-        end = (text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1) if len(chunk) == CHUNK else 0
+        end = 0
+        if len(chunk) == CHUNK:  # more may follow, so the last line may be cut short
+            end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
         if not end and len(text) > 2 * CHUNK:
             raise FileError(f"{file.name}: this is not a text table, as its lines never end.")
         if end:
@@ -134,6 +141,30 @@ def _split(file: File, encoding: str, delimiter: str) -> Iterator[Row]:
         ) from None
     if any(cell.count("\n") > 1 and delimiter in cell for cell in row):
         raise FileError(f"{file.name}, row {count}: a quotation mark is never closed.")
+
+
+def _batches(file: File, encoding: str, delimiter: str, positions: list[int]) -> Iterator[Batch]:
+    """Polars finds the labels of each piece. It can stand in for `_split` only where each line is a row."""
+    import polars as pl
+
+    def rows(text: str, indices: list[int]) -> Iterable[Row]:
+        lines = text.split("\n", indices[-1] + 1)
+        return csv.reader([lines[n] for n in indices], delimiter=delimiter, skipinitialspace=True)  # type: ignore[return-value]
+
+    _measure(file)
+    # A line of our own sets the width, and hides no line of the piece as its header.
+    first_row, header = 1, delimiter.join(map(str, range(max(positions) + 1))) + "\n"
+    for text in filter(None, _pieces(file, encoding)):
+        try:
+            data = (header + text).encode()
+            labels = pl.read_csv(data, separator=delimiter, infer_schema=False, truncate_ragged_lines=True)
+        except pl.exceptions.PolarsError:
+            raise NotTidyError from None
+        has_padded_quote = '"' in text and f'{delimiter} "' in text  # which only `_split` takes for a quotation mark
+        if has_padded_quote or labels.height != text.count("\n", 0, -1) + 1:
+            raise NotTidyError
+        yield Batch(labels[:, positions], partial(rows, text), first_row)
+        first_row += labels.height
 
 
 def _words(line: str) -> list[str]:

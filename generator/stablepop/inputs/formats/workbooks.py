@@ -17,9 +17,9 @@ from xml.etree import ElementTree
 from stablepop.inputs.formats.file import CHUNK, MAX_HELD, File, reserve
 from stablepop.inputs.formats.grid import Grid, head_of
 from stablepop.inputs.formats.opendocument import CONTENT, measured_sheets, without_hidden_sheets
-from stablepop.inputs.formats.percentages import Signs, column_number, xlsx_signs
+from stablepop.inputs.formats.percentages import Signs, xlsx_signs
 from stablepop.inputs.source import FileError, check_size
-from stablepop.inputs.text.cells import Row, cell_of
+from stablepop.inputs.text.cells import Row, cell_of, column_letters, column_number
 
 _LARGE = 8 * CHUNK  # bytes of XML
 _MAX_RECTANGLE = 50_000_000
@@ -86,7 +86,7 @@ def _loadable(file: File) -> tuple[File, dict[str, Signs] | None]:
                 return file, signs
             check_size(file.name, sum(part.file_size for part in book.infolist()), MAX_HELD)
             copy = without_hidden_sheets(book, sheets)
-    return replace(file, open=partial(io.BytesIO, copy), path=None), signs
+    return replace(file, open=partial(io.BytesIO, copy), packing=""), signs
 
 
 def _xlsx_signs(stream: IO[bytes], title: str) -> Signs:
@@ -184,30 +184,27 @@ def _visible_parts(book: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _rectangle(file: File, book: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
+    columns = rows = 0
     with book.open(part) as sheet:
         text = sheet.read(CHUNK)
+        if part.file_size > _LARGE and (stated := _DIMENSION.search(text)):
+            columns, rows = column_number(stated[1].decode()), int(stated[2])
         # The stated extent counts empty cells that have a colour, so it is trusted only where it fits the bytes.
-        stated = _DIMENSION.search(text)
-        column, row = (stated[1], int(stated[2])) if stated else (b"A", 0)
-        if not (part.file_size > _LARGE and 10 < part.file_size / max(column_number(column) * row, 1) < 200):
-            column, row = b"A", 0
+        if not 10 * columns * rows < part.file_size < 200 * columns * rows:
+            columns = rows = 0
             while text:
                 if cells := _FILLED.findall(text):
-                    column = max({column, *(letters for letters, _ in cells)}, key=column_number)
-                    row = max(row, int(cells[-1][1]))
-                text = (more := sheet.read(CHUNK)) and text[-200:] + more
-    _check_rectangle(file, column_number(column), row)
-    return column_number(column) * row
+                    columns = max(columns, *(column_number(letters.decode()) for letters in dict(cells)))
+                    rows = max(rows, int(cells[-1][1]))
+                more = sheet.read(CHUNK)
+                text = text[-200:] + more if more else b""  # a tag may straddle two pieces
+    _check_rectangle(file, columns, rows)
+    return columns * rows
 
 
 def _check_rectangle(file: File, columns: int, rows: int) -> None:
     if columns * rows > _MAX_RECTANGLE:
         raise FileError(
-            f"{file.name}: a sheet has values as far as column {_letters(columns)} and row {rows:,}, which is past "
-            f"the limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
+            f"{file.name}: a sheet has values as far as column {column_letters(columns)} and row {rows:,}, which is "
+            f"past the limit of {_MAX_RECTANGLE:,} cells. Delete any stray value, or save the table as CSV."
         )
-
-
-def _letters(number: int) -> str:
-    rest, last = divmod(number - 1, 26)
-    return (_letters(rest) if rest else "") + chr(ord("A") + last)

@@ -1,23 +1,26 @@
 """The rows below a header as sheets: one for each panel, and for each block that has a caption or a header."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
-from stablepop.inputs.formats.grid import Grid
-from stablepop.inputs.layout.header import Header, find_header
-from stablepop.inputs.layout.rows import RowTest, is_footnote, why_not_data
+from stablepop.inputs.formats.grid import Numbered
+from stablepop.inputs.layout.header import Header, HeaderSearch
+from stablepop.inputs.layout.rows import RowTest, Stray, is_footnote, is_prose
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.layout.stacked_headings import panels
-from stablepop.inputs.text.age_labels import is_age, parse_age
+from stablepop.inputs.layout.stated import Stated
+from stablepop.inputs.layout.strays import may_be_left_out, refusal_of
+from stablepop.inputs.notes import Kind, Note, Refusal
+from stablepop.inputs.text.age_labels import is_age
 from stablepop.inputs.text.cells import Cell, Row, text_of
 from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
-from stablepop.inputs.text.meanings import Meanings
 from stablepop.inputs.text.numbers import is_blank, is_number
-from stablepop.inputs.text.times import YEAR
-from stablepop.inputs.text.words import parse_sex, words_of
+from stablepop.inputs.text.words import parse_sex, sex_in_title, words_of
 
-Numbered = tuple[int, Row]
+_BELOW_A_HEADER = 10  # rows, which show that a later line is a header too
 _CONTINUED = re.compile(r"(?i)\b(?:cont(?:inued|inuation|inuaci.n|inua..o|'?d)?|suite|concluded)\b")
 
 
@@ -29,8 +32,8 @@ class _Block:
     rows: list[Row] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     footer: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    faults: list[Refusal] = field(default_factory=list)
 
     @property
     def headings(self) -> list[Heading]:
@@ -44,138 +47,176 @@ class _Block:
         return {tuple(row[n] for n in columns) for row in self.rows}
 
 
-def cut(grid: Grid, header: Header, rows: Sequence[Numbered], meanings: Meanings) -> list[Sheet]:
+def cut(search: HeaderSearch, header: Header, rows: Sequence[Numbered]) -> list[Sheet]:
     """The tables of a grid, each as its publisher, if it has one, completes it."""
     blocks: dict[int, list[_Block]] = {}
-    for own, below in _under_each_header(header, rows, meanings):
-        for panel, positions in enumerate(panels(own.headings)):
-            blocks.setdefault(panel, []).extend(_blocks(grid, own, positions, below, meanings))
-    return [_sheet(grid, block, header, meanings) for panel in blocks.values() for block in _joined(panel)]
+    for own, below in _under_each_header(search, header, rows):
+        for panel, test in enumerate(_tests(search, own)):
+            blocks.setdefault(panel, []).extend(_Cutter(search, test).blocks_of(below))
+    return [_sheet(search, block, header) for panel in blocks.values() for block in _joined(panel)]
+
+
+def _tests(search: HeaderSearch, header: Header) -> list[RowTest]:
+    """One for each panel."""
+    own = [[n for n in panel if n not in header.beside] for panel in panels(header.headings)]
+    return [RowTest.of(header, search.stated.meanings, positions) for positions in own]
 
 
 def _under_each_header(
-    header: Header, rows: Sequence[Numbered], meanings: Meanings
+    search: HeaderSearch, header: Header, rows: Sequence[Numbered]
 ) -> Iterator[tuple[Header, Sequence[Numbered]]]:
+    if search.stated.data_rows:
+        yield header, rows
+        return
+    later = replace(search, stated=Stated(search.stated.meanings))
     start = end = at = 0
-    tests = [RowTest.of(header, meanings, positions) for positions in panels(header.headings)]
+    tests = _tests(search, header)
     while at < len(rows):
         row, at = rows[at][1], at + 1
-        if tests[0].is_data(row) or any(test.is_data(row) for test in tests[1:]):
+        if any(test.is_data(row) for test in tests):
             end = at
         elif end > start and any(row) and tests[0].may_be_header(row):
-            window = [row for _, row in rows[end : at + 10]]
-            if found := find_header(header.top.grid, window, meanings, by_age=header.top.by_age):
+            found = later.find(rows[end : at + _BELOW_A_HEADER])
+            if found:
                 yield header, rows[start:end]
-                header = found
-                start = end = at = end + found.body
-                tests = [RowTest.of(header, meanings, positions) for positions in panels(header.headings)]
+                header, tests = found, _tests(search, found)
+                start = end = at = bisect_right(rows, found.last_row, key=itemgetter(0))
     yield header, rows[start:]
 
 
-def _blocks(
-    grid: Grid, header: Header, positions: list[int], rows: Sequence[Numbered], meanings: Meanings
-) -> list[_Block]:
-    """The runs of data in one panel, each with the text that comes before it."""
-    test, width = RowTest.of(header, meanings, positions), len(header.headings)
-    blocks = [_Block(header, positions, header.top.above.splitlines())]
-    first, text, strays = blocks[0], list[str](), list[tuple[int, str]]()
-    # Where no row has a figure, each is a person, and the lack of figures does not mark a caption.
-    of_persons = len(positions) == width and not any(test.has_figures(row) for _, row in rows)
-    has_weights = any(is_weight(header.headings[n]) for n in positions)
-    for number, row in rows:
-        cells = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
-        numbered_note = text and any(map(is_footnote, text)) and not test.has_figures(cells) and _is_prose(cells)
-        is_data = not numbered_note and test.is_data(cells)
-        may_be_person = of_persons or (has_weights and not is_data and test.has_figures(cells))
-        if may_be_person and not (is_data or numbered_note) and (person := test.as_person(cells)):
-            cells, is_data = person, test.is_data(person)
-            if not is_data:
-                first.faults.append(f"{grid.name}, row {number}: {test.no_age(cells)}")
+class _Cutter:
+    """Goes down one panel, and cuts it into runs of data, each with the text that comes before it."""
+
+    def __init__(self, search: HeaderSearch, test: RowTest) -> None:
+        self.grid, self.span, self.test = search.grid, search.stated.data_rows, test
+        self.positions, self.width = test.positions, len(test.header.headings)
+        self.first = _Block(test.header, self.positions, test.header.top.above.splitlines())
+        self.blocks = [self.first]
+        self.text: list[str] = []  # the lines of text since the last row of data
+        self.strays: list[Stray] = []
+        self.before: Row = []  # the last row of data
+
+    def blocks_of(self, rows: Sequence[Numbered]) -> list[_Block]:
+        test = self.test
+        within = [row for number, row in rows if self.span is None or self.span.holds(number)]
+        # Where no row has a figure, each is a person, and the lack of figures does not mark a caption.
+        of_persons = len(self.positions) == self.width and not any(map(test.has_figures, within))
+        has_weights = any(is_weight(test.header.headings[n]) for n in self.positions)
+        for number, row in rows:
+            cells = row if len(row) == self.width else [*row[: self.width], *[""] * (self.width - len(row))]
+            if self.span and not self.span.holds(number):
+                if not self._outside(cells):
+                    break
+            elif self._is_numbered_note(cells):
+                self._other(number, cells)
+            elif test.is_data(cells):
+                self._data(number, cells, row)
+            elif test.is_ignored(cells):
                 continue
-        if not is_data:
-            texts = [text_of(cell) for cell in cells]
-            own = [texts[n] for n in positions]
-            label = [word for word in own if word and not is_number(word)]
-            if (
-                test.anchor is not None
-                and label == [texts[test.anchor]]
-                and _names_sex(label[0])
-                and test.has_figures(cells)
-            ):
-                text += label * (words_of(label[0]) != ["total"])  # "Males" opens its block with the total of all ages
-                cells = [*cells[: test.anchor], "Total", *cells[test.anchor + 1 :]]
+            elif (of_persons or (has_weights and test.has_figures(cells))) and (person := test.as_person(cells)):
+                if test.is_data(person):
+                    self._data(number, person, row)
+                else:
+                    self.strays.append(Stray(number, test.age_of(person)))
+            elif label := self._sex_of_total(cells):
+                self.text += [] if words_of(label) == ["total"] else [label]
+                self._data(number, test.with_age(cells, "Total"), row)
+            elif self.before and test.continues_age(cells, self.before):
+                self._data(number, test.with_age(cells, test.age_of(self.before)), row)
             else:
-                if cause := why_not_data(texts, test, positions):
-                    strays.append((number, cause))
-                elif 0 < len(words := [word for word in own if not is_blank(word)] or _alone(texts)) <= 2:
-                    text.append(" ".join(words))
-                continue
-        if len(row) != width:
-            _check_width(row, width, grid, number, first)
-        if strays:
-            first.faults += [f"{grid.name}, row {at}: {cause}" for at, cause in strays]
-            strays = []
-        if text:
-            if blocks[-1].rows:
-                blocks.append(_Block(header, positions, []))
-            blocks[-1].caption += text
-            text = []
-        if test.relabels:
-            cells = test.relabelled(cells)
-        blocks[-1].rows.append(cells if len(positions) == width else [cells[n] for n in positions])
-        blocks[-1].numbers.append(number)
-    _judge_strays(strays, blocks[-1], test, grid, first)
-    first.footer = text
-    return blocks
+                self._other(number, cells)
+        self._judge_strays(may_leave=not (self.span or of_persons))
+        self.first.footer = self.text
+        return self.blocks
 
+    def _is_numbered_note(self, cells: Row) -> bool:
+        """Below "Notes", a row such as "1, The count is de jure" is not of age 1."""
+        return any(map(is_footnote, self.text)) and not self.test.has_figures(cells) and any(map(is_prose, cells[1:2]))
 
-def _is_prose(row: Row) -> bool:
-    return any(len(text_of(cell).split()) > 3 for cell in row[1:2])
+    def _sex_of_total(self, cells: Row) -> str | None:
+        """The label of a row such as "Males", which opens its block with the total of all ages."""
+        label = self.test.age_of(cells)
+        words = [text for n in self.positions if (text := text_of(cells[n])) and not is_number(text)]
+        is_sex = words == [label] and len(label) > 1 and parse_sex(label)
+        return label if is_sex and self.test.has_figures(cells) else None
 
+    def _data(self, number: int, cells: Row, written: Row) -> None:
+        if len(written) != self.width:
+            self._check_width(number, written)
+        if self.text:
+            if self.blocks[-1].rows:
+                self.blocks.append(_Block(self.test.header, self.positions, []))
+            self.blocks[-1].caption += self.text
+            self.text = []
+        if self.test.relabels.given:
+            cells = self.test.with_age(cells, self.test.age_of(cells))
+        self.before = cells
+        self.blocks[-1].rows.append(cells if len(self.positions) == self.width else [cells[n] for n in self.positions])
+        self.blocks[-1].numbers.append(number)
 
-def _names_sex(text: str) -> bool:
-    return len(text) > 1 and parse_sex(text) is not None
+    def _other(self, number: int, cells: Row) -> None:
+        texts = [text_of(cell) for cell in cells]
+        if stray := self.test.as_stray(number, texts):
+            self.strays.append(stray)
+        else:
+            self._keep_text(texts)
 
+    def _keep_text(self, texts: list[str]) -> None:
+        """A caption or a footnote has one or two cells. A caption in one panel serves them all."""
+        words = [texts[n] for n in self.positions if not is_blank(texts[n])]
+        anywhere = [text for n, text in enumerate(texts) if text and n not in self.test.header.beside]
+        if not words and len(anywhere) == 1 and not is_number(anywhere[0]) and not is_age(anywhere[0]):
+            words = anywhere
+        if len(words) in (1, 2):
+            self.text.append(" ".join(words))
 
-def _alone(texts: list[str]) -> list[str]:
-    """A caption in one panel serves them all."""
-    words = [text for text in texts if text]
-    return words if len(words) == 1 and not is_number(words[0]) and not is_age(words[0]) else []
+    def _outside(self, cells: Row) -> bool:
+        """Of the rows around the stated ones, only the text next to them counts. False once that has ended."""
+        label = self._sex_of_total(cells)
+        if not self.test.has_figures(cells):
+            self._keep_text([text_of(cell) for cell in cells])
+        elif self.before:
+            self.text = []  # it was the caption of another table
+            return False
+        elif label and words_of(label) != ["total"]:
+            self.text = [label]
+        elif is_age(self.test.age_of(cells)) or self.test.anchor is None:
+            # An earlier block ends here. A sex in the title was its caption.
+            self.text, self.first.caption = [], [line for line in self.first.caption if not sex_in_title(line)]
+        return True
 
+    def _check_width(self, number: int, row: Row) -> None:
+        """Stray delimiters shift numbers into the wrong columns."""
+        grid, beyond = self.grid, [cell for cell in row[self.width :] if text_of(cell)]
+        if not grid.delimiter:
+            if any(map(is_number, beyond)) and not self.first.notes:
+                text = f"row {number} has numbers to the right of the table, which were left out."
+                self.first.notes.append(Note(Kind.LEFT_OUT, text))
+        elif (beyond or (grid.delimiter == " " and len(row) < self.width)) and not self.first.faults:
+            fix = " Put quotation marks round numbers that hold a comma." if grid.delimiter == "," else ""
+            cause = f"there are {len(row)} cells under {self.width} headings.{fix}"
+            self.first.faults.append(Refusal(grid.name, cause, row=number))
 
-def _check_width(row: Row, width: int, grid: Grid, number: int, block: _Block) -> None:
-    """Stray delimiters shift numbers into the wrong columns."""
-    beyond = [cell for cell in row[width:] if text_of(cell)]
-    if not grid.delimiter:
-        if any(map(is_number, beyond)) and not block.notes:
-            block.notes.append(f"row {number} has numbers to the right of the table, which were left out.")
-    elif beyond or (grid.delimiter == " " and len(row) < width):
-        fix = " Put quotation marks round numbers that hold a comma." if grid.delimiter == "," else ""
-        block.faults.append(f"{grid.name}, row {number}: there are {len(row)} cells under {width} headings.{fix}")
-
-
-def _judge_strays(strays: list[tuple[int, str]], last: _Block, test: RowTest, grid: Grid, first: _Block) -> None:
-    """Numbers below a table are left out with a note, unless they may be its oldest ages."""
-    if not strays:
-        return
-    number, cause = strays[0]
-    ages = (
-        [text_of(row[last.positions.index(test.anchor)]) for row in last.rows[-4:]] if test.anchor is not None else []
-    )
-    ended = any((label := parse_age(age)) and label.end == float("inf") for age in ages)
-    apart = bool(last.rows) and number > last.numbers[-1] + 1
-    no_age = cause.startswith("the age is blank")
-    by_year = all(re.match(rf'"{YEAR}"', cause) for _, cause in strays)
-    if last.rows and (cause.startswith("a lone") or (ended and (apart or no_age)) or (apart and by_year)):
-        more = f" and {len(strays) - 1} more" * (len(strays) > 1)
-        first.notes.append(f"row {number}{more}, below the table, had numbers but no age and was left out.")
-    else:
-        first.faults.append(f"{grid.name}, row {number}: {cause}")
+    def _judge_strays(self, *, may_leave: bool) -> None:
+        if not self.strays or self.test.anchor is None:
+            return
+        column = self.positions.index(self.test.anchor)
+        ages = []
+        for block in self.blocks:
+            ages += [(number, text_of(row[column])) for number, row in zip(block.numbers, block.rows, strict=True)]
+        first = self.strays[0]
+        if may_leave and ages and first.number > ages[-1][0] and may_be_left_out(self.strays, ages):
+            more = f" and {len(self.strays) - 1} more" if len(self.strays) > 1 else ""
+            text = f"row {first.number}{more}, below the table, had numbers but no age and was left out."
+            self.first.notes.append(Note(Kind.LEFT_OUT, text))
+        else:
+            self.first.faults.append(refusal_of(self.grid.name, self.strays, ages))
 
 
 def _joined(blocks: list[_Block]) -> list[_Block]:
     """Text between rows starts a new table only if the same ages come again, or it names a sex or a year."""
-    tables, seen = blocks[:1], blocks[0].identities() if len(blocks) > 1 else set()
+    tables = blocks[:1]
+    seen = blocks[0].identities() if len(blocks) > 1 else set()
     for block in blocks[1:]:
         block.caption = [line for line in block.caption if not (is_footnote(line) or _CONTINUED.search(line))]
         own, last = block.identities(), tables[-1]
@@ -192,8 +233,8 @@ def _joined(blocks: list[_Block]) -> list[_Block]:
     # A block with a total alone sums up the others. Many such are the sexes within each age, which is not read.
     sums = [block for block in tables[1:] if _only_totals(block)]
     if len(sums) > 3:
-        place = f"{sums[0].header.top.grid.name}, row {sums[0].numbers[0]}"
-        tables[0].faults.append(f"{place}: the sexes are in the column of ages. Give them a column of their own.")
+        cause = "the sexes are in the column of ages. Give them a column of their own."
+        tables[0].faults.append(Refusal(sums[0].header.top.grid.name, cause, row=sums[0].numbers[0]))
     kept = [block for block in tables if not _only_totals(block)] or tables[:1]
     for block in kept:
         block.faults, block.footer = [fault for each in tables for fault in each.faults], tables[0].footer
@@ -205,8 +246,10 @@ def _only_totals(block: _Block) -> bool:
     return anchor is not None and len(block.rows) < 3 and not any(is_age(text_of(row[anchor])) for row in block.rows)
 
 
-def _sheet(grid: Grid, block: _Block, first: Header, meanings: Meanings) -> Sheet:
-    faults = block.faults or [f"{grid.name}: there are no rows of data below the header."] * (not block.rows)
+def _sheet(search: HeaderSearch, block: _Block, first: Header) -> Sheet:
+    grid, faults = search.grid, block.faults
+    if not (faults or block.rows):
+        faults = [Refusal(grid.name, "there are no rows of data below the header.")]
     cells = list(zip(*block.rows, strict=True)) or [()] * len(block.positions)
     columns = [_filled_down(Column(*parts)) for parts in zip(block.headings, cells, block.positions, strict=True)]
     sheet = Sheet(
@@ -216,7 +259,8 @@ def _sheet(grid: Grid, block: _Block, first: Header, meanings: Meanings) -> Shee
         block.numbers,
         "\n".join(block.caption),
         "\n".join(block.footer),
-        glossary=meanings,
+        glossary=search.stated.meanings,
+        header_rows=block.header.rows,
         notes=(*grid.notes, *block.notes),
         faults=tuple(faults),
     )

@@ -4,23 +4,37 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+from stablepop.core.ages import SEXES
 from stablepop.errors import as_column
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Kind
 from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.languages import fold, in_english
 from stablepop.inputs.text.numbers import is_blank
 from stablepop.inputs.text.times import parse_time
-from stablepop.inputs.text.words import fold, parse_sex, words_of
+from stablepop.inputs.text.words import parse_sex, sex_in_title, words_of
 
 _SPANISH = {"edad", "edades", "sexo", "poblacion", "ano", "anio", "idade", "populacao"}
-_SAMPLE = 5000
+_SAMPLE = 5000  # rows, which show what a column holds
+MOST_LABELS = 20  # a column with more names places or topics, not sexes or measures
 
 
 def by_contents(sheet: Sheet) -> Sheet:
     sheet = replace(sheet, columns=[_by_cells(column, sheet) for column in sheet.columns])
     if not sheet.with_role("age", "age_start") and sheet.has_ages:
         sheet = sheet.reheaded(_with_total, "value")
-    return _with_initials(_with_symbols_of_counts(sheet))
+    return _with_initials(_with_symbols_of_counts(_with_one_sex_column(sheet)))
+
+
+def _with_one_sex_column(sheet: Sheet) -> Sheet:
+    """Of a column of codes and one of labels, the one that is understood."""
+    columns = sheet.with_role("sex")
+    if len(columns) < 2:
+        return sheet
+    best = max(columns, key=lambda column: sum(bool(parse_sex(sheet.meaning_of(text))) for text in column.distinct()))
+    spare = {column: column.headed(replace(column.heading, role="ignored")) for column in columns if column is not best}
+    return replace(sheet, columns=[spare.get(column, column) for column in sheet.columns])
 
 
 def _with_symbols_of_counts(sheet: Sheet) -> Sheet:
@@ -39,27 +53,69 @@ def _with_symbols_of_counts(sheet: Sheet) -> Sheet:
 
 def _by_cells(column: Column, sheet: Sheet) -> Column:
     heading = column.heading
-    unfamiliar = heading.role == "unknown" or fold(heading.text) in ("n", "type", "label")
-    if not unfamiliar or heading.by_user or not sheet.rows:
+    is_unfamiliar = heading.role == "unknown" or fold(heading.text) in ("n", "type", "label")
+    if heading.role == "time" and not heading.by_user and _has_no_times(column, sheet):
+        return column.headed(replace(heading, role="unknown"))
+    if not is_unfamiliar or heading.by_user or not sheet.rows:
         return column
     texts = replace(column, cells=column.cells[:_SAMPLE]).distinct()
-    meanings = [sheet.meaning_of(text) for text in texts[:40]]
-    role = None
-    if heading.role != "key" and _counts_rows_or_widths(column, sheet):
-        role = "ignored"
-    elif column.is_numeric():
-        across = not sheet.with_role("age", "age_start") and sheet.has_ages
-        role = "time" if across and not sheet.has_years and all(map(parse_time, texts)) else None
-    elif {"male", "female"} <= (sexes := set(map(parse_sex, meanings))) and None not in sexes:
-        role = None if sheet.states_sex or heading.role == "key" else "sex"
-    elif texts and all(map(parse_time, texts)) and heading.role == "unknown":
-        role = None if sheet.has_years else "time"
-    elif len(texts) <= 20 and not sheet.with_role("measure"):
-        named = [said for said in map(parse_heading, meanings) if said.measure and not said.qualifier]
-        figures = [other.heading for other in sheet.with_role("value")]
-        plain = len(named) * 2 > len(texts) and figures and not any(other.measure for other in figures)
-        role = "measure" if plain else None
-    return column.headed(replace(heading, role=role, key=heading.key or role)) if role else column
+    role = _role_by_cells(column, [sheet.meaning_of(text) for text in texts], sheet)
+    if role is None:
+        return column
+    gives_sex = role == "measure" and _names_sexes([sheet.meaning_of(text) for text in texts])
+    return column.headed(replace(heading, role=role, key=heading.key or role, gives_sex=gives_sex))
+
+
+def _has_no_times(column: Column, sheet: Sheet) -> bool:
+    """Another language's word for the period may head codes, such as 2020JJ00. They only tell tables apart."""
+    is_translated = in_english(column.heading.text) != fold(column.heading.text)
+    return is_translated and not any(parse_time(sheet.meaning_of(text), True) for text in column.distinct())
+
+
+def _role_by_cells(column: Column, labels: list[str], sheet: Sheet) -> str | None:
+    is_key = column.heading.role == "key"
+    if not is_key and (_counts_rows_or_widths(column, sheet) or _codes_next_column(column, sheet)):
+        return "ignored"
+    are_times = bool(labels) and all(map(parse_time, labels)) and not sheet.has_years
+    if column.is_numeric():
+        # Beside a column of ages, numbers that look like years may be counts, or years of birth.
+        has_ages_across = sheet.has_ages and not sheet.with_role("age", "age_start")
+        return "time" if are_times and has_ages_across else None
+    if are_times and not is_key:
+        return "time"
+    sexes = set(map(parse_sex, labels[:MOST_LABELS]))
+    if {"male", "female"} <= sexes and None not in sexes:
+        return None if sheet.states_sex or is_key else "sex"
+    if len(labels) > MOST_LABELS or sheet.with_role("measure"):
+        return None
+    named = [said for said in map(parse_heading, labels) if said.measure and not said.qualifier]
+    figures = [other.heading for other in sheet.with_role("value")]
+    if len(named) * 2 > len(labels) and figures and not any(other.measure for other in figures):
+        return "measure"
+    if is_key or sheet.states_sex:
+        return None
+    if _names_sexes(labels):
+        return "measure"  # each label is then a heading, with any unit that it states
+    # Males, a total and one unknown word are the sexes. The unknown word is refused when the column is read.
+    return "sex" if len(labels) <= 3 and any(map(sex_in_title, labels)) else None
+
+
+def _names_sexes(labels: list[str]) -> bool:
+    """Whether labels such as "Males (thousands)" name each sex, or else all of them the same one."""
+    sexes = {sex_in_title(label) for label in labels}
+    return set(SEXES) <= sexes or (sexes in ({"male"}, {"female"}) and not all(map(parse_sex, labels)))
+
+
+def _codes_next_column(column: Column, sheet: Sheet) -> bool:
+    """Whether a column with no heading has a code for each label of the column to its right."""
+    following = sheet.columns[sheet.columns.index(column) + 1 :][:1]
+    if column.heading.text or not following or following[0].heading.role == "value":
+        return False
+    codes, labels = (each.cells[:_SAMPLE] for each in (column, following[0]))
+    is_labels = following[0].heading.role == "age" or not following[0].is_numeric()
+    pairs = {pair for pair in zip(codes, labels, strict=True) if pair[0] != ""}
+    is_one_to_one = len(pairs) == len(dict(pairs)) == len({label for _, label in pairs}) > 1
+    return is_labels and is_one_to_one and all(re.search(r"\d", text) for text in column.distinct())
 
 
 def _counts_rows_or_widths(column: Column, sheet: Sheet) -> bool:
@@ -93,7 +149,7 @@ def _with_initials(sheet: Sheet) -> Sheet:
         sexes = _sexes_of(initials, men, {parse_sex(m) for text, m in meanings.items() if fold(text) != "m"})
         if initials == {"m"} and len(meanings) == 1 and spanish:
             note = f'the sex "M" was read as male. If it stands for women, give {as_column("M", "female")}.'
-            sheet = replace(sheet, notes=(*sheet.notes, note))
+            sheet = sheet.noting(Kind.SEX, note)
         if sexes or any(text != meaning for text, meaning in meanings.items()):
             meanings = {text: sexes.get(fold(meaning).rstrip("."), meaning) for text, meaning in meanings.items()}
             sheet = sheet.relabelled(lambda text: meanings.get(text, text), "sex")  # noqa: B023

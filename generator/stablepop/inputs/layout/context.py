@@ -6,7 +6,8 @@ from stablepop.inputs.layout.contents import by_contents
 from stablepop.inputs.layout.sheet import Sheet
 from stablepop.inputs.layout.titles import about, aloud, subject_of, with_doubt_of_unit, with_titles
 from stablepop.inputs.text.headings import Heading, parse_heading
-from stablepop.inputs.text.words import SEX_OF_WORD, names_sheet, parse_sex, sex_in_title, words_of
+from stablepop.inputs.text.languages import SEX_OF_WORD
+from stablepop.inputs.text.words import names_sheet, parse_sex, sex_in_title, words_of
 
 
 def with_context(sheets: list[Sheet]) -> list[Sheet]:

@@ -1,194 +1,258 @@
 """Where the header of a grid is, among titles and blank rows."""
 
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.formats.grid import Grid, Numbered
+from stablepop.inputs.layout.header_signs import (
+    SAMPLE,
+    Texts,
+    ageness,
+    column_of_ages,
+    columns_beside,
+    has_ages_across,
+    has_figures,
+    may_head,
+    names_ages,
+    names_years,
+    rows_that_describe,
+    runs_through_ages,
+    settled,
+    spelt_out,
+    text_at,
+    without_corner,
+)
 from stablepop.inputs.layout.publisher import Publisher, Top
 from stablepop.inputs.layout.stacked_headings import (
     is_lower_tier,
+    is_of_units,
     is_upper_tier,
     numbers_columns,
-    panels,
     stacked,
     with_unit_spread,
 )
-from stablepop.inputs.publishers import PUBLISHERS
-from stablepop.inputs.text.age_labels import is_age, parse_age
-from stablepop.inputs.text.cells import Row, text_of
-from stablepop.inputs.text.headings import AGE_ROLES, Heading, as_qualified, parse_heading
-from stablepop.inputs.text.meanings import Meanings
+from stablepop.inputs.layout.stated import Stated
+from stablepop.inputs.text.age_labels import is_age
+from stablepop.inputs.text.cells import text_of
+from stablepop.inputs.text.headings import AGE_ROLES, Heading, parse_heading
 from stablepop.inputs.text.numbers import is_number
+from stablepop.inputs.text.words import sex_in_title
 
-_DEPTH = 100
-Texts = list[str]
-Read = Callable[[Texts], list[Heading]]
+DEPTH = 100  # lines, in which a header is looked for
+_PUBLISHERS_DEPTH = 40  # the longest preamble of a known publisher is half as long
+_NEAR = 6  # lines below a header, within which its ages begin
+_MOST_TIERS = 3  # lines of headings below the one that names the ages
 
 
 class Header(NamedTuple):
-    """The headings, the row that holds them with the text above it, and the index of the first row below."""
+    """The headings, the main line that holds them with the text above it, and the numbers of the header's rows."""
 
     headings: list[Heading]
     top: Top
-    body: int
+    rows: list[int]
+    last_row: int
+    """The table's own rows begin after this one."""
     publisher: Publisher | None = None
+    beside: frozenset[int] = frozenset()
+    """The positions of the columns of another table, which shares the rows of this one."""
 
 
-def find_header(grid: Grid, rows: Sequence[Row], meanings: Meanings, *, by_age: bool) -> Header | None:
-    """A publisher's header if there is one, else the first row with ages (or years) below it or along it."""
-    found = [(at, texts) for at, row in enumerate(rows[: _DEPTH + 10]) if any(texts := list(map(text_of, row)))]
-    places, lines = [at for at, _ in found], [texts for _, texts in found]
-    if not grid.delimiter:
-        width = max(map(len, lines), default=0)
-        lines = [line + [""] * (width - len(line)) for line in lines]
+@dataclass(frozen=True)
+class HeaderSearch:
+    """The search in one grid for a table `by_age`, or else by year."""
 
-    def top(first: int, titles: Texts) -> Top:
-        between = grid.delimiter if grid.delimiter in (" ", ",") else ", "
-        return Top(titles, "\n".join(between.join(filter(None, line)) for line in lines[:first]), grid, by_age)
+    grid: Grid
+    stated: Stated
+    by_age: bool
+    publishers: Sequence[Publisher]
 
-    def read(titles: Texts) -> list[Heading]:
-        return meanings.applied(
-            [parse_heading(text) if len(text) < 200 else Heading(text, "unknown") for text in titles]
-        )
+    def find(self, rows: Sequence[Numbered]) -> Header | None:
+        """The stated header, else a publisher's, else the first line with ages or years below it or along it."""
+        header_rows, data_rows = self.stated.header_rows, self.stated.data_rows
+        if header_rows is None and data_rows is None:
+            return _Page(self, rows[: DEPTH + SAMPLE]).guessed()
+        start = data_rows.first if data_rows else max(header_rows or [self.grid.first_row - 1]) + 1
+        above = [row for row in rows if row[0] < start]
+        data = [row for row in rows if row[0] >= start][:DEPTH]
+        if header_rows is not None:
+            return _Page(self, above + data).as_stated(header_rows, start)
+        # The header is the nearest above the data. Blocks one below another may share it, or each have their own.
+        page = _Page(self, above + data)
+        nearest = [n for n, number in enumerate(page.numbers) if number < start][::-1]
+        found = _Page(self, above[:DEPTH] + data[:SAMPLE]).guessed()
+        if found and found.last_row < start:
+            return next(filter(None, (page.repeating(found, at) for at in nearest)), found)
+        heads = [page.numbers[at] for at in nearest[:_NEAR] if may_head(page.lines[at], 0)]
+        return page.as_stated(heads[:1], start)
 
-    for at, line in enumerate(lines[:40][: len(lines) - 1]):
-        here = top(at, _with_row_names(line, lines[at + 1 : at + 7]))
-        if publisher := next((each for each in PUBLISHERS if each.recognises(here)), None):
-            headings = [publisher.heading(title, here) or parse_heading(title) for title in here.titles]
-            return Header(_settled(meanings.applied(headings), lines[at + 1 :]), here, places[at] + 1, publisher)
-    for finder in (_age_column, _ages_across, _untitled_ages) if by_age else (_dated,):
-        for at, line in enumerate(lines[:_DEPTH]):
-            below = lines[at + 1 : at + 7]
-            titles = finder(_with_row_names(line, below), below, read) if len(line) > 1 and below else None
-            if titles is None:
-                continue
-            if grid.delimiter == " " and len(titles) not in (len(below[0]), len(below[0]) - 1):
+
+class _Page:
+    """The lines that are not blank, as text, each with its row's number."""
+
+    def __init__(self, search: HeaderSearch, rows: Sequence[Numbered]) -> None:
+        self.search, self.grid, self.meanings = search, search.grid, search.stated.meanings
+        self.read = self.meanings.read
+        self.numbers: list[int] = []
+        self.lines: list[Texts] = []
+        for number, row in rows:
+            if any(texts := list(map(text_of, row))):
+                self.numbers.append(number)
+                self.lines.append(texts)
+        if not self.grid.delimiter:  # a sheet leaves out the empty cells that end a row
+            width = max(map(len, self.lines), default=0)
+            self.lines = [line + [""] * (width - len(line)) for line in self.lines]
+
+    def guessed(self) -> Header | None:
+        last = len(self.lines) - 1
+        for at in range(min(_PUBLISHERS_DEPTH, last)):
+            if found := self._of_publisher(at):
+                return found
+        for heads in (names_ages, has_ages_across) if self.search.by_age else (names_years,):
+            for at in range(min(DEPTH, last)):
+                titles = self._titles(at)
+                if len(self.lines[at]) > 1 and heads(self.read(titles), self._below(at), self.meanings):
+                    if not self._is_aligned(titles, at):
+                        return None
+                    if found := self._around(at, titles):
+                        return found
+        return self._over_untitled_ages() if self.search.by_age else None
+
+    def repeating(self, first: Header, at: int) -> Header | None:
+        """The header of a later block, if this line names the ages again."""
+        if at >= len(self.lines) - 1 or self.numbers[at] <= first.last_row:
+            return None
+        if not names_ages(self.read(self.lines[at]), self._below(at), self.meanings):
+            return None
+        found = self._of_publisher(at) or self._around(at, self.lines[at])
+        return found and found._replace(top=found.top._replace(above=self._caption_above(found.rows[0])))
+
+    def as_stated(self, header_rows: Sequence[int], start: int) -> Header | None:
+        places = [at for at, number in enumerate(self.numbers) if number in header_rows]
+        data = [self._as_meant(line) for line, number in zip(self.lines, self.numbers, strict=True) if number >= start]
+        if not data or (header_rows and not places):
+            return None
+        if len(places) == 1 and (found := self._of_publisher(places[0])):
+            return found._replace(top=found.top._replace(above=self._caption_above(found.rows[0])))
+        lines = [self._titles(at) for at in places if not numbers_columns(self.lines[at])] or [[]]
+        if not (self.grid.delimiter and places):
+            lines = [line + [""] * (max(map(len, data)) - len(line)) for line in lines]
+        tiers = [self.read(spelt_out(line)) for line in lines]
+        main = next((tier for tier in tiers if any(each.role in AGE_ROLES for each in tier)), tiers[-1])
+        if runs_through_ages(across := max(tiers, key=runs_through_ages)):
+            main = across[:] = without_corner(across)
+        for level in range(tiers.index(main) + 1, len(tiers)):
+            tiers[level] = with_unit_spread(tiers[level], tiers[level - 1])
+        headings = self.meanings.applied(stacked(tiers, main))
+        if not self.search.by_age:
+            if not any(each.role == "time" or each.time for each in headings):
                 return None
-            first, last, headings = _with_tiers([*lines[:at], titles, *lines[at + 1 :]], at, read)
-            if sum(bool(heading.text) for heading in headings) < 2:
-                continue
-            headings = _settled(meanings.applied(headings), lines[last + 1 :])
-            return Header(headings, top(first, line), places[last] + 1)
-    if by_age and len(lines) > 2 and all(len(line) == 2 and is_age(line[0]) for line in lines[:3]):
-        return Header(read(["age", "value"]), top(0, []), 0)
-    return None
+        elif main is not across or not runs_through_ages(across):
+            named = [n for n, each in enumerate(headings) if each.role in AGE_ROLES]
+            column = column_of_ages(data[:SAMPLE]) if not named else None
+            if column is not None and column < len(headings):
+                headings[column] = parse_heading("age")
+            elif not any(ageness(n, data) >= 0 for n in named):
+                return None
+        top = Top(lines[-1], self._caption_above(min(header_rows, default=start)), self.grid, self.search.by_age)
+        last_row = max(header_rows, default=start - 1)
+        return Header(settled(headings, data), top, list(header_rows), last_row)
 
+    def _titles(self, at: int) -> Texts:
+        """R's write.table gives no title to its column of row numbers."""
+        line, below = self.lines[at], self.lines[at + 1 : at + 1 + _NEAR]
+        is_numbered = below and all(len(row) == len(line) + 1 and row[0] == str(n) for n, row in enumerate(below, 1))
+        return ["index", *line] if is_numbered else line
 
-def _with_tiers(lines: list[Texts], at: int, read: Read) -> tuple[int, int, list[Heading]]:
-    """The first and last lines of a header that has several, and the headings that they make."""
-    first, last, main = at, at, read(lines[at])
-    tiers = [main]
-    while last < min(at + 3, len(lines) - 2):
-        line = lines[last + 1]
-        if set(line) == {"", "000"}:  # '000, whose apostrophe a spreadsheet hides
-            line = [text and "thousands" for text in line]
-        if not numbers_columns(line):
-            if not is_lower_tier(main, read(line)):
-                break
-            tiers.append(with_unit_spread(read(line), tiers[-1]))
-        last += 1
-    while first > max(at - 2, 0) and is_upper_tier(stacked(tiers, main), read(lines[first - 1])):
-        first -= 1
-        tiers.insert(0, read(lines[first]))
-    return first, last, stacked(tiers, main)
+    def _as_meant(self, line: Texts) -> Texts:
+        ages = self.meanings.of_ages
+        return [meaning if (meaning := ages.of(text)) and is_age(meaning) else text for text in line]
 
+    def _below(self, at: int, count: int = _NEAR) -> list[Texts]:
+        return [self._as_meant(line) for line in self.lines[at + 1 : at + 1 + count]]
 
-def _settled(headings: list[Heading], below: list[Texts]) -> list[Heading]:
-    """What the headings show only together."""
-    headings = list(headings)
-    for panel in panels(headings):
-        ages = [n for n in panel if headings[n].role == "age"]
-        # Of several columns of ages, the one that spells its groups out says most.
-        best = max(ages, key=lambda n: (headings[n].by_user, _ageness(n, below)), default=None)
-        for n in ages:
-            if n != best or _ageness(n, below) < 0 < sum(headings[m].role == "age_start" for m in panel):
-                headings[n] = replace(headings[n], role="ignored" if _rises(n, below) else "unknown")
-        # Where letter case was lost, only their order tells lx from Lx.
-        for measure, other, position in (("lx", "Lx", 1), ("Lx", "lx", 0)):
-            twins = [n for n in panel if headings[n].measure == measure]
-            if len(twins) == 2 and headings[twins[0]].text == headings[twins[1]].text:
-                headings[twins[position]] = replace(headings[twins[position]], measure=other)
-    if any(heading.role in AGE_ROLES for heading in headings):
-        headings = list(map(as_qualified, headings))
-    keys = {heading.key for heading in headings if heading.role == "key"}
-    if "country_code" in keys and "country" not in keys:
-        headings = [replace(h, role="key", key="country") if h.key == "name" else h for h in headings]
-    return headings
+    def _is_aligned(self, titles: Texts, at: int) -> bool:
+        """Where spaces part the cells, a heading of several words would put every later one out of step."""
+        return self.grid.delimiter != " " or len(self.lines[at + 1]) - len(titles) in (0, 1)
 
+    def _text_of(self, lines: list[Texts]) -> str:
+        between = self.grid.delimiter if self.grid.delimiter in (" ", ",") else ", "
+        return "\n".join(between.join(filter(None, line)) for line in lines)
 
-def _ageness(column: int, below: list[Texts]) -> int:
-    """1 for a column of age groups, 0 for bare ages, and -1 for anything else."""
-    ages = [line[column] for line in below[:30] if column < len(line) and is_age(line[column])]
-    return -1 if not ages else int(not all(map(is_number, ages)))
+    def _caption_above(self, row: int) -> str:
+        """The text above a row, without any earlier table or that table's own caption."""
+        lines = [line for line, number in zip(self.lines, self.numbers, strict=True) if number < row]
+        data = [at for at, line in enumerate(lines) if has_figures(line)]
+        if len(data) < _NEAR:
+            return self._text_of(lines)
+        title = [line for line in lines[: data[0]] if sum(map(bool, line)) == 1 and not sex_in_title(" ".join(line))]
+        return self._text_of([*title, *lines[data[-1] + 1 :]])
 
+    def _of_publisher(self, at: int) -> Header | None:
+        top = Top(self._titles(at), self._text_of(self.lines[:at]), self.grid, self.search.by_age)
+        publisher = next((each for each in self.search.publishers if each.recognises(top)), None)
+        if publisher is None:
+            return None
+        headings = [publisher.heading(title, top) or parse_heading(title) for title in top.titles]
+        headings = settled(self.meanings.applied(headings), self.lines[at + 1 :])
+        return Header(headings, top, [self.numbers[at]], self.numbers[at], publisher)
 
-def _rises(column: int, below: list[Texts]) -> bool:
-    """Whether a second column of ages goes with the first, as groups, mid-ages and widths do."""
-    labels = [parse_age(line[column]) for line in below[:4] if column < len(line)]
-    starts = [label.start for label in labels if label and label.start >= 0]
-    return bool(starts) and starts == sorted(starts)
-
-
-def _with_row_names(row: Texts, below: list[Texts]) -> Texts:
-    """R's write.table gives no title to its column of row numbers."""
-    numbered = below and all(len(line) == len(row) + 1 and line[0] == str(n) for n, line in enumerate(below, 1))
-    return ["index", *row] if numbered else row
-
-
-def _age_column(row: Texts, below: list[Texts], read: Read) -> Texts | None:
-    headings = read(row)
-    for column, heading in enumerate(headings):
-        if heading.role not in AGE_ROLES:
-            continue
-        for line in below:
-            cell, lower = line[column] if column < len(line) else "", read(line)
-            if is_age(cell):
-                # "Age group" may be a banner over columns that are headed by ages.
-                spans = not any(row[column + 1 : column + 3]) or sum(not is_number(h.text) for h in lower if h.age) > 2
-                if spans and _runs_through_ages(lower):
+    def _around(self, at: int, titles: Texts) -> Header | None:
+        """The header whose main line has these titles, with the lines above and below that add to them."""
+        beside = columns_beside(self.read(titles), self._below(at, SAMPLE))
+        lines = [*self.lines[:at], titles, *self.lines[at + 1 :]]
+        lines = [["" if n in beside else text for n, text in enumerate(line)] for line in lines]
+        main = without_corner(self.read(lines[at]))
+        tiers, first, last = [main], at, at
+        if described := rows_that_describe(main, lines[at + 1 :]):
+            tiers += [
+                self.read(spelt_out(["", *line[1:]])) for line in described if parse_heading(line[0]).key == "unit"
+            ]
+            last += len(described)
+        while last < min(at + _MOST_TIERS, len(lines) - 2):
+            line = spelt_out(lines[last + 1])
+            if not numbers_columns(line):
+                if not is_lower_tier(main, self.read(self._as_meant(line))):
                     break
-                return row
-            if cell != row[column] and any(other.role in AGE_ROLES for other in lower):
-                break  # a title that begins with "Age,", above the real header
-            if cell == row[column] and line != row and not is_lower_tier(headings, lower):
+                tiers.append(with_unit_spread(self.read(line), tiers[-1]))
+            last += 1
+        while first > max(at - 2, 0) and not has_figures(lines[first - 1][1:]):
+            if not is_upper_tier(stacked(tiers, main), self.read(lines[first - 1])):
                 break
-    return None
+            first -= 1
+            tiers.insert(0, self.read(lines[first]))
+        headings = stacked(tiers, main)
+        if sum(bool(heading.text) for heading in headings) < 2:
+            return None
+        headings = settled(self.meanings.applied(headings), lines[last + 1 :])
+        top = Top(self.lines[at], self._text_of(lines[:first]), self.grid, self.search.by_age)
+        return Header(headings, top, self.numbers[first : last + 1], self.numbers[last], None, beside)
 
+    def _over_untitled_ages(self) -> Header | None:
+        """A column of ages under a blank or unfamiliar title. Its header is the nearest line above that is no data."""
+        for start in range(min(DEPTH, len(self.lines))):
+            sample = self._below(start - 1, SAMPLE)
+            column = column_of_ages(sample)
+            if column is None or not is_age(text_at(sample[0], column)):
+                continue
+            heads = [at for at in range(max(start - _NEAR, 0), start) if may_head(self.lines[at], column)]
+            heads = [at for at in heads if len(self.lines[at]) == len(sample[0])]
+            if len(heads) > 1 and is_of_units(self.read(self.lines[heads[-1]][column + 1 :])):
+                heads.pop()
+            if heads:
+                line = self.lines[heads[-1]]
+                return self._around(heads[-1], [*line[:column], "age", *line[column + 1 :]])
+            return self._without_header(start, column)
+        is_short = len(self.lines) > 2 and all(len(line) == 2 and is_age(line[0]) for line in self.lines[:3])
+        return self._without_header(0, 0) if is_short else None
 
-def _runs_through_ages(headings: list[Heading]) -> bool:
-    labels = [label for heading in headings if heading.age and (label := parse_age(heading.age)) and label.start >= 0]
-    starts = [label.start for label in labels]
-    steps = [after - before for before, after in pairwise(starts)]
-    counted = len(starts) >= 5 and sum(0 < step <= 20 for step in steps) >= 0.8 * len(steps)
-    return sum(label.kind != "bare" for label in labels) >= 3 or (counted and all(age % 1 == 0 for age in starts))
-
-
-def _ages_across(row: Texts, below: list[Texts], read: Read) -> Texts | None:
-    return row if _runs_through_ages(read(row)) and any(any(map(is_number, line)) for line in below) else None
-
-
-def _untitled_ages(row: Texts, below: list[Texts], read: Read) -> Texts | None:
-    """A column of age groups under a blank or unfamiliar title."""
-    for column, title in enumerate(row):
-        cells = [line[column] for line in below if column < len(line)]
-        groups = [cell for cell in cells if is_age(cell) and not is_number(cell)]
-        counted = len(cells) > 4 and cells[:3] in (["0", "5", "10"], ["0", "1", "5"])
-        starts_here = bool(cells) and parse_age(cells[0]) and len(below[0]) == len(row)
-        if (len(groups) >= 3 or counted) and starts_here and not is_age(title) and any(row[column + 1 :]):
-            return [*row[:column], "age", *row[column + 1 :]]
-    return None
-
-
-def _dated(row: Texts, below: list[Texts], read: Read) -> Texts | None:
-    headings = read(row)
-    roles = [heading.role for heading in headings]
-    if "time" in roles:
-        column = roles.index("time")
-        lines = below[:2] if is_lower_tier(headings, read(below[0])) else below[:1]
-        return row if any(column < len(line) and re.search(r"\d{4}", line[column]) for line in lines) else None
-    years = sum(heading.time is not None and not heading.qualifier for heading in headings)
-    enough = years > 1 or (years == 1 and "key" in roles)
-    return row if enough and any(map(is_number, below[0])) else None
+    def _without_header(self, start: int, column: int) -> Header | None:
+        """Two columns are the ages and their figures. What more columns are, only the user can say."""
+        width = len(self.lines[start])
+        if width < 2 or not any(map(is_number, self.lines[start][column + 1 :])):
+            return None
+        if self.grid.delimiter == " " and start > 0:  # its header is out of step, not missing
+            return None
+        titles = ["age", "value"] if width == 2 else ["age" if n == column else "" for n in range(width)]
+        top = Top([], self._text_of(self.lines[:start]), self.grid, by_age=True)
+        return Header(self.read(titles), top, [], self.numbers[start] - 1)

@@ -1,17 +1,18 @@
 """Which rows are data, and which of the others may be dropped."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from stablepop.inputs.layout.header import Header
 from stablepop.inputs.text.age_labels import is_age, parse_age
 from stablepop.inputs.text.cells import Cell, Row, text_of
-from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
-from stablepop.inputs.text.meanings import Meanings
+from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, is_weight, parse_heading
+from stablepop.inputs.text.languages import fold
+from stablepop.inputs.text.meanings import Meanings, is_ignore
 from stablepop.inputs.text.numbers import is_blank, is_number
 from stablepop.inputs.text.times import parse_time
-from stablepop.inputs.text.words import fold, parse_sex
+from stablepop.inputs.text.words import parse_sex
 
 _FOOTNOTE = re.compile(
     r"(?i)\W*(?:source|fuente|fonte|(?:foot)?note|nota|champ|lecture|downloaded|printed|generated|exported)s?\b"
@@ -19,11 +20,23 @@ _FOOTNOTE = re.compile(
 )
 _CODES = (997, 998, 999, 9999, -1, -8, -9, -99, -999)  # the usual ones for an unstated age in person records
 _UNSTATED_AGES = (*map(str, _CODES), *(f"{code}.0" for code in _CODES))
-_HOW = "Write it like 0, 1-4, 85+, Total or Not stated."
 
 
 def is_footnote(text: str) -> bool:
     return bool(_FOOTNOTE.match(text))
+
+
+def is_prose(cell: Cell) -> bool:
+    """More words than a label has, as in "Data collected by the office"."""
+    return len(text_of(cell).split()) > 3
+
+
+class Stray(NamedTuple):
+    """A row that has numbers, and a `label` that is no age or is blank. It is `lone` if it has just one cell."""
+
+    number: int
+    label: str
+    lone: bool = False
 
 
 @dataclass
@@ -31,10 +44,12 @@ class RowTest:
     """Data has an age, or else a number under a column that may hold one. Positions are those of the whole row."""
 
     header: Header
+    positions: list[int]
     anchor: int | None
+    """The column of the ages."""
     figures: list[int]
     dates: list[int]
-    relabels: Meanings | None  # for labels of ages that the user explained, and the 999 of person records
+    relabels: Meanings  # for labels of ages that the user explained, and the 999 of person records
     _kinds: dict[Cell, str] = field(default_factory=dict)
 
     @classmethod
@@ -42,30 +57,34 @@ class RowTest:
         def having(*roles: str) -> list[int]:
             return [n for role in roles for n in positions if header.headings[n].role == role]
 
-        labels = {text: meaning for text, meaning in meanings.given.items() if _is_label(text, meaning)}
+        relabels = meanings.of_ages
         if any(map(is_weight, header.headings)):
-            labels = dict.fromkeys(_UNSTATED_AGES, "Not stated") | labels
-        anchor = next(iter(having(*AGE_ROLES)), None)
-        relabels = Meanings(labels) if labels and anchor is not None else None
-        return cls(header, anchor, having(*FIGURES), having("time"), relabels)
+            relabels = Meanings({**dict.fromkeys(_UNSTATED_AGES, "Not stated"), **relabels.given})
+        return cls(header, positions, next(iter(having(*AGE_ROLES)), None), having(*FIGURES), having("time"), relabels)
 
-    def _age(self, cell: Cell) -> str:
-        text = text_of(cell)
-        return (self.relabels and self.relabels.of(text)) or text
+    def age_of(self, row: Row) -> str:
+        if self.anchor is None or self.anchor >= len(row):
+            return ""
+        text = text_of(row[self.anchor])
+        return self.relabels.of(text) or text
 
-    def relabelled(self, row: Row) -> Row:
-        return [self._age(cell) if n == self.anchor else cell for n, cell in enumerate(row)]
+    def with_age(self, row: Row, age: str) -> Row:
+        return row if self.anchor is None else [*row[: self.anchor], age, *row[self.anchor + 1 :]]
+
+    def is_ignored(self, row: Row) -> bool:
+        """Whether the user said to leave out the rows with this label among the ages."""
+        return bool(self.relabels.given) and is_ignore(self.age_of(row))
 
     def has_figures(self, row: Row) -> bool:
         return any(n < len(row) and is_number(row[n]) for n in self.figures)
 
     def is_data(self, row: Row) -> bool:
         if self.anchor is None:
-            dated = (n < len(row) and parse_time(text_of(row[n])) for n in self.dates)
-            return (any(dated) or (self.has_figures(row) and not self._sums_years(row))) and not self.may_be_header(row)
+            is_dated = any(n < len(row) and parse_time(text_of(row[n])) for n in self.dates)
+            return (is_dated or (self.has_figures(row) and not self._sums_years(row))) and not self.may_be_header(row)
         cell = row[self.anchor] if self.anchor < len(row) else ""
         if (kind := self._kinds.get(cell)) is None:
-            label = parse_age(self._age(cell))
+            label = parse_age(self.age_of(row))
             kind = self._kinds[cell] = label.kind if label and label.kind != "summary" else ""
         # "Total" with no figures is the caption of a block for both sexes.
         return self.has_figures(row) if kind == "total" else bool(kind)
@@ -81,53 +100,48 @@ class RowTest:
         columns = list(zip(self.header.headings, texts, strict=True))
         has_sex = any(heading.role == "sex" and parse_sex(text) for heading, text in columns)
         is_full = all(text for heading, text in columns if heading.text and heading.role not in AGE_ROLES)
-        coded = age in _UNSTATED_AGES
-        is_prose = any(len(text.split()) > 3 for text in texts)  # as in "Data collected by the office, 2010"
-        if not (coded or has_sex or (is_full and not is_prose and (age or len(columns) > 2))):
+        is_coded = age in _UNSTATED_AGES
+        if not (is_coded or has_sex or (is_full and not any(map(is_prose, texts)) and (age or len(columns) > 2))):
             return None
-        return [*row[: self.anchor], "Not stated" if coded or is_blank(age) else age, *row[self.anchor + 1 :]]
+        return self.with_age(row, "Not stated" if is_coded or is_blank(age) else age)
 
-    def no_age(self, row: Sequence[Cell]) -> str:
-        return f'"{text_of(row[self.anchor or 0])[:40]}" is not an age or an age group. {_HOW}'
+    def as_stray(self, number: int, texts: list[str]) -> Stray | None:
+        """A row that is no data, unless it is plainly a title, a footnote or a summary."""
+        if self.anchor is None:
+            return None
+        age, start = texts[self.anchor], texts[self.positions[0]]
+        numbers = [texts[n] for n in self.figures if is_number(texts[n])]
+        if not numbers or parse_age(age) or parse_heading(age).role == "age":
+            return None
+        if (is_footnote(start) or start.lower().startswith("table")) and not parse_age(age.strip("*#© ")):
+            return None
+        if is_prose(age) and all(map(parse_time, numbers)):  # "Census of the north, 1961"
+            return None
+        if age:
+            return Stray(number, age)
+        if any((label := parse_age(texts[n])) and label.kind == "total" for n in self.positions[:2]):
+            return None
+        titled = [n for n in self.figures if self.header.headings[n].text]
+        filled = [n for n in self.positions if texts[n]]
+        return Stray(number, "", lone=len(filled) == 1 and len(titled) > 1)
+
+    def continues_age(self, row: Row, before: Row) -> bool:
+        """Whether the row is another sex's at the age of the row before, where only the first says that age."""
+        if self.age_of(row) or not is_age(self.age_of(before)) or not self.has_figures(row):
+            return False
+        for n in self.positions:
+            sexes = {parse_sex(text) for text in (text_of(row[n]), text_of(before[n])) if not is_number(text)}
+            if n > (self.anchor or 0) and len(sexes - {None}) == 2:
+                return True
+        return False
 
     def _sums_years(self, row: Row) -> bool:
         return bool(self.dates) and fold(text_of(row[0])) == "total"
 
     def may_be_header(self, row: Row) -> bool:
-        if self.anchor is not None:
-            return any(_heading(cell).role in AGE_ROLES or text_of(cell) == self._title for cell in row if cell != "")
-        return all(text_of(cell) == title for cell, title in zip(row, self.header.top.titles, strict=False) if title)
-
-    @property
-    def _title(self) -> str:
-        return self.header.headings[self.anchor or 0].text
-
-
-def _is_label(text: str, meaning: str) -> bool:
-    """Whether the user's meaning is for a cell among the ages. In "0=total" the 0 is a sex."""
-    return is_age(meaning) or bool(parse_age(meaning) and not is_age(text))
-
-
-def _heading(cell: Cell) -> Heading:
-    return parse_heading(cell[:100]) if isinstance(cell, str) else Heading("", "unknown")
-
-
-def why_not_data(texts: list[str], test: RowTest, positions: list[int]) -> str | None:
-    """What is wrong with a row that has numbers but no age. None for a title, a footnote or a summary."""
-    if test.anchor is None:
-        return None
-    age, numbers = texts[test.anchor], [texts[n] for n in test.figures if is_number(texts[n])]
-    if not numbers or parse_age(age) or parse_heading(age).role == "age":
-        return None
-    start = texts[positions[0]]
-    if (is_footnote(start) or start.lower().startswith("table")) and not parse_age(age.strip("*#© ")):
-        return None
-    if len(age.split()) > 3 and all(map(parse_time, numbers)):  # "Census of the north, 1961"
-        return None
-    if age:
-        return test.no_age(texts)
-    if any((label := parse_age(texts[n])) and label.kind == "total" for n in positions[:2]):
-        return None
-    titled = sum(bool(test.header.headings[n].text) for n in test.figures)
-    lone = sum(bool(texts[n]) for n in positions) == 1 < titled
-    return f"{'a lone number has no age' if lone else 'the age is blank'}. {_HOW}"
+        if self.anchor is None:
+            pairs = zip(row, self.header.top.titles, strict=False)
+            return all(text_of(cell) == title for cell, title in pairs if title)
+        texts = [cell for cell in row if cell and isinstance(cell, str)]
+        title = self.header.headings[self.anchor].text
+        return any(parse_heading(text[:100]).role in AGE_ROLES or text_of(text) == title for text in texts)

@@ -1,11 +1,12 @@
 """A table as titled columns, without its titles, footnotes and blank rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
 
 from stablepop.inputs.formats.grid import Grid
+from stablepop.inputs.notes import Advice, Kind, Note, Refusal
 from stablepop.inputs.text.cells import Cell, text_of
 from stablepop.inputs.text.headings import Heading, parse_heading
 from stablepop.inputs.text.meanings import Meanings
@@ -44,14 +45,40 @@ class Column:
     @property
     def title(self) -> str:
         """What messages and --column call the column."""
-        return self.heading.text or f"#{(self.position or 0) + 1}"
+        return self.heading.text or self.place
+
+    @property
+    def key(self) -> str:
+        """What `select` calls it."""
+        return self.heading.key or self.place
+
+    @property
+    def place(self) -> str:
+        return f"#{(self.position or 0) + 1}"
 
 
 class Crowd(NamedTuple):
-    """How many tables a selection leaves, and the values of each key among them."""
+    """The keys of each of the tables that a selection leaves."""
 
-    tables: int
-    choices: dict[str, list[str]]
+    tables: Sequence[Mapping[str, str]]
+
+    @property
+    def choices(self) -> dict[str, list[str]]:
+        keys = dict.fromkeys(key for table in self.tables for key in table)
+        return {key: list(dict.fromkeys(table.get(key, "") for table in self.tables)) for key in keys}
+
+    def telling(self, *usual: str) -> list[str]:
+        """The `usual` keys, and as many others as it takes to tell the tables apart."""
+        keys = list(usual)
+
+        def distinct(*keys: str) -> int:
+            return len({tuple(map(table.get, keys)) for table in self.tables})
+
+        # A name says more than its code.
+        for key in sorted(self.choices, key=lambda key: key.endswith(("code", "id"))):
+            if distinct(*keys, key) > distinct(*keys):
+                keys.append(key)
+        return keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +100,17 @@ class Sheet:
     in_thousands: bool = False  # whether its counts are in thousands, and are passed on as they are written
     decimal_mark: str | None = None
     glossary: Meanings = field(default_factory=Meanings)
-    notes: tuple[str, ...] = ()
-    faults: tuple[str, ...] = ()
+    add_up: tuple[str, ...] = ()  # the keys whose values are parts of one table
+    header_rows: Sequence[int] = ()
+    notes: tuple[Note, ...] = ()
+    faults: tuple[Refusal, ...] = ()
     crowd: Crowd | None = None  # set where there were too many rows to keep
 
-    def place(self, index: int) -> str:
-        return f"{self.grid.name}, row {self.rows[index]}"
+    def refusal(self, index: int, cause: str, advice: Advice | None = None) -> Refusal:
+        return Refusal(self.grid.name, cause, advice, row=self.rows[index])
+
+    def noting(self, kind: Kind, text: str) -> "Sheet":
+        return replace(self, notes=(*self.notes, Note(kind, text)))
 
     def with_role(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.heading.role in roles]
@@ -113,6 +145,11 @@ class Sheet:
     def meaning_of(self, text: str) -> str:
         return self.glossary.of(text) or text
 
+    def name_of(self, column: Column) -> str:
+        """What `columns` can call it: its heading, unless that is repeated or was made from several rows."""
+        twins = [other for other in self.columns if other.title == column.title and other.position != column.position]
+        return column.place if twins or len(self.header_rows) > 1 else column.title
+
     @property
     def has_ages(self) -> bool:
         return any(c.heading.role in ("age", "age_start") or c.heading.age for c in self.columns)
@@ -124,5 +161,5 @@ class Sheet:
     @property
     def states_sex(self) -> bool:
         """Whether a column says so. "Total" may be that of one sex, unless it is the user who says "both"."""
-        headings = [column.heading for column in self.columns]
-        return any(each.role == "sex" or each.sex in ("male", "female") or each.sex_by_user for each in headings)
+        headings = [column.heading for column in self.columns if column.heading.age != "Total"]
+        return any(each.role == "sex" or each.sex in ("male", "female") or each.gives_sex for each in headings)

@@ -1,13 +1,16 @@
 """Headers of several rows, and headers that hold several tables side by side."""
 
+import re
 from functools import reduce
 from itertools import pairwise
 
 from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, Heading, merged
+from stablepop.inputs.text.languages import fold, in_english
 from stablepop.inputs.text.numbers import is_blank, is_number
-from stablepop.inputs.text.words import fold, parse_sex
+from stablepop.inputs.text.words import parse_sex
 
+_PEOPLE = re.compile(r"\(?(?:no\.?|number|count|persons?|people|units?)\)?")
 _NOTHING = Heading("", "unknown")
 
 
@@ -28,9 +31,19 @@ def panels(headings: list[Heading]) -> list[list[int]]:
 
 
 def numbers_columns(texts: list[str]) -> bool:
-    """Whether the row is (1), (2), (3), which a spreadsheet may hold as -1, -2, -3."""
+    """Whether the row is (1), (2), (3), which a spreadsheet may hold as -1, -2, -3. Bare, it takes five to be sure."""
     cells = [text for text in texts if text]
-    return len(cells) > 2 and any(cells == [form.format(n + 1) for n in range(len(cells))] for form in ("({})", "-{}"))
+    for form, fewest in (("({})", 3), ("-{}", 3), ("{}", 5)):
+        if len(cells) >= fewest and cells == [form.format(n + 1) for n in range(len(cells))]:
+            return True
+    return False
+
+
+def is_of_units(row: list[Heading]) -> bool:
+    """Whether the row says nothing but "(thousands)", "Persons" or the like."""
+    cells = [heading for heading in row if heading.text]
+    units = [each for each in cells if each.states_unit and not (each.measure or each.sex or each.time)]
+    return bool(cells) and all(each in units or _PEOPLE.fullmatch(in_english(each.text)) for each in cells)
 
 
 def _understood(heading: Heading) -> bool:
@@ -43,22 +56,27 @@ def is_lower_tier(main: list[Heading], row: list[Heading]) -> bool:
         return False
     anchor = next((n for n, heading in enumerate(main) if heading.role in AGE_ROLES), None)
     cells = [heading for n, heading in enumerate(row) if n != anchor and not is_blank(heading.text)]
+    are_units = is_of_units([own for own, over in zip(row, main, strict=False) if over.role == "value"])
     if anchor is None:
-        return sum(map(_understood, cells)) > 1 and not any(is_number(heading.text) for heading in cells)
+        return are_units or (sum(map(_understood, cells)) > 1 and not any(is_number(each.text) for each in cells))
     under = row[anchor] if anchor < len(row) else _NOTHING
     if parse_age(under.text) or parse_sex(under.text):
         return False
+    if are_units and not under.text:
+        return True
     if any(is_number(heading.text) and not heading.time for heading in cells):
         return False
     if [over.role for over, heading in zip(main, row, strict=False) if heading.sex] == ["sex"]:
         return False  # one sex under "sex" is a person's
-    named = under.text in ("", main[anchor].text) or sum(map(_understood, cells)) > 1  # else a remark with commas
+    named = under.text in ("", "x", main[anchor].text) or sum(map(_understood, cells)) > 1  # else a remark with commas
     return (named and len({heading.text for heading in cells}) > 1) or any(heading.states_unit for heading in cells)
 
 
 def with_unit_spread(row: list[Heading], above: list[Heading]) -> list[Heading]:
     """A lone "(thousands)" under the headings is a merged cell, which serves every column of that measure."""
     cells = [(heading, over) for heading, over in zip(row, above, strict=False) if heading.text]
+    if len(cells) == 1 and _PEOPLE.fullmatch(in_english(cells[0][0].text)):
+        return [_NOTHING] * len(row)  # "Persons" is no sex here, and changes no figure
     if len(cells) != 1 or cells[0][0].unit == 1:
         return row
     unit, first = cells[0]

@@ -6,13 +6,14 @@ from dataclasses import replace
 from stablepop.errors import as_column
 from stablepop.inputs.layout.rows import is_footnote
 from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.notes import Kind
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.headings import Heading, measures_in, parse_heading, per_of, unit_words
+from stablepop.inputs.text.languages import fold, in_english
 from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.units import unit_in
-from stablepop.inputs.text.words import fold, sex_in_title
+from stablepop.inputs.text.words import sex_in_title
 
-_COUNTS = ("population", "deaths", "births", "migration")
 _RATES = ("mx", "qx", "asfr")
 _UNIT_IN_NAME = re.compile(
     r"\b(?:thousands|milliers|milhares|millares|en miles|1?000s|x ?1000|in 1000|(?P<millions>millions|millones))\b"
@@ -35,7 +36,7 @@ def with_titles(sheet: Sheet) -> Sheet:
 
 def aloud(sheet: Sheet, note: str) -> Sheet:
     """The sheet with a note on what a title decided. A known publisher's titles are part of its format."""
-    return sheet if sheet.publisher else replace(sheet, notes=(*sheet.notes, note))
+    return sheet if sheet.publisher else sheet.noting(Kind.TITLE, note)
 
 
 def _title_of(headings: list[Heading]) -> str:
@@ -70,7 +71,7 @@ def _with_sex(sheet: Sheet) -> Sheet:
 
 
 def _unquoted(text: str) -> str:
-    return known.QUOTED_FIGURE.sub("figure", fold(text))
+    return known.QUOTED_FIGURE.sub("figure", in_english(text))
 
 
 def _unit_of_rates_in_footer(sheet: Sheet, values: list[Heading]) -> str:
@@ -90,17 +91,19 @@ def _with_unit(sheet: Sheet) -> Sheet:
     caption = f"{_unquoted(sheet.caption)} {footnote}"
     percent = bool(known.PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
     corner = [column.heading.text for column in sheet.with_role("age") if "(" in column.heading.text]
-    elsewhere = [*corner, *sheet.footer.splitlines(), *[sheet.grid.sheet] * ("(" in sheet.grid.sheet)]
-    unit, after = unit_in([*lines, *map(fold, elsewhere)])
-    counts = {heading.measure for heading in values if heading.measure in _COUNTS and not heading.states_unit}
+    elsewhere = [*corner, *sheet.footer.splitlines()]
+    if "(" in sheet.grid.sheet:
+        elsewhere.append(sheet.grid.sheet)
+    unit, after = unit_in([*lines, *map(in_english, elsewhere)])
+    counts = {heading.measure for heading in values if heading.measure in known.COUNTS and not heading.states_unit}
     spared = set(measures_in(after)) if len(counts) > 1 else set()  # "Population (thousands) and deaths"
 
     def completed(heading: Heading) -> Heading:
         if heading.states_unit:
             return heading
-        if percent and one_measure and heading.measure in ("", *_RATES, *_COUNTS) and per == 1:
+        if percent and one_measure and heading.measure in ("", *_RATES, *known.COUNTS) and per == 1:
             return replace(heading, share=True, percent=True)
-        if heading.measure in ("", *_COUNTS) and unit > 1:
+        if heading.measure in ("", *known.COUNTS) and unit > 1:
             return heading if heading.measure in spared else replace(heading, unit=unit)
         if heading.measure in _RATES and not one_measure:
             return replace(heading, per=_per_of_measure(heading.measure, lines))
@@ -119,7 +122,7 @@ def _with_unit(sheet: Sheet) -> Sheet:
 def with_doubt_of_unit(sheet: Sheet) -> Sheet:
     """The name of a file or a sheet may outlive the unit of its figures, so a unit there only draws a warning."""
     named = _UNIT_IN_NAME.search(re.sub(r"[\W_]+", " ", fold(f"{sheet.grid.stem} {sheet.grid.sheet}")))
-    counts = [column.heading for column in sheet.with_role("value") if column.heading.measure in ("", *_COUNTS)]
+    counts = [column.heading for column in sheet.with_role("value") if column.heading.measure in ("", *known.COUNTS)]
     if not (named and counts) or sheet.publisher or any(each.states_unit or each.unit > 1 for each in counts):
         return sheet
     unit = "millions" if named["millions"] else "thousands"
@@ -128,7 +131,7 @@ def with_doubt_of_unit(sheet: Sheet) -> Sheet:
         f'the name says "{named[0]}", but the table states no unit, so its counts were read as written. '
         f"If they are in {unit}, give {as_column(heading, unit)}."
     )
-    return replace(sheet, notes=(*sheet.notes, note))
+    return sheet.noting(Kind.UNIT, note)
 
 
 def with_doubt_of_period(sheet: Sheet) -> Sheet:
@@ -158,10 +161,10 @@ def subject_of(title: str) -> str:
     lines = [_NAMES.sub(" ", fold(line)) for line in title.splitlines() if not is_footnote(line)]
     named = measures_in(" ".join(lines))
     if "rate" in named or set(named) & set(_RATES):
-        named = [measure for measure in named if measure not in (*_COUNTS, "rate", "tfr")]
+        named = [measure for measure in named if measure not in (*known.COUNTS, "rate", "tfr")]
     elif per_of(title) > 1 and "births" not in named:
         return ""
-    return named[0] if len(named) == 1 and named[0] in (*_COUNTS, *_RATES, "lx", "ex") else ""
+    return named[0] if len(named) == 1 and named[0] in (*known.COUNTS, *_RATES, "lx", "ex") else ""
 
 
 def about(sheet: Sheet, measure: str) -> Sheet:

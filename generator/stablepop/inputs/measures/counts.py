@@ -1,6 +1,7 @@
 """Censuses, deaths and migrants by age and sex."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -9,15 +10,19 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import SEXES, grouping
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, suggest
-from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.errors import StablepopError, setting, suggest
+from stablepop.inputs.layout.sheet import Column, Crowd, Sheet
 from stablepop.inputs.layout.titles import with_doubt_of_period
-from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables.gathering import Table, pointing_to_inspect, read_tables, report_notes
+from stablepop.inputs.notes import Kind, Refusal, by_columns, quoted
+from stablepop.inputs.source import Select
+from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.records import as_counts
-from stablepop.inputs.tables.selection import Only, crowd_of, parse_selection, what_to_select
+from stablepop.inputs.tables.selection import Only, parse_selection, what_to_select
+from stablepop.inputs.tables.sexes import BY_FIGURES, as_sexes
 from stablepop.inputs.tables.sums import SLACK, counts_by_age, far_apart
+from stablepop.inputs.tables.table_file import Files, opened, reporting
+from stablepop.inputs.text.age_labels import is_age
 from stablepop.inputs.text.numbers import rough_sum
 
 QUANTITIES = ("population", "deaths", "migration")
@@ -41,6 +46,9 @@ class Counts:
     """The people that a count of 1 stands for, where that is known."""
     per_person: bool = field(default=False, kw_only=True)
     """Whether the file says that its figures are per cent or per 1,000."""
+    source: str = field(default="", kw_only=True)
+    sex_stated: bool = field(default=True, kw_only=True)
+    """If the file does not say whom it counts, they are taken to be of both sexes."""
 
     @property
     def total(self) -> Array:
@@ -61,22 +69,53 @@ class Counts:
 
 
 def read_counts(
-    sources: Sources, *, quantity: str = "population", select: Select = None, only: Only = None
+    sources: Files, *, quantity: str = "population", select: Select = None, only: Only = None, quiet: Kind | None = None
 ) -> list[Counts]:
-    """Every chosen table of population, deaths or net migration, with years ascending in each place."""
+    """Every chosen table of population, deaths or net migration, with years ascending in each place.
+
+    Notes of the kind `quiet` are on something that the caller undoes.
+    """
     reader = counts_reader(quantity)
-    with pointing_to_inspect(sources):
-        return counts_of(read_tables(sources, select, reader, only), quantity, select)
+    with reporting(files := opened(sources)) as notes:
+        tables = read_tables(files, select, reader, notes, only)
+        if only:
+            _check_not_sexes(tables, quantity)
+        if only == "table" and len(tables) > 1:
+            raise several_tables(tables)
+        counts = counts_of(tables, quantity, select)
+        notes += [note for note in notes_of(tables) if note.kind != quiet]
+        return counts
 
 
-def read_census(sources: Sources, *, quantity: str = "population", select: Select = None) -> Counts:
+def read_census(sources: Files, *, quantity: str = "population", select: Select = None) -> Counts:
     """The one table that the sources hold, or that `select` picks."""
-    reader = counts_reader(quantity)
-    with pointing_to_inspect(sources):
-        tables = read_tables(sources, select, reader, "table")
-        if len(tables) > 1:
-            raise StablepopError(what_to_select(tables[0].source, crowd_of([table.keys for table in tables])))
-        return counts_of(tables, quantity, select)[0]
+    return read_counts(sources, quantity=quantity, select=select, only="table")[0]
+
+
+def several_tables(tables: Sequence[Table | Counts], otherwise: str = "") -> Refusal:
+    crowd = Crowd([table.keys for table in tables])
+    if parts := [key for key in crowd.telling() if key != "year"]:
+        otherwise += f" If they are parts of one population, add them up with {setting('add_up', parts[-1])}."
+    return what_to_select(tables[0].source, crowd, otherwise=otherwise.strip())
+
+
+def _check_not_sexes(tables: list[Table], quantity: str) -> None:
+    """Selecting one of tables that are the sexes, in unknown words, would lose its sex."""
+    own = [table for table in tables if table.time == tables[0].time]
+    keys = Crowd([table.keys for table in own]).telling()
+    if len(keys) != 1 or keys[0] in ("country", "sheet", "section") or any(table.sex_stated for table in own):
+        return
+    figures, titles = {}, {}
+    for table in own:
+        series, label = table.series["both"][quantity], table.keys.get(keys[0], "")
+        figures[label], titles[label] = series.values[list(map(is_age, series.labels))], series.title
+    if sexes := as_sexes(figures):
+        meanings = {titles[label]: sex for label, sex in sexes.items()} if keys == ["column"] else sexes
+        cause = (
+            f"the figures of {quoted(figures)} look like those of the sexes. If they are not, select one, as in "
+            f"{setting('select', {keys[0]: next(iter(figures))})}."
+        )
+        raise Refusal(tables[0].source, cause, by_columns(BY_FIGURES, meanings))
 
 
 def counts_reader(quantity: str) -> Reader:
@@ -84,7 +123,7 @@ def counts_reader(quantity: str) -> Reader:
         raise StablepopError(f'there is no quantity "{quantity}". {suggest(str(quantity), QUANTITIES)}')
     pickers = [partial(picker, quantity) for picker in (pick_counts, _pick_shares, _pick_unfamiliar)]
     prepare = _as_migrants if quantity == "migration" else as_counts
-    return Reader(f'{quantity} (headed "{quantity}", or "male" and "female")', pickers, prepare=prepare)
+    return Reader(f'{quantity} (headed "{quantity}", or "male" and "female")', quantity, pickers, prepare=prepare)
 
 
 def _as_migrants(sheets: list[Sheet]) -> list[Sheet]:
@@ -131,30 +170,30 @@ def _pick_unfamiliar(quantity: str, columns: list[Column]) -> list[Column]:
 
 def counts_of(tables: list[Table], quantity: str, select: Select = None) -> list[Counts]:
     together = parse_selection(select, tables[0].source).sex == "both"
-    counts = [_table_counts(table, quantity, together) for table in tables]
-    report_notes(tables)
-    return counts
+    return [_table_counts(table, quantity, together) for table in tables]
 
 
 def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     sexes = table.sexes
-    parts = [counts_by_age(table.series[sex][quantity], quantity, table.notes) for sex in sexes]
+    parts = [
+        counts_by_age(table.series[sex][quantity], table.notes, from_birth=quantity == "population") for sex in sexes
+    ]
     ages, rows = parts[0][0], [values for _, values, _ in parts]
     if not np.array_equal(ages, parts[-1][0]):
         ages = _shared_ages(table, ages, parts[-1][0])
         rows = [values @ grouping(own, ages) for own, values, _ in parts]
     values = floats(rows)
     if quantity != "migration" and not values.any():
-        raise StablepopError(f"{table.name}: every count is zero.")
+        raise table.refusal("every count is zero.")
     if len(sexes) == 2 and "both" in table.series:
         _compare_with_both(table, quantity, float(values.sum()))
     if sexes == ("both",) and (lone := next((sex for sex in SEXES if sex in table.series), None)):
-        table.notes.append(f'the total was read, as only {lone}s stand beside it. To read them, select "sex={lone}".')
+        table.note(Kind.SEX, f'the total was read, as only {lone}s stand beside it. To read them, select "sex={lone}".')
     if len(sexes) == 2 and quantity == "population":
         _check_sex_ratio(table, ages, values)
     if together:
         sexes, values = ("both",), values.sum(axis=0, keepdims=True)
-    notes = tuple(dict.fromkeys(table.notes))
+    notes = tuple(note.text for note in dict.fromkeys(table.notes))
     units = {table.series[sex][quantity].unit for sex in table.sexes}
     end = parts[0][2] if math.isfinite(parts[0][2]) else None
     return Counts(
@@ -169,28 +208,30 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
         written_end=end,
         unit=units.pop() if len(units) == 1 else None,
         per_person=any(table.series[sex][quantity].heading.per_person for sex in table.sexes),
+        source=table.source,
+        sex_stated=table.sex_stated or together,
     )
 
 
 def _shared_ages(table: Table, male: Array, female: Array) -> Array:
     if male[0] != female[0]:
-        raise StablepopError(f"{table.name}: males start at age {male[0]:g} but females at {female[0]:g}.")
-    table.notes.append("the sexes have different age groups, so the groups that they share were used.")
+        raise table.refusal(f"males start at age {male[0]:g} but females at {female[0]:g}.")
+    table.note(Kind.AGE_LABELS, "the sexes have different age groups, so the groups that they share were used.")
     return floats(np.intersect1d(male, female))
 
 
 def _compare_with_both(table: Table, quantity: str, total: float) -> None:
     both = table.series["both"][quantity]
     try:
-        stated = float(counts_by_age(both, quantity, [])[1].sum())
+        stated = float(counts_by_age(both, [], from_birth=quantity == "population")[1].sum())
     except StablepopError:  # figures that are not used need not be complete
         return
     if both.heading.is_relative or abs(stated - total) <= SLACK * abs(stated):  # each sex's shares may add up to 100
         return
     sums = f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes"
     if quantity != "migration" and far_apart(total, stated):
-        raise StablepopError(f"{table.name}: {sums}. A column may be in another unit, or may not be of that sex.")
-    table.notes.append(f"{sums}, which was set aside.")
+        raise table.refusal(f"{sums}. A column may be in another unit, or may not be of that sex.")
+    table.note(Kind.DISAGREEMENT, f"{sums}, which was set aside.", abs(stated - total))
 
 
 def _check_sex_ratio(table: Table, ages: Array, values: Array) -> None:
@@ -203,11 +244,12 @@ def _check_sex_ratio(table: Table, ages: Array, values: Array) -> None:
     children = f"the youngest ages have {boys:,.0f} boys and {girls:,.0f} girls"
     cause = "One column may be in another unit, or be a share or a total."
     if not girls / 4 < boys < girls * 4:
-        raise StablepopError(f"{table.name}: {children}, which is impossible. {cause}")
+        raise table.refusal(f"{children}, which is impossible. {cause}")
     if not girls / 1.5 < boys < girls * 1.5:
-        table.notes.append(f"{children}. {cause}")
+        table.note(Kind.SEX_RATIO, f"{children}. {cause}")
     elif boys < 0.97 * girls and men > 1.4 * women > 0:
-        table.notes.append(
+        table.note(
+            Kind.SEX_RATIO,
             f"{children}, and above 70 there are {100 * men / women:.0f} men to 100 women. "
-            "Check that the sexes are not swapped."
+            "Check that the sexes are not swapped.",
         )

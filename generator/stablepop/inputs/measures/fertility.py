@@ -7,14 +7,16 @@ import numpy as np
 
 from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index
-from stablepop.errors import StablepopError, as_column
+from stablepop.errors import as_column
 from stablepop.inputs.layout.sheet import Column
-from stablepop.inputs.source import Select, Sources
+from stablepop.inputs.notes import Kind, by_columns
+from stablepop.inputs.source import Select
 from stablepop.inputs.tables.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
-from stablepop.inputs.tables.gathering import Table, pointing_to_inspect, read_tables, report_notes
+from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.selection import Only
 from stablepop.inputs.tables.series import AgeValues
+from stablepop.inputs.tables.table_file import Files, opened, reporting
 from stablepop.inputs.text.headings import Heading
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
@@ -36,18 +38,16 @@ class FertilityRecord:
     edges: Array
     rates: Array
     is_distribution: bool
+    source: str = ""
 
 
-def read_fertility(sources: Sources, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
+def read_fertility(sources: Files, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
     """Every chosen schedule. Blank ages before and after the childbearing years are left out."""
-    with pointing_to_inspect(sources):
-        return fertility_of(read_tables(sources, select, FERTILITY, only))
-
-
-def fertility_of(tables: list[Table]) -> list[FertilityRecord]:
-    records = [_record(table) for table in tables]
-    report_notes(tables)
-    return records
+    with reporting(files := opened(sources)) as notes:
+        tables = read_tables(files, select, FERTILITY, notes, only)
+        records = list(map(fertility_of, tables))
+        notes += notes_of(tables)
+        return records
 
 
 def _pick_rates(columns: list[Column]) -> list[Column]:
@@ -86,25 +86,25 @@ def _first_of(*choices: list[Column]) -> list[Column]:
     return [column for column in found if column.heading.age] or found
 
 
-FERTILITY = Reader('fertility rates (headed "asfr")', [_pick_rates, _pick_shares], usual_sex="female")
+FERTILITY = Reader('fertility rates (headed "asfr")', "asfr", [_pick_rates, _pick_shares], usual_sex="female")
 
 
-def _record(table: Table) -> FertilityRecord:
+def fertility_of(table: Table) -> FertilityRecord:
     sex = "female" if "female" in table.series else table.sexes[0]
     series = without_spare_blanks(_rates(table.series[sex], table))
     groups = age_groups(series)
     if groups.skip:
-        raise StablepopError(f"{series.place(groups.skip[0])}: {groups.skip[1]}")
+        raise series.refusal(*groups.skip)
     if groups.astray:
         _report_astray(series, groups, table)
     rates = series.values[groups.chosen]
     refuse_first(series, groups.chosen, rates < 0, "is negative.")
     if not (rates > 0).any():
-        raise StablepopError(f"{table.name}: no fertility rate is above zero.")
+        raise table.refusal("no fertility rate is above zero.")
     if (lost := np.isnan(rates) & (groups.starts >= 15) & (groups.starts < 45)).any():
-        table.notes.append(f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank and was left out.')
+        table.note(Kind.AGES_MISSING, f'"{series.labels[groups.chosen[lost.argmax()]]}" is blank and was left out.')
     if any(series.values[index] > 0 for index in groups.unstated):
-        table.notes.append(f'"{series.labels[groups.unstated[0]]}" has no age and was left out.')
+        table.note(Kind.AGE_NOT_STATED, f'"{series.labels[groups.unstated[0]]}" has no age and was left out.')
     first, last = np.flatnonzero(~np.isnan(rates))[[0, -1]]
     chosen, rates = groups.chosen[first : last + 1], rates[first : last + 1]
     refuse_first(series, chosen, np.isnan(rates), "is blank.")
@@ -112,11 +112,12 @@ def _record(table: Table) -> FertilityRecord:
     if edges[0] == 0 and rates[0] > 0 and edges[1] >= 10:
         width = min(edges[2] - edges[1], 5) if edges.size > 2 else 5
         edges[0] = edges[1] - width
-        table.notes.append(f'"{series.labels[chosen[0]]}" was read as a group of {_years(width)}.')
+        table.note(Kind.AGE_LABELS, f'"{series.labels[chosen[0]]}" was read as a group of {_years(width)}.')
     if series.heading.signed and not series.heading.by_user and abs(rates.sum() - 1) < 0.01:
-        table.notes.append(
+        table.note(
+            Kind.UNIT,
             "the figures add up to 100 %, so they were read as shares of all fertility. "
-            f"If they are rates, give {as_column(_title(series), 'asfr per woman')}."
+            f"If they are rates, give {as_column(series.title, 'asfr per woman')}.",
         )
         series = replace(series, heading=replace(series.heading, share=True))
     _check_ends(edges, rates / np.diff(edges) if series.heading.share else rates, groups, table)
@@ -127,7 +128,7 @@ def _record(table: Table) -> FertilityRecord:
         _check_shares(series, edges, rates, table)
     _check_mean_age(edges, rates if series.heading.share else rates * np.diff(edges), table)
     return FertilityRecord(
-        table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share
+        table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share, table.source
     )
 
 
@@ -136,8 +137,8 @@ def _rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
         return given["asfr"]
     births, women = given.get("births"), given.get("population")
     if not (births and women and births.labels == women.labels):
-        raise StablepopError(f"{table.name}: the births and the women are not given for the same ages.")
-    table.notes.append("the rates were found as the births of one year divided by the women.")
+        raise table.refusal("the births and the women are not given for the same ages.")
+    table.note(Kind.MEASURE, "the rates were found as the births of one year divided by the women.")
     rates = np.divide(births.values, women.values, out=np.full(len(births.labels), np.nan), where=women.values > 0)
     return replace(births, heading=replace(births.heading, text="births / women", states_unit=True), values=rates)
 
@@ -150,8 +151,8 @@ def _report_astray(series: AgeValues, groups: AgeGroups, table: Table) -> None:
     index = groups.astray[0]
     cause = f'"{series.labels[index]}" lies inside or across other groups'
     if len(groups.astray) > groups.starts.size:
-        raise StablepopError(f"{series.place(index)}: {cause}, and so do most. A wide group may be a total.")
-    table.notes.append(f"{cause} and was left out.")
+        raise series.refusal(index, f"{cause}, and so do most. A wide group may be a total.")
+    table.note(Kind.LEFT_OUT, f"{cause} and was left out.")
 
 
 def _last_edge(groups: AgeGroups, table: Table) -> float:
@@ -160,7 +161,7 @@ def _last_edge(groups: AgeGroups, table: Table) -> float:
     before = float(starts[-1] - starts[-2]) if starts.size > 1 else None
     if math.isinf(groups.end):
         width = min(before or 5, 5)
-        table.notes.append(f"the open group {starts[-1]:g}+ was closed after {_years(width)}.")
+        table.note(Kind.LAST_GROUP, f"the open group {starts[-1]:g}+ was closed after {_years(width)}.")
         return float(starts[-1] + width)
     return float(starts[-1] + (before or 1)) if math.isnan(groups.end) else groups.end
 
@@ -175,9 +176,11 @@ def _check_ends(edges: Array, rates: Array, groups: AgeGroups, table: Table) -> 
     if edges[-1] < 50 and last > (_FADED if edges[-1] < 45 else _HIGHEST_AT_45) and not is_open:
         lacking.append(age_label(edges[-1], 50))
     if lacking:
-        table.notes.append(
+        table.note(
+            Kind.AGES_MISSING,
             f"the ages {' and '.join(lacking).replace('-', '–')} are missing, although fertility is high beside them. "
-            "They were given no births, so the TFR and the mean age may be well off. Add them, with 0 if that is right."
+            "They were given no births, so the TFR and the mean age may be well off. "
+            "Add them, with 0 if that is right.",
         )
 
 
@@ -186,20 +189,21 @@ def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, tab
     heading, tfr = series.heading, float(rates @ np.diff(edges))
     whole = edges[0] <= 20 and edges[-1] >= 40
     if heading.per > 1 and whole and tfr < 0.05:
-        raise StablepopError(
-            f"{table.name}: as rates per {heading.per:,.0f} the figures give a TFR of {tfr:.2g}. If they are per "
-            f"woman, say so with {as_column(_title(series), 'asfr per woman')}."
-        )
+        cause = f"as rates per {heading.per:,.0f} the figures give a TFR of {tfr:.2g}."
+        raise table.refusal(cause, by_columns("If they are per woman, say so with", {series.title: "asfr per woman"}))
     unknown = heading.per == 1 and not heading.states_unit
     percent = abs(rates.sum() - 100) < 1
     # The lowest fertility is also the latest, which tells it from a high one that is given per 100 women.
     lowest = 0.45 if _mean_age(edges, rates * np.diff(edges)) > 31 else 0.75
     if unknown and whole and not percent and rates.max() < 650 and lowest <= tfr / 1000 <= _HIGHEST_TFR:
-        table.notes.append(f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so.")
+        table.note(
+            Kind.PER_1000, f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so."
+        )
         return rates / 1000
-    meaning = "percent" if percent else "asfr per 1000"
-    fix = f"is above one birth per woman per year. Give its unit, as in {as_column(_title(series), meaning)}."
-    refuse_first(series, chosen, rates > 1, fix)
+    # Of the usual units, the smallest that gives a possible TFR.
+    per = next((per for per in (100, 1000, 10_000) if tfr / per <= _HIGHEST_TFR), 100_000) if whole else 1000
+    advice = by_columns("Give its unit, as in", {series.title: "percent" if percent else f"asfr per {per}"})
+    refuse_first(series, chosen, rates > 1, "is above one birth per woman per year.", advice)
     return rates
 
 
@@ -208,14 +212,11 @@ def _check_shares(series: AgeValues, edges: Array, shares: Array, table: Table) 
     sums = np.array([shares.sum(), shares @ np.diff(edges)])
     if not np.isclose(sums[:, None], [1, 100], rtol=0.01, atol=0).any():
         unit = "per 100" if shares.max() > 1 or series.heading.percent else "per woman"
-        table.notes.append(
+        table.note(
+            Kind.UNIT,
             f"the figures were read as shares of all fertility, but add up to {sums[0]:.4g}. "
-            f"If they are rates, give {as_column(_title(series), f'asfr {unit}')}."
+            f"If they are rates, give {as_column(series.title, f'asfr {unit}')}.",
         )
-
-
-def _title(series: AgeValues) -> str:
-    return "values" if series.heading.age or series.heading.time else series.heading.text
 
 
 def _compare_with_total(series: AgeValues, groups: AgeGroups, edges: Array, rates: Array, table: Table) -> None:
@@ -226,9 +227,10 @@ def _compare_with_total(series: AgeValues, groups: AgeGroups, edges: Array, rate
         sums = np.isclose(stated[:, None], [tfr, rates.sum()], rtol=0.03, atol=0).any()
         general = ((stated > tfr / 70) & (stated < tfr / 20)).any()
         if series.values[index] > 0 and not (sums or general):
-            table.notes.append(
+            table.note(
+                Kind.DISAGREEMENT,
                 f'the rates give a TFR of {tfr:.3g}, but "{series.labels[index]}" is '
-                f"{series.values[index] * series.heading.per:.4g}. Check for lost rows."
+                f"{series.values[index] * series.heading.per:.4g}. Check for lost rows.",
             )
 
 
@@ -239,7 +241,7 @@ def _mean_age(edges: Array, births: Array) -> float:
 def _check_mean_age(edges: Array, births: Array, table: Table) -> None:
     mean = _mean_age(edges, births)
     if not _MEAN_AGES[0] <= mean <= _MEAN_AGES[1]:
-        raise StablepopError(
-            f"{table.name}: these figures give mothers a mean age of {mean:.1f}, which is impossible. They may be "
+        raise table.refusal(
+            f"these figures give mothers a mean age of {mean:.1f}, which is impossible. They may be "
             "another measure, such as children ever born or death rates, or the ages may be codes."
         )

@@ -1,17 +1,17 @@
-"""AgeValues over time with no ages, such as births, e0 or TFR."""
+"""Series over time with no ages, such as births, e0 or TFR."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
 from stablepop.inputs.layout.sheet import Column
-from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables.gathering import Table, pointing_to_inspect, read_tables
+from stablepop.inputs.source import Select
+from stablepop.inputs.tables.gathering import Table, read_tables
 from stablepop.inputs.tables.picking import Reader
 from stablepop.inputs.tables.selection import Only
 from stablepop.inputs.tables.series import AgeValues
+from stablepop.inputs.tables.table_file import Files, opened, reporting
 
 _STANDARD = (
     "population",
@@ -39,16 +39,17 @@ class IndicatorRecord:
     years: Array
     periods: Array | None
     columns: dict[str, Array]
+    source: str = ""
 
 
-def read_indicators(sources: Sources, *, select: Select = None, only: Only = None) -> list[IndicatorRecord]:
+def read_indicators(sources: Files, *, select: Select = None, only: Only = None) -> list[IndicatorRecord]:
     """One record for each place and sex. Columns with no sex of their own are under "both".
 
     A column is named births, deaths, population, migration, e0, tfr, birth_rate, death_rate or
     sex_ratio_at_birth where its heading means that, else by its heading in lower case, else "value".
     """
-    with pointing_to_inspect(sources):
-        return indicators_of(read_tables(sources, select, INDICATORS, only and "place"))
+    with reporting(files := opened(sources)) as notes:
+        return indicators_of(read_tables(files, select, INDICATORS, notes, only and "place"))
 
 
 def indicators_of(tables: list[Table]) -> list[IndicatorRecord]:
@@ -74,14 +75,14 @@ def _pick(columns: list[Column]) -> list[Column]:
     return picked
 
 
-INDICATORS = Reader("figures by year alone, with no ages", [_pick], by_age=False)
+INDICATORS = Reader("figures by year alone, with no ages", "value", [_pick], by_age=False)
 
 
 def _record(tables: list[Table], sex: str) -> IndicatorRecord:
     columns: dict[str, Array] = {}
     times = [table.time for table in tables if table.time]
     if len(times) < len(tables):
-        raise StablepopError(f"{tables[0].name}: some of the figures have no year.")
+        raise tables[0].refusal("some of the figures have no year.")
     for index, table in enumerate(tables):
         for measure, series in table.series[sex].items():
             columns.setdefault(measure, np.full(len(tables), np.nan))[index] = _single_value(series)
@@ -90,18 +91,11 @@ def _record(tables: list[Table], sex: str) -> IndicatorRecord:
     years = floats([time.year for time in times])
     periods = [time.period or (time.year, time.year) for time in times]
     dated = floats(periods) if any(table.period for table in tables) else None
-    return IndicatorRecord(tables[0].name, tables[0].keys, sex, years, dated, columns)
+    return IndicatorRecord(tables[0].name, tables[0].keys, sex, years, dated, columns, tables[0].source)
 
 
 def _single_value(series: AgeValues) -> float:
-    given = np.flatnonzero(~np.isnan(series.values))
-    value = float(series.values[given[0]])
-    for index in given[1:]:
-        if series.values[index] != value:
-            raise StablepopError(
-                f'{series.place(index)}: "{series.heading.text}" is given twice for one year, as '
-                f"{series.values[index]:.10g} here and {value:.10g} in {series.place(given[0])}."
-            )
-    if value < 0 and series.heading.measure in _STANDARD and series.heading.measure != "migration":
-        raise StablepopError(f'{series.place(given[0])}: "{series.heading.text}" ({value:.10g}) is negative.')
+    value, measure = series.single_value(), series.heading.measure
+    if value < 0 and measure in _STANDARD and measure != "migration":
+        raise series.refusal(int(np.nanargmin(series.values)), f'"{series.heading.text}" ({value:.10g}) is negative.')
     return value

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
 from stablepop.inputs.layout.sheet import Column
 from stablepop.inputs.measures.counts import pick_counts
 from stablepop.inputs.measures.life_columns import DEFINING, MEASURES, life_columns
-from stablepop.inputs.source import Select, Sources
-from stablepop.inputs.tables.gathering import Table, pointing_to_inspect, read_tables, report_notes
+from stablepop.inputs.source import Select
+from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.selection import Only
+from stablepop.inputs.tables.table_file import Files, opened, reporting
 from stablepop.inputs.text.numbers import rough_sum
 
 _FEW_SURVIVE = 95  # from this age on, where a table ends hardly matters
@@ -34,18 +34,16 @@ class MortalityRecord:
     sexes: tuple[str, ...]
     ages: Array
     columns: dict[str, Array]
+    source: str = ""
 
 
-def read_mortality(sources: Sources, *, select: Select = None, only: Only = None) -> list[MortalityRecord]:
+def read_mortality(sources: Files, *, select: Select = None, only: Only = None) -> list[MortalityRecord]:
     """Every chosen life table, with at least one of mx, qx and lx. The last age group is open."""
-    with pointing_to_inspect(sources):
-        return mortality_of(read_tables(sources, select, MORTALITY, only))
-
-
-def mortality_of(tables: list[Table]) -> list[MortalityRecord]:
-    records = [_record(table) for table in tables]
-    report_notes(tables)
-    return records
+    with reporting(files := opened(sources)) as notes:
+        tables = read_tables(files, select, MORTALITY, notes, only)
+        records = list(map(mortality_of, tables))
+        notes += notes_of(tables)
+        return records
 
 
 def _functions(columns: list[Column], *needed: str) -> list[Column]:
@@ -73,6 +71,7 @@ def _counts_beside_scaled_rates(columns: list[Column]) -> list[Column]:
 
 MORTALITY = Reader(
     "mx, qx or lx",
+    "value",
     [
         _counts_beside_scaled_rates,
         lambda columns: _functions(columns, *DEFINING),
@@ -86,14 +85,14 @@ MORTALITY = Reader(
 )
 
 
-def _record(table: Table) -> MortalityRecord:
+def mortality_of(table: Table) -> MortalityRecord:
     parts = [life_columns(table.series[sex], table) for sex in table.sexes]
     if not np.array_equal(parts[0][0], parts[-1][0]):
         parts = _to_same_ages(parts, table)
     (ages, first), (_, last) = parts[0], parts[-1]
     shared = [measure for measure in MEASURES if measure in first and measure in last]
     if not set(shared) & set(DEFINING):
-        raise StablepopError(f"{table.name}: give both sexes in the same column, mx, qx or lx.")
+        raise table.refusal("give both sexes in the same column, mx, qx or lx.")
     columns = {measure: floats([values[measure] for _, values in parts]) for measure in shared}
     return MortalityRecord(
         table.name,
@@ -106,6 +105,7 @@ def _record(table: Table) -> MortalityRecord:
         table.sexes,
         ages.copy(),
         columns,
+        table.source,
     )
 
 
@@ -118,8 +118,8 @@ def _to_same_ages(parts: list[_Part], table: Table) -> list[_Part]:
         if short[-1] >= _FEW_SURVIVE:
             return [(short, _closed_at(columns, short.size)) for _, columns in parts]
     odd = np.setxor1d(short, long)[0]
-    raise StablepopError(
-        f"{table.name}: only {'males' if odd in parts[0][0] else 'females'} have a group that starts at age "
+    raise table.refusal(
+        f"only {'males' if odd in parts[0][0] else 'females'} have a group that starts at age "
         f"{odd:g}. Give both sexes the same groups, or select one sex."
     )
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stablepop.core.arrays import Array
-from stablepop.errors import StablepopError
+from stablepop.inputs.notes import Kind
 from stablepop.inputs.tables.gathering import Table
 from stablepop.inputs.tables.series import AgeValues
 
@@ -21,8 +21,8 @@ def from_person_years(ages: Array, nLx: Array, series: AgeValues, table: Table) 
     widths = np.diff(ages)
     means = nLx[:-1] / widths
     if ages.size < 4 or not (nLx > 0).all() or (np.diff(means) > 0).any():
-        raise StablepopError(
-            f'{table.name}: "{series.heading.text}" alone gives a life table only if it has four groups or more, is '
+        raise table.refusal(
+            f'"{series.heading.text}" alone gives a life table only if it has four groups or more, is '
             "above zero, and falls with age for each year of a group. Give mx, qx or lx."
         )
     smooth = ages >= 5 if ages[0] == 0 and np.count_nonzero(ages >= 5) >= 3 else np.ones(ages.size, bool)
@@ -33,8 +33,8 @@ def from_person_years(ages: Array, nLx: Array, series: AgeValues, table: Table) 
     if ages[0] == 0:
         lx[0] = 10.0 ** math.ceil(math.log10(means[0]))
         if means[0] < 0.4 * lx[0]:
-            raise StablepopError(
-                f'{table.name}: "{series.heading.text}" is not for 1, 1,000 or 100,000 births, so it gives no life '
+            raise table.refusal(
+                f'"{series.heading.text}" is not for 1, 1,000 or 100,000 births, so it gives no life '
                 "table. Add a column of lx."
             )
         if ages[1] == 1:
@@ -48,5 +48,5 @@ def from_person_years(ages: Array, nLx: Array, series: AgeValues, table: Table) 
     lx[0] = max(lx[0], means[0] + margin[0] * (ages[0] > 0))
     deaths = -np.diff(lx)
     nax = np.divide(nLx[:-1] - widths * lx[1:], deaths, out=widths / 2, where=deaths > 0)
-    table.notes.append("there is no mx, qx or lx, so the survivors were estimated from nLx.")
+    table.note(Kind.MEASURE, "there is no mx, qx or lx, so the survivors were estimated from nLx.")
     return {"lx": lx, "ax": np.append(nax, nLx[-1] / lx[-1])}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from stablepop.inputs.layout.publisher import Top, squashed
 from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.notes import Refusal
 from stablepop.inputs.text.headings import Heading
 from stablepop.inputs.text.meanings import meant
 
@@ -41,4 +42,4 @@ def of_sex(sheet: Sheet, sex: str | None) -> Sheet:
 
 
 def refused(sheet: Sheet, cause: str) -> Sheet:
-    return replace(sheet, faults=(f"{sheet.grid.name}: {cause}", *sheet.faults))
+    return replace(sheet, faults=(Refusal(sheet.grid.name, cause), *sheet.faults))

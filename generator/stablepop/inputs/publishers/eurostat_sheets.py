@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from stablepop.inputs.formats.grid import Grid
 from stablepop.inputs.text.cells import Row, text_of
-from stablepop.inputs.text.words import fold
+from stablepop.inputs.text.languages import fold
 
 _CODES = {
     "dataset:": "DATAFLOW",

@@ -1,6 +1,7 @@
 """The Human Fertility Database's text files, for one country or for all."""
 
 import re
+from dataclasses import replace
 
 from stablepop.inputs.layout.publisher import Publisher, Top
 from stablepop.inputs.layout.sheet import Sheet
@@ -33,6 +34,8 @@ def _complete(sheet: Sheet, top: Top) -> Sheet:
         return refused(sheet, "these figures are by cohort within each year. Use the file by year and age, asfrRR.txt.")
     if "Code" not in top.titles and (title := re.match(r"([^,\n]+),", top.above)):
         sheet = sheet.with_constant("country", title[1])
+    if "Cohort" in top.titles:  # its years are those of the mothers' birth
+        sheet = sheet.reheaded(lambda heading: replace(heading, cohort=True), "value")
     return sheet.relabelled(lambda age: _ENDS.get(age, age), "age")
 
 

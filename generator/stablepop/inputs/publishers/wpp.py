@@ -10,6 +10,7 @@ from dataclasses import replace
 from stablepop.errors import as_column
 from stablepop.inputs.layout.publisher import Identities, Publisher, Top, squashed
 from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.notes import Kind
 from stablepop.inputs.publishers.common import by_title, fixed, of_measure, of_sex, other_name
 from stablepop.inputs.text.headings import Heading, parse_heading
 from stablepop.inputs.text.words import sex_in_title
@@ -102,7 +103,7 @@ def _in_thousands(sheet: Sheet) -> Sheet:
     note = (
         f"no unit is stated, so counts were read as thousands. If they are people, give {as_column('values', 'units')}."
     )
-    return replace(sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value"), notes=(*sheet.notes, note))
+    return sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value").noting(Kind.UNIT, note)
 
 
 def _estimates_first(tables: Identities) -> Identities:

@@ -10,10 +10,10 @@ import numpy as np
 
 from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index, floats
-from stablepop.errors import StablepopError, as_column
+from stablepop.inputs.notes import Advice, by_columns
 from stablepop.inputs.tables.series import AgeValues
 from stablepop.inputs.text.age_labels import AgeLabel, parse_age
-from stablepop.inputs.text.words import fold
+from stablepop.inputs.text.languages import fold
 
 Span = tuple[float, float]
 
@@ -37,8 +37,15 @@ class _BrokenRunError(Exception):
     """The position at which the ages break off, and why."""
 
 
-def if_records() -> str:
-    return f"If each row is a person, name the weights, as in {as_column('HEADING', 'weight')}."
+def advice_on_repeats(series: AgeValues, again: int) -> Advice:
+    """The first table alone, where a whole run of ages comes before any is given again. Else they may be persons."""
+    rows = [row for _, row in series.places]
+    before = [parse_age(label) for label, row in zip(series.labels, rows, strict=True) if row < rows[again]]
+    starts = [label.start for label in before if label and label.start >= 0]
+    if len(set(starts)) == len(starts) > 3 and starts == sorted(starts):
+        span = f"{min(rows)}-{max(row for row in rows if row < rows[again])}"
+        return Advice("To read the first table alone, give", data_rows=span)
+    return by_columns("If each row is a person, name the weights with", {series.title: "weight"})
 
 
 def age_groups(series: AgeValues) -> AgeGroups:
@@ -47,14 +54,18 @@ def age_groups(series: AgeValues) -> AgeGroups:
         groups = _arrange(series.labels)
     except _BrokenRunError as error:
         index, cause = error.args
-        raise StablepopError(f"{series.place(index)}: {cause}{series.whose}") from None
+        raise series.refusal(index, f"{cause}{series.whose}") from None
     for again, first in groups.repeats:
         new, old = series.values[again], series.values[first]
         if abs(new - old) > 1e-9 * abs(old):
-            raise StablepopError(
-                f'{series.place(again)}: age "{series.labels[again]}" is given twice, as {new:.10g} here and '
-                f"{old:.10g} in {series.place(first)}. Remove one, or add a column (sex, year, label) "
-                f"that tells the tables apart. {if_records()}"
+            source, row = series.places[first]
+            is_above = source == series.places[again][0] and row < series.places[again][1]
+            where = f"row {row}" if source == series.places[again][0] else f"{source}, row {row}"
+            raise series.refusal(
+                again,
+                f'age "{series.labels[again]}" is given twice, as {new:.10g} here and {old:.10g} in {where}. '
+                "Remove one, or add a column (sex, year, label) that tells the tables apart.",
+                advice_on_repeats(series, again) if is_above else None,
             )
     return groups
 
@@ -93,13 +104,15 @@ def _covered(given: tuple[str, ...], texts: tuple[str, ...]) -> set[str]:
     return covered
 
 
-def refuse_first(series: AgeValues, indices: Index, wrong: np.ndarray, cause: str) -> None:
+def refuse_first(
+    series: AgeValues, indices: Index, wrong: np.ndarray, cause: str, advice: Advice | None = None
+) -> None:
     """Stop at the first of the positions that is `wrong`."""
     if wrong.any():
         index = int(indices[wrong.argmax()])
         value = "" if math.isnan(series.values[index]) else f" ({series.values[index]:.10g})"
         column = "the value" if series.heading.age else f'"{series.heading.text}"'
-        raise StablepopError(f'{series.place(index)}: {column} at age "{series.labels[index]}"{value} {cause}')
+        raise series.refusal(index, f'{column} at age "{series.labels[index]}"{value} {cause}', advice)
 
 
 @lru_cache(maxsize=256)

@@ -3,19 +3,19 @@
 import calendar
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stablepop.errors import StablepopError, as_column, setting, suggest, warn
+from stablepop.errors import keywords, suggest
 from stablepop.inputs.layout.publisher import Keys
-from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.layout.sheet import Column, Crowd, Sheet
+from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns, condensed, of_source, quoted
 from stablepop.inputs.publishers import PUBLISHERS
-from stablepop.inputs.source import FileError, Select, Sources, listed, source_name, source_path
+from stablepop.inputs.source import Select
+from stablepop.inputs.tables.adding_up import added_up
 from stablepop.inputs.tables.keys import key_columns
-from stablepop.inputs.tables.loading import Book, read_book
 from stablepop.inputs.tables.picking import Reader, left_out, not_understood, pick
 from stablepop.inputs.tables.selection import (
     Only,
@@ -26,13 +26,17 @@ from stablepop.inputs.tables.selection import (
     what_to_select,
 )
 from stablepop.inputs.tables.series import AgeValues, read_series
+from stablepop.inputs.tables.sexes import check_columns
+from stablepop.inputs.tables.table_file import Book, TableFile
+from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.cells import text_of
+from stablepop.inputs.text.languages import fold
+from stablepop.inputs.text.meanings import EVERY_VALUE
+from stablepop.inputs.text.numbers import rough_sum
 from stablepop.inputs.text.times import Time, follow_on, parse_time, shows_months
-from stablepop.inputs.text.words import fold, label_of
+from stablepop.inputs.text.words import label_of
 
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
-_FIGURE = re.compile(r"\d[\d,]*(?:\.\d+)?")
-_MOST_OF_A_KIND = 5  # more would push the other kinds of warning off the screen
 Picked = list[tuple[Sheet, list[Column]]]
 
 
@@ -44,7 +48,7 @@ class Table:
     keys: dict[str, str]
     time: Time | None
     series: dict[str, dict[str, AgeValues]]  # by sex, then by measure
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def year(self) -> float | None:
@@ -60,35 +64,33 @@ class Table:
         apart = tuple(sex for sex in ("male", "female") if sex in self.series)
         return ("both",) if len(apart) < 2 and "both" in self.series else apart
 
+    @property
+    def sex_stated(self) -> bool:
+        """A column with no sex is of both where another beside it is of one."""
+        return any(one.sex_stated for measures in self.series.values() for one in measures.values())
 
-@contextmanager
-def pointing_to_inspect(sources: Sources) -> Iterator[None]:
-    """End the message of any mistake in a file that opens with the way to see how it was read."""
-    try:
-        yield
-    except FileError:
-        raise
-    except StablepopError as error:
-        files = listed(sources)
-        source = next((each for each in files if str(error).startswith(f"{source_name(each)},")), files[0])
-        name = source_name(source)
-        way = f"""stablepop inspect {f'"{name}"' if " " in name else name}"""
-        error.args = (f"{error} See `{way if source_path(source) else 'stablepop.inspect_file(frame)'}`.",)
-        raise
+    def note(self, kind: Kind, text: str, size: float = 0) -> None:
+        self.notes.append(Note(kind, text, size))
+
+    def refusal(self, cause: str, advice: Advice | None = None) -> Refusal:
+        return Refusal(self.name, cause, advice)
 
 
-def read_tables(sources: Sources, select: Select, reader: Reader, only: Only = None) -> list[Table]:
+def notes_of(tables: Iterable[Table]) -> list[Note]:
+    return condensed(note for table in tables for note in of_source(table.name, table.notes))
+
+
+def read_tables(
+    files: Sequence[TableFile], select: Select, reader: Reader, notes: list[Note], only: Only = None
+) -> list[Table]:
     """The chosen tables, places in the order of the file and years ascending."""
-    files = listed(sources)
-    if not files:
-        raise FileError("no file was given.")
-    name = " + ".join(map(source_name, files))
+    name = " + ".join(file.name for file in files)
     selection = parse_selection(select, name)
-    books = [read_book(source, selection, by_age=reader.by_age, only=only, alone=len(files) == 1) for source in files]
-    return tables_of(picked_from(books, selection, reader, name), selection, reader, name)
+    books = [file.book(selection, by_age=reader.by_age, only=only, alone=len(files) == 1) for file in files]
+    return tables_of(picked_from(books, selection, reader, name, notes), selection, reader, name, notes)
 
 
-def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, name: str) -> Picked:
+def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, name: str, notes: list[Note]) -> Picked:
     """The chosen rows of each sheet that the reader can use, with its value columns."""
     picked: Picked = []
     for book, sheets in zip(books, select_rows([book.sheets for book in books], selection, name), strict=True):
@@ -96,43 +98,93 @@ def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, nam
             continue
         used, unused = pick(sheets, reader)
         picked += used
-        notes = [f"{s.grid.name}: {left_out(left)}" for s in unused if (left := not_understood(s, []))]
-        for note in dict.fromkeys(book.notes + notes):
-            warn(note)
+        notes += book.notes
+        notes += [left_out(sheet, left) for sheet in unused if (left := not_understood(sheet, []))]
     if crowd := next((sheet.crowd for sheet, _ in picked if sheet.crowd), None):
-        raise StablepopError(what_to_select(name, crowd))
+        raise what_to_select(name, crowd)
     return picked
 
 
-def tables_of(picked: Picked, selection: Selection, reader: Reader, name: str) -> list[Table]:
-    series: list[AgeValues] = []
-    warnings: dict[str, None] = {}
-    for sheet, values in picked:
-        notes, keys = list(sheet.notes), key_columns(sheet, values)
-        series += _with_months(sheet, list(read_series(sheet, keys, values, notes)), notes)
-        if left := not_understood(sheet, [*keys, *values]):
-            _check_lone_initial(sheet, values, left)
-            notes.append(left_out(left))
-        warnings |= dict.fromkeys(f"{sheet.grid.name}: {note}" for note in notes)
-    for warning in warnings:
-        warn(warning)
+def tables_of(picked: Picked, selection: Selection, reader: Reader, name: str, notes: list[Note]) -> list[Table]:
+    series = [one for sheet, values in picked for one in _series_of(sheet, values, selection, notes)]
     if not series:
-        raise StablepopError(f"{name}: the chosen rows hold no numbers.")
+        raise Refusal(name, "the chosen rows hold no numbers.")
     series = _with_column_keys(_spelt_alike(series), selection.column, name)
     if selection.year:
-        times = select_times({one.time for one in series if one.time}, selection.year, name)
-        dated = {one.places[0][0] for one in series if one.time}
-        series = [one for one in series if one.time in times or one.places[0][0] not in dated]
+        series = _of_year(series, selection.year, name)
     for publisher in PUBLISHERS:
         if any(sheet.publisher == publisher.name for sheet, _ in picked):
             preferred = publisher.prefer({(one.keys, one.time) for one in series})
             series = [one for one in series if (one.keys, one.time) in preferred]
     if selection.sex != reader.usual_sex or any(one.sex != "both" for one in series):
         series = _of_sex(series, selection.sex, name)
+    whole: dict[tuple[object, ...], AgeValues] = {}
+    for one in series:
+        identity = (one.keys, one.time, one.sex, one.heading.measure)
+        whole[identity] = _joined(whole[identity], one) if identity in whole else one
+    series = added_up(list(whole.values()), [sheet for sheet, _ in picked], notes)
     return _gather(series, name, picked[0][0].grid.stem, by_age=reader.by_age)
 
 
-def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[str]) -> list[AgeValues]:
+def _series_of(sheet: Sheet, values: list[Column], selection: Selection, notes: list[Note]) -> list[AgeValues]:
+    own, keys = list(sheet.notes), key_columns(sheet, values)
+    series = _with_months(sheet, list(read_series(sheet, keys, values, own)), own)
+    if any(column.heading.cohort for column in values):
+        series = _without_cohorts(series, selection, own)
+    notes += of_source(sheet.grid.name, own)
+    if left := not_understood(sheet, [*keys, *values]):
+        check_columns(sheet, values, left)
+        if selection.column is None and not any(column.heading.by_user for column in values):
+            _check_rivals(sheet, values, left)
+        notes.append(left_out(sheet, left))
+    return series
+
+
+def _check_rivals(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
+    """A column is not used merely because those beside it are understood still less."""
+    if all(column.heading.qualifier for column in values):
+        rivals = [column for column in left if column.heading.text and not column.heading.by_user]
+        cause = (
+            f"none of the headings {quoted(dict.fromkeys(c.title for c in (*values, *rivals)))} is fully understood."
+        )
+    elif len(values) == 1:
+        # Figures of the same size under no heading are most likely other years or places, under a merged cell.
+        size = rough_sum(values[0].cells)
+        rivals = [each for each in left if not each.heading.text and size / 2 < rough_sum(each.cells) < 2 * size]
+        cause = f'the figures beside "{values[0].title}" are like its own, but have no heading.'
+    else:
+        return
+    if rivals:
+        meanings = {sheet.name_of(column): "ignore" for column in rivals}
+        cause += f" If the headings fill more rows, give them with {keywords('header_rows')}."
+        raise Refusal(sheet.grid.name, cause, by_columns(f'To read "{values[0].title}" alone, give', meanings))
+
+
+def _without_cohorts(series: list[AgeValues], selection: Selection, notes: list[Note]) -> list[AgeValues]:
+    """A cohort is no year's table. Unless it is asked for by its heading, it is read only where there is no other."""
+    periods = [one for one in series if not one.heading.cohort]
+    if selection.column is not None or not series:
+        return series
+    if periods:
+        notes.append(Note(Kind.LEFT_OUT, "the columns of cohorts were left out."))
+        return periods
+    first = series[0]
+    if selection.year and first.heading.time:
+        cause = f'"{first.heading.text}" is of a cohort, and there is no column of the year {selection.year.text}.'
+        advice = Advice("To read a cohort, replace the year with", select={"column": first.heading.text})
+        raise Refusal(first.places[0][0], cause, advice)
+    notes.append(Note(Kind.TIME, "the figures are of cohorts, so their years are years of birth."))
+    return series
+
+
+def _of_year(series: list[AgeValues], year: Time, name: str) -> list[AgeValues]:
+    """A sheet with no years at all serves any year."""
+    times = select_times({one.time for one in series if one.time}, year, name)
+    dated = {one.places[0][0] for one in series if one.time}
+    return [one for one in series if one.time in times or one.places[0][0] not in dated]
+
+
+def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[Note]) -> list[AgeValues]:
     """The series with each time such as 2005-10 settled as a period, or else as a month."""
     doubtful = next((one.time for one in series if one.time and one.time.as_month), None)
     if doubtful is None or doubtful.period is None:
@@ -156,23 +208,13 @@ def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[str]) -> lis
             (f"{calendar.month_name[month]} {start:g}", f"{start:g}-{month:02}-15"),
         ]
         (taken, _), (other, written) = readings[::-1] if months else readings
-        notes.append(f'"{doubtful.text}" was read as {taken}. If it means {other}, write {written}.')
+        notes.append(Note(Kind.TIME, f'"{doubtful.text}" was read as {taken}. If it means {other}, write {written}.'))
     if not months:
         return series
     return [
         replace(one, time=Time(one.time.as_month, None, one.time.text)) if one.time and one.time.as_month else one
         for one in series
     ]
-
-
-def _check_lone_initial(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
-    """Beside an initial that is not understood, M may be men or women."""
-    initials = [column for column in left if len(column.heading.text) == 1 and column.heading.text.isalpha()]
-    if initials and any(column.heading.text in ("M", "m") and not column.heading.by_user for column in values):
-        raise StablepopError(
-            f'{sheet.grid.name}: beside "{initials[0].title}", "M" may stand for men or for women. Say which, as in '
-            f"{setting('columns', {'M': 'male', initials[0].title: 'female'})}."
-        )
 
 
 def _spelt_alike(series: list[AgeValues]) -> list[AgeValues]:
@@ -201,7 +243,7 @@ def _with_column_keys(series: list[AgeValues], chosen: str | None, name: str) ->
         return series
     wanted = [one for one in series if fold(chosen) in (one.keys[-1][1], fold(one.heading.text))]
     if not wanted:
-        raise StablepopError(f'{name}: there is no column "{chosen}". {suggest(chosen, names)}')
+        raise Refusal(name, f'there is no column "{chosen}". {suggest(chosen, names)}')
     return wanted
 
 
@@ -209,22 +251,28 @@ def _of_sex(series: list[AgeValues], sex: str | None, name: str) -> list[AgeValu
     present = list(dict.fromkeys(one.sex for one in series))
     if sex is None or (sex == "both" and set(present) == {"male", "female"}):
         return series
+    if sex not in present and not any(one.sex_stated for one in series):
+        advice = by_columns(f"If it is of {sex}s, give", dict.fromkeys((one.title for one in series), sex))
+        raise Refusal(
+            series[0].places[0][0], f"the table does not state its sex, so {sex}s cannot be selected.", advice
+        )
     if sex not in present:
-        raise StablepopError(f'{name}: there is no sex "{sex}". The table has {" and ".join(present)} only.')
+        raise Refusal(name, f'there is no sex "{sex}". The table has {" and ".join(present)} only.')
     return [one for one in series if one.sex == sex]
 
 
 def _gather(series: Iterable[AgeValues], name: str, stem: str, *, by_age: bool) -> list[Table]:
     places: dict[Keys, dict[Time | None, dict[str, dict[str, AgeValues]]]] = {}
     for one in series:
-        measures = places.setdefault(one.keys, {}).setdefault(one.time, {}).setdefault(one.sex, {})
-        measure = one.heading.measure
-        measures[measure] = _joined(measures[measure], one) if measure in measures else one
-    telling = _telling_keys(list(places))
+        places.setdefault(one.keys, {}).setdefault(one.time, {}).setdefault(one.sex, {})[one.heading.measure] = one
+    telling = Crowd(list(map(dict, places))).telling(*_NAMING_KEYS)
     tables = []
     for identity, dated in places.items():
         for time in sorted(dated, key=lambda time: time.year if time else 0):
-            keys = dict(identity) | ({"year": time.text} if time and by_age else {})
+            _check_unstated_sex(dated[time])
+            keys = dict(identity)
+            if time and by_age:
+                keys["year"] = time.text
             words = [text for key, text in keys.items() if key in telling]
             label = keys.get("label") or " ".join(words) or stem
             shown = [keys["label"]] if "label" in keys and len(dated) == 1 else words
@@ -232,6 +280,23 @@ def _gather(series: Iterable[AgeValues], name: str, stem: str, *, by_age: bool) 
                 Table(name, f"{name} ({', '.join(shown)})" if shown else name, label, keys, time, dated[time])
             )
     return tables
+
+
+def _check_unstated_sex(table: dict[str, dict[str, AgeValues]]) -> None:
+    """Beside a sheet of one sex, a sheet that states none may be of the other. Counts of both would be far larger."""
+    if len(table) != 2 or "both" not in table:
+        return
+    (sex,) = table.keys() - {"both"}
+    for measure in table[sex].keys() & table["both"].keys():
+        one, unstated = table[sex][measure], table["both"][measure]
+        is_total = measure in known.COUNTS and np.nansum(unstated.values) > 1.4 * np.nansum(one.values)
+        if not (unstated.sex_stated or is_total or one.places[0][0] == unstated.places[0][0]):
+            other = "male" if sex == "female" else "female"
+            cause = f'the table does not state its sex, and "{one.places[0][0]}" is of {sex}s.'
+            advice = by_columns(
+                f'Say "both" if it is of both sexes. If it is of {other}s, give', {unstated.title: other}
+            )
+            raise Refusal(unstated.places[0][0], cause, advice)
 
 
 def _joined(first: AgeValues, second: AgeValues) -> AgeValues:
@@ -242,47 +307,7 @@ def _joined(first: AgeValues, second: AgeValues) -> AgeValues:
     if np.allclose(first.values[both], second.values[both], rtol=1e-3, atol=0):
         return replace(first, values=np.where(np.isnan(first.values), second.values, first.values))
     one, other = (f'"{each.heading.text}" (#{(each.position or 0) + 1})' for each in (first, second))
-    title = f"#{(second.position or 0) + 1}" if first.heading.text == second.heading.text else second.heading.text
-    raise StablepopError(
-        f"{first.places[0][0]}: the columns {one} and {other} were both taken for {first.heading.measure}, but they "
-        f"differ. Say what one of them is, as in {as_column(title, 'ignore')}."
-    )
-
-
-def _telling_keys(places: list[Keys]) -> set[str]:
-    """The usual names of a table, and as many other keys as it takes to tell the tables apart."""
-    telling = set(_NAMING_KEYS)
-
-    def distinct(keys: set[str]) -> int:
-        return len({tuple(pair for pair in place if pair[0] in keys) for place in places})
-
-    for key in dict.fromkeys(key for place in places for key, _ in place):
-        if distinct(telling | {key}) > distinct(telling):
-            telling.add(key)
-    return telling
-
-
-def _largest_figure(note: str) -> float:
-    return max((float(figure.replace(",", "")) for figure in _FIGURE.findall(note)), default=0)
-
-
-def report_notes(tables: Sequence[Table]) -> None:
-    """Warn of every note, and once of one that several tables share.
-
-    Of very many that differ only in their figures, those with the largest are given and the others are counted.
-    """
-    kinds: defaultdict[str, dict[str, list[str]]] = defaultdict(dict)
-    for table in tables:
-        for note in dict.fromkeys(table.notes):
-            kinds[_FIGURE.sub("", note)].setdefault(note, []).append(table.name)
-    for names in kinds.values():
-        notes = list(names)
-        if len(notes) > _MOST_OF_A_KIND:
-            notes.sort(key=_largest_figure, reverse=True)
-        shown, counted = notes[:_MOST_OF_A_KIND], notes[_MOST_OF_A_KIND:]
-        for note in shown:
-            first, *others = names[note]
-            if note == shown[-1]:
-                others += [name for each in counted for name in names[each]]
-            likewise = f" Likewise in {len(others):,} more of the tables." if others else ""
-            warn(f"{first}: {note}{likewise}")
+    cause = f"the columns {one} and {other} were both taken for {first.heading.measure}, but they differ."
+    title = f"#{(second.position or 0) + 1}" if second.title == EVERY_VALUE else second.title
+    advice = by_columns("Say what one of them is, as in", {title: "ignore"})
+    raise Refusal(first.places[0][0], cause, advice)

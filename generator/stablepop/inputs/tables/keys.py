@@ -14,7 +14,8 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
     A column with an unfamiliar heading identifies tables where ages would repeat without it,
     or where it is constant within each table. Any other is a remark or a figure that is not needed.
     """
-    size, ages = len(sheet.rows), [c.texts() for c in (sheet.with_role("age") or sheet.with_role("age_start"))[:1]]
+    size = len(sheet.rows)
+    ages = [column.texts() for column in (sheet.with_role("age") or sheet.with_role("age_start"))[:1]]
     spare = [c for c in sheet.columns if c not in values and _may_identify(c, by_age=bool(ages))]
     texts = {column: _labels(column) for column in (*sheet.with_role("key", "time", "sex", "measure"), *spare)}
     measures = [texts[column] for column in sheet.with_role("measure") if column not in spare]
@@ -36,7 +37,9 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
                 keys.append(column)
                 tables, distinct = split, now
         count = len(set(tables))
-        keys += [c for c in spare if c not in keys and len(set(zip(tables, texts[c], strict=True))) == count]
+        for column in spare:
+            if column.heading.key and column not in keys and len(set(zip(tables, texts[column], strict=True))) == count:
+                keys.append(column)
     return [column for column in sheet.columns if column in keys]
 
 
@@ -56,9 +59,11 @@ def _may_identify(column: Column, *, by_age: bool) -> bool:
         return False
     if heading.role not in ("unknown", "code", "value") or heading.sex or heading.time or heading.age:
         return False
-    if not heading.key:
+    if not heading.key and (column.is_numeric() or "" in column.cells):  # with no heading, only a full column of names
         return False
-    return len(set(column.cells)) * 2 <= len(column.cells) if by_age else not column.is_numeric()
+    if by_age:
+        return len(set(column.cells)) * 2 <= len(column.cells)
+    return heading.role == "code" or not column.is_numeric()
 
 
 def _combined(size: int, *columns: Sequence[Hashable]) -> list[int]:

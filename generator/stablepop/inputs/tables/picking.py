@@ -3,16 +3,19 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from stablepop.errors import StablepopError, as_column
+from stablepop.inputs.layout.contents import MOST_LABELS
 from stablepop.inputs.layout.context import told_apart
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Kind, Note, Refusal, by_columns, quoted
+from stablepop.inputs.tables.sexes import BY_FIGURES, as_sexes, figures_by_age
+from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.headings import FIGURES, merged, parse_heading
 
 # Chooses a sheet's value columns, and names the measure of each.
 Picker = Callable[[list[Column]], list[Column]]
 
 
-class NoColumnError(StablepopError):
+class NoColumnError(Refusal):
     """There is a table, but not of the measure that is wanted."""
 
 
@@ -20,10 +23,11 @@ class NoColumnError(StablepopError):
 class Reader:
     """What one kind of table needs. The first of the `pickers` that finds columns in a source serves for all of it.
 
-    `wanted` describes those columns, for the message when there are none.
+    `wanted` describes those columns, for the message when there are none. `meaning` is what a user calls them.
     """
 
     wanted: str
+    meaning: str
     pickers: Sequence[Picker]
     by_age: bool = True
     usual_sex: str | None = None  # whom figures are of where they name no sex
@@ -37,13 +41,9 @@ def pick(sheets: list[Sheet], reader: Reader) -> tuple[list[tuple[Sheet, list[Co
         if used := [sheet for sheet in sheets if picker(_named_by_user(sheet.columns))]:
             break
     if faults := [fault for sheet in used or sheets[:1] for fault in sheet.faults]:
-        raise StablepopError(faults[0])
+        raise faults[0]
     if not used:
-        titles = ", ".join(_described(column) for column in sheets[0].columns[:12] if column.position is not None)
-        raise NoColumnError(
-            f"{sheets[0].grid.name}: there is no column of {reader.wanted}. The columns are {titles}. "
-            f"Say what one means with {as_column('HEADING', 'MEANING')}."
-        )
+        raise _no_column(sheets[0], reader)
     picked = []
     for sheet in told_apart(used):
         values = picker(_named_by_user(sheet.columns))
@@ -51,6 +51,20 @@ def pick(sheets: list[Sheet], reader: Reader) -> tuple[list[tuple[Sheet, list[Co
         renamed = {id(value.cells): value for value in values}
         picked.append((replace(sheet, columns=[renamed.get(id(c.cells), c) for c in sheet.columns]), values))
     return picked, [sheet for sheet in sheets if sheet not in used]
+
+
+def _no_column(sheet: Sheet, reader: Reader) -> NoColumnError:
+    titles = [_described(column) for column in sheet.columns if column.position is not None]
+    cause = f"there is no column of {reader.wanted}. The columns are {', '.join(titles[:12])}."
+    # A column that is understood as another measure is not offered.
+    unknown = [column for column in sheet.with_role(*FIGURES) if column.is_numeric() and not column.heading.measure]
+    if not unknown:
+        return NoColumnError(sheet.grid.name, cause)
+    if sexes := reader.meaning in known.COUNTS and as_sexes(figures_by_age(sheet, unknown)):
+        meanings = {title: f"{sex} {reader.meaning}" for title, sex in sexes.items()}
+        return NoColumnError(sheet.grid.name, cause, by_columns(BY_FIGURES, meanings))
+    advice = by_columns("Say which holds them, as in", {sheet.name_of(unknown[0]): reader.meaning})
+    return NoColumnError(sheet.grid.name, cause, advice)
 
 
 def _described(column: Column) -> str:
@@ -76,17 +90,18 @@ def _spread(sheet: Sheet) -> Sheet:
     for naming in sheet.with_role("measure"):
         texts = naming.texts()
         measures = {text: parse_heading(sheet.meaning_of(text)) for text in dict.fromkeys(texts)}
-        if len(measures) > 20 or not any(heading.measure for heading in measures.values()):
-            sheet = replace(
-                sheet,
-                columns=[c.headed(replace(c.heading, role="unknown")) if c is naming else c for c in sheet.columns],
-            )
+        is_understood = naming.heading.gives_sex or any(heading.measure for heading in measures.values())
+        if len(measures) > MOST_LABELS or not is_understood:
+            as_key = naming.headed(replace(naming.heading, role="unknown"))
+            sheet = replace(sheet, columns=[as_key if column is naming else column for column in sheet.columns])
             continue
         figures = [c for c in sheet.with_role("value") if not c.heading.qualifier] or sheet.with_role("value")
         columns = [column for column in sheet.columns if column not in figures]
         for column in figures:
             for text, named in measures.items():
-                heading = merged(replace(column.heading, measure=""), replace(named, text=text))
+                # A label that gives only a sex leaves the column its measure.
+                outer = column.heading if naming.heading.gives_sex else replace(column.heading, measure="")
+                heading = merged(outer, replace(named, text=text))
                 heading = replace(heading, text=text, role=named.role if named.role == "value" else "unknown")
                 cells = [cell if row == text else "" for cell, row in zip(column.cells, texts, strict=True)]
                 columns.append(Column(heading, cells, column.position))
@@ -109,13 +124,11 @@ def not_understood(sheet: Sheet, used: Sequence[Column]) -> list[Column]:
     return [c for c in sheet.with_role(*FIGURES) if c not in used and not irrelevant(c) and c.is_numeric()]
 
 
-def left_out(columns: Sequence[Column]) -> str:
-    titles = list(dict.fromkeys(column.title for column in columns))
-    listing = ", ".join(f'"{title}"' for title in titles[:4]) + f" and {len(titles) - 4} more" * (len(titles) > 4)
-    return (
-        f"the numbers under {listing} were not understood, and were left out. Say what a column means, as in "
-        f"{as_column(titles[0], 'ignore')}."
-    )
+def left_out(sheet: Sheet, columns: Sequence[Column]) -> Note:
+    titles = quoted(dict.fromkeys(column.title for column in columns), 4)
+    advice = by_columns("Say what a column means, as in", {sheet.name_of(columns[0]): "ignore"})
+    text = f"the numbers under {titles} were not understood, and were left out. {advice}"
+    return Note(Kind.LEFT_OUT, text, source=sheet.grid.name)
 
 
 def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Column]:
@@ -125,12 +138,11 @@ def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Colu
     found = plain or [column for column in found if column.is_numeric()]
     if measure is None:
         return found
-    return [
-        replace(
-            c, heading=replace(c.heading, role="value", measure=measure), named=c.heading.measure not in ("", "rate")
-        )
-        for c in found
-    ]
+    named = []
+    for column in found:
+        heading = replace(column.heading, role="value", measure=measure)
+        named.append(replace(column, heading=heading, named=column.heading.measure not in ("", "rate")))
+    return named
 
 
 def unnamed(columns: Iterable[Column], *, share: bool = False) -> list[Column]:

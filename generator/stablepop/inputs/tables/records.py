@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Kind, Refusal, by_columns, quoted
 from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.headings import Heading, is_weight
 from stablepop.inputs.text.numbers import NumberReader
@@ -44,10 +44,8 @@ def _added_up(sheet: Sheet) -> Sheet:
     ages, weights, naming = sheet.with_role("age"), _weight_columns(sheet), sheet.with_role("key", "time", "sex")
     weights = [column for column in weights if column.heading.role == "weight"] or weights
     if len(weights) > 1:
-        raise StablepopError(
-            f"{sheet.grid.name}: these are person records with several weights. "
-            f"Name one, as in {as_column(weights[0].title, 'weight')}."
-        )
+        cause = f"these are person records with several weights, {quoted(column.title for column in weights)}."
+        raise Refusal(sheet.grid.name, cause, by_columns("Name one, as in", {sheet.name_of(weights[0]): "weight"}))
     weight = weights[0] if weights else None
     people = _weights(sheet, weight) if weight else np.ones(len(sheet.rows))
     labels, every = _ages(ages[0].texts())
@@ -67,7 +65,7 @@ def _added_up(sheet: Sheet) -> Sheet:
     # What a caption or the name of the sheet says still tells this table from the others.
     names = [column for column in sheet.with_role("ignored") if column.position is None]
     columns += [replace(column, cells=[column.cells[0]] * len(cells)) for column in names]
-    return replace(sheet, columns=columns, rows=[first[group] for group, _ in cells], notes=(*sheet.notes, note))
+    return replace(sheet, columns=columns, rows=[first[group] for group, _ in cells]).noting(Kind.ADDED_UP, note)
 
 
 def _are_records(sheet: Sheet) -> bool:
@@ -81,14 +79,15 @@ def _are_records(sheet: Sheet) -> bool:
         return False
     names = [*naming, *(column for column in others if not column.is_numeric())]
     distinct = len(set(zip(*(column.cells for column in names), strict=True)))
-    return distinct * (1 if weights else 2) < len(sheet.rows)
+    # Without weights, a table that is merely given twice must not pass for persons.
+    return distinct < len(sheet.rows) if weights else 2 * distinct < len(sheet.rows)
 
 
 def _weights(sheet: Sheet, column: Column) -> np.ndarray:
-    reader = NumberReader([column.cells], sheet.grid.delimiter, sheet.place, sheet.decimal_mark)
+    reader = NumberReader([column.cells], sheet.grid.delimiter, sheet.refusal, sheet.decimal_mark)
     weights = reader.read(column.cells, column.unselected or column.cells, column.title, counts=True)
     if (wrong := ~(weights >= 0)).any():
-        raise StablepopError(f'{sheet.place(int(wrong.argmax()))}: the weight "{column.title}" is blank or negative.')
+        raise sheet.refusal(int(wrong.argmax()), f'the weight "{column.title}" is blank or negative.')
     return weights
 
 

@@ -1,10 +1,13 @@
 """The rows of a large file that a selection may need, found without interpreting the others."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice
 from operator import itemgetter
+from typing import NamedTuple
 
 from stablepop.inputs import source
-from stablepop.inputs.layout.blocks import Numbered
+from stablepop.inputs.formats.grid import HEAD, Batch, NotTidyError, Numbered
 from stablepop.inputs.layout.rows import RowTest
 from stablepop.inputs.layout.sheet import Crowd, Sheet
 from stablepop.inputs.tables.keys import key_columns
@@ -15,54 +18,115 @@ from stablepop.inputs.text.times import parse_time
 from stablepop.inputs.text.words import matches
 
 _FEW_CELLS = 400_000  # more than any one table has
-_Test = tuple[list[int], Callable[[str], bool]]
+_MOST_COMPARED = 20  # labels. Comparing a column with more is slower than looking at its rows
+
+
+class _Test(NamedTuple):
+    """A row passes if the text at any of these positions does."""
+
+    positions: list[int]
+    passes: Callable[[str], bool]
 
 
 class RowFilter:
-    """Built from the sheets at the head of a grid. It may keep too much, as the selection is applied again later."""
+    """Built from the sheets at the head of a grid. It may keep too much, as the selection is applied again later.
+
+    One row for each label that was not chosen is kept too, so that a wrong choice can be answered with the right ones.
+    """
 
     def __init__(self, sheets: list[Sheet], selection: Selection, only: Only, test: RowTest) -> None:
         head = sheets[0]
         layouts = {tuple((c.position, c.heading) for c in sheet.columns if c.position is not None) for sheet in sheets}
-        regular = len(layouts) == 1 and not any(column.filled for column in head.columns)
-        self.name, self.only, self.is_data = head.grid.name, only, test.is_data
+        # A label that is written only once for its block does not tell what the later rows are of.
+        is_regular = len(layouts) == 1 and not any(column.filled for column in head.columns)
+        self.grid, self.only, self.is_data = head.grid, only, test.is_data
         self.width = len(test.header.headings)
-        self.tests = list(_tests(head, selection)) if regular else []
-        self.keys = _telling(head) if regular else {}
-        self.years = 1 if selection.year else len({c.heading.time for c in head.columns if c.heading.time}) or 1
-        watched = sorted({*self.keys.values(), *(n for positions, _ in self.tests for n in positions)})
+        self.tests = list(_tests(head, selection)) if is_regular else []
+        self.keys = _telling(head) if is_regular else {}
+        self.years = [] if selection.year else _years_across(head)
+        watched = sorted({*self.keys.values(), *(n for each in self.tests for n in each.positions)})
         self.watch: Callable[[Row], object] = itemgetter(*watched) if watched else lambda row: None
         self.verdicts: dict[object, bool] = {}
         self.tables: dict[tuple[str, ...], None] = {}
         self.shown: set[tuple[int, tuple[Cell, ...]]] = set()
 
-    def sift(self, head: list[Numbered], rest: Iterable[Numbered]) -> tuple[list[Numbered], Crowd | None]:
-        """The rows to keep of `rest`, and what they hold if they were too many to keep."""
+    def kept(self, head: list[Numbered]) -> tuple[list[Numbered], Crowd | None]:
+        """The rows to keep, and what they hold if they were too many to keep.
+
+        The `head` stays whole, since the other tables' rows may show how the file writes its numbers.
+        """
         for _ in self._passing(head):
             pass
+        grid, shown = self.grid, set(self.shown)
+        if grid.batches and self.tests:
+            try:
+                return self._bounded(head, self._narrowed(grid.batches))
+            except NotTidyError:
+                self.shown = shown
+        assert grid.whole
+        return self._bounded(head, islice(enumerate(grid.whole(), grid.first_row), len(grid.head), None))
+
+    def _bounded(self, head: list[Numbered], rest: Iterable[Numbered]) -> tuple[list[Numbered], Crowd | None]:
         kept: list[Numbered] = []
-        few, most = (cells // self.width for cells in (_FEW_CELLS, source.MAX_CELLS))
+        few, most = _FEW_CELLS // self.width, source.MAX_CELLS // self.width
         passing = self._passing(rest)
         for numbered in passing:
             kept.append(numbered)
             if len(kept) > most or (len(kept) % few == 0 and self._too_many()):
                 break
         else:
-            return kept, None
+            return head + kept, None
         if len(self.tables) < 2:
             raise source.FileError(
-                f"{self.name}: the rows that are selected are past the limit of {source.MAX_CELLS:,} cells. "
+                f"{self.grid.name}: the rows that are selected are past the limit of {source.MAX_CELLS:,} cells. "
                 "Select fewer, or keep only the columns that you need."
             )
         del kept[few:]
-        for _ in passing:
+        for _ in passing:  # the message lists every table
             pass
-        choices = {key: list(dict.fromkeys(table[n] for table in self.tables)) for n, key in enumerate(self.keys)}
-        return kept, Crowd(len(self.tables) * self.years, choices)
+        tables = [dict(zip(self.keys, table, strict=True)) for table in self.tables]
+        if self.years:
+            tables = [table | {"year": year} for table in tables for year in self.years]
+        return head + kept, Crowd(tables)
 
     def _too_many(self) -> bool:
         counted = [n for n, key in enumerate(self.keys) if self.only == "table" or key != "year"]
         return bool(self.only) and len({tuple(table[n] for n in counted) for table in self.tables}) > 1
+
+    def _narrowed(self, batches: Callable[[list[int]], Iterator[Batch]]) -> Iterator[Numbered]:
+        """The rows after the head that are worth a look."""
+        positions = sorted({n for test in self.tests for n in test.positions})
+        start = self.grid.first_row + len(self.grid.head)
+        for batch in batches(positions):
+            indices = [n for n in self._worth_a_look(batch, positions) if batch.first_row + n >= start]
+            for some in range(0, len(indices), HEAD):
+                own = indices[some : some + HEAD]
+                yield from zip((batch.first_row + n for n in own), batch.rows(own), strict=True)
+
+    def _worth_a_look(self, batch: Batch, positions: list[int]) -> list[int]:
+        """The first row with each label decides for all the rows that have that label."""
+        import polars as pl
+
+        labels = batch.labels.select(pl.nth(n).alias(str(position)) for n, position in enumerate(positions))
+        labels, found = labels.with_row_index(), set[int]()
+        for test in self.tests:
+            names = list(map(str, test.positions))
+            # Labels mostly come in runs, and finding where those start is far quicker than hashing every row.
+            starts_run = pl.any_horizontal(pl.col(names).ne_missing(pl.col(names).shift()), pl.int_range(pl.len()) == 0)
+            firsts = labels.select("index", *names).filter(starts_run).unique(names, keep="first").sort("index")
+            if firsts.is_empty():
+                break
+            indices = firsts["index"].to_list()
+            found.update(indices)
+            rows = [self._padded(row) for row in batch.rows(indices)]
+            wanted = firsts.filter([not self.is_data(row) or _passes(test, row) for row in rows])
+            if wanted.height <= _MOST_COMPARED:
+                is_wanted = [pl.col(names[0]).eq_missing(pl.lit(label)) for label in wanted[names[0]]]
+                labels = labels.filter(pl.any_horizontal(False, *is_wanted))
+        return sorted(found.union(labels["index"]))
+
+    def _padded(self, row: Row) -> Row:
+        return row + [""] * (self.width - len(row))
 
     def _passing(self, rows: Iterable[Numbered]) -> Iterator[Numbered]:
         watch, verdicts = self.watch, self.verdicts
@@ -74,23 +138,26 @@ class RowFilter:
                 verdict = None
             if verdict is False or row.count("") == len(row):
                 continue
-            if verdict or self._judge(row + [""] * (self.width - len(row))):
+            if verdict or self._judge(self._padded(row)):
                 yield numbered
 
     def _judge(self, row: Row) -> bool:
         if not self.is_data(row):
             return True
-        for number, (positions, test) in enumerate(self.tests):
-            cells = tuple(row[n] for n in positions)
-            if not any(test(text_of(cell)) for cell in cells):
+        for number, test in enumerate(self.tests):
+            if not _passes(test, row):
                 self.verdicts[self.watch(row)] = False
-                # One row for each value that was not chosen lets a wrong choice be answered with the right ones.
-                new = (number, cells) not in self.shown
-                self.shown.add((number, cells))
-                return new
+                label = (number, tuple(row[n] for n in test.positions))
+                is_new = label not in self.shown
+                self.shown.add(label)
+                return is_new
         self.verdicts[self.watch(row)] = True
         self.tables[tuple(text_of(row[n]) for n in self.keys.values())] = None
         return True
+
+
+def _passes(test: _Test, row: Row) -> bool:
+    return any(test.passes(text_of(row[n])) for n in test.positions)
 
 
 def _tests(sheet: Sheet, selection: Selection) -> Iterator[_Test]:
@@ -98,18 +165,23 @@ def _tests(sheet: Sheet, selection: Selection) -> Iterator[_Test]:
         columns = columns_called(sheet, key)
         positions = [c.position for c in columns if c.position is not None and c.heading.role != "measure"]
         if columns and len(positions) == len(columns):
-            yield positions, lambda text, value=value: matches(text, value)  # type: ignore[misc]
+            yield _Test(positions, partial(matches, value=value))
     times, year = sheet.with_role("time"), selection.year
     if year and len(times) == 1 and times[0].position is not None:
-        yield [times[0].position], lambda text: may_be_in(parse_time(text), year)
+        yield _Test([times[0].position], lambda text: may_be_in(parse_time(text), year))
+
+
+def _years_across(sheet: Sheet) -> list[str]:
+    return list(dict.fromkeys(column.heading.time.text for column in sheet.columns if column.heading.time))
 
 
 def _telling(sheet: Sheet) -> dict[str, int]:
     """The positions of the columns that tell one table from another."""
-    records = any(is_weight(column.heading) for column in sheet.columns)
-    inferred = [] if records else key_columns(sheet, [c for c in sheet.with_role("value") if c.heading.measure != "e0"])
+    inferred = []
+    if not any(is_weight(column.heading) for column in sheet.columns):
+        inferred = key_columns(sheet, [column for column in sheet.with_role("value") if column.heading.measure != "e0"])
     # A column that is constant at the head may be a remark, or may name the first of many places.
-    named = {c.heading.key: c.position for c in inferred or sheet.with_role("key") if c.heading.key != "unit"}
+    named = {column.key: column.position for column in inferred or sheet.with_role("key") if column.key != "unit"}
     if times := sheet.with_role("time"):
         named["year"] = times[0].position
     return {key: position for key, position in named.items() if position is not None}

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Kind, Note, by_columns
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.age_labels import is_age
 from stablepop.inputs.text.cells import text_of
 from stablepop.inputs.text.headings import Heading, parse_heading, per_of
+from stablepop.inputs.text.languages import fold
 from stablepop.inputs.text.numbers import is_blank, per_of_cells
 from stablepop.inputs.text.units import unit_in
-from stablepop.inputs.text.words import fold, words_of
+from stablepop.inputs.text.words import words_of
 
 RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
 _POWERS = {"unit": 0, "one": 0, "ten": 1, "hundred": 2, "thousand": 3, "million": 6, "billion": 9}
@@ -56,10 +57,9 @@ def _multiple(sheet: Sheet, column: Column, text: str) -> float:
         return 10.0 ** int(power[1])
     if multiple := _named_multiple(meaning):
         return multiple
-    raise StablepopError(
-        f'{sheet.place(column.texts().index(text))}: "{text[:40]}" under "{column.title}" is no multiplier. '
-        f"Write a power of ten, such as 3 for thousands, or give {as_column(column.title, 'ignore')}."
-    )
+    cause = f'"{text[:40]}" under "{column.title}" is no multiplier, such as 3 for thousands.'
+    advice = by_columns("To read the figures as they are written, give", {sheet.name_of(column): "ignore"})
+    raise sheet.refusal(column.texts().index(text), cause, advice)
 
 
 def row_multiples(sheet: Sheet) -> Array:
@@ -89,7 +89,7 @@ def _row_pers(sheet: Sheet, column: Column) -> Array:
     return found
 
 
-def with_row_pers(sheet: Sheet, column: Column, numbers: Array, notes: list[str]) -> tuple[Heading, Array]:
+def with_row_pers(sheet: Sheet, column: Column, numbers: Array, notes: list[Note]) -> tuple[Heading, Array]:
     """The column's heading and numbers once each row's own per cent or per 1,000 is applied.
 
     The heading still has to be applied afterwards, so a unit that both state counts once.
@@ -103,16 +103,17 @@ def with_row_pers(sheet: Sheet, column: Column, numbers: Array, notes: list[str]
     if heading.per > 1:
         if (differing := signed & (pers != heading.per)).any():
             row = int(differing.argmax())
-            raise StablepopError(
-                f'{sheet.place(row)}: "{text_of(column.cells[row])}" is per {pers[row]:,.0f}, but its column '
-                f'"{column.title}" is per {heading.per:,.0f}. Correct one of the two.'
+            raise sheet.refusal(
+                row,
+                f'"{text_of(column.cells[row])}" is per {pers[row]:,.0f}, but its column '
+                f'"{column.title}" is per {heading.per:,.0f}. Correct one of the two.',
             )
         return heading, numbers
     _check_unsigned(sheet, column, numbers, signed, notes)
     return replace(heading, signed=True, states_unit=True), numbers / pers
 
 
-def _check_unsigned(sheet: Sheet, column: Column, numbers: Array, signed: np.ndarray, notes: list[str]) -> None:
+def _check_unsigned(sheet: Sheet, column: Column, numbers: Array, signed: np.ndarray, notes: list[Note]) -> None:
     """Print often puts the sign on a column's first figure or its total alone, and means it for all."""
     # Zero needs no unit, and nor does the 1 that ends a column of qx.
     plain = ~signed & (np.abs(numbers) > 0) & ((numbers != 1) | (column.heading.measure != "qx"))
@@ -122,7 +123,7 @@ def _check_unsigned(sheet: Sheet, column: Column, numbers: Array, signed: np.nda
         return
     row, example = int(plain.argmax()), text_of(column.cells[int(signed.argmax())])
     mixed = f'"{text_of(column.cells[row])}" under "{column.title}" has no unit, but "{example}" has one.'
-    advice = f"Give every cell its sign, or the column its unit, as in {as_column(column.title, 'percent')}."
+    advice = by_columns("Give every cell its sign, or the column its unit, as in", {sheet.name_of(column): "percent"})
     if plain.sum() > 2 * signed.sum():  # so few signs are more likely meant for all than for their own cells
-        raise StablepopError(f"{sheet.place(row)}: {mixed} {advice}")
-    notes.append(f"in row {sheet.rows[row]}, {mixed} Each was read as it is written. {advice}")
+        raise sheet.refusal(row, mixed, advice)
+    notes.append(Note(Kind.UNIT, f"in row {sheet.rows[row]}, {mixed} Each was read as it is written. {advice}"))

@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Literal
 
-from stablepop.errors import StablepopError, setting, suggest
+from stablepop.errors import StablepopError, suggest
 from stablepop.inputs.layout.sheet import Column, Crowd, Sheet
+from stablepop.inputs.notes import Advice, Refusal
 from stablepop.inputs.source import Select
 from stablepop.inputs.text.headings import parse_heading
+from stablepop.inputs.text.languages import fold
 from stablepop.inputs.text.times import Time, parse_time
-from stablepop.inputs.text.words import fold, matches, names_sheet, parse_sex
+from stablepop.inputs.text.words import matches, names_sheet, parse_sex
 
 Only = Literal["table", "place"] | None
 """That the caller can use only one table, or the tables of one place. A large file with more is refused at once."""
 
+_MOST_LISTED = 6  # labels of one key in a message. `inspect` lists them all
 _ALIASES = {
     "country": ("country", "country_code", "name", "region", "area"),
     "level": ("level", "e0"),
@@ -32,6 +36,10 @@ class Selection:
     def _value(self, *keys: str) -> str | None:
         return next((value for key, value in self.keys.items() if fold(key) in keys), None)
 
+    def includes(self, other: "Selection") -> bool:
+        """Whether it leaves every row that the other does."""
+        return self.keys.items() <= other.keys.items() and self.year in (None, other.year)
+
     @property
     def sheet(self) -> str | None:
         return self._value("sheet", "file")
@@ -47,12 +55,14 @@ def parse_selection(select: Select, name: str) -> Selection:
     keys, year, sex = {}, None, None
     for column, given in (select or {}).items():
         value, role = str(given).strip(), parse_heading(str(column)).role
-        if role == "time":
-            if (year := parse_time(value)) is None:
-                raise StablepopError(f'{name}: "{value}" is not a year, a period or a date such as 1965-07-01.')
-        elif role == "sex":
-            if (sex := parse_sex(value)) is None:
-                raise StablepopError(f'{name}: "{value}" is not a sex. Choose from male, female, both.')
+        if role == "time" and parse_time(value):
+            year = parse_time(value)
+        elif role == "sex" and parse_sex(value):
+            sex = parse_sex(value)
+        elif fold(str(column)) in ("year", "period", "date", "time"):
+            raise StablepopError(f'{name}: "{value}" is not a year, a period or a date such as 1965-07-01.')
+        elif fold(str(column)) == "sex":
+            raise StablepopError(f'{name}: "{value}" is not a sex. Choose from male, female, both.')
         else:
             keys[str(column)] = value
     return Selection(keys, year, sex)
@@ -64,34 +74,36 @@ def select_rows(files: Sequence[list[Sheet]], selection: Selection, name: str) -
     for key, value in selection.keys.items():
         if fold(key) == "column":
             continue
-        having = [any(columns_called(sheet, key) for sheet in sheets) for sheets in files]
-        if not any(having):
-            raise StablepopError(no_such_column(name, key, [sheet for sheets in files for sheet in sheets]))
-        before = [sheet for sheets, has in zip(chosen, having, strict=True) if has for sheet in sheets]
-        chosen = [
-            [kept for sheet in sheets if (kept := _matching(sheet, key, value)).rows] if has else sheets
-            for sheets, has in zip(chosen, having, strict=True)
-        ]
-        if not any(sheets for sheets, has in zip(chosen, having, strict=True) if has):
-            offered = [text for sheet in before for column in columns_called(sheet, key) for text in column.distinct()]
-            choices = list(dict.fromkeys(offered))
-            if not choices and (faults := [fault for sheet in before for fault in sheet.faults]):
-                raise StablepopError(faults[0])
-            within = [text for text in choices if fold(value) in fold(text)]
-            advice = suggest("", within) if within and len(value) > 2 else suggest(value, choices)
-            raise StablepopError(f'{name}: there is no {key} "{value}". {advice}')
+        having = [n for n, sheets in enumerate(files) if any(columns_called(sheet, key) for sheet in sheets)]
+        if not having:
+            raise no_such_column(name, key, list(chain(*files)))
+        before = [sheet for n in having for sheet in chosen[n]]
+        for n in having:
+            chosen[n] = [kept for sheet in chosen[n] if (kept := _matching(sheet, key, value)).rows]
+        if not any(chosen[n] for n in having):
+            raise _no_such_label(name, key, value, before)
     if year := selection.year:
         near = [[dated for sheet in sheets if (dated := _near(sheet, year))] for sheets in chosen]
-        if any(sheet.has_years for sheets in near for sheet in sheets):
+        if any(sheet.has_years for sheet in chain(*near)):
             return near
     return chosen
+
+
+def _no_such_label(name: str, key: str, value: str, sheets: list[Sheet]) -> Refusal:
+    columns = [column for sheet in sheets for column in columns_called(sheet, key)]
+    choices = dict.fromkeys(text for column in columns for text in column.distinct())
+    faults = [fault for sheet in sheets for fault in sheet.faults]
+    if faults and not choices:
+        return faults[0]
+    within = [text for text in choices if len(value) > 2 and fold(value) in fold(text)]
+    return Refusal(name, f'there is no {key} "{value}". {suggest("", within) if within else suggest(value, choices)}')
 
 
 def _matching(sheet: Sheet, key: str, value: str) -> Sheet:
     rows: set[int] = set()
     for column in columns_called(sheet, key):
         test = names_sheet if column.heading.key == "sheet" else matches
-        wanted = {text for text in column.distinct() if test(text, value)}
+        wanted = {text for text in column.distinct() if test(text, value) or test(text, sheet.meaning_of(value))}
         if column.heading.role == "measure" and any(_measure(sheet, text) in ("mx", "qx", "lx") for text in wanted):
             # A choice between mx, qx and lx leaves the rows that close the table and check it.
             wanted |= {text for text in column.distinct() if _measure(sheet, text) in ("ex", "ax")}
@@ -123,16 +135,18 @@ def may_be_in(time: Time | None, wanted: Time) -> bool:
 def columns_called(sheet: Sheet, key: str) -> list[Column]:
     asked = parse_heading(key)
     columns = [column for column in sheet.columns if column.heading.role not in ("age", "age_start", "age_end")]
-    found = [c for alias in _ALIASES.get(asked.key, (asked.key,)) for c in columns if c.heading.key == alias]
-    found += [column for column in columns if fold(column.heading.text) == fold(key) and column not in found]
-    return found or sheet.with_role("measure") * (asked.role == "measure")
+    found = [c for alias in _ALIASES.get(asked.key, (asked.key,)) for c in columns if alias and c.heading.key == alias]
+    found += [column for column in columns if fold(column.title) == fold(key) and column not in found]
+    return sheet.with_role("measure") if not found and asked.role == "measure" else found
 
 
-def no_such_column(name: str, key: str, sheets: Sequence[Sheet]) -> str:
-    names = [column.heading.key for sheet in sheets for column in sheet.with_role("key", "unknown", "code", "measure")]
+def no_such_column(name: str, key: str, sheets: Sequence[Sheet], purpose: str = "select by") -> Refusal:
+    columns = [column for sheet in sheets for column in sheet.with_role("key", "unknown", "code", "measure")]
+    names = [column.key for column in columns if column.distinct()]
     names += ["sheet" for sheet in sheets if columns_called(sheet, "sheet")]
-    advice = suggest(key, dict.fromkeys([*filter(None, names), "year", "sex"]))
-    return f'{name}: there is no column "{key}" to select by. {advice}'
+    names += ["year", "sex"] if purpose == "select by" else []
+    advice = suggest(key, dict.fromkeys(names)) if names else "No column names any parts."
+    return Refusal(name, f'there is no column "{key}" to {purpose}. {advice}')
 
 
 def select_times(times: set[Time], wanted: Time, name: str) -> set[Time]:
@@ -147,26 +161,20 @@ def select_times(times: set[Time], wanted: Time, name: str) -> set[Time]:
     if found:
         return found
     if not times:
-        raise StablepopError(f"{name}: there are no years to select {wanted.text} from.")
-    near = sorted(sorted(times, key=lambda time: (abs(time.year - year), time.text))[:4], key=lambda time: time.year)
-    raise StablepopError(
-        f"{name}: there is no year {wanted.text}. The nearest: {', '.join(time.text for time in near)}."
-    )
+        raise Refusal(name, f"there are no years to select {wanted.text} from.")
+    near = sorted(times, key=lambda time: (abs(time.year - year), time.text))[:4]
+    listing = ", ".join(time.text for time in sorted(near, key=lambda time: time.year))
+    raise Refusal(name, f"there is no year {wanted.text}. The nearest: {listing}.")
 
 
-def crowd_of(keys: Sequence[Mapping[str, str]]) -> Crowd:
-    """The choices among tables that have these keys."""
-    names = dict.fromkeys(key for own in keys for key in own)
-    return Crowd(len(keys), {key: list(dict.fromkeys(own.get(key, "") for own in keys)) for key in names})
-
-
-def what_to_select(name: str, crowd: Crowd) -> str:
-    choices = {key: values for key, values in crowd.choices.items() if len(values) > 1}
-    if "country" in choices:
-        choices.pop("country_code", None)
-    listing = " and ".join(
-        f"{key} ({', '.join(values[:6])}{f' and {len(values) - 6:,} more' if len(values) > 6 else ''})"
-        for key, values in choices.items()
-    )
-    example = setting("select", {key: values[0] for key, values in choices.items()})
-    return f"{name}: there are {crowd.tables:,} tables. Select one by {listing}, as in {example}."
+def what_to_select(name: str, crowd: Crowd, kind: str = "tables", otherwise: str = "") -> Refusal:
+    """`otherwise` is a sentence on what else the user may do."""
+    keys, choices, lists = crowd.telling(), crowd.choices, []
+    for key in keys:
+        labels = [label or "blank" for label in choices[key]]
+        more = f" and {len(labels) - _MOST_LISTED:,} more" if len(labels) > _MOST_LISTED else ""
+        lists.append(f"{key} ({', '.join(labels[:_MOST_LISTED])}{more})")
+    cause = f"there are {len(crowd.tables):,} {kind}. {otherwise}".strip()
+    first = max(crowd.tables, key=lambda table: sum(bool(table.get(key)) for key in keys))
+    example = {key: first[key] for key in keys if first.get(key)}
+    return Refusal(name, cause, Advice(f"Select one by {' and '.join(lists)}, as in", select=example))

@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array
-from stablepop.errors import StablepopError, as_column
 from stablepop.inputs.layout.publisher import Keys
 from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns, quoted
 from stablepop.inputs.tables.row_units import RATES, row_multiples, with_row_pers
-from stablepop.inputs.text.age_labels import parse_age
-from stablepop.inputs.text.headings import Heading
+from stablepop.inputs.tables.sexes import LEFT_OUT, row_sexes
+from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.numbers import SIGNS, NumberReader, is_blank, is_number
-from stablepop.inputs.text.times import Time, day_comes_first, parse_time, serial_date
-from stablepop.inputs.text.words import parse_sex
+from stablepop.inputs.text.times import YEAR, Time, day_comes_first, parse_time, serial_date
 
 _YEARS = ("ax", "ex", "e0")
-_UNSTATED_SEX = "unstated"
 _IN_PEOPLE = re.compile(r"\((?:in |number of )?(?:persons|people|personnes|personas|pessoas)\)", re.IGNORECASE)
 
 
@@ -37,15 +37,35 @@ class AgeValues:
     position: int | None  # of its column, or of the first
     unit: float | None
     """The people that a count of 1 in `values` stands for, where the file or its publisher says."""
+    title: str
+    """What `columns` calls its column, or all its columns."""
+    sex_stated: bool
+    """If the file does not say whom it is of, its `sex` is "both" for want of a better."""
 
-    def place(self, index: int) -> str:
-        return "{}, row {}".format(*self.places[index])
+    def refusal(self, index: int, cause: str, advice: Advice | None = None) -> Refusal:
+        source, row = self.places[index]
+        return Refusal(source, cause, advice, row=row)
+
+    def single_value(self) -> float:
+        """The figure of a series with no ages, which may be given again but not differently."""
+        first, *others = np.flatnonzero(~np.isnan(self.values)).tolist()
+        for index in others:
+            if self.values[index] != self.values[first]:
+                raise self.refusal(
+                    index,
+                    f'"{self.heading.text}" is given twice for one year, as {self.values[index]:.10g} here and '
+                    f"{self.values[first]:.10g} in row {self.places[first][1]}.",
+                )
+        return float(self.values[first])
 
     @property
     def whose(self) -> str:
         """A sentence that names the series, since a mistyped key strands a row in a table of its own."""
-        words = [text for _, text in self.keys] + ([self.time.text] if self.time else [])
-        words += [self.sex] * (self.sex != "both")
+        words = [text for _, text in self.keys]
+        if self.time:
+            words.append(self.time.text)
+        if self.sex != "both":
+            words.append(self.sex)
         return f" This is in the rows for {', '.join(words)}." if words else ""
 
     def only(self, indices: list[int]) -> "AgeValues":
@@ -65,49 +85,61 @@ class AgeValues:
         )
 
 
-def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: list[str]) -> Iterator[AgeValues]:
+def read_series(sheet: Sheet, keys: list[Column], values: list[Column], notes: list[Note]) -> Iterator[AgeValues]:
     """Every series of the value columns that is not wholly blank."""
     ages = _age_labels(sheet)
     named: dict[str, list[str]] = {}
     for column in keys:
-        key = column.heading.text.casefold() if column.heading.key in named else column.heading.key
+        key = column.title.casefold() if column.key in named else column.key
         named[key] = _key_texts(column)
     times: dict[str, list[Time | None]] = {}
     for column in sheet.with_role("time"):
         own = _times(sheet, column)
         if column.heading.pair not in times or _are_dates_of(own, times[column.heading.pair]):
             times[column.heading.pair] = own
-    sexes = _sexes(sheet, ages)
+    sexes = row_sexes(sheet, ages, values)
     groups: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
     for index, identity in enumerate(zip(sexes, *named.values(), *times.values(), strict=True)):
         groups[identity].append(index)
-    if _UNSTATED_SEX in sexes:
-        notes.append("the rows whose sex is not stated were left out.")
+    if LEFT_OUT in sexes:
+        notes.append(Note(Kind.LEFT_OUT, "the rows whose sex is not stated were left out."))
     multiples = row_multiples(sheet)
     bundles = _bundles(sheet, values, multiples, notes, across=ages is None)
     name, has_row_units = sheet.grid.name, bool(np.any(multiples != 1))
+    titles = {column: _title(sheet, column, is_one=len(values) == 1) for column, _, _ in bundles}
     for members in groups.values():
         first = members[0]
+        if sexes[first] == LEFT_OUT:
+            continue
         identity = tuple((key, texts[first]) for key, texts in named.items() if texts[first])
         places = [(name, sheet.rows[index]) for index in members]
         labels = tuple(ages[index] for index in members) if ages else ("",) * len(members)
         positions = np.array(members)
-        for column, across, numbers in bundles if sexes[first] != _UNSTATED_SEX else ():
+        for column, across, numbers in bundles:
             block, heading = numbers[positions].ravel(), column.heading
             if np.isnan(block[0]) and np.isnan(block).all():
                 continue
-            own_sex = heading.sex if heading.sex != "both" or sexes[first] is None else None
+            sex = heading.sex if heading.sex in SEXES else sexes[first] or heading.sex
             yield AgeValues(
                 identity,
                 heading.time or _time_of(heading, times, first),
-                own_sex or sexes[first] or "both",
+                sex or "both",
                 heading,
                 across * len(members) or labels,
                 block,
                 [place for place in places for _ in across] or places,
                 column.position,
                 _stated_unit(sheet, heading, has_row_units=has_row_units),
+                titles[column],
+                sex_stated=sex is not None,
             )
+
+
+def _title(sheet: Sheet, column: Column, *, is_one: bool) -> str:
+    """Columns that are headed only by sexes, ages or years hold one measure, and are named together."""
+    heading = parse_heading(column.heading.text)
+    is_shared = not is_one and heading.role == "value" and not heading.measure
+    return EVERY_VALUE if is_shared else sheet.name_of(column)
 
 
 def _key_texts(column: Column) -> list[str]:
@@ -121,15 +153,17 @@ def _stated_unit(sheet: Sheet, heading: Heading, *, has_row_units: bool) -> floa
         return None
     if heading.states_unit or heading.unit > 1 or has_row_units or _IN_PEOPLE.search(heading.text):
         return 1
-    return 1e3 if sheet.in_thousands else 1 if sheet.publisher else None
+    if sheet.in_thousands:
+        return 1e3
+    return 1 if sheet.publisher else None
 
 
 def _bundles(
-    sheet: Sheet, values: list[Column], multiples: Array, notes: list[str], *, across: bool
+    sheet: Sheet, values: list[Column], multiples: Array, notes: list[Note], *, across: bool
 ) -> list[tuple[Column, tuple[str, ...], Array]]:
     """Each column as numbers. Columns that differ only in the ages that head them make one (row, age) block."""
     evidence = [column.unselected or column.cells for column in sheet.with_role("value")]
-    reader = NumberReader(evidence, sheet.grid.delimiter, sheet.place, sheet.decimal_mark)
+    reader = NumberReader(evidence, sheet.grid.delimiter, sheet.refusal, sheet.decimal_mark)
     bundles: list[tuple[Column, tuple[str, ...], Array]] = []
     by_age: defaultdict[object, list[tuple[Column, Array]]] = defaultdict(list)
     for written in values:
@@ -150,7 +184,7 @@ def _bundles(
 
 
 def _in_units(
-    sheet: Sheet, column: Column, reader: NumberReader, multiples: Array, notes: list[str]
+    sheet: Sheet, column: Column, reader: NumberReader, multiples: Array, notes: list[Note]
 ) -> tuple[Column, Array]:
     """Counts as people, and rates as per person. The column comes back with the unit that its cells showed."""
     heading = column.heading
@@ -179,10 +213,8 @@ def _check_one_multiple(sheet: Sheet, column: Column, multiples: Array) -> None:
     differing = (multiples != 1) & (multiples != heading.unit)
     if differing.any() and not heading.by_user:
         row = int(differing.argmax())
-        raise StablepopError(
-            f'{sheet.place(row)}: the unit of this row is {multiples[row]:,g}, but that of "{column.title}" is '
-            f"{heading.unit:,.0f}. Say which holds, as in {as_column(column.title, 'thousands')}."
-        )
+        cause = f'the unit of this row is {multiples[row]:,g}, but that of "{column.title}" is {heading.unit:,.0f}.'
+        raise sheet.refusal(row, cause, by_columns("Say which holds, as in", {sheet.name_of(column): "thousands"}))
 
 
 def _age_labels(sheet: Sheet) -> list[str] | None:
@@ -191,34 +223,15 @@ def _age_labels(sheet: Sheet) -> list[str] | None:
         return None
     if not ends:
         return (sheet.with_role("age") or starts)[0].texts()
-    open_ends = {text for text in ("", *ends[0].distinct()) if is_blank(text) or text.casefold() in ("inf", "+", "-1")}
-    return [
-        first if not first[-1:].isdigit() else f"{first}+" if last in open_ends else f"{first}-{last}"
-        for first, last in zip(starts[0].texts(), ends[0].texts(), strict=True)
-    ]
-
-
-def _sexes(sheet: Sheet, ages: list[str] | None) -> list[str | None]:
-    if not sheet.with_role("sex"):
-        return [None] * len(sheet.rows)
-    texts = sheet.with_role("sex")[0].texts()
-    known = {text: parse_sex(text) for text in set(texts)}
-    if {"male", "female"} <= set(known.values()):
-        for text in known:
-            label = parse_age(text)
-            if text in ("9", "NA") or (label and label.kind == "unstated"):
-                known[text] = _UNSTATED_SEX
-    sexes = [known[text] for text in texts]
-    for row in (row for row, sex in enumerate(sexes) if sex is None):
-        # A row for all ages with no sex is the grand total.
-        if texts[row] or not (ages and (label := parse_age(ages[row])) and label.kind == "total"):
-            raise StablepopError(
-                f'{sheet.place(row)}: "{texts[row][:40]}" is not a sex. Write male, female or both (or 1 and 2)'
-                + f", or say which it is, as in {as_column(texts[row][:40], 'female')}" * bool(texts[row])
-                + "."
-            )
-        sexes[row] = "both"
-    return sexes
+    labels = []
+    for first, last in zip(starts[0].texts(), ends[0].texts(), strict=True):
+        if not first[-1:].isdigit():
+            labels.append(first)
+        elif last.casefold() in ("inf", "+", "-1") or (not last.isdecimal() and is_blank(last)):
+            labels.append(f"{first}+")
+        else:
+            labels.append(f"{first}-{last}")
+    return labels
 
 
 def _times(sheet: Sheet, column: Column) -> list[Time | None]:
@@ -227,12 +240,19 @@ def _times(sheet: Sheet, column: Column) -> list[Time | None]:
     if distinct == [""]:
         return [None] * len(texts)
     day_first = day_comes_first(distinct)
-    parsed = {text: parse_time(_unserialised(text), day_first) for text in distinct}
-    for text in (text for text in distinct if parsed[text] is None):
-        problem = "may have the day or the month first" if parse_time(text, True) else "is not a year or a date"
-        raise StablepopError(
-            f'{sheet.place(texts.index(text))}: "{text[:40]}" {problem}. Write it like 1965, 1960-1965 or 1965-07-31.'
-        )
+    parsed = {}
+    for text in distinct:
+        parsed[text] = parse_time(_unserialised(text), day_first) or parse_time(sheet.meaning_of(text))
+    if unknown := [text for text in distinct if parsed[text] is None]:
+        problem = "may have the day or the month first" if parse_time(unknown[0], True) else "is not a year or a date"
+        others = f", and so with {quoted(unknown[1:])}" if unknown[1:] else ""
+        cause = f'"{unknown[0][:40]}" {problem}{others}. Write it like 1965, 1960-1965 or 1965-07-31.'
+        years = {text: year[0] for text in unknown if (year := re.search(YEAR, text))}
+        if len(set(years.values())) == len(unknown):
+            advice = by_columns("To read the years alone, give", years)
+        else:
+            advice = by_columns("To let the column only tell tables apart, give", {sheet.name_of(column): "key"})
+        raise sheet.refusal(texts.index(unknown[0]), cause, advice)
     return [parsed[text] for text in texts]
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from stablepop.core.arrays import Array
-from stablepop.errors import StablepopError
+from stablepop.inputs.notes import Kind, Note
 from stablepop.inputs.tables.age_groups import (
     AgeGroups,
+    advice_on_repeats,
     age_groups,
-    if_records,
     missing_ages,
     refuse_first,
     without_spare_blanks,
@@ -19,31 +19,46 @@ from stablepop.inputs.tables.series import AgeValues
 SLACK = 0.005  # the most that rounding may explain, as a share of a sum
 
 
-def counts_by_age(series: AgeValues, quantity: str, notes: list[str]) -> tuple[Array, Array, float]:
+def counts_by_age(series: AgeValues, notes: list[Note], *, from_birth: bool) -> tuple[Array, Array, float]:
+    """The `checked_counts` of a whole table, whose last group is open."""
+    series = without_spare_blanks(series)
+    groups = age_groups(series)
+    first, last = int(groups.chosen[0]), int(groups.chosen[-1])
+    if groups.starts[0] > 0:
+        lost = f'{missing_ages(0, groups.starts[0])} before "{series.labels[first]}"'
+        if from_birth:
+            raise series.refusal(first, f"{lost}.{series.whose}")
+        notes.append(Note(Kind.AGES_MISSING, f"{lost}, so the table starts there."))
+    if math.isfinite(groups.end):
+        text = f'"{series.labels[last]}" was read as {groups.starts[-1]:g}+, as it is the last group.'
+        notes.append(Note(Kind.LAST_GROUP, text))
+    return checked_counts(series, notes)
+
+
+def checked_counts(series: AgeValues, notes: list[Note]) -> tuple[Array, Array, float]:
     """One sex's starting ages, its counts with those of unknown age shared out, and the end of its last group."""
     series = without_spare_blanks(series)
     groups = age_groups(series)
     if groups.skip:
-        raise StablepopError(f"{series.place(groups.skip[0])}: {groups.skip[1]}")
+        raise series.refusal(*groups.skip)
     values = series.values[groups.chosen]
     refuse_first(series, groups.chosen, np.isnan(values), "is blank. Write 0 if there is nobody.")
-    if quantity != "migration":
+    if series.heading.measure != "migration":
         refuse_first(series, np.arange(series.values.size), series.values < 0, "is negative.")
-    _check_ends(series, groups, quantity, notes)
     _check_overlaps(series, groups, values, notes)
-    total = float(values.sum())
-    unstated = sum(float(series.values[n]) for n in groups.unstated if not math.isnan(series.values[n]))
-    confirmed = _check_totals(series, groups, total, unstated, quantity, notes)
-    if not confirmed:
+    unstated = float(np.nansum(series.values[groups.unstated]))
+    if not _agrees_with_total(series, groups, float(values.sum()), unstated, notes):
         _check_repeats(series, groups, notes)
     if unstated:
         if not (weight := np.abs(values)).any():
-            raise StablepopError(f"{series.place(groups.unstated[0])}: nobody in this table has a stated age.")
+            raise series.refusal(groups.unstated[0], "nobody in this table has a stated age.")
         values = values + unstated * weight / weight.sum()
         who = "" if series.sex == "both" else f" {series.sex}s"
         share = abs(unstated) / (weight.sum() + abs(unstated))
-        twice = ", given twice and counted once," * any(first in groups.unstated for _, first in groups.repeats)
-        notes.append(f"{unstated:,.10g}{who} ({share:.1%}) with age not stated{twice} were shared out in proportion.")
+        is_repeated = any(first in groups.unstated for _, first in groups.repeats)
+        twice = ", given twice and counted once," if is_repeated else ""
+        text = f"{unstated:,.10g}{who} ({share:.1%}) with age not stated{twice} were shared out in proportion."
+        notes.append(Note(Kind.AGE_NOT_STATED, text, abs(unstated)))
     return groups.starts, values, groups.end
 
 
@@ -53,9 +68,7 @@ def far_apart(total: float, stated: float) -> bool:
     return not shares and stated > 0 and not stated / 1.5 < total < stated * 1.5
 
 
-def _check_totals(
-    series: AgeValues, groups: AgeGroups, total: float, unstated: float, quantity: str, notes: list[str]
-) -> bool:
+def _agrees_with_total(series: AgeValues, groups: AgeGroups, total: float, unstated: float, notes: list[Note]) -> bool:
     """Whether the file gives a total, and the ages add up to it."""
     totals = [n for n in groups.totals if not math.isnan(series.values[n])]
     misses = {n: min(abs(series.values[n] - total), abs(series.values[n] - total - unstated)) for n in totals}
@@ -63,15 +76,17 @@ def _check_totals(
         return bool(totals)
     index = min(totals, key=misses.__getitem__)
     sums = f"the ages add up to {total + unstated:,.10g}, but the total is given as {series.values[index]:,.10g}."
-    if quantity != "migration" and not groups.starts[0] and far_apart(total + unstated, series.values[index]):
-        raise StablepopError(
-            f"{series.place(index)}: {sums} Rows may be lost, or the total may be of another sex or in another unit."
-        )
-    notes.append(f"{sums} Check for lost rows.")
+    if (
+        series.heading.measure != "migration"
+        and not groups.starts[0]
+        and far_apart(total + unstated, series.values[index])
+    ):
+        raise series.refusal(index, f"{sums} Rows may be lost, or the total may be of another sex or in another unit.")
+    notes.append(Note(Kind.DISAGREEMENT, f"{sums} Check for lost rows.", misses[index]))
     return False
 
 
-def _check_repeats(series: AgeValues, groups: AgeGroups, notes: list[str]) -> None:
+def _check_repeats(series: AgeValues, groups: AgeGroups, notes: list[Note]) -> None:
     """Rows that are the same may be one count given twice, or two people."""
     repeats = [
         (again, first)
@@ -89,36 +104,29 @@ def _check_repeats(series: AgeValues, groups: AgeGroups, notes: list[str]) -> No
         f'age "{series.labels[again]}" is given twice with the same count, here and in row {series.places[first][1]}.'
     )
     if len(repeats) > 2 or np.count_nonzero(series.values[groups.chosen] == series.values[again]) > 1:
-        raise StablepopError(
-            f"{series.place(again)}: {same} These may be person records, or a table given twice. Remove the repeats. "
-            f"{if_records()}"
-        )
+        cause = f"{same} These may be person records, or a table given twice."
+        raise series.refusal(again, cause, advice_on_repeats(series, again))
     if not groups.wider:  # where there are two groupings, they share their open group
-        notes.append(f"in row {series.places[again][1]}, {same} It was counted once.")
+        notes.append(Note(Kind.LEFT_OUT, f"in row {series.places[again][1]}, {same} It was counted once."))
 
 
-def _check_ends(series: AgeValues, groups: AgeGroups, quantity: str, notes: list[str]) -> None:
-    first, last = int(groups.chosen[0]), int(groups.chosen[-1])
-    if groups.starts[0] > 0:
-        lost = f'{missing_ages(0, groups.starts[0])} before "{series.labels[first]}"'
-        if quantity == "population":
-            raise StablepopError(f"{series.place(first)}: {lost}.{series.whose}")
-        notes.append(f"{lost}, so the table starts there.")
-    if math.isfinite(groups.end):
-        notes.append(f'"{series.labels[last]}" was read as {groups.starts[-1]:g}+, as it is the last group.')
-
-
-def _check_overlaps(series: AgeValues, groups: AgeGroups, values: Array, notes: list[str]) -> None:
+def _check_overlaps(series: AgeValues, groups: AgeGroups, values: Array, notes: list[Note]) -> None:
     for index, stretch in groups.wider:
         stated, parts = float(series.values[index]), values[stretch]
         gap = abs(stated - parts.sum())
         if gap > 1e-5 * abs(stated) and gap > _rounding(stated, parts):
-            raise StablepopError(
-                f'{series.place(index)}: "{series.labels[index]}" is {stated:,.10g}, but the ages within it '
-                f"add up to {parts.sum():,.10g}. Correct or remove one of the two."
+            raise series.refusal(
+                index,
+                f'"{series.labels[index]}" is {stated:,.10g}, but the ages within it '
+                f"add up to {parts.sum():,.10g}. Correct or remove one of the two.",
             )
     if groups.astray:
-        notes.append(f'"{series.labels[groups.astray[0]]}" lies inside or across other groups and was left out.')
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                f'"{series.labels[groups.astray[0]]}" lies inside or across other groups and was left out.',
+            )
+        )
 
 
 def _rounding(stated: float, parts: Array) -> float:

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from stablepop.core.ages import OLDEST_AGE
+from stablepop.inputs.text.languages import AGES, fold, in_english
 from stablepop.inputs.text.times import date_parts, serial_date
-from stablepop.inputs.text.words import fold, unmarked
+from stablepop.inputs.text.words import unmarked
 
 
 class AgeLabel(NamedTuple):
@@ -20,33 +21,27 @@ class AgeLabel(NamedTuple):
 
 
 _AGE = r"(\d{1,3}(?:[.,]\d+)?)"
-_UNITS = re.compile(
-    r"(?<![a-z])(?:(?:years?|yrs?|y|ages?|aged|old|of|from|ans?|annees?|anos?|de|jahren?|edad|idade|revolus?"
-    r"|cumplidos?|completos?)(?![a-z])\.?|d')"
-)
+_UNITS = re.compile(r"(?<![a-z])(?:(?:years?|yrs?|y|ages?|aged|old|of|from)(?![a-z])\.?|d')")
 _ONE = re.compile(r"\b(?:one|un|um)\b")
-_UNDER = re.compile(rf"(?:<|under|less than|below|lt|u|moins|menos|menor(?:es)?|unter)[ -]?{_AGE}s?")
-_UP_TO = re.compile(
-    rf"(?:<=|≤|le|up to|hasta|ate) ?{_AGE}|{_AGE} (?:(?:and|or|et|ou|o|e) )?(?:under|less|younger|moins|menos)"
-)
-_MORE = r"(?:over|above|older|more|up|upwards?|plus|mas|mais|mehr|alter|en adelante|\+|&)"
+_UNDER = re.compile(rf"(?:<|under|less than|below|lt|u)[ -]?{_AGE}s?|{_AGE} ?excluded")
+_UP_TO = re.compile(rf"(?:<=|≤|le|up to) ?{_AGE}|{_AGE} ?(?:(?:and|or) )?(?:under|less|younger)")
+_MORE = r"(?:over|above|older|more|up|upwards?|\+|&)"
 _OPEN = re.compile(
-    rf"{_AGE} ?(?:(?:and|or|&|et|ou|e|o|und|oder)? ?{_MORE}|- ?(?:inf|w|\+)?|p)"
-    rf"|(?:>=|≥|ge|\+) ?{_AGE}|\[{_AGE}, ?inf[)\]]"
+    rf"{_AGE}[ -]?(?:(?:and|or|&)? ?{_MORE}|- ?(?:inf|w|\+)?|p)|(?:>=|≥|ge|\+) ?{_AGE}|\[{_AGE}, ?inf[)\]]"
 )
-_ABOVE = re.compile(rf"(?:>|over|above|gt|plus|mas|mais) ?{_AGE}")
-_RANGE = re.compile(rf"{_AGE} ?(?:-+|to|al?|ate|bis|t|\.\.| ) ?{_AGE}")
-_HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:to under|bis unter|a moins|a menos|- ?<) ?{_AGE}")
+_ABOVE = re.compile(rf"(?:>|over|above|gt) ?{_AGE}")
+_RANGE = re.compile(rf"{_AGE} ?(?:-+|(?:up )?to|t|\.\.| ) ?{_AGE}")
+_HALF_OPEN = re.compile(rf"\[(\d+), ?(\d+)[)\[]|{_AGE} ?(?:(?:to|-) ?under|- ?<) ?{_AGE}")
 # The total of a schedule of fertility is its TFR.
 _TOTAL = re.compile(
-    r"(?:grand )?(?:totals?|totale|all|sum|tot|t|ensemble|insgesamt|tod[ao]s|tous|tfr|icf|isf|tgf|tft)(?: \D*)?"
+    r"(?:grand )?(?:totals?|totale|all|sum|tot|t|ensemble|tod[ao]s|tous|tfr|icf|isf|tgf|tft)(?: \D*)?"
     r"|(?:tfr|icf|isf|tgf|tft) \(?15-4[49]\)?"
 )
 _UNSTATED = re.compile(
     r"(?:not (?:stated|known|specified|reported(?:/missing)?|given)|un(?:known|k|stated|specified)|n\.?/?[sd]\.?"
     r"|missing|\?|dk|don't know|inconnue?|non (?:declare|precise)e?|indetermin(?:ee?|ad[oa])"
     r"|na?o (?:especificad|declarad)[oa]s?"
-    r"|sin especificar|no consta|sem declaracao|desconocid[oa]|desconhecid[oa]|ignorad[oa]|unbekannt)"
+    r"|sin especificar|no consta|sem declaracao|desconocid[oa]|desconhecid[oa]|ignorad[oa])"
 )
 _SUMMARY = re.compile(
     r"(?:median[ae]?|mean|average|moyen(?:ne)?|medi[ao]|promedio|(?:sub|sous)-? ?total|grr|nrr|gfr|cbr|mac"
@@ -65,10 +60,16 @@ def parse_age(text: str) -> AgeLabel | None:
     folded = re.sub(r"(?<=\S) ?(?:\*+|\(\w\)|\[\w\])$", "", fold(unmarked(html.unescape(text))))
     folded = re.sub(r"^(\d+) \(\1\+ in .*", r"\1", folded)  # an age that was the top code in other years
     folded = re.sub(r"^\.+ ?(?=\D|\d+[-+ ])", "", folded)  # dots that indent a label
-    plain = " ".join(_UNITS.sub(" ", folded.replace("_", " ")).split()).rstrip(":")
-    label = _ages(plain) or _date(folded)
+    spaced = folded.replace("_", " ")
+    if " " in spaced:
+        spaced = _ONE.sub("1", spaced)
+    label = None
+    if re.search(r"\d", spaced):
+        worded = AGES.translated(re.sub(r"(?<=\d)-(?=[a-z]{4})", " ", spaced))  # as in "1-year"
+        label = _ages(_without_units(spaced)) or _ages(_without_units(worded)) or _date(folded)
     if label is not None:
         return label if label.start <= OLDEST_AGE and not label.end < label.start else None
+    plain = _without_units(re.sub(r"^(?:edad|idade) | de\b", "", in_english(spaced)))
     if plain in _REST:
         return AgeLabel("rest")
     if _SUMMARY.fullmatch(plain):
@@ -76,6 +77,10 @@ def parse_age(text: str) -> AgeLabel | None:
     if _TOTAL.fullmatch(plain):
         return AgeLabel("total")
     return AgeLabel("unstated") if _UNSTATED.fullmatch(plain) else None
+
+
+def _without_units(text: str) -> str:
+    return " ".join(_UNITS.sub(" ", text).split()).rstrip(":")
 
 
 def _numbers(match: re.Match[str]) -> list[float]:
@@ -90,7 +95,7 @@ def _ages(text: str) -> AgeLabel | None:
         return AgeLabel("exact", start, math.inf) if end > OLDEST_AGE else AgeLabel("range", start, end)
     if match := _HALF_OPEN.fullmatch(text):
         return AgeLabel("exact", *_numbers(match))
-    if match := _UNDER.fullmatch(_ONE.sub("1", text)):
+    if match := _UNDER.fullmatch(text):
         return AgeLabel("exact", 0, _numbers(match)[0])
     if match := _UP_TO.fullmatch(text):
         return AgeLabel("exact", 0, _numbers(match)[0] + 1)
@@ -104,6 +109,8 @@ def _ages(text: str) -> AgeLabel | None:
 
 def _date(text: str) -> AgeLabel | None:
     """The group that a spreadsheet turned into this date. A wrong choice shows as a gap in the ages."""
+    if re.search("[%‰±]", text):
+        return None
     if re.fullmatch(r"[3-5]\d{4}(?:\.0+)?", text):
         text = serial_date(float(text)).isoformat()
     numbers, month = date_parts(text) or ([], None)

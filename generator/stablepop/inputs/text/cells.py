@@ -21,6 +21,19 @@ def text_of(cell: Cell) -> str:
     return text[1:].removesuffix("'").lstrip() if text.startswith("'") else text
 
 
+def column_number(letters: str) -> int:
+    """1 for column A, and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def column_letters(number: int) -> str:
+    rest, last = divmod(number - 1, 26)
+    return (column_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
 def cell_of(value: object) -> Cell:
     """A value of a workbook or a frame as a cell."""
     if isinstance(value, str):

@@ -6,9 +6,10 @@ from functools import lru_cache
 
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.age_labels import parse_age
+from stablepop.inputs.text.languages import SEX_OF_WORD, fold, in_english
 from stablepop.inputs.text.times import YEAR, Time, parse_time
 from stablepop.inputs.text.units import undivided, unit_in
-from stablepop.inputs.text.words import SEX_OF_WORD, fold, words_of
+from stablepop.inputs.text.words import one_sex, words_of
 
 AGE_ROLES = ("age", "age_start")
 FIGURES = ("value", "unknown", "weight")  # the roles of columns that may hold figures
@@ -17,7 +18,7 @@ _REFERENCE_DAY = re.compile(r"(?<!\d)1(?:st|er|o)? ?(?:de )?(?:jan\w*|jul\w*|jui
 _AGES = re.compile(
     r"(?<!\d)(?:\d{1,3} ?(?:-|to|a| ) ?\d{1,3}"
     r"|\d{1,3} ?(?:\+|plus|(?:and|or|et|ou|y|e) (?:over|above|older|plus|mas|mais))"
-    r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3})(?!\d)"
+    r"|(?:under|<) ?\d{1,2}|(?<=age )\d{1,3}|(?<=aged )\d{1,3}|(?<=; )\d{1,3}(?= ;))(?!\d)"
 )
 _TIMES_1000 = re.compile(r"x ?1[ ,.]?000(?!\d)")  # counts in thousands, or else rates per 1,000
 _UNIT_WORDS = {1e2: "hundreds", 1e3: "thousands", 1e4: "tens of thousands", 1e5: "lakhs", 1e6: "millions"}
@@ -25,6 +26,7 @@ _RUN_TOGETHER = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=e0)(?=[MF])|(?<=[a-z]{3})(?=\d)"
     r"|(?i:(?<=^[mf])(?=pop)|(?<=pop)(?=\d))"
 )
+_LONGEST_OF_AGES = 8  # words. A longer heading that speaks of ages is a title
 _MEASURES = [(measure, re.compile(rf"\b(?:{pattern})\b")) for measure, pattern in known.MEASURES]
 
 
@@ -47,7 +49,9 @@ class Heading:
     pair: str = ""  # pop1 goes with year1
     qualifier: str = ""  # words that were not understood, as in "urban males"
     by_user: bool = False
-    sex_by_user: bool = False
+    gives_sex: bool = False  # whether the user gave its sex, or its cells name the sexes among other words
+    cohort: bool = False  # whether its year is one of birth
+    derived: bool = False  # whether it is the ratio of two of the file's columns
     signed: bool = False  # whether its cells, or a column of units, say per cent or per 1,000
 
     @property
@@ -93,86 +97,121 @@ def measures_in(text: str) -> list[str]:
     rest, found = " ".join(words_of(known.PER.sub(" ", fold(text)))), []
     for measure, pattern in _MEASURES:
         rest, count = pattern.subn(" ", rest)
-        found += [measure] * bool(count)
-    return list(dict.fromkeys(found))
+        if count and measure not in found:
+            found.append(measure)
+    return found
 
 
 @lru_cache(maxsize=8192)
 def parse_heading(text: str) -> Heading:
-    words = words_of(re.sub(r"(?<=^Age group)[1-9](?: \d+)*$", "", text[:200]))  # without the numbers of footnotes
-    joined, slug = "".join(words), slug_of(text)
+    words = words_of(re.sub(r"(?<=^Age group) ?[1-9](?: \d+)*$", "", text[:200]))  # without the numbers of footnotes
+    slug = slug_of(text)
+    if labelling := _of_labels(text, words, slug):
+        return labelling
+    if time := parse_time(text):
+        return Heading(text, "value", slug, time=time)
+    label = parse_age(text)
+    if label and label.kind not in ("total", "summary"):
+        return Heading(text, "value", slug, age=text)
+    bracketed = re.fullmatch(r"(.+?) ?\((.+)\)", fold(text))
+    # The corner of a table may give the unit of its figures, or the width of its groups.
+    is_remark = bracketed and (unit_in([in_english(bracketed[2])])[0] > 1 or parse_age(bracketed[2]))
+    if bracketed and is_remark and parse_heading(bracketed[1]).role == "age":
+        return Heading(text, "age", slug)
+    heading = _of_figures(text, slug)
+    phrase = re.sub(rf"\b{YEAR}\b", "", " ".join(words))
+    is_dated = heading.time and not known.AGE_WORDS.match(phrase)  # "Age on 1 January 2020" is of ages
+    says_more = label or heading.measure or is_dated or heading.age or heading.share or heading.sex
+    speaks_of_ages = known.AGE_WORDS.search(phrase) and not known.NOT_AGES.search(phrase)
+    if speaks_of_ages and not says_more and len(words) <= _LONGEST_OF_AGES:
+        return Heading(text, "age", slug)
+    return heading
+
+
+def _of_labels(text: str, words: list[str], slug: str) -> Heading | None:
+    """The heading of a column that says what each row is of."""
+    joined = "".join(words)
     for role, pattern in known.ROLES.items():
         if re.fullmatch(pattern, joined):
-            return Heading(text, role, slug, pair=joined[-1] if role == "time" and joined[-1].isdigit() else "")
+            is_numbered = role == "time" and joined[-1].isdigit()
+            return Heading(text, role, slug, pair=joined[-1] if is_numbered else "")
     for key, pattern in known.KEYS.items():
         if re.fullmatch(pattern, joined):
             return Heading(text, "key", key)
     if words[-1:] in (["id"], ["code"]) or words[:1] in (["cod"], ["codigo"]) or re.search(r"[a-z]ID$", text):
         return Heading(text, "code", slug)
-    if time := parse_time(text):
-        return Heading(text, "value", slug, time=time)
-    if (label := parse_age(text)) and label.kind not in ("total", "summary"):
-        return Heading(text, "value", slug, age=text)
-    bracketed = re.fullmatch(r"(.+?) ?\((.+)\)", text)
-    if bracketed and parse_heading(bracketed[1]).role == "age" and unit_in([fold(bracketed[2])])[0] > 1:
-        return Heading(text, "age", slug)  # the corner of a table may give the unit of its figures
-    heading, phrase = _value_heading(text, slug), re.sub(rf"\b{YEAR}\b", "", " ".join(words))
-    dated = heading.time and not known.AGE_WORDS.match(phrase)  # "Age on 1 January 2020" is of ages
-    of_ages = known.AGE_WORDS.search(phrase) and not known.NOT_AGES.search(phrase) and len(words) < 9
-    if of_ages and not (label or heading.measure or dated or heading.age or heading.share or heading.sex):
-        return Heading(text, "age", slug)
-    return heading
+    return None
 
 
-def _value_heading(text: str, slug: str) -> Heading:
-    rest = undivided(fold(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " "))
-    per, times = per_of(rest), _TIMES_1000.search(rest)
+def _of_figures(text: str, slug: str) -> Heading:
+    """Each step takes what it understands out of the `rest`. What is left at the end is the qualifier."""
+    rest = undivided(in_english(_RUN_TOGETHER.sub(" ", text[:200])).replace("_", " "))
+    per, is_times_1000 = per_of(rest), _TIMES_1000.search(rest)
     rest, as_written = known.AS_WRITTEN.subn(" ", known.PER.sub(" ", rest))
-    dated = _TIME.search(rest.replace(" ", "_")) or _TIME.search(rest)
-    rest = rest[: dated.start()] + " " + rest[dated.end() :] if dated else rest
-    rest, thousands = re.subn(known.THOUSANDS, " ", _REFERENCE_DAY.sub(" ", rest))
-    rest, millions = re.subn(known.MILLIONS, " ", rest)
-    percent = any(re.match("%|pc|per|po[ur]|pro[cz]", word) for word in known.SHARE.findall(rest))
-    rest, share = known.SHARE.subn(lambda match: " asfr " if "asfr" in match[0] else " ", rest)
-    measure, words = _take_measure(" ".join(words_of(rest)))
-    ages = None if measure in known.LIFE_TABLE else _AGES.search(rest)
-    if ages and parse_age(ages[0]):
-        measure, words = _take_measure(" ".join(words_of(rest[: ages.start()] + " " + rest[ages.end() :])))
+    time, rest = _take_time(rest)
+    unit, rest = _take_multiple(_REFERENCE_DAY.sub(" ", rest))
+    shares = known.SHARE.findall(rest)
+    rest = known.SHARE.sub(lambda share: " asfr " if "asfr" in share[0] else " ", rest)
+    measure, words = _take_measure(rest)
+    age = None if measure in known.LIFE_TABLE else _AGES.search(rest)
+    if age and parse_age(age[0]):
+        measure, words = _take_measure(f"{rest[: age.start()]} {rest[age.end() :]}")
     else:
-        ages = None
+        age = None
     if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
-    if times and measure in ("population", "deaths", "births", "migration"):
-        per, thousands = 1, 1
-    pair = words.pop() if measure and words and words[-1] in ("1", "2", "3") and "+" not in text else ""
+    if is_times_1000 and measure in known.COUNTS:
+        per, unit = 1, 1e3
+    pair = ""
+    if measure and words[-1:] in (["1"], ["2"], ["3"]) and "+" not in text:
+        pair = words.pop()
     if measure in known.LIFE_TABLE:
         words = [word for word in words if not known.EXPLAINING.fullmatch(word)]
     sexes = {SEX_OF_WORD[word] for word in words if word in SEX_OF_WORD}
-    named = sexes - {"both"}
-    if per == 100 and named and not measure:  # males per 100 females
+    if per == 100 and sexes - {"both"} and not measure:  # males per 100 females
         measure = "other"
     generic = [word for word in words if known.GENERIC.fullmatch(word)]
     unknown = [word for word in words if not (word in SEX_OF_WORD or word in generic or known.FILLER.fullmatch(word))]
-    states_unit = bool(per > 1 or thousands or millions or share or as_written)
+    states_unit = bool(per > 1 or unit > 1 or shares or as_written)
     return Heading(
         text,
-        "value" if measure or sexes or dated or ages or states_unit or generic else "unknown",
+        "value" if measure or sexes or time or age or states_unit or generic else "unknown",
         slug,
         measure,
-        sex=named.pop() if len(named) == 1 else "both" if sexes else None,
-        time=parse_time(dated[0].replace("_to_", "-").replace("_-_", "-")) if dated else None,
-        age=ages[0] if ages else None,
+        sex=one_sex(sexes),
+        time=time,
+        age=age[0] if age else None,
         per=per,
-        unit=1e6 if millions else 1e3 if thousands else 1,
-        share=bool(share),
-        percent=percent,
+        unit=unit,
+        share=bool(shares),
+        percent=any(re.match("%|pc|per|po[ur]|pro[cz]", word) for word in shares),
         states_unit=states_unit,
         pair=pair,
         qualifier=" ".join(unknown),
+        cohort=bool(time and known.COHORT.search(rest)),
     )
 
 
+def _take_time(text: str) -> tuple[Time | None, str]:
+    dated = _TIME.search(text.replace(" ", "_")) or _TIME.search(text)
+    if dated is None:
+        return None, text
+    return parse_time(
+        dated[0].replace("_to_", "-").replace("_-_", "-")
+    ), f"{text[: dated.start()]} {text[dated.end() :]}"
+
+
+def _take_multiple(text: str) -> tuple[float, str]:
+    found = 1.0
+    for unit, pattern in ((1e4, known.TENS_OF_THOUSANDS), (1e3, known.THOUSANDS), (1e6, known.MILLIONS)):
+        text, count = re.subn(pattern, " ", text)
+        if count:
+            found = unit
+    return found, text
+
+
 def _take_measure(text: str) -> tuple[str, list[str]]:
+    text = " ".join(words_of(text))
     for measure, pattern in _MEASURES:
         if pattern.search(text):
             for _, same in (entry for entry in _MEASURES if entry[0] == measure):
@@ -204,14 +243,15 @@ def merged(outer: Heading, inner: Heading) -> Heading:
         pair=inner.pair,
         qualifier=inner.qualifier if explains else f"{outer.qualifier} {inner.qualifier}".strip(),
         by_user=inner.by_user or outer.by_user,
+        cohort=inner.cohort or outer.cohort or bool(inner.time and known.COHORT.search(outer.qualifier)),
     )
 
 
 def as_qualified(heading: Heading) -> Heading:
     """Where ages cannot head columns, as in "Births 15-19" beside a column of ages, they only qualify."""
-    return (
-        replace(heading, age=None, qualifier=f"{heading.qualifier} {heading.age}".strip()) if heading.age else heading
-    )
+    if not heading.age:
+        return heading
+    return replace(heading, age=None, qualifier=f"{heading.qualifier} {heading.age}".strip())
 
 
 def is_weight(heading: Heading) -> bool:

@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from stablepop.errors import StablepopError
+from stablepop.inputs.text.age_labels import is_age, parse_age
 from stablepop.inputs.text.headings import Heading, merged, parse_heading, slug_of
-from stablepop.inputs.text.words import fold
+from stablepop.inputs.text.languages import fold
 
 EVERY_VALUE = "values"  # stands for every column of figures whose heading names no measure
+_LONGEST = 200  # letters of a heading. Longer text is a footnote
 _ROLES = {"ignore": "ignored", "ignored": "ignored", "skip": "ignored", "key": "key", "weight": "weight"}
+PART = "part"  # says of a label that `add_up` must not take it for a total
 _CHOICES = (
     "Choose from age, age_start, age_end, sex, year, country, label, family, level, indicator, key, weight, ignore; "
     "or from population, deaths, migration, births, mx, qx, lx, nLx, nax, ex, asfr, tfr, e0. These may have or be "
@@ -33,33 +37,57 @@ def meant(heading: Heading | str, meaning: str) -> Heading:
 
 
 def _by_user(heading: Heading, meaning: str) -> Heading:
-    return replace(meant(heading, meaning), sex_by_user=parse_heading(meaning).sex is not None)
+    return replace(meant(heading, meaning), gives_sex=parse_heading(meaning).sex is not None)
+
+
+def is_ignore(meaning: str) -> bool:
+    return _ROLES.get(fold(meaning)) == "ignored"
+
+
+def names_a_role(meaning: str) -> bool:
+    """Whether the meaning says what a whole column is for, as "age" does and "female" does not."""
+    return fold(meaning) in _ROLES or parse_heading(meaning).role not in ("value", "unknown")
 
 
 def check_meaning(heading: object, meaning: object) -> None:
     if not (isinstance(heading, str) and isinstance(meaning, str)):
         raise StablepopError('columns must map headings to meanings, such as {"H": "male"}.')
     parsed = parse_heading(meaning)
-    if fold(meaning) not in _ROLES and (parsed.role in ("unknown", "code") or parsed.qualifier):
+    if fold(meaning) not in (*_ROLES, PART) and (parsed.role in ("unknown", "code") or parsed.qualifier):
         raise StablepopError(f'"{meaning}" is not a meaning that "{heading}" can have. {_CHOICES}')
 
 
 @dataclass(frozen=True)
 class Meanings:
-    """The user's meanings for one file. A heading is its text, or "#3" for the third column."""
+    """The user's meanings for one file, by the text of a heading or a label, or by "#3" for the third column."""
 
     given: Mapping[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def for_file(cls, columns: Mapping[str, str], file_name: str) -> "Meanings":
-        """A heading written as "census.csv:Total" belongs to that file alone."""
-        return cls({heading.removeprefix(f"{file_name}:").strip(): meaning for heading, meaning in columns.items()})
 
     def of(self, text: str, others: tuple[str, ...] = ()) -> str | None:
         """The meaning of a text. Case matters only where one of the `others` is spelt exactly as the user did."""
         if text in self.given or not (text and self.given):
             return self.given.get(text)
-        return next((m for h, m in self.given.items() if fold(h) == fold(text) and h not in others), None)
+        heading = self._folded.get(fold(text))
+        return None if heading is None or heading in others else self.given[heading]
+
+    @cached_property
+    def _folded(self) -> dict[str, str]:
+        return {fold(heading): heading for heading in reversed(list(self.given))}
+
+    @cached_property
+    def of_ages(self) -> "Meanings":
+        """The meanings that are for cells among the ages. In "0=total" the 0 is a sex."""
+        labels = {}
+        for text, meaning in self.given.items():
+            if is_age(meaning) or is_ignore(meaning) or (parse_age(meaning) and not is_age(text)):
+                labels[text] = meaning
+        return Meanings(labels)
+
+    def read(self, titles: list[str]) -> list[Heading]:
+        """A line of text as headings."""
+        return self.applied(
+            [parse_heading(text) if len(text) < _LONGEST else Heading(text, "unknown") for text in titles]
+        )
 
     def applied(self, headings: list[Heading]) -> list[Heading]:
         if not self.given:

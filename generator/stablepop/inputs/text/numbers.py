@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from stablepop.core.arrays import Array, floats
-from stablepop.errors import StablepopError
+from stablepop.inputs.notes import Kind, Note, Refusal
 from stablepop.inputs.text.cells import Cell, text_of
-from stablepop.inputs.text.words import fold, unmarked
+from stablepop.inputs.text.languages import fold
+from stablepop.inputs.text.words import unmarked
 
 _BLANKS = frozenset(("", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--"))
 _LARGEST = 1e100
@@ -69,14 +70,18 @@ def _proven_mark(cells: Sequence[Cell]) -> str | None:
 class NumberReader:
     """Reads the numeric columns of one file.
 
-    `place` names the row at an index, for messages. `usual_mark` is the publisher's, if that is known.
+    `refusal` makes the error for the row at an index. `usual_mark` is the publisher's, if that is known.
     """
 
     def __init__(
-        self, columns: list[Sequence[Cell]], delimiter: str, place: Callable[[int], str], usual_mark: str | None = None
+        self,
+        columns: list[Sequence[Cell]],
+        delimiter: str,
+        refusal: Callable[[int, str], Refusal],
+        usual_mark: str | None = None,
     ) -> None:
-        self.columns, self.delimiter, self.place, self.usual_mark = columns, delimiter, place, usual_mark
-        self.notes: list[str] = []
+        self.columns, self.delimiter, self.refusal, self.usual_mark = columns, delimiter, refusal, usual_mark
+        self.notes: list[Note] = []
 
     @cached_property
     def _file_mark(self) -> str | None:
@@ -87,7 +92,9 @@ class NumberReader:
 
     def read(self, cells: Sequence[Cell], whole: Sequence[Cell], title: str, *, counts: bool) -> Array:
         """The numbers in some cells of a `whole` column, with NaN for blanks. Only `counts` may run into thousands."""
-        mark = _proven_mark(whole) or (self._file_mark or self._likely_mark(cells, whole) if counts else None)
+        mark = _proven_mark(whole)
+        if mark is None and counts:
+            mark = self._file_mark or self._likely_mark(cells, whole)
         if mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
         return floats([self._number(cell, mark, row, title, counts) for row, cell in enumerate(cells)])
@@ -95,17 +102,17 @@ class NumberReader:
     def _number(self, cell: Cell, mark: str | None, row: int, title: str, counts: bool) -> float:
         text = repr(cell) if isinstance(cell, float) else _bare(cell)
         if text == "-" and counts:
-            self.notes.append("a dash in place of a count was read as 0.")
+            self.notes.append(Note(Kind.FORMAT, "a dash in place of a count was read as 0."))
             return 0.0
         if text in _BLANKS:
             return math.nan
         mark = "." if isinstance(cell, float) else mark or ("," if "," in text else ".")
         if not _WRITTEN_WITH[mark].fullmatch(text):
             cause = f'does not use the decimal mark "{mark}" like the rest' if is_number(cell) else "is not a number"
-            raise StablepopError(f'{self.place(row)}: "{text_of(cell)[:40]}" under "{title}" {cause}.')
+            raise self.refusal(row, f'"{text_of(cell)[:40]}" under "{title}" {cause}.')
         value = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
         if abs(value) > _LARGEST:
-            raise StablepopError(f'{self.place(row)}: {text[:40]} under "{title}" is far too large.')
+            raise self.refusal(row, f'{text[:40]} under "{title}" is far too large.')
         return value
 
     def _likely_mark(self, cells: Sequence[Cell], column: Sequence[Cell]) -> str | None:
@@ -128,12 +135,15 @@ class NumberReader:
             # Small counts with no mark at all, beside many that have one, show that it parts thousands.
             small = max(whole, default=0) < 1000
             if small and ((any(whole) and len(marked) >= 5) or (seen, self.delimiter) == (".", ";")):
-                self.notes.append(f'"{example}" and the like were read as {example.replace(seen, "")}.')
+                self.notes.append(
+                    Note(Kind.FORMAT, f'"{example}" and the like were read as {example.replace(seen, "")}.')
+                )
                 return other
-        raise StablepopError(
-            f'{self.place(row)}: "{example}" may mean {example.replace(seen, "")} or have three '
+        raise self.refusal(
+            row,
+            f'"{example}" may mean {example.replace(seen, "")} or have three '
             f"decimals, and the file does not show which. Remove the thousands separators, "
-            f"or write {example}0."
+            f"or write {example}0.",
         )
 
 

@@ -8,7 +8,8 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from stablepop.inputs.text.words import fold, unmarked
+from stablepop.inputs.text.languages import fold
+from stablepop.inputs.text.words import unmarked
 
 YEAR = r"(?:1[5-9]|2[0-4])\d\d"
 _MONTHS = (

@@ -7,14 +7,14 @@ from stablepop.inputs.text import vocabulary as known
 
 _WORDS = {
     1e4: r"tens? (?:of )?thousands?|10[ ,.]?000s?(?= ?(?:\)|pe))",
-    1e3: r"thousands?|thous|ths|thsd|milliers?|millares|milhar(?:es)?|mil|tausend|migliaia|10\^3|(?<=\()k(?=\))"
+    1e3: r"thousands?|thous|ths|thsd|milliers?|millares|milhar(?:es)?|mil|10\^3|(?<=\()k(?=\))"
     r"|(?:(?<=en )|(?<=\()|(?<=: )|^)miles|miles(?= de )|(?:x ?|(?<!\d[, .]))(?:1[ ,.]?)?000'?s?",
     1e6: rf"{known.MILLIONS}|(?<=\()(?:mn|1[ ,.]000[ ,.]000)(?=\))",
     1e2: r"hundreds|centaines|centenas|cientos",
     1e5: r"lakhs?",
 }
 _OF_PEOPLE = (
-    r"(?:of |de |d')? ?(?:pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)(?!\w* (?:study|survey|project))"
+    r"(?:of |de |d')? ?(?:number|pe|pop|ha|in|res|wom|m[ae][ln]|fem|hom|mu[jl]|omitted)(?!\w* (?:study|survey|project))"
 )
 _GOES_ON = (
     r"(?:by|as|at|and|for|on|unless|except|au|al|par|por|et|y|e|segun|selon|sauf)\b(?! (?:more|over|plus|mai?s))|[(\d]"
@@ -34,7 +34,9 @@ def undivided(text: str) -> str:
 
 def unit_in(lines: Iterable[str]) -> tuple[float, str]:
     """The first unit that the folded lines state, and the rest of its line."""
-    for line in (known.PER.sub(lambda per: per[0] * per[0].startswith("x"), undivided(line)) for line in lines):
+    for written in lines:
+        # "Per 1,000" is no multiple, but "x 1,000" may be.
+        line = known.PER.sub(lambda per: per[0] if per[0].startswith("x") else "", undivided(written))
         for unit, pattern in _UNITS.items():
             if match := pattern.search(line):
                 return unit, line[match.end() :]

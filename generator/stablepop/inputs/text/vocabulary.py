@@ -1,17 +1,20 @@
-"""The words of headings in English, French, Spanish and Portuguese, in lower case and without accents."""
+"""The words of headings in English, French, Spanish and Portuguese, in lower case and without accents.
+
+Other languages are put into English first, by `languages.toml`.
+"""
 
 import re
 
 # Patterns for a whole heading, with its words run together.
 ROLES = {
-    "age": r"(exact|single|mothers?|fiveyear|5year)?(ages?|edad|idade|alter|alters)(groups?|grp|gp|class|band"
-    r"|range|interval|label|cat|category|gruppe|atdeath|ofmother|ofwoman|lastbirthday)?(in)?(completed)?"
+    "age": r"(exact|single|mothers?|fiveyear|5year)?(ages?|edad|idade)(groups?|grp|gp|class|band"
+    r"|range|interval|label|cat|category|atdeath|ofmother|ofwoman|lastbirthday)?(in|by)?(completed)?"
     r"(years?|yrs|x|xtoxn)?|x|agerev|aged100|agep",
     "age_start": r"age(grp|group)?(start|from|lower|low|min)|(start|starting|from|lower|min)age",
     "age_end": r"age(grp|group)?(end|to|upper|high|max)|(end|to|upper|max)age",
-    "sex": r"(sex|sexes|sexe|sexo|gender|genre|genero|geschlecht)(name|labels?)?",
-    "time": r"(census|reference|ref|calendar)?(years?|date|period|time)(period|asof1july|ofcensus)?\d?"
-    r"|yr|(annee|ano|anio|periode|periodo|fecha)(dereferenc(e|ia)|censal|durecensement)?|annees|jahr",
+    "sex": r"(sex|sexes|sexe|sexo|gender|genre|genero)(name|labels?)?",
+    "time": r"(census|reference|ref|calendar)?(years?|date|period|time)(period|label|asof1july|ofcensus)?\d?"
+    r"|yr|(annee|ano|anio|periode|periodo|fecha)(dereferenc(e|ia)|censal|durecensement)?|annees",
     "measure": r"indicator(name)?|measure(name)?|variable|quantity|indicateur|indicador",
     "ignored": r"(value)?(foot)?notes?|comments?|remarks?|(obs)?(flags?|status)|index(level\d)?|unnamed\d*|sortorder"
     r"|lastobserved|lastupdate|midperiod|age(grp)?(span|int|width)|(age)?intervaln|width|openinterval|sexid"
@@ -88,20 +91,24 @@ MEASURES = (
     ("migration", r"(?:net ?)?(?:migration|migrants|migr?)|s[ao]ld[eo] migrato\w+|migraci?on(?: neta)?|migracao"),
     (
         "population",
-        r"pop|popn|populations?|pob|poblacion|populacao|bevolkerung|inhabitants|habitante?s|people|exposures?"
+        r"pop|popn|populations?|pob|poblacion|populacao|inhabitants|habitante?s|people|exposures?"
         r"|[n15]? ?n ?x",
     ),
     ("rate", r"rates?|taux|tasas?|taxas?"),
 )
+COUNTS = ("population", "deaths", "births", "migration")
 LIFE_TABLE = ("mx", "qx", "lx", "Lx", "ax", "ex", "dx", "unread")
 GENERIC = re.compile(
     r"values?|counts?|numbers?|n|freq|frequency|effectifs?|nombre|nb|valeurs?|numero|valor(?:es)?|cantidad|casos"
-    r"|quantidade|personnes|personas|pessoas"
+    r"|quantidade|person|personnes|personas|pessoas"
 )
 FILLER = re.compile(
     r"of|the|in|by|as|at|and|for|ages?|aged|specific|sex|sexes?|sexos?|per|obs|census|years?|mid|live|facto|jure|no|x"
     r"|combined|de|d|des|du|la|le|les|l|par|en|au|et|por|el|los|las|del|y|da|do|dos|das|em|os|edad|idade|ans|anos"
-    r"|vivos|vivantes"
+    r"|vivos|vivantes|annee|ano"
+)
+COHORT = re.compile(
+    r"\b(?:cohorte?s?|coortes?|generations?|generacion|geracao|born|nee?s en|birth year|year of birth)\b"
 )
 # What the headings of a life table add to a symbol or a name, in order to explain it.
 EXPLAINING = re.compile(
@@ -124,6 +131,7 @@ THOUSANDS = (
 )
 DIVIDED = re.compile(r"\b(pop(?:ulation)?|persons|people|inhabitants) ?/ ?1[ ,.]?000(?!\d|[ ,.]\d| ?[a-z])")
 """A population over 1,000 is in thousands, where deaths or births over 1,000 are rates."""
+TENS_OF_THOUSANDS = r"\btens? (?:of )?thousands?"
 MILLIONS = r"millions?|millones|milhoes"
 PERCENT = re.compile(r"%|per ?cent|po(?:ur|r) ?c(?:ent|ien)|pro[cz]ent")
 QUOTED_FIGURE = re.compile(

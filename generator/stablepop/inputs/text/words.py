@@ -1,19 +1,13 @@
-"""Text reduced to what matters when it is compared, and the words for the sexes."""
+"""The words of a label or a title, whether two labels are the same, and the sex that one names."""
 
 import re
 import unicodedata
+from collections.abc import Set
 from functools import lru_cache
 from pathlib import PurePosixPath
 
-_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012–—―−~", "-") | {"’": "'", "\u2018": "'", "×": "x"})
-_SEX_WORDS = {
-    "male": "male males m men man boys masc masculin masculins masculine masculino masculina masculinos homme hommes "
-    "hombre hombres varon varones homem homens mannlich manner garcons maschi uomini mannen mle hom",
-    "female": "female females f w women woman girls fem feminin feminins feminine femenino femenina feminino feminina "
-    "femme femmes mujer mujeres mulher mulheres weiblich frauen filles femmine donne vrouwen fmle muj",
-    "both": "both total totals totale totales tot t b all persons btsx mf ensemble deux ambos ambas todos insgesamt",
-}
-SEX_OF_WORD = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
+from stablepop.inputs.text.languages import SEX_OF_WORD, fold, in_english
+
 _AROUND_SEXES = re.compile(r"sexe?s?|sexos?|genders?|and|et|y|e|combined|reunis|les|des|os")
 _CLAUSE_END = re.compile(r"[:;|()\[\]\n]|\. | [-–—] ")
 # Words that make a clause the name of an office, a study or a publication.
@@ -33,14 +27,6 @@ _OF_A_TABLE = re.compile(
 )
 
 
-def fold(text: str) -> str:
-    """Lower case, with no accents, single spaces, and one kind of dash."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text.translate(_DASHES))
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(text.casefold().split())
-
-
 def label_of(text: str) -> str:
     """What labels share when they differ only in case or in Unicode form."""
     return unicodedata.normalize("NFKC", text).casefold()
@@ -52,8 +38,8 @@ def unmarked(text: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    """The words and numbers of `PopMale`, `pop_male` or `Pop. (male)`."""
-    return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
+    """The words and numbers of `PopMale`, `pop_male` or `Pop. (male)`, in English where they are known."""
+    return re.findall(r"[^\W\d_]+|\d+", in_english(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)))
 
 
 @lru_cache(maxsize=1024)
@@ -65,10 +51,15 @@ def parse_sex(text: str) -> str | None:
     if len(words) == 1 and words[0] in ("1", "2"):
         return "male" if words[0] == "1" else "female"
     sexes = {SEX_OF_WORD.get(word) for word in words}
-    if not sexes or None in sexes:
-        return None
-    named = sexes - {"both"}
-    return named.pop() if len(named) == 1 else "both"
+    return None if None in sexes else one_sex(sexes)
+
+
+def one_sex(named: Set[str | None]) -> str | None:
+    """Whom words for these sexes mean together: "total males" are males, and "males and females" are both."""
+    apart = set(named) - {"both"}
+    if len(apart) == 1:
+        return apart.pop()
+    return "both" if named else None
 
 
 def _without_names(clause: str) -> str:

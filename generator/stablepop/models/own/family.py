@@ -12,8 +12,9 @@ from stablepop.core.life_table import LifeTable
 from stablepop.core.relational import brass_logit
 from stablepop.errors import StablepopError, suggest, warn
 from stablepop.inputs.measures.mortality import MortalityRecord, read_mortality
-from stablepop.inputs.source import Source, as_text, source_name, source_path
-from stablepop.inputs.tables.companions import applicable
+from stablepop.inputs.source import as_text
+from stablepop.inputs.tables.call_files import applicable
+from stablepop.inputs.tables.table_file import TableFile
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Parameter
 from stablepop.models.interpolated import Interpolated
@@ -23,14 +24,14 @@ from stablepop.models.own.tables import TableSet, own_tables, warn_of_odd_tables
 from stablepop.models.sexes import by_sex
 
 
-def _unnamed(sources: Sequence[Source]) -> str:
+def _unnamed(sources: Sequence[TableFile]) -> str:
     """What the tables of a file with no column of families are called."""
-    path = source_path(sources[0])
+    path = sources[0].path
     return "own" if path is None else as_text(path.stem)
 
 
 def read_life_tables(
-    sources: Sequence[Source], select: Mapping[str, str], *, names: Sequence[str] = (), one_place: bool = False
+    sources: Sequence[TableFile], select: Mapping[str, str], *, names: Sequence[str] = (), one_place: bool = False
 ) -> Reading[MortalityRecord]:
     """The life tables that the selection leaves, of the named families or else of all.
 
@@ -43,7 +44,7 @@ def read_life_tables(
     for name in set(names) - {own}:
         if name not in catalogue.families():
             raise StablepopError(f'"{name}" is not a family of the life tables given. {suggest(name, [own])}')
-        warn(f'the family "{name}" is not used, since {source_name(sources[0])} holds its own life tables.')
+        warn(f'the family "{name}" is not used, since {sources[0].name} holds its own life tables.')
     return Reading(sources, select, read(select=select))
 
 

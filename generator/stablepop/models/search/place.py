@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import probability_of_dying
-from stablepop.errors import StablepopError, keywords, one_of
+from stablepop.errors import KeywordError, keywords, one_of
 from stablepop.models.declarations import Family
 from stablepop.models.finishing import LAST_AGE, finished, finishes
 from stablepop.models.keys import MEASURES, PROBABILITIES, with_defaults
@@ -81,21 +81,24 @@ def solved_parameter(family: Family, given: Collection[str]) -> str | None:
         if kind in names:
             one_of("the life table", **dict.fromkeys(names, True))
         if len(names) == 2 and "sex_gap" in given:
-            raise StablepopError(f"{keywords(*names)} fix the gap between the sexes. Leave out {keywords('sex_gap')}.")
+            raise KeywordError(
+                names[0], f"{keywords(*names)} fix the gap between the sexes. Leave out {keywords('sex_gap')}."
+            )
     first = [names[0] for names in kinds.values()]
     if family.index.name in given:
         one_of("the life table", **dict.fromkeys([family.index.name, *first], True))
     if len(kinds) < 2:
         return None
     if family.second is None:
-        raise StablepopError(
+        raise KeywordError(
+            first[0],
             f"{keywords(*first)} each fix the life table, as the {family.name} family has one parameter. "
-            "Give one of them."
+            "Give one of them.",
         )
     if family.second in given:
         first.append(family.second)
     if len(first) > 2:
-        raise StablepopError(f"{keywords(*first)} are too many: two fix a table of the {family.name} family.")
+        raise KeywordError(first[0], f"{keywords(*first)} are too many: two fix a table of the {family.name} family.")
     return family.second
 
 

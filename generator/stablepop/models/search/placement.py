@@ -16,7 +16,7 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import LifeTable, birth_shares
 from stablepop.core.roots import bracketed_root, damped_newton, secant
-from stablepop.errors import StablepopError, keywords, setting
+from stablepop.errors import KeywordError, StablepopError, keywords, setting
 from stablepop.models.declarations import Family
 from stablepop.models.keys import MEASURES, parameters_of, warn_of_values
 from stablepop.models.search.place import (
@@ -121,7 +121,7 @@ def _within(family: Family, name: str, wanted: Array, low: Array, high: Array, n
         value, start, end = (each[~inside][0] for each in (wanted, low, high))
         scale = 1e3 if name.startswith("e0") else 1e6  # rounded inwards, so that the ends shown can be given
         span = f"{np.ceil(start * scale) / scale:g} to {np.floor(end * scale) / scale:g}"
-        raise StablepopError(f"{setting(name, value)} is outside the {family.name} family ({span}{note}).")
+        raise KeywordError(name, f"{setting(name, value)} is outside the {family.name} family ({span}{note}).")
     return floats(np.clip(wanted, low, high))
 
 
@@ -129,7 +129,9 @@ def _along(place: Place, tables: LifeTable, name: str) -> Array:
     values = measured(tables, name, place.sex_ratio_at_birth)
     if np.isnan(values).any():
         lack = "start above age 0" if tables.ages[0] > 0 else f"have no {MEASURES[name][1]} rates"
-        raise StablepopError(f"{keywords(name)} is undefined in the {place.family.name} family, whose tables {lack}.")
+        raise KeywordError(
+            name, f"{keywords(name)} is undefined in the {place.family.name} family, whose tables {lack}."
+        )
     return values
 
 

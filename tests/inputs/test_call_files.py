@@ -4,47 +4,51 @@ import stablepop
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.measures.counts import read_census, read_counts
 from stablepop.inputs.measures.mortality import read_mortality
-from stablepop.inputs.source import source_name, source_path
-from stablepop.inputs.tables.companions import applicable, check_selection, with_columns
+from stablepop.inputs.source import ReadOptions
+from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
+from stablepop.inputs.tables.table_file import opened
+
+
+def described(columns, path):
+    return open_files({"census": path}, ReadOptions(columns))["census"]
 
 
 @pytest.fixture
 def files(table):
-    return (
+    paths = (
         table("country,age,male / A,0,3 / A,5,2 / B,0,5 / B,5,4", "a.csv"),
         table("label,year,age,female / x,1960,0,7 / x,1960,5,6", "b.csv"),
         table("variant,year,tfr / low,1960,2 / high,1960,3", "c.csv"),
     )
+    return opened(paths)
 
 
 def test_each_entry_applies_to_the_files_that_have_its_column(files):
     select = {"country": "B", "label": "x", "year": "1960", "sex": "f", "variant": "low"}
-    assert applicable(select, files[0]) == {"country": "B"}
-    assert applicable(select, files[1], with_sex=True) == {"label": "x", "year": "1960", "sex": "female"}
-    assert applicable(select, files[2], by_age=False) == {"variant": "low", "year": "1960"}
-    assert applicable(select, None, with_sex=True) == {}
-    check_selection(select, files[:2], None, files[2])
+    assert applicable(select, files[:1]) == {"country": "B"}
+    assert applicable(select, files[1:2], with_sex=True) == {"label": "x", "year": "1960", "sex": "female"}
+    assert applicable(select, files[2:], by_age=False) == {"variant": "low", "year": "1960"}
+    assert applicable(select, [], with_sex=True) == {}
+    check_selection(select, files)
 
 
 def test_an_entry_that_matches_no_file_is_reported(files):
     with pytest.raises(StablepopError, match=r'no column "contry".*Did you mean "country"'):
-        check_selection({"contry": "B"}, *files)
+        check_selection({"contry": "B"}, files)
     with pytest.warns(StablepopWarning, match="no years"):
-        check_selection({"year": "1960"}, files[0])
+        check_selection({"year": "1960"}, files[:1])
     with pytest.warns(StablepopWarning, match="no file is given"):
-        check_selection({"sex": "f"}, None, [])
+        check_selection({"sex": "f"}, [])
 
 
 def test_the_user_names_a_meaning(table):
     path = table("Tranche,A,B / 0,3,4 / 5,1,2")
-    source, nothing, many = with_columns({"tranche": "age", "A": "female", "B": "male"}, path, None, [path])
-    assert (nothing, source_path(source), source_name(many[0])) == (None, path, str(path))
+    source = described({"tranche": "age", "A": "female", "B": "male"}, path)
     assert read_census(source).values.tolist() == [[4, 2], [3, 1]]
-    assert with_columns(None, path) == (path,)
-    with pytest.raises(StablepopError, match='no column "C"'):
-        with_columns({"C": "male"}, path)
+    with pytest.raises(StablepopError, match='no column "D"'):
+        described({"D": "male"}, path)
     with pytest.raises(StablepopError, match=r'"blue" is not a meaning.*male'):
-        with_columns({"A": "blue"}, path)
+        described({"A": "blue"}, path)
 
 
 @pytest.mark.parametrize(
@@ -65,13 +69,13 @@ def test_the_user_names_a_meaning(table):
     ],
 )
 def test_meanings_of_headings_labels_and_units(table, recwarn, text, columns):
-    (source,) = with_columns(columns, table(text))
+    (source,) = described(columns, table(text))
     assert read_census(source).values.tolist() == [[3000, 1000], [4000, 2000]]
     assert [str(warning.message) for warning in recwarn if "person records" not in str(warning.message)] == []
 
 
 def test_a_meaning_for_rates_keeps_lx_apart_from_nlx(table):
-    (source,) = with_columns(
+    (source,) = described(
         {"Valeur": "qx per 100000", "Lx": "ignore"}, table("age,Valeur,lx,Lx / 0,2000,100,7 / 1,100000,98,9")
     )
     columns = read_mortality(source)[0].columns

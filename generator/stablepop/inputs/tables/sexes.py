@@ -1,0 +1,138 @@
+"""The sex of each row, and the refusal of a table that seems to give the sexes in words that are not known."""
+
+from collections.abc import Mapping, Sequence
+from itertools import compress, permutations
+
+import numpy as np
+
+from stablepop.core.ages import SEXES
+from stablepop.core.arrays import Array, floats
+from stablepop.inputs.layout.sheet import Column, Sheet
+from stablepop.inputs.notes import Refusal, by_columns, quoted
+from stablepop.inputs.text import vocabulary as known
+from stablepop.inputs.text.age_labels import is_age, parse_age
+from stablepop.inputs.text.cells import Cell, text_of
+from stablepop.inputs.text.meanings import is_ignore
+from stablepop.inputs.text.numbers import NumberReader, is_number, rough_sum
+from stablepop.inputs.text.words import parse_sex, words_of
+
+LEFT_OUT = "left out"  # in place of the sex of a row that is of neither
+BY_FIGURES = "Judging by the figures alone, which you should check, give"
+
+
+def row_sexes(sheet: Sheet, ages: list[str] | None, values: list[Column]) -> list[str | None]:
+    if not sheet.with_role("sex"):
+        return [None] * len(sheet.rows)
+    column = sheet.with_role("sex")[0]
+    texts = column.texts()
+    sexes = {text: parse_sex(text) for text in dict.fromkeys(texts)}
+    has_both = set(SEXES) <= set(sexes.values())
+    for text in sexes:
+        label = parse_age(text)
+        if is_ignore(text) or (has_both and (text in ("9", "NA") or (label and label.kind == "unstated"))):
+            sexes[text] = LEFT_OUT
+    if unknown := [text for text, sex in sexes.items() if text and sex is None]:
+        cause = f"{quoted(unknown)} {'is not a sex' if len(unknown) == 1 else 'are not sexes'}."
+        guesses = _by_size(_figures_of_labels(column, values[0]), values[0].heading.measure)
+        advice = by_columns(BY_FIGURES, {text: guesses.get(text, "ignore") for text in unknown})
+        cause += " The sexes are written male, female and both, or 1 and 2."
+        raise sheet.refusal(texts.index(unknown[0]), cause, advice)
+    for row, text in enumerate(texts):
+        # A row for all ages with no sex is the grand total.
+        if not text and not (ages and (label := parse_age(ages[row])) and label.kind == "total"):
+            raise sheet.refusal(row, "the sex is blank. Write male, female or both, or 1 and 2.")
+    return [sexes[text] or "both" for text in texts]
+
+
+def _figures(cells: Sequence[Cell]) -> Array:
+    numbers = [cell for cell in cells if is_number(cell)]
+    try:
+        reader = NumberReader([numbers], "", lambda _, cause: Refusal("", cause))
+        return reader.read(numbers, numbers, "", counts=True)
+    except Refusal:  # the decimal mark is in doubt, so all have three digits after it
+        return floats([rough_sum([cell]) for cell in numbers])
+
+
+def _figures_of_labels(labels: Column, values: Column) -> dict[str, Array]:
+    """The rows that were not selected are evidence too."""
+    cells: dict[str, list[Cell]] = {}
+    for label, cell in zip(labels.unselected or labels.cells, values.unselected or values.cells, strict=False):
+        cells.setdefault(text_of(label), []).append(cell)
+    return {label: _figures(own) for label, own in cells.items() if label}
+
+
+def _young(figures: Array) -> float:
+    """The sum over the first few groups, in which neither migration nor longer life has yet parted the sexes."""
+    return float(figures[: max(min(figures.size // 6, 5), 1)].sum())
+
+
+def _by_size(figures: Mapping[str, Array], measure: str) -> dict[str, str]:
+    """A sex for each label that is not known. More boys than girls are born and die, and fewer of them survive."""
+    open_sexes = [sex for sex in ("both", *SEXES) if sex not in map(parse_sex, figures)]
+    sizes = {label: _young(_without_total(own)) for label, own in figures.items() if parse_sex(label) is None}
+    labels = sorted(sizes, key=sizes.__getitem__, reverse=measure not in ("lx", "Lx", "ex", "e0"))
+    if measure not in ("", *known.COUNTS) and len(labels) == len(open_sexes) == 3:
+        open_sexes = ["male", "both", "female"]  # a rate of both sexes lies between theirs
+    elif len(labels) < len(open_sexes):
+        open_sexes = [sex for sex in open_sexes if sex != "both"][-len(labels) :]
+    return dict(zip(labels, open_sexes, strict=False))
+
+
+def _without_total(figures: Array) -> Array:
+    """A first figure that is several times the next few together is that of all ages."""
+    return figures[1:] if figures.size > 6 and figures[0] > figures[1:5].sum() * 1.5 > 0 else figures
+
+
+def as_sexes(figures: Mapping[str, Array]) -> dict[str, str] | None:
+    """Which of two or three series of counts by age are the sexes and their total, if they look like those.
+
+    Boys outnumber girls by up to 13 %, and women then outlive men. Two places seldom do both, but town and country may.
+    """
+    is_residence = any(word.startswith(("urba", "rural")) for label in figures for word in words_of(label))
+    if len(figures) not in (2, 3) or len({own.size for own in figures.values()}) > 1 or is_residence:
+        return None
+    for male, female, *total in permutations(figures):
+        men, women = figures[male], figures[female]
+        old = slice(-max(men.size // 4, 1), None)
+        if men.size < 4 or not (_young(women) > 0 and women[old].sum() > 0):
+            continue
+        young_ratio, old_ratio = _young(men) / _young(women), men[old].sum() / women[old].sum()
+        adds_up = all(np.allclose(figures[label].sum(), men.sum() + women.sum(), rtol=0.02) for label in total)
+        if adds_up and 0.97 <= young_ratio <= 1.13 and old_ratio < 0.97 * young_ratio:
+            return {male: "male", female: "female", **dict.fromkeys(total, "both")}
+    return None
+
+
+def check_columns(sheet: Sheet, used: list[Column], left: list[Column]) -> None:
+    """Refuse to read some columns where others, which were not understood, seem to be the sexes."""
+    initials = [column for column in left if len(column.heading.text) == 1 and column.heading.text.isalpha()]
+    lone = [column for column in used if column.heading.text in ("M", "m") and not column.heading.by_user]
+    if initials and lone:
+        figures = figures_by_age(sheet, [lone[0], initials[0]])
+        by_size = sorted(figures, key=lambda title: _young(figures[title]), reverse=True)
+        cause = f'beside "{initials[0].title}", "M" may stand for men or for women.'
+        raise Refusal(sheet.grid.name, cause, by_columns(BY_FIGURES, dict(zip(by_size, SEXES, strict=True))))
+    stated = {column.heading.sex for column in used} & set(SEXES)
+    if sheet.with_role("sex") or len(stated) == 2 or any(column.heading.by_user for column in used):
+        return
+    rivals = figures_by_age(sheet, [column for column in left if not column.heading.sex])
+    is_count, guesses = used[0].heading.measure in known.COUNTS, None
+    if stated and len(rivals) == 1:
+        own = _young(*figures_by_age(sheet, [column for column in used if column.heading.sex in stated][:1]).values())
+        most = 1.25 if is_count else 2  # the most that the sexes differ by in childhood
+        if own / most < _young(*rivals.values()) < own * most:
+            guesses = dict.fromkeys(rivals, *(set(SEXES) - stated))
+    elif not stated and is_count and len(rivals) == 2:
+        guesses = as_sexes(rivals)
+    if guesses:
+        titles = quoted(column.title for column in left if sheet.name_of(column) in guesses)
+        cause = f'the figures under {titles} look like those of a sex. If they are not, their meaning is "ignore".'
+        raise Refusal(sheet.grid.name, cause, by_columns(BY_FIGURES, guesses))
+
+
+def figures_by_age(sheet: Sheet, columns: Sequence[Column]) -> dict[str, Array]:
+    """The numbers of each column, without its totals."""
+    is_aged = [True] * len(sheet.rows)
+    for ages in sheet.with_role("age", "age_start")[:1]:
+        is_aged = list(map(is_age, ages.texts()))
+    return {sheet.name_of(column): _figures(list(compress(column.cells, is_aged))) for column in columns}

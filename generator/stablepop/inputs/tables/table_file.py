@@ -1,0 +1,269 @@
+"""One source, opened once: its sheets with their columns understood, and no more of a large one than is selected."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from stablepop.errors import setting, shell_word, warn
+from stablepop.inputs.formats.grid import Grid, Numbered, Readings
+from stablepop.inputs.formats.opening import kept, read_grids
+from stablepop.inputs.layout.blocks import cut
+from stablepop.inputs.layout.context import with_context, with_sheet_names
+from stablepop.inputs.layout.header import DEPTH, Header, HeaderSearch
+from stablepop.inputs.layout.rows import RowTest
+from stablepop.inputs.layout.sheet import Sheet
+from stablepop.inputs.layout.stated import Stated, written_rows
+from stablepop.inputs.layout.worded_ages import advice_on_ages, with_ages_from_numbers
+from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns
+from stablepop.inputs.publishers import PUBLISHERS
+from stablepop.inputs.source import FileError, Source, Sources, listed, source_name, source_path
+from stablepop.inputs.tables.adding_up import with_parts_as_keys
+from stablepop.inputs.tables.row_filter import RowFilter
+from stablepop.inputs.tables.selection import Only, Selection
+from stablepop.inputs.text.cells import column_letters, text_of
+from stablepop.inputs.text.numbers import is_number
+from stablepop.inputs.text.times import parse_time
+from stablepop.inputs.text.words import names_sheet
+
+
+class NoTableError(Refusal):
+    """The file opens, but has no table of the kind that was looked for."""
+
+
+@dataclass(frozen=True)
+class Book:
+    """The tables of one source. `notes` are of its sheets that have numbers but no table."""
+
+    sheets: list[Sheet]
+    notes: list[Note]
+
+
+@dataclass
+class _Located:
+    """A grid whose header is found, and the tables that have been cut from it."""
+
+    search: HeaderSearch
+    header: Header
+    _bodies: list[tuple[Selection, list[Sheet]]] = field(default_factory=list)
+
+    @cached_property
+    def _head_rows(self) -> list[Numbered]:
+        grid = self.search.grid
+        return grid.numbered(self.header.last_row + 1 - grid.first_row)
+
+    @cached_property
+    def head(self) -> list[Sheet]:
+        return self._sheets(self._head_rows)
+
+    def body(self, selection: Selection, only: Only) -> list[Sheet]:
+        """The rows that an earlier selection kept serve any narrower one."""
+        grid, stated = self.search.grid, self.search.stated
+        if grid.whole is None:
+            return self.head
+        for earlier, sheets in self._bodies:
+            if earlier.includes(selection):
+                return sheets
+        test = RowTest.of(self.header, stated.meanings, list(range(len(self.header.headings))))
+        rows, crowd = RowFilter(self.head, selection, None if stated.add_up else only, test).kept(self._head_rows)
+        sheets = [replace(sheet, crowd=crowd) for sheet in self._sheets(rows)]
+        if crowd is None:
+            self._bodies = [(selection, sheets)]
+        return sheets
+
+    def _sheets(self, rows: Sequence[Numbered]) -> list[Sheet]:
+        grid, header = self.search.grid, self.header
+        sheets = with_context(cut(self.search, header, rows))
+        above = grid.head[: header.last_row + 1 - grid.first_row]
+        notes = ["the numbers beside the table, beyond an empty column, were left out."] if header.beside else []
+        # A preamble has a few dates and counts. More rows of numbers are a table.
+        if sum(sum(map(is_number, row)) > 1 for row in above) > 4 + len(header.rows) and not header.publisher:
+            notes.append(f"the rows of numbers above the header (row {header.last_row}) were left out.")
+        for note in () if self.search.stated.has_rows else notes:
+            sheets = [sheet.noting(Kind.LEFT_OUT, note) for sheet in sheets]
+        return sheets
+
+
+class TableFile:
+    """A source as it was when it was opened, with what the user states of it.
+
+    Where a call has other files, `prefix` and `keyword` are how an option names this one, and those of its argument.
+    """
+
+    def __init__(self, source: Source, stated: Stated | None = None, prefix: str = "", keyword: str = "") -> None:
+        self.source, self.stated, self.prefix, self.keyword = kept(source), stated or Stated(), prefix, keyword
+        self.name, self.path = source_name(source), source_path(source)
+        self._readings: list[Readings] = []
+        self._searched: dict[bool, list[_Located | HeaderSearch]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableFile, (self.source, self.stated, self.prefix, self.keyword)
+
+    def stating(self, stated: Stated, prefix: str = "", keyword: str = "") -> "TableFile":
+        """The same source, which is not parsed again."""
+        other = copy.copy(self)
+        other.stated, other.prefix, other.keyword = stated, prefix, keyword
+        other._readings, other._searched = self._readings, self._searched if stated == self.stated else {}
+        return other
+
+    @property
+    def readings(self) -> list[Readings]:
+        if not self._readings:
+            self._readings += read_grids(self.source)
+        return self._readings
+
+    def grids(self, *, by_age: bool = True) -> list[Grid]:
+        """Each sheet, cut into cells in the way that shows a table, or else in the likeliest."""
+        return [each.search.grid if isinstance(each, _Located) else each.grid for each in self._search(by_age)]
+
+    def glance(self, selection: Selection | None = None, *, by_age: bool = True) -> list[Sheet]:
+        """The first rows of its tables of one kind, or else of the other."""
+        try:
+            return self.book(selection or Selection(), by_age=by_age, is_glance=True).sheets
+        except NoTableError as error:
+            with suppress(NoTableError):
+                return self.book(selection or Selection(), by_age=not by_age, is_glance=True).sheets
+            raise error from None
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether it holds a table by age. Whatever else is wrong with it, reading it will say so."""
+        return any(isinstance(each, _Located) and _has_ages(each.head) for each in self._search(True))
+
+    def book(
+        self, selection: Selection, *, by_age: bool, only: Only = None, is_glance: bool = False, alone: bool = True
+    ) -> Book:
+        """A glance takes just the first rows of each sheet. `alone` is false for one of several files of a table."""
+        searched, chosen = self._search(by_age), selection.sheet
+        tables, passed = [], []
+        for each in searched:
+            if isinstance(each, HeaderSearch):
+                passed.append(each)
+            elif by_age and not _has_ages(each.head):
+                passed.append(each.search)
+            else:
+                tables.append(each)
+        asked = [search for search in passed if chosen and names_sheet(search.grid.sheet, chosen)]
+        if asked or not tables:
+            raise _no_table(asked or passed, self.name)
+        found = []
+        for each in tables:
+            is_needed = chosen is None or len(tables) == 1 or names_sheet(each.search.grid.sheet, chosen)
+            found.append(each.body(selection, only) if is_needed and not is_glance else each.head)
+        sheets = with_sheet_names(found, selectable=bool(passed), chosen=chosen, use_file_name=not alone)
+        notes = []
+        if not (chosen or any(sheet.publisher for sheet in sheets)):
+            unread = [search.grid.name for search in passed if _has_figures(search.grid)]
+            notes = [
+                Note(Kind.LEFT_OUT, "it has numbers but no table was found in it.", source=name) for name in unread
+            ]
+        return Book([with_parts_as_keys(sheet, self.stated.add_up) for sheet in sheets], notes)
+
+    def _search(self, by_age: bool) -> list[_Located | HeaderSearch]:
+        if by_age not in self._searched:
+            self._searched[by_age] = [self._locate(readings, by_age) for readings in self.readings]
+        return self._searched[by_age]
+
+    def _locate(self, readings: Readings, by_age: bool) -> _Located | HeaderSearch:
+        """The first way to cut a sheet into cells that shows a header. Failing that, the first search."""
+        searches = []
+        for reading in readings:
+            grid = reading()
+            for publisher in PUBLISHERS:
+                grid = publisher.unpack(grid)
+            search = HeaderSearch(self.stated.window(grid), self.stated, by_age, PUBLISHERS)
+            if header := search.find(search.grid.numbered()):
+                return _Located(search, header)
+            searches.append(search)
+            if by_age and len(searches) == 1 and (relabelled := with_ages_from_numbers(search)):
+                search = replace(search, grid=relabelled)
+                if header := search.find(relabelled.numbered()):
+                    return _Located(search, header)
+        return searches[0]
+
+    def holds(self, sheet_name: str) -> bool:
+        searches = [each for searched in self._searched.values() for each in searched]
+        return any((each.search if isinstance(each, _Located) else each).grid.name == sheet_name for each in searches)
+
+    @property
+    def how_to_inspect(self) -> str:
+        return f"stablepop inspect {shell_word(self.name)}" if self.path else "stablepop.inspect_file(frame)"
+
+
+Files = Sources | TableFile | Sequence[TableFile]
+
+
+def opened(sources: Files | None, by_name: dict[str, TableFile] | None = None) -> list[TableFile]:
+    """Each source as a `TableFile`, unless it is one. A path that is in `by_name` is not opened again."""
+    files, by_name = [], {} if by_name is None else by_name
+    given: Sequence[Any] = sources if isinstance(sources, list | tuple) else [sources]
+    for each in given:
+        if isinstance(each, TableFile):
+            files.append(each)
+            continue
+        for source in listed(each):
+            if source_path(source) and source_name(source) not in by_name:
+                by_name[source_name(source)] = TableFile(source)
+            files.append(by_name[source_name(source)] if source_path(source) else TableFile(source))
+    return files
+
+
+@contextmanager
+def reporting(files: Sequence[TableFile]) -> Iterator[list[Note]]:
+    """Warn of the notes that are added to the list, and have a refusal say how to see its file and name it."""
+    if not files:
+        raise FileError("no file was given.")
+    notes: list[Note] = []
+    try:
+        yield notes
+    except Refusal as error:
+        own = files if len(files) == 1 else [file for file in files if file.holds(error.source)]
+        prefix = own[0].prefix if len(own) == 1 else files[0].keyword
+        error.args = (error.message(pointer=f"See `{(own or files)[0].how_to_inspect}`.", file=prefix),)
+        raise
+    finally:
+        for note in dict.fromkeys(notes):
+            warn(str(note))
+
+
+def _has_ages(sheets: list[Sheet]) -> bool:
+    return any(sheet.has_ages for sheet in sheets)
+
+
+def _has_figures(grid: Grid) -> bool:
+    """A sheet of notes or of contents has fewer than ten rows with numbers."""
+    return sum(any(map(is_number, row)) for row in grid.head[:200]) >= 10
+
+
+def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
+    """The first sheet that nearly has a table says most."""
+    if not searches:
+        return NoTableError(name, "no table was found, as no sheet is visible.")
+    for search in searches:
+        if found := advice_on_ages(search) if search.by_age else _advice_on_years(search):
+            return NoTableError(search.grid.name, f"no table was found: {found[0]}", found[1])
+    search = next((each for each in searches if _has_figures(each.grid)), searches[0])
+    grid, stated = search.grid, search.stated
+    wanted = "ages, such as 0, 1-4 or 85+" if search.by_age else "years"
+    cause = f"no table was found. It needs {wanted}, down a column or along a row, and numbers for them."
+    if stated.has_rows:
+        given = {"header_rows": stated.header_rows and written_rows(stated.header_rows), "data_rows": stated.data_rows}
+        options = " and ".join(setting(name, str(rows)) for name, rows in given.items() if rows)
+        cause += f" There are none with {options or 'no header'}."
+        if grid.whole is None:
+            cause += f" Its last row is {len(grid.head) + grid.first_row - 1}."
+    else:
+        top = next((row for row in grid.head if any(row)), [])
+        cause += f' The first row is "{", ".join(map(text_of, top))[:80]}".'
+    return NoTableError(grid.name, cause)
+
+
+def _advice_on_years(search: HeaderSearch) -> tuple[str, Advice] | None:
+    rows = [row for row in search.grid.head[:DEPTH] if sum(map(is_number, row)) > 1]
+    for column in range(min(map(len, rows), default=0)):
+        if len(rows) > 1 and all(parse_time(text_of(row[column])) for row in rows):
+            cause = f'column {column_letters(column + 1)} may hold years, but no heading above it says "year".'
+            return cause, by_columns("If they are years, give", {f"#{column + 1}": "year"})
+    return None
