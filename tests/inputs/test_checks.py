@@ -58,7 +58,7 @@ def test_person_records_are_added_up(table, text, counts):
     [
         ("age,n / 0,10 / 0,10 / 5,10 / 10,10", 'may be person records.*"n": "weight"'),
         ("age,pop / 0,9 / 5,8 / 10,7 / 0,9 / 5,8 / 10,7", "a table given twice"),
-        ("age,X,M / 0,5,4 / 5,3,2", '"M": "male"'),
+        ("age,X,M / 0,5,4 / 5,3,2", '"X": "male", "M": "female"'),
         ("age,K,M / 0,5,4 / 5,3,2", '"M" may stand for men or for women'),
         ("age,pop / 0-4,30 / 5+,10 / Total,40000", "row 4: the ages add up to 40, .*another unit"),
         ("age,male,female,total / 0,30,31,122 / 5,20,21,82", "males and females add up to 102"),

@@ -147,3 +147,34 @@ def test_stata_without_pandas_gets_a_clear_word(monkeypatch, root):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(StablepopError, match=r"Stata file.*export delimited"):
         read_census(root / "tests/inputs/cases/census.dta")
+
+
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize("kind", ["csv", "parquet", "polars", "pandas"])
+def test_a_tidy_table_is_filtered_before_its_cells_are_looked_at(tmp_path, monkeypatch, kind):
+    spelt_twice = pl.when(pl.col("age") < 50).then("country").otherwise(pl.col("country").str.to_uppercase())
+    frame = MANY.with_columns(country=spelt_twice).sample(fraction=1, shuffle=True, seed=1)
+    source = frame.to_pandas() if kind == "pandas" else frame
+    if kind in ("csv", "parquet"):
+        getattr(frame, f"write_{kind}")(source := tmp_path / f"many.{kind}")
+    seen, passing = [], row_filter.RowFilter._passing
+    monkeypatch.setattr(
+        row_filter.RowFilter, "_passing", lambda self, rows: passing(self, (seen.append(row) or row for row in rows))
+    )
+    assert read_census(source, select=LAST).total.tolist() == EXPECTED
+    assert len(seen) < 2200  # the head, the table, and a row for each other label
+
+
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize("odd", ["\n\n", '\n"Land\n0",1990,0,1\n', '\nLand 0, "1,990",0,1\n', "\nSource: invented\n"])
+def test_rows_keep_their_numbers_in_a_file_that_is_not_quite_tidy(tmp_path, odd):
+    written = MANY.write_csv().replace("\nLand 20,2000,0,", f"{odd}Land 20,2000,0,")
+    (tmp_path / "many.csv").write_text(written.replace("Land 39,2009,95,41104", "Land 39,2009,95,many"))
+    with pytest.raises(StablepopError, match='row 8002: "many"'):
+        read_census(tmp_path / "many.csv", select=LAST)
+
+
+def test_a_header_that_comes_again_far_down_is_not_filtered_away(tmp_path):
+    swapped = MANY.filter(country="Land 39").select("country", "year", "population", "age")
+    (tmp_path / "many.csv").write_text(MANY.filter(pl.col("country") != "Land 39").write_csv() + swapped.write_csv())
+    assert read_census(tmp_path / "many.csv", select=LAST).total.tolist() == EXPECTED

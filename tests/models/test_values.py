@@ -51,8 +51,9 @@ def test_a_file_too_large_to_keep_is_not_read_again_once_it_has_changed(tmp_path
     assert e0_of(both, select={"country": "B"}) == pytest.approx(60)
     tables(B=35).write_csv(path)
     assert e0_of(one) == pytest.approx(50)
+    assert e0_of(both, select={"country": "B"}) == pytest.approx(60)
     with pytest.raises(StablepopError, match="has changed since it was read"):
-        e0_of(both, select={"country": "B"})
+        stablepop.generate({"mortality": both})  # a dataset keeps a copy of the file
 
 
 @pytest.mark.parametrize("family", catalogue.families())

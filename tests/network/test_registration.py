@@ -132,7 +132,7 @@ def test_registering_changes_no_other_result(law):
 
 def test_a_new_model_adds_no_keyword(law):
     stablepop.register(law)
-    assert len(inspect.signature(stablepop.project).parameters) == 67
+    assert len(inspect.signature(stablepop.project).parameters) == 70
     with pytest.raises(TypeError, match=r"no keyword a1\. It is a parameter for Mortality\.model"):
         stablepop.project(family="siler", a1=0.2, tfr=3)
 

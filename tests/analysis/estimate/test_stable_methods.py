@@ -141,7 +141,7 @@ def test_a_table_of_censuses_equals_the_single_estimates():
     assert table["tfr_high"].to_list() == pytest.approx(
         [stablepop.estimate(census, growth_rate=r).tfr.high for r in rates.values()]
     )
-    with pytest.raises(StablepopError, match=r"Select one by region.*estimate_all"):
+    with pytest.raises(StablepopError, match=r"estimate_all.*Select one by region"):
         stablepop.estimate(many)
 
 

@@ -84,7 +84,7 @@ def parquet_grid(file: File) -> Grid:
         first_row = 1
         with opened(coded=range(len(head[0]))) as parquet:  # texts stay as the codes that they are stored as
             for part in parts(parquet, max(HEAD, _CELLS_AT_ONCE // len(head[0]))):
-                labels = {str(n): getattr(part[n], "indices", part[n]) for n in positions}
+                labels = {str(n): part[n] for n in positions}
                 yield Batch(pl.DataFrame(labels), partial(rows_of, part), first_row)
                 first_row += part.num_rows
 

@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     """Some rows of a tidy table. Only the few that are asked for by their indices become cells."""
 
     labels: "pl.DataFrame"
-    """Some of its columns, in any form in which equal cells are equal."""
+    """Some of its columns, in any form in which equal cells are equal in every batch."""
     rows: Callable[[list[int]], Iterable[Row]]
     first_row: int
 

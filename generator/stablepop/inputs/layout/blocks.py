@@ -77,7 +77,7 @@ def _under_each_header(
             end = at
         elif end > start and any(row) and tests[0].may_be_header(row):
             found = later.find(rows[end : at + _BELOW_A_HEADER])
-            if found:
+            if found and found.rows:
                 yield header, rows[start:end]
                 header, tests = found, _tests(search, found)
                 start = end = at = bisect_right(rows, found.last_row, key=itemgetter(0))

@@ -232,7 +232,8 @@ class _Page:
         """A column of ages under a blank or unfamiliar title. Its header is the nearest line above that is no data."""
         for start in range(min(DEPTH, len(self.lines))):
             sample = self._below(start - 1, SAMPLE)
-            column = column_of_ages(sample)
+            named = [n for n, each in enumerate(self.read([""] * len(sample[0]))) if each.role in AGE_ROLES]
+            column = named[0] if named else column_of_ages(sample)
             if column is None or not is_age(text_at(sample[0], column)):
                 continue
             heads = [at for at in range(max(start - _NEAR, 0), start) if may_head(self.lines[at], column)]

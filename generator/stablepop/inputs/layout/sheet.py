@@ -74,8 +74,8 @@ class Crowd(NamedTuple):
         def distinct(*keys: str) -> int:
             return len({tuple(map(table.get, keys)) for table in self.tables})
 
-        # A name says more than its code.
-        for key in sorted(self.choices, key=lambda key: key.endswith(("code", "id"))):
+        # In a message a name says more than its code. The labels of tables keep the file's order.
+        for key in self.choices if usual else sorted(self.choices, key=lambda key: key.endswith(("code", "id"))):
             if distinct(*keys, key) > distinct(*keys):
                 keys.append(key)
         return keys
@@ -146,9 +146,9 @@ class Sheet:
         return self.glossary.of(text) or text
 
     def name_of(self, column: Column) -> str:
-        """What `columns` can call it: its heading, unless that is repeated or was made from several rows."""
+        """What `columns` can call it: its heading, unless that is repeated, made from several rows or used already."""
         twins = [other for other in self.columns if other.title == column.title and other.position != column.position]
-        return column.place if twins or len(self.header_rows) > 1 else column.title
+        return column.place if twins or len(self.header_rows) > 1 or self.glossary.of(column.title) else column.title
 
     @property
     def has_ages(self) -> bool:

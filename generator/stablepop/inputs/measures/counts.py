@@ -19,10 +19,9 @@ from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.records import as_counts
 from stablepop.inputs.tables.selection import Only, parse_selection, what_to_select
-from stablepop.inputs.tables.sexes import BY_FIGURES, as_sexes
+from stablepop.inputs.tables.sexes import BY_FIGURES, as_sexes, youngest_first
 from stablepop.inputs.tables.sums import SLACK, counts_by_age, far_apart
 from stablepop.inputs.tables.table_file import Files, opened, reporting
-from stablepop.inputs.text.age_labels import is_age
 from stablepop.inputs.text.numbers import rough_sum
 
 QUANTITIES = ("population", "deaths", "migration")
@@ -108,7 +107,7 @@ def _check_not_sexes(tables: list[Table], quantity: str) -> None:
     figures, titles = {}, {}
     for table in own:
         series, label = table.series["both"][quantity], table.keys.get(keys[0], "")
-        figures[label], titles[label] = series.values[list(map(is_age, series.labels))], series.title
+        figures[label], titles[label] = series.values[youngest_first(series.labels)], series.title
     if sexes := as_sexes(figures):
         meanings = {titles[label]: sex for label, sex in sexes.items()} if keys == ["column"] else sexes
         cause = (

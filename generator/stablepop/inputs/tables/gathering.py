@@ -148,9 +148,9 @@ def _check_rivals(sheet: Sheet, values: list[Column], left: list[Column]) -> Non
             f"none of the headings {quoted(dict.fromkeys(c.title for c in (*values, *rivals)))} is fully understood."
         )
     elif len(values) == 1:
-        # Figures of the same size under no heading are most likely other years or places, under a merged cell.
+        # Figures within a quarter of its own, under no heading, are most likely other years under a merged cell.
         size = rough_sum(values[0].cells)
-        rivals = [each for each in left if not each.heading.text and size / 2 < rough_sum(each.cells) < 2 * size]
+        rivals = [each for each in left if not each.heading.text and 0.75 * size < rough_sum(each.cells) < size / 0.75]
         cause = f'the figures beside "{values[0].title}" are like its own, but have no heading.'
     else:
         return

@@ -1,10 +1,10 @@
 """The rows of a large file that a selection may need, found without interpreting the others."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
-from operator import itemgetter
-from typing import NamedTuple
+from operator import itemgetter, or_
+from typing import TYPE_CHECKING, NamedTuple
 
 from stablepop.inputs import source
 from stablepop.inputs.formats.grid import HEAD, Batch, NotTidyError, Numbered
@@ -16,6 +16,9 @@ from stablepop.inputs.text.cells import Cell, Row, text_of
 from stablepop.inputs.text.headings import is_weight
 from stablepop.inputs.text.times import parse_time
 from stablepop.inputs.text.words import matches
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _FEW_CELLS = 400_000  # more than any one table has
 _MOST_COMPARED = 20  # labels. Comparing a column with more is slower than looking at its rows
@@ -40,6 +43,9 @@ class RowFilter:
         # A label that is written only once for its block does not tell what the later rows are of.
         is_regular = len(layouts) == 1 and not any(column.filled for column in head.columns)
         self.grid, self.only, self.is_data = head.grid, only, test.is_data
+        self.has_text_figures = any(
+            isinstance(column.cells[0], str) for column in head.with_role("value") if column.cells
+        )
         self.width = len(test.header.headings)
         self.tests = list(_tests(head, selection)) if is_regular else []
         self.keys = _telling(head) if is_regular else {}
@@ -53,16 +59,22 @@ class RowFilter:
     def kept(self, head: list[Numbered]) -> tuple[list[Numbered], Crowd | None]:
         """The rows to keep, and what they hold if they were too many to keep.
 
-        The `head` stays whole, since the other tables' rows may show how the file writes its numbers.
+        Where figures are text, the `head` stays whole, since other tables' rows may show the decimal mark.
         """
-        for _ in self._passing(head):
-            pass
+        passing = list(self._passing(head))
+        if not self.has_text_figures:
+            head = passing
         grid, shown = self.grid, set(self.shown)
         if grid.batches and self.tests:
             try:
-                return self._bounded(head, self._narrowed(grid.batches))
+                # Years are numbers, and quickest to compare. A wrong choice is best answered within the chosen place.
+                found = self._bounded(head, self._narrowed(grid.batches, self.tests[::-1]))
+                if self.tables or len(self.tests) == 1:
+                    return found
+                self.shown, self.verdicts = set(shown), {}
+                return self._bounded(head, self._narrowed(grid.batches, self.tests))
             except NotTidyError:
-                self.shown = shown
+                self.shown, self.verdicts = shown, {}
         assert grid.whole
         return self._bounded(head, islice(enumerate(grid.whole(), grid.first_row), len(grid.head), None))
 
@@ -93,37 +105,27 @@ class RowFilter:
         counted = [n for n, key in enumerate(self.keys) if self.only == "table" or key != "year"]
         return bool(self.only) and len({tuple(table[n] for n in counted) for table in self.tables}) > 1
 
-    def _narrowed(self, batches: Callable[[list[int]], Iterator[Batch]]) -> Iterator[Numbered]:
-        """The rows after the head that are worth a look."""
-        positions = sorted({n for test in self.tests for n in test.positions})
+    def _narrowed(self, batches: Callable[[list[int]], Iterator[Batch]], tests: list[_Test]) -> Iterator[Numbered]:
+        """The rows after the head that are worth a look. The first row with a label decides for all that have it."""
+        positions = sorted({n for test in tests for n in test.positions})
         start = self.grid.first_row + len(self.grid.head)
+        known: list[dict[tuple[object, ...], bool]] = [{} for _ in tests]
         for batch in batches(positions):
-            indices = [n for n in self._worth_a_look(batch, positions) if batch.first_row + n >= start]
+            labels = batch.labels.rename(dict(zip(batch.labels.columns, map(str, positions), strict=True)))
+            labels, found = labels.with_row_index(), set[int]()
+            for test, is_wanted in zip(tests, known, strict=True):
+                if labels.is_empty():
+                    break
+                firsts = _first_rows(labels, test.positions)
+                new = {label: index for label, index in firsts.items() if label not in is_wanted}
+                found.update(new.values())
+                for label, row in zip(new, batch.rows(list(new.values())) if new else (), strict=True):
+                    is_wanted[label] = not self.is_data(row) or _passes(test, self._padded(row))
+                labels = _having(labels, test.positions[0], [label[0] for label in firsts if is_wanted[label]])
+            indices = sorted(n for n in found.union(labels["index"]) if batch.first_row + n >= start)
             for some in range(0, len(indices), HEAD):
                 own = indices[some : some + HEAD]
                 yield from zip((batch.first_row + n for n in own), batch.rows(own), strict=True)
-
-    def _worth_a_look(self, batch: Batch, positions: list[int]) -> list[int]:
-        """The first row with each label decides for all the rows that have that label."""
-        import polars as pl
-
-        labels = batch.labels.select(pl.nth(n).alias(str(position)) for n, position in enumerate(positions))
-        labels, found = labels.with_row_index(), set[int]()
-        for test in self.tests:
-            names = list(map(str, test.positions))
-            # Labels mostly come in runs, and finding where those start is far quicker than hashing every row.
-            starts_run = pl.any_horizontal(pl.col(names).ne_missing(pl.col(names).shift()), pl.int_range(pl.len()) == 0)
-            firsts = labels.select("index", *names).filter(starts_run).unique(names, keep="first").sort("index")
-            if firsts.is_empty():
-                break
-            indices = firsts["index"].to_list()
-            found.update(indices)
-            rows = [self._padded(row) for row in batch.rows(indices)]
-            wanted = firsts.filter([not self.is_data(row) or _passes(test, row) for row in rows])
-            if wanted.height <= _MOST_COMPARED:
-                is_wanted = [pl.col(names[0]).eq_missing(pl.lit(label)) for label in wanted[names[0]]]
-                labels = labels.filter(pl.any_horizontal(False, *is_wanted))
-        return sorted(found.union(labels["index"]))
 
     def _padded(self, row: Row) -> Row:
         return row + [""] * (self.width - len(row))
@@ -154,6 +156,29 @@ class RowFilter:
         self.verdicts[self.watch(row)] = True
         self.tables[tuple(text_of(row[n]) for n in self.keys.values())] = None
         return True
+
+
+def _first_rows(labels: "pl.DataFrame", positions: list[int]) -> dict[tuple[object, ...], int]:
+    """The index of the first row with each label in these columns."""
+    names = list(map(str, positions))
+    first, *others = (labels[name] for name in names)
+    if others or not first.dtype.is_numeric():
+        # Texts mostly come in runs, and finding where those start is far quicker than hashing every row.
+        starts_run = first.ne_missing(first.shift()) | (labels["index"] == labels["index"].first())
+        for other in others:
+            starts_run |= other.ne_missing(other.shift())
+        firsts = labels.filter(starts_run).unique(names, keep="first", maintain_order=True)
+    else:
+        firsts = labels[first.arg_unique()]
+    return dict(zip(firsts.select(names).rows(), firsts["index"], strict=True))
+
+
+def _having(labels: "pl.DataFrame", position: int, wanted: list[object]) -> "pl.DataFrame":
+    if len(wanted) > _MOST_COMPARED:
+        return labels
+    column = labels[str(position)]
+    matching = [column.is_null() if label is None else column == label for label in wanted]
+    return labels.filter(reduce(or_, matching)) if matching else labels.clear()
 
 
 def _passes(test: _Test, row: Row) -> bool:

@@ -1,7 +1,8 @@
 """The sex of each row, and the refusal of a table that seems to give the sexes in words that are not known."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import compress, permutations
+from itertools import permutations
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.notes import Refusal, by_columns, quoted
 from stablepop.inputs.text import vocabulary as known
-from stablepop.inputs.text.age_labels import is_age, parse_age
+from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.cells import Cell, text_of
 from stablepop.inputs.text.meanings import is_ignore
 from stablepop.inputs.text.numbers import NumberReader, is_number, rough_sum
@@ -33,7 +34,7 @@ def row_sexes(sheet: Sheet, ages: list[str] | None, values: list[Column]) -> lis
             sexes[text] = LEFT_OUT
     if unknown := [text for text, sex in sexes.items() if text and sex is None]:
         cause = f"{quoted(unknown)} {'is not a sex' if len(unknown) == 1 else 'are not sexes'}."
-        guesses = _by_size(_figures_of_labels(column, values[0]), values[0].heading.measure)
+        guesses = _by_size(_figures_of_labels(sheet, column, values), values[0].heading.measure)
         advice = by_columns(BY_FIGURES, {text: guesses.get(text, "ignore") for text in unknown})
         cause += " The sexes are written male, female and both, or 1 and 2."
         raise sheet.refusal(texts.index(unknown[0]), cause, advice)
@@ -53,11 +54,22 @@ def _figures(cells: Sequence[Cell]) -> Array:
         return floats([rough_sum([cell]) for cell in numbers])
 
 
-def _figures_of_labels(labels: Column, values: Column) -> dict[str, Array]:
+def youngest_first(ages: Sequence[str]) -> list[int]:
+    """The positions of the labels that are ages, and not totals."""
+    starts = {n: label.start for n, age in enumerate(ages) if (label := parse_age(age)) and label.start >= 0}
+    return sorted(starts, key=starts.__getitem__)
+
+
+def _figures_of_labels(sheet: Sheet, labels: Column, values: list[Column]) -> dict[str, Array]:
     """The rows that were not selected are evidence too."""
-    cells: dict[str, list[Cell]] = {}
-    for label, cell in zip(labels.unselected or labels.cells, values.unselected or values.cells, strict=False):
-        cells.setdefault(text_of(label), []).append(cell)
+    column = next((each for each in values if each.heading.age != "Total"), values[0])
+    texts, figures = labels.unselected or labels.cells, column.unselected or column.cells
+    cells: defaultdict[str, list[Cell]] = defaultdict(list)
+    rows: Sequence[int] = range(min(len(texts), len(figures)))
+    for ages in sheet.with_role("age", "age_start")[:1]:
+        rows = youngest_first([text_of(age) for age in ages.unselected or ages.cells][: len(rows)])
+    for row in rows:
+        cells[text_of(texts[row])].append(figures[row])
     return {label: _figures(own) for label, own in cells.items() if label}
 
 
@@ -69,18 +81,13 @@ def _young(figures: Array) -> float:
 def _by_size(figures: Mapping[str, Array], measure: str) -> dict[str, str]:
     """A sex for each label that is not known. More boys than girls are born and die, and fewer of them survive."""
     open_sexes = [sex for sex in ("both", *SEXES) if sex not in map(parse_sex, figures)]
-    sizes = {label: _young(_without_total(own)) for label, own in figures.items() if parse_sex(label) is None}
+    sizes = {label: _young(own) for label, own in figures.items() if parse_sex(label) is None}
     labels = sorted(sizes, key=sizes.__getitem__, reverse=measure not in ("lx", "Lx", "ex", "e0"))
     if measure not in ("", *known.COUNTS) and len(labels) == len(open_sexes) == 3:
         open_sexes = ["male", "both", "female"]  # a rate of both sexes lies between theirs
     elif len(labels) < len(open_sexes):
         open_sexes = [sex for sex in open_sexes if sex != "both"][-len(labels) :]
     return dict(zip(labels, open_sexes, strict=False))
-
-
-def _without_total(figures: Array) -> Array:
-    """A first figure that is several times the next few together is that of all ages."""
-    return figures[1:] if figures.size > 6 and figures[0] > figures[1:5].sum() * 1.5 > 0 else figures
 
 
 def as_sexes(figures: Mapping[str, Array]) -> dict[str, str] | None:
@@ -132,7 +139,7 @@ def check_columns(sheet: Sheet, used: list[Column], left: list[Column]) -> None:
 
 def figures_by_age(sheet: Sheet, columns: Sequence[Column]) -> dict[str, Array]:
     """The numbers of each column, without its totals."""
-    is_aged = [True] * len(sheet.rows)
+    rows: Sequence[int] = range(len(sheet.rows))
     for ages in sheet.with_role("age", "age_start")[:1]:
-        is_aged = list(map(is_age, ages.texts()))
-    return {sheet.name_of(column): _figures(list(compress(column.cells, is_aged))) for column in columns}
+        rows = youngest_first(ages.texts())
+    return {sheet.name_of(column): _figures([column.cells[row] for row in rows]) for column in columns}

@@ -242,6 +242,10 @@ def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
     if not searches:
         return NoTableError(name, "no table was found, as no sheet is visible.")
     for search in searches:
+        grid, stated = search.grid, search.stated
+        first = stated.data_rows.first if stated.data_rows else max(stated.header_rows or [0])
+        if len(searches) == 1 and first > (last := len(grid.head) + grid.first_row - 1):
+            return NoTableError(grid.name, f"there is no row {first}. The last row is {last}.")
         if found := advice_on_ages(search) if search.by_age else _advice_on_years(search):
             return NoTableError(search.grid.name, f"no table was found: {found[0]}", found[1])
     search = next((each for each in searches if _has_figures(each.grid)), searches[0])
@@ -252,8 +256,6 @@ def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
         given = {"header_rows": stated.header_rows and written_rows(stated.header_rows), "data_rows": stated.data_rows}
         options = " and ".join(setting(name, str(rows)) for name, rows in given.items() if rows)
         cause += f" There are none with {options or 'no header'}."
-        if grid.whole is None:
-            cause += f" Its last row is {len(grid.head) + grid.first_row - 1}."
     else:
         top = next((row for row in grid.head if any(row)), [])
         cause += f' The first row is "{", ".join(map(text_of, top))[:80]}".'

@@ -37,7 +37,7 @@ def meant(heading: Heading | str, meaning: str) -> Heading:
 
 
 def _by_user(heading: Heading, meaning: str) -> Heading:
-    return replace(meant(heading, meaning), gives_sex=parse_heading(meaning).sex is not None)
+    return replace(meant(heading, meaning), gives_sex=heading.gives_sex or parse_heading(meaning).sex is not None)
 
 
 def is_ignore(meaning: str) -> bool:
@@ -95,10 +95,10 @@ class Meanings:
         titles = tuple(heading.text for heading in headings)
         found = []
         for number, heading in enumerate(headings, 1):
-            meaning = self.given.get(f"#{number}") or self.of(heading.text, titles)
-            if meaning:
+            own = list(filter(None, (self.of(heading.text, titles), self.given.get(f"#{number}"))))
+            for meaning in own:  # what is said of its place adds to what is said of its text
                 heading = replace(_by_user(heading, meaning), by_user=True)
-            elif heading.role == "value" and not heading.measure and (meaning := self.of(EVERY_VALUE)):
-                heading = replace(_by_user(heading, meaning), qualifier=heading.qualifier)
+            if not own and heading.role == "value" and not heading.measure and (shared := self.of(EVERY_VALUE)):
+                heading = replace(_by_user(heading, shared), qualifier=heading.qualifier)
             found.append(heading)
         return found

@@ -1,0 +1,121 @@
+"""Counts that are given in parts."""
+
+import numpy as np
+import pytest
+
+import stablepop
+from stablepop import StablepopError, StablepopWarning
+
+HEADER = ["region", "age", "male", "female"]
+
+
+def values(source, **options):
+    return stablepop.read_census(source, **options)["population"].to_numpy().reshape(2, -1).tolist()
+
+
+@pytest.fixture
+def parts(census):
+    """Three regions with age structures of their own, whose sum is the census."""
+    whole = np.array(census.values)
+    north = (whole * np.linspace(0.2, 0.5, whole.shape[1])).round()
+    east = (whole * np.linspace(0.35, 0.1, whole.shape[1])).round()
+    return {"North": north, "East": east, "South": whole - north - east}
+
+
+@pytest.fixture
+def long(census):
+    def lines(parts, *before):
+        return [
+            [*before, name, *row] for name, own in parts.items() for row in zip(census.ages, *own.tolist(), strict=True)
+        ]
+
+    return lines
+
+
+@pytest.mark.parametrize("name", ["region", "Region", "A", "#1", ["region"]])
+def test_regions(rows, long, parts, census, name):
+    assert values(rows([HEADER, *long(parts)]), add_up=name) == census.values
+
+
+def test_codes_go_with_their_names_and_years_stay_apart(rows, long, parts, census):
+    lines = [[f"0{len(row[1])}{row[1][0]}", *row] for year in (2010, 2020) for row in long(parts, year)]
+    assert values(rows([["code", "year", *HEADER], *lines]), add_up="region", select={"year": "2020"}) == census.values
+
+
+def test_two_columns(rows, long, parts, census):
+    halves = {"single": {name: own // 3 for name, own in parts.items()}}
+    halves["married"] = {name: own - own // 3 for name, own in parts.items()}
+    lines = [row for status, own in halves.items() for row in long(own, status)]
+    assert values(rows([["status", *HEADER], *lines]), add_up=["region", "status"]) == census.values
+
+
+def test_sheets_and_columns(rows, parts, census):
+    sheets = {name: [HEADER[1:], *zip(census.ages, *own.tolist(), strict=True)] for name, own in parts.items()}
+    assert values(rows(sheets, "book.xlsx"), add_up="sheet") == census.values
+    across = [["age", *parts], *zip(census.ages, *(own[1].tolist() for own in parts.values()), strict=True)]
+    assert stablepop.read_census(rows(across), add_up="column")["population"].to_list() == census.female
+
+
+def test_a_named_total_is_left_out(rows, long, parts, census):
+    path = rows([HEADER, *long({"Whole country": np.array(census.values), **parts})])
+    with pytest.warns(StablepopWarning, match='"Whole country" is a total'):
+        assert values(path, add_up="region") == census.values
+
+
+def test_a_total_that_the_parts_do_not_reach_is_refused(rows, long, parts, census):
+    del parts["East"]
+    with pytest.raises(StablepopError, match=r'"Total" seems to be a total.*select = \{"region": "Total"\}'):
+        values(rows([HEADER, *long({**parts, "Total": np.array(census.values)})]), add_up="region")
+
+
+@pytest.mark.parametrize("inside", [["North", "East", "South"], ["North", "East"]])
+def test_a_total_with_a_name_of_its_own_is_noticed(rows, long, parts, census, inside):
+    path = rows([HEADER, *long({"Upland": sum(parts[name] for name in inside), **parts})])
+    with pytest.raises(StablepopError, match=r'"Upland" is the sum of other parts.*\{"Upland": "ignore"\}$'):
+        values(path, add_up="region")
+    assert values(path, add_up="region", columns={"Upland": "ignore"}) == census.values
+    assert np.sum(values(path, add_up="region", columns={"Upland": "part"})) > np.sum(census.values)
+
+
+def test_a_part_may_lack_the_children_and_have_its_own_open_age(table):
+    path = table(
+        "status,age,female / single,0-14,50 / single,15-49,20 / single,50+,5 / wed,15-49,30 / wed,50-64,8 / wed,65+,2"
+    )
+    with pytest.warns(StablepopWarning, match="lacks the youngest|different age groups"):
+        frame = stablepop.read_census(path, add_up="status")
+    assert frame.select("age_start", "population").rows() == [(0, 50), (15, 50), (50, 15)]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        ("region,age,female / N,0-4,5 / N,10+,3 / S,0-4,1 / S,5-9,1 / S,10+,1", "region", "ages 5–9 are missing"),
+        (
+            "region,sex,age,n / N,m,0,5 / N,m,5,3 / N,f,0,5 / N,f,5,3 / S,m,0,1 / S,m,5,2",
+            "region",
+            '"S" has no population of females',
+        ),
+        ("region,age,percent / N,0,60 / N,5,40 / S,0,70 / S,5,30", "region", "rates or shares"),
+        ("region,age,female / N,0,5 / N,5,3", "regoin", 'no column "regoin" to add up. Did you mean "region"'),
+        ("year,age,female / 1990,0,5 / 1990,5,3", "year", "years are kept apart"),
+    ],
+)
+def test_what_cannot_be_added(table, text, name, message):
+    with pytest.raises(StablepopError, match=message):
+        stablepop.read_census(table(text), add_up=name)
+
+
+def test_rates_are_refused_but_deaths_and_people_are_added(table):
+    with pytest.raises(StablepopError, match=r"add_up is for counts"):
+        stablepop.life_table(table("region,age,mx / N,0,0.01 / N,5,0.02 / S,0,0.03 / S,5,0.04"), add_up="region")
+    path = table("region,age,deaths,population / N,0,1,100 / N,5,4,100 / S,0,9,400 / S,5,2,200")
+    with pytest.warns(StablepopWarning, match="divided by the population|no population has had"):
+        assert stablepop.life_table(path, add_up="region")["nMx"].to_list() == pytest.approx([10 / 500, 6 / 300])
+
+
+def test_it_applies_to_each_file_that_has_the_column(cli, rows, long, parts, census):
+    whole, split = rows([HEADER[1:], *census.rows], "whole.csv"), rows([HEADER, *long(parts)], "split.csv")
+    rates = rows(stablepop.life_table(e0=60).select("sex", "age_start", "nMx").rows(), "rates.csv")
+    rates.write_text("sex,age,mx\n" + rates.read_text())
+    expected = cli("potential", whole, "--mortality", rates).stdout
+    assert cli("potential", split, "--mortality", rates, "--add-up", "region").stdout == expected != ""
