@@ -71,9 +71,9 @@ def test_a_total_that_the_parts_do_not_reach_is_refused(rows, long, parts, censu
 @pytest.mark.parametrize("inside", [["North", "East", "South"], ["North", "East"]])
 def test_a_total_with_a_name_of_its_own_is_noticed(rows, long, parts, census, inside):
     path = rows([HEADER, *long({"Upland": sum(parts[name] for name in inside), **parts})])
-    with pytest.raises(StablepopError, match=r'"Upland" is the sum of other parts.*\{"Upland": "ignore"\}$'):
+    with pytest.raises(StablepopError, match=r'"Upland" is the sum of other parts.*\{"Upland": "subtotal"\}$'):
         values(path, add_up="region")
-    assert values(path, add_up="region", columns={"Upland": "ignore"}) == census.values
+    assert values(path, add_up="region", columns={"Upland": "subtotal"}) == census.values
     assert np.sum(values(path, add_up="region", columns={"Upland": "part"})) > np.sum(census.values)
 
 
@@ -119,3 +119,45 @@ def test_it_applies_to_each_file_that_has_the_column(cli, rows, long, parts, cen
     rates.write_text("sex,age,mx\n" + rates.read_text())
     expected = cli("potential", whole, "--mortality", rates).stdout
     assert cli("potential", split, "--mortality", rates, "--add-up", "region").stdout == expected != ""
+
+
+def test_a_subtotal_anywhere_among_a_few_parts(rows, long, parts):
+    lines = long(
+        {
+            "North": parts["North"],
+            "Coast": parts["North"] + parts["South"],
+            "East": parts["East"],
+            "South": parts["South"],
+        }
+    )
+    with pytest.raises(StablepopError, match='"Coast" is the sum'):
+        values(rows([HEADER, *lines]), add_up="region")
+
+
+def test_a_region_with_one_district(rows, long, parts):
+    with pytest.raises(StablepopError, match='"South" is the sum'):
+        values(rows([HEADER, *long({**parts, "South City": parts["South"]})]), add_up="region")
+
+
+@pytest.mark.parametrize("code", ["0", "3", "99"])
+@pytest.mark.parametrize("meaning", ["subtotal", "ignore"])
+def test_a_total_whose_code_is_also_an_age_or_a_column(table, code, meaning):
+    parts = {code: (30, 20, 12), "1": (10, 15, 5), "2": (20, 5, 7)}
+    lines = [f"{part},{age},{n}" for part, own in parts.items() for age, n in zip((0, 3, 10), own, strict=True)]
+    frame = stablepop.read_census(
+        table(" / ".join(["zone,age,female", *lines])), add_up="zone", columns={code: meaning}
+    )
+    assert frame["population"].to_list() == [30, 20, 12]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        ("region,age,female / N,0-4,5 / N,5+,3 / S, City,0-4,1 / S, City,5+,2", "region", "4 cells under 3"),
+        ("country,region,age,female / A,N,0,5 / A,N,5,3 / B,S,0,1 / B,S,5,2", "region", "Select one by country"),
+        ("age,Single males,Married males,Widowers / 0,5,0,0 / 20,3,9,1", "column", '"Widowers" cannot be added'),
+    ],
+)
+def test_no_part_is_lost_or_added_unasked(table, text, name, message):
+    with pytest.raises(StablepopError, match=message):
+        stablepop.read_census(table(text), add_up=name)

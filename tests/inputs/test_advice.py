@@ -176,3 +176,30 @@ def test_a_file_with_no_sex_beside_one_of_men_is_not_their_total(cli, rows, cens
     others = rows([["age", "population"], *zip(census.ages, census.female, strict=True)], "b.csv")
     found, refusals = followed(cli, "potential", men, others)
     assert (found["sex"], found["population"], refusals) == ("female", FEMALES, 1)
+
+
+@pytest.mark.parametrize(
+    ("headings", "factors"),
+    [
+        (["female", "smoothed"], [1.01]),
+        (["population", "smoothed", "adjusted"], [1.01, 1.02]),
+        (["Resident population", "Standard"], [0.9]),
+        (["Native-born population 2020", "CV"], [1e-6]),
+    ],
+)
+def test_other_figures_beside_a_plain_column_are_only_left_out(cli, rows, census, headings, factors):
+    lines = [(age, f, *(round(f * factor) for factor in factors)) for age, _, f in census.rows]
+    assert followed(cli, "potential", rows([["age", *headings], *lines]), most=0)[0]["population"] == FEMALES
+
+
+def test_a_small_third_sex_is_not_offered_as_the_total(cli, rows, census):
+    lines = in_rows(census, ["1", "2"], "sex") + [[age, "3", 1] for age in census.ages]
+    assert followed(cli, "potential", rows(lines))[0]["population"] == FEMALES
+
+
+def test_advice_in_a_warning_names_its_file(cli, rows, census, life):
+    first = rows([["age", "female", ""], *[(age, f, 1) for age, _, f in census.rows]], "census.csv")
+    rates = rows(
+        [["age", "male mx", "female mx"], *[(m.label, m.mx, f.mx) for m, f in zip(*life.values(), strict=True)]]
+    )
+    assert '--column "census.csv:#3=ignore"' in cli("potential", first, "--mortality", rates).stderr

@@ -58,6 +58,7 @@ def test_the_unit_is_read_with_the_other_words(table, top, unit):
 
 def test_a_sign_for_a_sex_inside_a_name_is_none():
     assert [sex_in_title(title) for title in ("女川町の人口", "경남 인구", "女性人口")] == [None, None, "female"]
+    assert [sex_in_title(title) for title in ("Ce tableau donne", "Mann County", "Donne")] == [None, None, "female"]
 
 
 def test_months_and_figures_are_no_ages():

@@ -178,3 +178,14 @@ def test_a_header_that_comes_again_far_down_is_not_filtered_away(tmp_path):
     swapped = MANY.filter(country="Land 39").select("country", "year", "population", "age")
     (tmp_path / "many.csv").write_text(MANY.filter(pl.col("country") != "Land 39").write_csv() + swapped.write_csv())
     assert read_census(tmp_path / "many.csv", select=LAST).total.tolist() == EXPECTED
+
+
+def test_another_place_still_shows_that_m_stands_for_women():
+    sexes = pl.DataFrame({"sex": ["M", "H"]})
+    frame = MANY.join(sexes, how="cross").filter((pl.col("country") != "Land 39") | (pl.col("sex") == "M"))
+    assert read_census(frame, select=LAST).sexes == ("female",)
+
+
+def test_labels_of_an_unusual_type_are_read_row_by_row():
+    frame = MANY.with_columns(country=pl.Series(MANY["country"].to_list(), dtype=pl.Object))
+    assert read_census(frame, select=LAST).total.tolist() == EXPECTED

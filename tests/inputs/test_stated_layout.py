@@ -180,3 +180,34 @@ def test_rows_of_a_frame_are_numbered_from_its_first(census, sexes):
 def test_rows_that_are_given_twice_draw_a_warning(rows, census, sexes):
     with pytest.warns(StablepopWarning, match="given twice"):
         assert counts(rows([["age", "male", "female"], *census.rows]), data_rows=["2-5", "2-19"]) == sexes
+
+
+@pytest.mark.parametrize("corner", ["", "Group"])
+def test_a_later_header_need_not_name_the_ages(rows, census, sexes, corner):
+    swapped = [(age, f, m) for age, m, f in census.rows]
+    path = rows([["age", "male (thousands)", "female (thousands)"], *swapped, [corner, "female", "male"], *swapped])
+    assert counts(path, data_rows="21-38") == sexes
+
+
+def test_a_header_among_the_stated_rows_holds_for_those_below_it(rows, census, sexes):
+    second = [(2020, age, f, m) for age, m, f in census.rows]
+    first = [(2010, *row) for row in census.rows]
+    path = rows([["year", "age", "male", "female"], *first, ["year", "age", "female", "male"], *second])
+    assert counts(path, data_rows="2-", select={"year": "2020"}) == sexes
+
+
+@pytest.mark.parametrize("option", ["header_rows", "data_rows"])
+def test_an_empty_option_is_refused(messy, option):
+    with pytest.raises(StablepopError, match="must be"):
+        counts(messy, **{option: ""})
+
+
+def test_two_files_of_one_name_keep_their_own_rows_in_a_spec(tmp_path, rows, life):
+    paths = []
+    for sex, notes in (("male", 0), ("female", 2)):
+        (tmp_path / sex).mkdir()
+        lines = [*[["note"]] * notes, ["age", f"{sex} mx"], *[(row.label, row.mx) for row in life[sex]]]
+        paths.append(rows(lines, f"{sex}/table.csv"))
+    value = Mortality.read(paths, header_rows=["mortality-1:1", "mortality-2:3"])
+    (built,) = stablepop.build({"name": "own", "mortality": value}, tmp_path)
+    assert stablepop.verify(built.path, rebuild=True).ok

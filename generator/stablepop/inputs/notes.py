@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -31,16 +31,46 @@ class Kind(Enum):
     DISAGREEMENT = "figures that do not add up or agree"
 
 
+class Advice:
+    """The start of a sentence, and the options that end it. No stop follows them, so that they can be pasted."""
+
+    def __init__(self, lead: str, **options: Any) -> None:
+        self.lead, self.options = lead, options
+
+    def __str__(self) -> str:
+        written = [setting(name, value) for name, value in self.options.items()]
+        between = " " if written[0].startswith("--") else ", "
+        return f"{self.lead} {between.join(written)}"
+
+    def for_file(self, name: str) -> "Advice":
+        """The advice for one of a command's several files."""
+        if not name:
+            return self
+        options = dict(self.options)
+        for option in options.keys() & {"header_rows", "data_rows"}:
+            options[option] = f"{name}:{options[option]}"
+        if "columns" in options:
+            options["columns"] = {f"{name}:{heading}": meaning for heading, meaning in options["columns"].items()}
+        return Advice(self.lead, **options)
+
+
+def by_columns(lead: str, meanings: Mapping[str, str]) -> Advice:
+    return Advice(lead, columns=meanings)
+
+
 @dataclass(frozen=True)
 class Note:
     kind: Kind
     text: str
+    advice: Advice | None = field(default=None, compare=False)
     size: float = 0
     """How much is at stake, where notes of one kind can be ranked."""
     source: str = ""
 
-    def __str__(self) -> str:
-        return f"{self.source}: {self.text}"
+    def message(self, *, file: str = "") -> str:
+        """With the advice limited to one `file`."""
+        advice = f" {self.advice.for_file(file)}" if self.advice else ""
+        return f"{self.source}: {self.text}{advice}"
 
 
 def of_source(source: str, notes: Iterable[Note]) -> list[Note]:
@@ -65,31 +95,6 @@ def condensed(notes: Iterable[Note]) -> list[Note]:
     return shown
 
 
-class Advice:
-    """The start of a sentence, and the options that end it. No stop follows them, so that they can be pasted."""
-
-    def __init__(self, lead: str, **options: Any) -> None:
-        self.lead, self.options = lead, options
-
-    def __str__(self) -> str:
-        written = [setting(name, value) for name, value in self.options.items()]
-        between = " " if written[0].startswith("--") else ", "
-        return f"{self.lead} {between.join(written)}"
-
-    def for_file(self, name: str) -> "Advice":
-        """The advice for one of a command's several files."""
-        options = dict(self.options)
-        for option in options.keys() & {"header_rows", "data_rows"}:
-            options[option] = f"{name}:{options[option]}"
-        if "columns" in options:
-            options["columns"] = {f"{name}:{heading}": meaning for heading, meaning in options["columns"].items()}
-        return Advice(self.lead, **options)
-
-
-def by_columns(lead: str, meanings: Mapping[str, str]) -> Advice:
-    return Advice(lead, columns=meanings)
-
-
 class Refusal(StablepopError):
     """A mistake in a file that opens. `source` names the sheet or the table."""
 
@@ -100,7 +105,7 @@ class Refusal(StablepopError):
     def message(self, *, pointer: str = "", file: str = "") -> str:
         """With a `pointer` to more help, and with the advice limited to one `file`."""
         place = self.source if self.row is None else f"{self.source}, row {self.row}"
-        advice = self.advice.for_file(file) if self.advice and file else self.advice
+        advice = self.advice and self.advice.for_file(file)
         return " ".join(str(part) for part in (f"{place}:", self.cause, pointer, advice) if part)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -86,7 +86,9 @@ def _checked(name: str, value: Any, hint: Any) -> Any:
         and name in keys.with_aliases(keys.MORTALITY, keys.FERTILITY)
     )
     advice = " For many values at once, give generate() a spec." if many else ""
-    raise StablepopError(f"{name} = {shown} must be {' or '.join(_WORDS[kind] for kind in kinds)}.{advice}")
+    raise StablepopError(
+        f"{name} = {shown} must be {' or '.join(dict.fromkeys(_WORDS[kind] for kind in kinds))}.{advice}"
+    )
 
 
 def _hint(parameter: Parameter) -> Any:

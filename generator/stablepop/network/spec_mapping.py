@@ -40,7 +40,7 @@ def _keys_of(value: Mortality | Fertility, own: Model | None) -> dict[str, Any]:
         kind: names,
         "file": [file.source for file in files],
         "select": dict(value.reading.select),
-        **as_options(files),
+        **as_options(type(value).__name__.lower(), files),
     }
     return {key: each for key, each in table.items() if each} | given
 

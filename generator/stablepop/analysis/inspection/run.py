@@ -160,7 +160,7 @@ def _inspected(file: TableFile, select: Select) -> Inspection:
     main = (good or readings)[0]
     sexes, ages = main.shape or (main.tables[0].sexes if main.tables else (), ())
     crowd = crowd or _crowd(main.tables)
-    notes = [text for reading in readings for text in (*map(str, reading.notes), *reading.doubts)]
+    notes = [text for reading in readings for text in (*map(Note.message, reading.notes), *reading.doubts)]
     return Inspection(
         name,
         chosen[0].grid.format,

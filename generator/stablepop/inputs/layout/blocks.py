@@ -11,7 +11,7 @@ from stablepop.inputs.layout.header import Header, HeaderSearch
 from stablepop.inputs.layout.rows import RowTest, Stray, is_footnote, is_prose
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.layout.stacked_headings import panels
-from stablepop.inputs.layout.stated import Stated
+from stablepop.inputs.layout.stated import Span, Stated
 from stablepop.inputs.layout.strays import may_be_left_out, refusal_of
 from stablepop.inputs.notes import Kind, Note, Refusal
 from stablepop.inputs.text.age_labels import is_age
@@ -65,14 +65,14 @@ def _tests(search: HeaderSearch, header: Header) -> list[RowTest]:
 def _under_each_header(
     search: HeaderSearch, header: Header, rows: Sequence[Numbered]
 ) -> Iterator[tuple[Header, Sequence[Numbered]]]:
-    if search.stated.data_rows:
-        yield header, rows
-        return
+    span = search.stated.data_rows or Span(0, None)
     later = replace(search, stated=Stated(search.stated.meanings))
     start = end = at = 0
     tests = _tests(search, header)
     while at < len(rows):
-        row, at = rows[at][1], at + 1
+        (number, row), at = rows[at], at + 1
+        if not span.holds(number):
+            continue
         if any(test.is_data(row) for test in tests):
             end = at
         elif end > start and any(row) and tests[0].may_be_header(row):
@@ -123,6 +123,8 @@ class _Cutter:
                 self._data(number, test.with_age(cells, "Total"), row)
             elif self.before and test.continues_age(cells, self.before):
                 self._data(number, test.with_age(cells, test.age_of(self.before)), row)
+            elif len(row) > self.width and self.grid.delimiter and test.is_data(row[len(row) - self.width :]):
+                self._check_width(number, row)  # a delimiter in a name has shifted its age
             else:
                 self._other(number, cells)
         self._judge_strays(may_leave=not (self.span or of_persons))
@@ -251,7 +253,9 @@ def _sheet(search: HeaderSearch, block: _Block, first: Header) -> Sheet:
     if not (faults or block.rows):
         faults = [Refusal(grid.name, "there are no rows of data below the header.")]
     cells = list(zip(*block.rows, strict=True)) or [()] * len(block.positions)
-    columns = [_filled_down(Column(*parts)) for parts in zip(block.headings, cells, block.positions, strict=True)]
+    columns = [Column(*parts) for parts in zip(block.headings, cells, block.positions, strict=True)]
+    ages = next((n for n, each in enumerate(block.headings) if each.role in AGE_ROLES or each.age), 0)
+    columns = [_filled_down(column, is_on_left=n < max(ages, 1)) for n, column in enumerate(columns)]
     sheet = Sheet(
         grid,
         first.top.above,
@@ -270,14 +274,14 @@ def _sheet(search: HeaderSearch, block: _Block, first: Header) -> Sheet:
     return sheet
 
 
-def _filled_down(column: Column) -> Column:
+def _filled_down(column: Column, *, is_on_left: bool) -> Column:
     """Repeat a country, year or sex that is written only where its block begins."""
     cells, heading = column.cells, column.heading
     if len(cells) < 2 or cells[0] == "" or cells[1] != "":
         return column
     if heading.role not in ("key", "sex", "time", "measure"):
         # Of unfamiliar columns, only one of names on the left of the table: a remark stands on the right.
-        names = heading.role == "unknown" and column.position == 0 and not column.is_numeric()
+        names = heading.role == "unknown" and is_on_left and not column.is_numeric()
         if not (names and len(column.distinct()) > 1):
             return column
     filled = list(cells)

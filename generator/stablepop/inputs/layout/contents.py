@@ -5,9 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from stablepop.core.ages import SEXES
-from stablepop.errors import as_column
 from stablepop.inputs.layout.sheet import Column, Sheet
-from stablepop.inputs.notes import Kind
+from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.headings import Heading, parse_heading
 from stablepop.inputs.text.languages import fold, in_english
@@ -148,8 +147,8 @@ def _with_initials(sheet: Sheet) -> Sheet:
         initials = {fold(text).rstrip(".") for text, meaning in meanings.items() if text == meaning}
         sexes = _sexes_of(initials, men, {parse_sex(m) for text, m in meanings.items() if fold(text) != "m"})
         if initials == {"m"} and len(meanings) == 1 and spanish:
-            note = f'the sex "M" was read as male. If it stands for women, give {as_column("M", "female")}.'
-            sheet = sheet.noting(Kind.SEX, note)
+            advice = by_columns("If it stands for women, give", {"M": "female"})
+            sheet = sheet.noting(Kind.SEX, 'the sex "M" was read as male.', advice)
         if sexes or any(text != meaning for text, meaning in meanings.items()):
             meanings = {text: sexes.get(fold(meaning).rstrip("."), meaning) for text, meaning in meanings.items()}
             sheet = sheet.relabelled(lambda text: meanings.get(text, text), "sex")  # noqa: B023

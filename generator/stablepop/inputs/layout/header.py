@@ -77,14 +77,8 @@ class HeaderSearch:
         data = [row for row in rows if row[0] >= start][:DEPTH]
         if header_rows is not None:
             return _Page(self, above + data).as_stated(header_rows, start)
-        # The header is the nearest above the data. Blocks one below another may share it, or each have their own.
-        page = _Page(self, above + data)
-        nearest = [n for n, number in enumerate(page.numbers) if number < start][::-1]
         found = _Page(self, above[:DEPTH] + data[:SAMPLE]).guessed()
-        if found and found.last_row < start:
-            return next(filter(None, (page.repeating(found, at) for at in nearest)), found)
-        heads = [page.numbers[at] for at in nearest[:_NEAR] if may_head(page.lines[at], 0)]
-        return page.as_stated(heads[:1], start)
+        return _Page(self, above + data).nearest(start, found if found and found.last_row < start else None)
 
 
 class _Page:
@@ -118,14 +112,18 @@ class _Page:
                         return found
         return self._over_untitled_ages() if self.search.by_age else None
 
-    def repeating(self, first: Header, at: int) -> Header | None:
-        """The header of a later block, if this line names the ages again."""
-        if at >= len(self.lines) - 1 or self.numbers[at] <= first.last_row:
-            return None
-        if not names_ages(self.read(self.lines[at]), self._below(at), self.meanings):
-            return None
-        found = self._of_publisher(at) or self._around(at, self.lines[at])
-        return found and found._replace(top=found.top._replace(above=self._caption_above(found.rows[0])))
+    def nearest(self, start: int, first: Header | None) -> Header | None:
+        """The header above a row of data. Blocks one below another may share the `first`, or each have their own."""
+        heads = [at for at, number in enumerate(self.numbers) if number < start and may_head(self.lines[at], 0)]
+        if first and not (heads and self.numbers[heads[-1]] > first.last_row):
+            return first
+        line = self.as_stated([self.numbers[at] for at in heads[-1:]], start)
+        if line is None or line.publisher or not heads:
+            return line
+        whole = self._around(heads[-1], [heading.text for heading in line.headings])
+        if whole is None or whole.last_row >= start:
+            return line
+        return whole._replace(top=whole.top._replace(above=self._caption_above(whole.rows[0])))
 
     def as_stated(self, header_rows: Sequence[int], start: int) -> Header | None:
         places = [at for at, number in enumerate(self.numbers) if number in header_rows]
@@ -182,8 +180,8 @@ class _Page:
     def _caption_above(self, row: int) -> str:
         """The text above a row, without any earlier table or that table's own caption."""
         lines = [line for line, number in zip(self.lines, self.numbers, strict=True) if number < row]
-        data = [at for at, line in enumerate(lines) if has_figures(line)]
-        if len(data) < _NEAR:
+        data = [at for at, line in enumerate(lines) if has_figures(line) and any(map(is_age, line[:3]))]
+        if len(data) < 2:
             return self._text_of(lines)
         title = [line for line in lines[: data[0]] if sum(map(bool, line)) == 1 and not sex_in_title(" ".join(line))]
         return self._text_of([*title, *lines[data[-1] + 1 :]])

@@ -109,8 +109,8 @@ class Sheet:
     def refusal(self, index: int, cause: str, advice: Advice | None = None) -> Refusal:
         return Refusal(self.grid.name, cause, advice, row=self.rows[index])
 
-    def noting(self, kind: Kind, text: str) -> "Sheet":
-        return replace(self, notes=(*self.notes, Note(kind, text)))
+    def noting(self, kind: Kind, text: str, advice: Advice | None = None) -> "Sheet":
+        return replace(self, notes=(*self.notes, Note(kind, text, advice)))
 
     def with_role(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.heading.role in roles]

@@ -3,10 +3,9 @@
 import re
 from dataclasses import replace
 
-from stablepop.errors import as_column
 from stablepop.inputs.layout.rows import is_footnote
 from stablepop.inputs.layout.sheet import Sheet
-from stablepop.inputs.notes import Kind
+from stablepop.inputs.notes import Advice, Kind, by_columns
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.headings import Heading, measures_in, parse_heading, per_of, unit_words
 from stablepop.inputs.text.languages import fold, in_english
@@ -34,9 +33,9 @@ def with_titles(sheet: Sheet) -> Sheet:
     return _with_unit(_with_sex(sheet))
 
 
-def aloud(sheet: Sheet, note: str) -> Sheet:
+def aloud(sheet: Sheet, note: str, advice: Advice | None = None) -> Sheet:
     """The sheet with a note on what a title decided. A known publisher's titles are part of its format."""
-    return sheet if sheet.publisher else sheet.noting(Kind.TITLE, note)
+    return sheet if sheet.publisher else sheet.noting(Kind.TITLE, note, advice)
 
 
 def _title_of(headings: list[Heading]) -> str:
@@ -55,19 +54,19 @@ def _with_sex(sheet: Sheet) -> Sheet:
     if sheet.states_sex:
         return sheet
     title, figures = sheet.caption or sheet.title, _title_of(_figures(sheet))
-    note = None
     if sex := sex_in_title(title):
-        sheet, advice = sheet.with_constant("sex", sex), as_column(figures, "both")
-        note = f"the title names {sex}s, so the table was read as theirs. If it is not, give {advice}."
+        sheet = sheet.with_constant("sex", sex)
+        note = f"the title names {sex}s, so the table was read as theirs."
+        advice = by_columns("If it is not, give", {figures: "both"})
     elif sex := sex_in_title(title, in_names=True):
         whom = "women" if sex == "female" else "men"
-        note = (
-            f"the title's word for {whom} was taken for part of a name, so the sex is not stated. "
-            f"If the table is of {whom} alone, give {as_column(figures, whom)}."
-        )
-    if note is None or {column.heading.measure for column in sheet.with_role("value")} == {"asfr"}:
+        note = f"the title's word for {whom} was taken for part of a name, so the sex is not stated."
+        advice = by_columns(f"If the table is of {whom} alone, give", {figures: whom})
+    else:
+        return sheet
+    if {column.heading.measure for column in sheet.with_role("value")} == {"asfr"}:
         return sheet  # fertility is of women in any case
-    return aloud(sheet, note)
+    return aloud(sheet, note, advice)
 
 
 def _unquoted(text: str) -> str:
@@ -115,7 +114,7 @@ def _with_unit(sheet: Sheet) -> Sheet:
         measures = sorted({heading.measure for heading in changed})
         what = f"{' and '.join(measures)} alike" if len(measures) > 1 and all(measures) else "the figures"
         note = f"the unit of the title or a footnote ({units}) was applied to {what}."
-        sheet = aloud(sheet, f"{note} If that is wrong, give {as_column(_title_of(changed), 'units')}.")
+        sheet = aloud(sheet, note, by_columns("If that is wrong, give", {_title_of(changed): "units"}))
     return sheet.reheaded(completed, "value", "unknown")
 
 
@@ -127,11 +126,8 @@ def with_doubt_of_unit(sheet: Sheet) -> Sheet:
         return sheet
     unit = "millions" if named["millions"] else "thousands"
     heading = counts[0].text if len(counts) == 1 or counts[0].measure else "values"
-    note = (
-        f'the name says "{named[0]}", but the table states no unit, so its counts were read as written. '
-        f"If they are in {unit}, give {as_column(heading, unit)}."
-    )
-    return sheet.noting(Kind.UNIT, note)
+    note = f'the name says "{named[0]}", but the table states no unit, so its counts were read as written.'
+    return sheet.noting(Kind.UNIT, note, by_columns(f"If they are in {unit}, give", {heading: unit}))
 
 
 def with_doubt_of_period(sheet: Sheet) -> Sheet:
@@ -140,12 +136,8 @@ def with_doubt_of_period(sheet: Sheet) -> Sheet:
     period = next((time for time in times if time and time.period), None)
     if period is None or sheet.has_years:
         return sheet
-    advice = as_column(_title_of(_figures(sheet)), period.text)
-    return aloud(
-        sheet,
-        f"the title names {period.text}, but the figures were read as those of one year. "
-        f"If they are of the whole period, give {advice}.",
-    )
+    advice = by_columns("If they are of the whole period, give", {_title_of(_figures(sheet)): period.text})
+    return aloud(sheet, f"the title names {period.text}, but the figures were read as those of one year.", advice)
 
 
 def _per_of_measure(measure: str, lines: list[str]) -> float:

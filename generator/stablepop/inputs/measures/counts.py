@@ -93,7 +93,7 @@ def read_census(sources: Files, *, quantity: str = "population", select: Select 
 
 def several_tables(tables: Sequence[Table | Counts], otherwise: str = "") -> Refusal:
     crowd = Crowd([table.keys for table in tables])
-    if parts := [key for key in crowd.telling() if key != "year"]:
+    if parts := [key for key in crowd.telling() if key not in ("year", "variant", "scenario")]:
         otherwise += f" If they are parts of one population, add them up with {setting('add_up', parts[-1])}."
     return what_to_select(tables[0].source, crowd, otherwise=otherwise.strip())
 
@@ -230,7 +230,7 @@ def _compare_with_both(table: Table, quantity: str, total: float) -> None:
     sums = f"males and females add up to {total:,.10g}, not to the {stated:,.10g} given for both sexes"
     if quantity != "migration" and far_apart(total, stated):
         raise table.refusal(f"{sums}. A column may be in another unit, or may not be of that sex.")
-    table.note(Kind.DISAGREEMENT, f"{sums}, which was set aside.", abs(stated - total))
+    table.note(Kind.DISAGREEMENT, f"{sums}, which was set aside.", size=abs(stated - total))
 
 
 def _check_sex_ratio(table: Table, ages: Array, values: Array) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from stablepop.core.ages import age_label
 from stablepop.core.arrays import Array, Index
-from stablepop.errors import as_column
 from stablepop.inputs.layout.sheet import Column
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.source import Select
@@ -116,8 +115,8 @@ def fertility_of(table: Table) -> FertilityRecord:
     if series.heading.signed and not series.heading.by_user and abs(rates.sum() - 1) < 0.01:
         table.note(
             Kind.UNIT,
-            "the figures add up to 100 %, so they were read as shares of all fertility. "
-            f"If they are rates, give {as_column(series.title, 'asfr per woman')}.",
+            "the figures add up to 100 %, so they were read as shares of all fertility.",
+            by_columns("If they are rates, give", {series.title: "asfr per woman"}),
         )
         series = replace(series, heading=replace(series.heading, share=True))
     _check_ends(edges, rates / np.diff(edges) if series.heading.share else rates, groups, table)
@@ -214,8 +213,8 @@ def _check_shares(series: AgeValues, edges: Array, shares: Array, table: Table) 
         unit = "per 100" if shares.max() > 1 or series.heading.percent else "per woman"
         table.note(
             Kind.UNIT,
-            f"the figures were read as shares of all fertility, but add up to {sums[0]:.4g}. "
-            f"If they are rates, give {as_column(series.title, f'asfr {unit}')}.",
+            f"the figures were read as shares of all fertility, but add up to {sums[0]:.4g}.",
+            by_columns("If they are rates, give", {series.title: f"asfr {unit}"}),
         )
 
 

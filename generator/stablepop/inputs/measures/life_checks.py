@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from stablepop.core.arrays import Array
-from stablepop.errors import as_column
 from stablepop.inputs.notes import Advice, Kind, by_columns
 from stablepop.inputs.tables.gathering import Table
 from stablepop.inputs.tables.series import AgeValues
@@ -70,7 +69,7 @@ def check_rates(ages: Array, values: Array, measure: str, series: AgeValues, tab
             raise table.refusal(f"{cause} The two may be swapped, or in different units.")
         raise table.refusal(cause, give_unit(series, "mx"))
     if measure == "mx" and np.count_nonzero(values > 1) * 2 > values.size:
-        table.note(Kind.UNIT, f"most death rates are above 1. {give_unit(series, 'mx')}")
+        table.note(Kind.UNIT, "most death rates are above 1.", give_unit(series, "mx"))
     divided = heading.per_person or heading.derived
     if divided and ages[-1] >= 70 and np.nanmax(values[ages >= 65]) < 2e-3:
         unit = "the deaths and the population may be in different units" if heading.derived else "check its unit"
@@ -85,8 +84,8 @@ def check_last_rate(ages: Array, rates: Array, series: AgeValues, table: Table) 
     if not heading.by_user and ages[-1] <= oldest and rates[-1] == 1 > rates[:-1].max():
         table.note(
             Kind.MEASURE,
-            f'"{heading.text}" was read as death rates, but ends in exactly 1 as probabilities of dying do. If it '
-            f"holds those, give {as_column(series.title, 'qx')}.",
+            f'"{heading.text}" was read as death rates, but ends in exactly 1 as probabilities of dying do.',
+            by_columns("If it holds those, give", {series.title: "qx"}),
         )
 
 

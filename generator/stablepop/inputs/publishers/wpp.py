@@ -7,10 +7,9 @@ The workbooks state the measure, the sex and the unit in their titles.
 import re
 from dataclasses import replace
 
-from stablepop.errors import as_column
 from stablepop.inputs.layout.publisher import Identities, Publisher, Top, squashed
 from stablepop.inputs.layout.sheet import Sheet
-from stablepop.inputs.notes import Kind
+from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.publishers.common import by_title, fixed, of_measure, of_sex, other_name
 from stablepop.inputs.text.headings import Heading, parse_heading
 from stablepop.inputs.text.words import sex_in_title
@@ -100,10 +99,9 @@ def _in_thousands(sheet: Sheet) -> Sheet:
     ages = {heading.age for heading in figures} | {text for c in sheet.with_role("age") for text in c.distinct()}
     if not figures or not ages & {"0", "0-4"} or any(h.measure or h.states_unit or h.by_user for h in figures):
         return sheet
-    note = (
-        f"no unit is stated, so counts were read as thousands. If they are people, give {as_column('values', 'units')}."
-    )
-    return sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value").noting(Kind.UNIT, note)
+    sheet = sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value")
+    advice = by_columns("If they are people, give", {"values": "units"})
+    return sheet.noting(Kind.UNIT, "no unit is stated, so counts were read as thousands.", advice)
 
 
 def _estimates_first(tables: Identities) -> Identities:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -20,11 +21,12 @@ from stablepop.inputs.tables.sums import SLACK, checked_counts
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.cells import column_number
 from stablepop.inputs.text.languages import fold
-from stablepop.inputs.text.meanings import PART, is_ignore
+from stablepop.inputs.text.meanings import PART, SUBTOTAL, is_ignore
 from stablepop.inputs.text.times import Time
 from stablepop.inputs.text.words import label_of, words_of
 
-_TOTAL = re.compile(r"\b(?:totals?|totale|all|whole|ensemble|tod[ao]s|tous|toutes)\b")
+_TOTAL = re.compile(r"\b(?:totals?|totale|all(?! other)|whole|ensemble|tod[ao]s|tous|toutes)\b")
+_FEW_PARTS = 12  # of which every subset can be tried
 _NEIGHBOURS = 200  # parts next to a subtotal, among which its own are looked for
 
 
@@ -87,7 +89,8 @@ class _Adder:
         naming = self._names_of_parts(series)
         groups: defaultdict[tuple[object, ...], dict[str, AgeValues]] = defaultdict(dict)
         for one in series:
-            if not is_ignore(self.meaning_of(part := self._part(one))):
+            meaning = self.meaning_of(part := self._part(one))
+            if not (is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL)):
                 keys = tuple(pair for pair in one.keys if pair[0] not in naming)
                 groups[keys, one.time, one.sex, one.heading.measure][part] = replace(one, keys=keys)
         self._check_parts(groups, series)
@@ -96,7 +99,8 @@ class _Adder:
     def _names_of_parts(self, series: list[AgeValues]) -> set[str]:
         """The key, and any other that only names the same parts, as their codes do."""
         parts, naming = [self._part(one) for one in series], {self.key}
-        for key in {key for one in series for key, _ in one.keys}:
+        # Two countries with one region each are still two countries.
+        for key in {key for one in series for key, _ in one.keys} - {"country"}:
             labels = [dict(one.keys).get(key) for one in series]
             if len(set(zip(parts, labels, strict=True))) == len(set(parts)) == len(set(labels)) > 1:
                 naming.add(key)
@@ -127,7 +131,7 @@ class _Adder:
         if blank := [text for text in dict.fromkeys(written) if label_of(text) not in found and self.key != "sheet"]:
             self._note(f"{quoted(blank)} has no figures, and is not in the sum.")
         if len(found) == 1:
-            self._note(f"there is only one {self.key}, so nothing was added up.")
+            self._note(f"only one {self.key} is read, so nothing was added up.")
 
     def _without_totals(self, parts: dict[str, AgeValues]) -> dict[str, AgeValues]:
         """The parts whose labels do not say that they are totals, unless all do."""
@@ -156,14 +160,25 @@ class _Adder:
 
     def _check_unnamed_totals(self, counts: dict[str, Array]) -> None:
         """A country among its regions, or a region among its districts, would be counted twice."""
-        parts, figures = list(counts), floats(list(counts.values()))
-        totals = [n for n in _totals_among(figures) if fold(self.meaning_of(parts[n])) != PART]
+        # A region with one district is its equal, and shares a word of its name that not all parts have.
+        names = {part: set(words_of(part)) for part in counts}
+        common, totals = set.intersection(*names.values()), []
+        for part, following in pairwise(counts):
+            is_twin = names[part] & names[following] - common and np.array_equal(counts[part], counts[following])
+            if is_twin and counts[part].any() and fold(self.meaning_of(part)) != PART:
+                totals.append(part)
+        while True:  # a total of subtotals may show only once they are gone
+            parts = [part for part in counts if part not in totals]
+            found = [parts[n] for n in _totals_among(floats([counts[part] for part in parts]))]
+            if not (found := [part for part in found if fold(self.meaning_of(part)) != PART]):
+                break
+            totals += found
         if totals:
             cause = (
-                f"at every age, {quoted(parts[n] for n in totals)} is the sum of other parts, so it would be counted "
-                f"twice. If that is by chance, give {as_column(parts[totals[0]], PART)}."
+                f"at every age, {quoted(totals)} is the sum of other parts, so it would be counted "
+                f"twice. If that is by chance, give {as_column(totals[0], PART)}."
             )
-            raise Refusal(self.name, cause, by_columns("To leave it out, give", {parts[n]: "ignore" for n in totals}))
+            raise Refusal(self.name, cause, by_columns("To leave it out, give", dict.fromkeys(totals, SUBTOTAL)))
 
     def _on_same_ages(self, parts: dict[str, AgeValues]) -> tuple[tuple[str, ...], dict[str, Array]]:
         """Each part's counts in the groups that all share. Beyond its own ages a part has nobody."""
@@ -193,16 +208,19 @@ class _Adder:
 
 
 def _totals_among(figures: Array) -> Iterator[int]:
-    """The rows of (part, age) that are the sum of all the others, or of several that stand next to them."""
-    sizes, running = figures.sum(axis=1), np.vstack([np.zeros(figures.shape[1]), figures.cumsum(axis=0)])
-    ends = running.sum(axis=1)
+    """The rows of (part, age) that are the sum of others. Of two parts, either may be half of the whole."""
+    if len(figures) < 3:
+        return
+    running = np.vstack([np.zeros(figures.shape[1]), figures.cumsum(axis=0)])
     for n, own in enumerate(figures):
-        sums = [running[-1] - own] if len(figures) > 2 else []
+        sums = [running[[-1]] - own]
         if figures.shape[1] > 1:  # a single figure is too often such a sum by chance
-            others = np.r_[max(n - _NEIGHBOURS, 0) : max(n - 1, 0), n + 3 : min(n + _NEIGHBOURS, len(figures)) + 1]
-            own_end = np.where(others < n, n, n + 1)
-            is_near = np.isclose(np.abs(ends[others] - ends[own_end]), sizes[n], rtol=SLACK, atol=0)
-            sums += [np.abs(running[a] - running[b]) for a, b in zip(others[is_near], own_end[is_near], strict=True)]
+            sums.append(running[n + 3 : n + _NEIGHBOURS] - running[n + 1])  # of the next few
+            sums.append(running[n] - running[max(n - _NEIGHBOURS, 0) : max(n - 1, 0)])  # of a few before it
+            if len(figures) <= _FEW_PARTS:
+                subsets = floats(list(product((0, 1), repeat=len(figures) - 1)))
+                sums.append(subsets[subsets.sum(axis=1) > 1] @ np.delete(figures, n, axis=0))
         # Offices round small counts to fives, which a hundredth of the usual count allows for.
-        if own.any() and any(np.allclose(own, each, rtol=SLACK, atol=0.01 * np.abs(own).mean()) for each in sums):
+        is_near = np.isclose(np.vstack(sums), own, rtol=SLACK, atol=0.01 * np.abs(own).mean())
+        if own.any() and is_near.all(axis=1).any():
             yield n

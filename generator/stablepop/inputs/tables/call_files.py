@@ -20,7 +20,7 @@ from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.cells import column_number, text_of
 from stablepop.inputs.text.headings import parse_heading
 from stablepop.inputs.text.languages import fold
-from stablepop.inputs.text.meanings import EVERY_VALUE, Meanings, check_meaning, is_ignore, names_a_role
+from stablepop.inputs.text.meanings import EVERY_VALUE, PART, SUBTOTAL, Meanings, check_meaning, is_ignore, names_a_role
 from stablepop.inputs.text.times import parse_time
 from stablepop.inputs.text.words import words_of
 
@@ -33,31 +33,30 @@ def open_files(arguments: Mapping[str, Sources | TableFile | None], options: Rea
     found = {keyword: opened(argument, by_name) for keyword, argument in arguments.items()}
     every = [(keyword, file) for keyword, files in found.items() for file in files]
     _check_options(options, has_files=bool(every))
-    names = [_names(keyword, file) for keyword, file in every]
+    names = [_names(keyword, n, file) for keyword, files in found.items() for n, file in enumerate(files, 1)]
     is_first = [keyword == every[0][0] for keyword, _ in every]
     header_rows = _rows_of_each("header_rows", options.header_rows, names, is_first)
     data_rows = _rows_of_each("data_rows", options.data_rows, names, is_first)
     files = []
-    for (keyword, file), header, data in zip(every, header_rows, data_rows, strict=True):
-        stated = Stated(header_rows=header and parse_header_rows(header), data_rows=data and parse_data_rows(data))  # type: ignore[arg-type]
-        if len(every) == 1:
-            files.append(file.stating(stated))
-        else:
-            prefix = min(_names(keyword, file), key=lambda name: sum(name in each for each in names))
-            files.append(file.stating(stated, prefix, keyword if not all(is_first) else ""))
+    for (keyword, file), own, header, data in zip(every, names, header_rows, data_rows, strict=True):
+        stated = Stated(
+            header_rows=None if header is None else parse_header_rows(header),
+            data_rows=None if data is None else parse_data_rows(data),
+        )
+        prefix = next(name for name in own if sum(name in each for each in names) == 1) if len(every) > 1 else ""
+        files.append(file.stating(stated, prefix, "" if all(is_first) else keyword))
     files = _with_add_up(_with_columns(files, names, is_first, options.columns or {}), options.add_up)
     remaining = iter(files)
     return {keyword: [next(remaining) for _ in own] for keyword, own in found.items()}
 
 
-def as_options(files: Sequence[TableFile]) -> dict[str, Any]:
+def as_options(keyword: str, files: Sequence[TableFile]) -> dict[str, Any]:
     """The keys of a spec that state of these files what was stated when they were opened."""
     columns: dict[str, str] = {}
     header_rows, data_rows = [], []
-    for file in files:
-        stated, prefix = file.stated, ""
-        if file.path and any(other.stated != stated for other in files):
-            prefix = f"{file.path.name}:"
+    for number, file in enumerate(files, 1):
+        stated = file.stated
+        prefix = f"{keyword}-{number}:" if any(other.stated != stated for other in files) else ""
         columns |= {prefix + text: meaning for text, meaning in stated.meanings.given.items()}
         header_rows += [] if stated.header_rows is None else [prefix + written_rows(stated.header_rows)]
         data_rows += [] if stated.data_rows is None else [f"{prefix}{stated.data_rows}"]
@@ -78,9 +77,9 @@ def _check_options(options: ReadOptions, *, has_files: bool) -> None:
             raise StablepopError(f"{keywords(name)} describes a file, but no file is given.")
 
 
-def _names(keyword: str, file: TableFile) -> list[str]:
-    """What an option may call the file, before a colon."""
-    return [file.path.name, file.name, keyword] if file.path else [keyword]
+def _names(keyword: str, number: int, file: TableFile) -> list[str]:
+    """What an option may call the file, before a colon. Only the last is sure to be its own."""
+    return [*([file.path.name] if file.path else []), keyword, f"{keyword}-{number}"]
 
 
 def _addressed(entry: str, names: list[list[str]]) -> tuple[str, list[bool] | None]:
@@ -157,16 +156,21 @@ def _is_written(text: str, meaning: str, file: TableFile) -> bool:
     sheets = _sheets(file)
     if not (sheets and all(sheet.header_rows for sheet in sheets)) and text.isalpha():
         return any(text_of(cell) == text for grid in file.grids() for row in grid.head for cell in row)
-    roles = [] if names_a_role(meaning) and not (is_ignore(meaning) and text.isalpha()) else ["sex", "measure", "key"]
-    if roles and text.isalpha():
-        roles += ["unknown", "age"]
-    elif roles and text in Meanings({text: meaning}).of_ages.given:
-        roles += ["age"]
+    roles = []
+    if is_ignore(meaning) or not names_a_role(meaning):
+        roles += ["sex", "measure"]
+        if text.isalpha() or is_ignore(meaning) or fold(meaning) in (PART, SUBTOTAL, "total"):
+            roles += ["key", "code", "unknown"]
+        if text in Meanings({text: meaning}).of_ages.given:
+            roles.append("age")
     for sheet in sheets:
         above = [row for number, row in sheet.grid.numbered() if number in sheet.header_rows]
         if any(fold(text_of(cell)) == fold(text) for row in above for cell in row):
             return True
-        positions = [column.position for column in sheet.with_role(*roles) if column.position is not None]
+        # A column of figures may hold any number by chance. One of labels repeats each.
+        columns = [each for each in sheet.with_role(*roles) if 2 * len(each.distinct()) <= len(sheet.rows)]
+        columns += sheet.with_role("age") if "age" in roles else []
+        positions = [column.position for column in columns if column.position is not None]
         if fold(text) in map(fold, _labels(sheet.grid, positions)):
             return True
     return False

@@ -30,6 +30,7 @@ from stablepop.inputs.tables.sexes import check_columns
 from stablepop.inputs.tables.table_file import Book, TableFile
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.cells import text_of
+from stablepop.inputs.text.headings import parse_heading
 from stablepop.inputs.text.languages import fold
 from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.numbers import rough_sum
@@ -69,8 +70,8 @@ class Table:
         """A column with no sex is of both where another beside it is of one."""
         return any(one.sex_stated for measures in self.series.values() for one in measures.values())
 
-    def note(self, kind: Kind, text: str, size: float = 0) -> None:
-        self.notes.append(Note(kind, text, size))
+    def note(self, kind: Kind, text: str, advice: Advice | None = None, *, size: float = 0) -> None:
+        self.notes.append(Note(kind, text, advice, size))
 
     def refusal(self, cause: str, advice: Advice | None = None) -> Refusal:
         return Refusal(self.name, cause, advice)
@@ -134,30 +135,30 @@ def _series_of(sheet: Sheet, values: list[Column], selection: Selection, notes: 
     notes += of_source(sheet.grid.name, own)
     if left := not_understood(sheet, [*keys, *values]):
         check_columns(sheet, values, left)
-        if selection.column is None and not any(column.heading.by_user for column in values):
-            _check_rivals(sheet, values, left)
+        if "column" in sheet.add_up and any(column.heading.sex != "both" for column in values):
+            cause = f"{quoted(each.title for each in left)} cannot be added to the other columns, which are headed otherwise."
+            advice = by_columns("To leave it out, give", {sheet.name_of(each): "ignore" for each in left})
+            raise Refusal(sheet.grid.name, cause, advice)
+        if selection.column is None and len(values) == 1 and not values[0].heading.by_user:
+            _check_rivals(sheet, values[0], left)
         notes.append(left_out(sheet, left))
     return series
 
 
-def _check_rivals(sheet: Sheet, values: list[Column], left: list[Column]) -> None:
+def _check_rivals(sheet: Sheet, used: Column, left: list[Column]) -> None:
     """A column is not used merely because those beside it are understood still less."""
-    if all(column.heading.qualifier for column in values):
-        rivals = [column for column in left if column.heading.text and not column.heading.by_user]
+    said = parse_heading(used.heading.text)
+    is_vague = used.heading.qualifier and not (said.measure or said.sex)
+    # Figures within a quarter of its own are most likely those of other years or places.
+    size = rough_sum(used.cells)
+    rivals = [each for each in left if 0.75 * size < rough_sum(each.cells) < size / 0.75]
+    if rivals := [each for each in rivals if is_vague or not each.heading.text]:
         cause = (
-            f"none of the headings {quoted(dict.fromkeys(c.title for c in (*values, *rivals)))} is fully understood."
+            f'the figures under {quoted(each.title for each in rivals)} are like those of "{used.title}", but their '
+            f"headings are not understood. If the headings fill more rows, give them with {keywords('header_rows')}."
         )
-    elif len(values) == 1:
-        # Figures within a quarter of its own, under no heading, are most likely other years under a merged cell.
-        size = rough_sum(values[0].cells)
-        rivals = [each for each in left if not each.heading.text and 0.75 * size < rough_sum(each.cells) < size / 0.75]
-        cause = f'the figures beside "{values[0].title}" are like its own, but have no heading.'
-    else:
-        return
-    if rivals:
         meanings = {sheet.name_of(column): "ignore" for column in rivals}
-        cause += f" If the headings fill more rows, give them with {keywords('header_rows')}."
-        raise Refusal(sheet.grid.name, cause, by_columns(f'To read "{values[0].title}" alone, give', meanings))
+        raise Refusal(sheet.grid.name, cause, by_columns(f'To read "{used.title}" alone, give', meanings))
 
 
 def _without_cohorts(series: list[AgeValues], selection: Selection, notes: list[Note]) -> list[AgeValues]:

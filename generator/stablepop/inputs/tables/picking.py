@@ -127,8 +127,8 @@ def not_understood(sheet: Sheet, used: Sequence[Column]) -> list[Column]:
 def left_out(sheet: Sheet, columns: Sequence[Column]) -> Note:
     titles = quoted(dict.fromkeys(column.title for column in columns), 4)
     advice = by_columns("Say what a column means, as in", {sheet.name_of(columns[0]): "ignore"})
-    text = f"the numbers under {titles} were not understood, and were left out. {advice}"
-    return Note(Kind.LEFT_OUT, text, source=sheet.grid.name)
+    text = f"the numbers under {titles} were not understood, and were left out."
+    return Note(Kind.LEFT_OUT, text, advice, source=sheet.grid.name)
 
 
 def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Column]:

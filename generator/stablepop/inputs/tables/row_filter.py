@@ -43,9 +43,6 @@ class RowFilter:
         # A label that is written only once for its block does not tell what the later rows are of.
         is_regular = len(layouts) == 1 and not any(column.filled for column in head.columns)
         self.grid, self.only, self.is_data = head.grid, only, test.is_data
-        self.has_text_figures = any(
-            isinstance(column.cells[0], str) for column in head.with_role("value") if column.cells
-        )
         self.width = len(test.header.headings)
         self.tests = list(_tests(head, selection)) if is_regular else []
         self.keys = _telling(head) if is_regular else {}
@@ -59,11 +56,15 @@ class RowFilter:
     def kept(self, head: list[Numbered]) -> tuple[list[Numbered], Crowd | None]:
         """The rows to keep, and what they hold if they were too many to keep.
 
-        Where figures are text, the `head` stays whole, since other tables' rows may show the decimal mark.
+        Other tables' rows in the `head` may show how the file writes its sexes and its numbers, so a row stays for
+        each text that it has.
         """
-        passing = list(self._passing(head))
-        if not self.has_text_figures:
-            head = passing
+        needed, seen = {number for number, _ in self._passing(head)}, set[Cell]()
+        for number, row in head:
+            if not seen.issuperset(texts := [cell for cell in row if isinstance(cell, str)]):
+                needed.add(number)
+                seen.update(texts)
+        head = [numbered for numbered in head if numbered[0] in needed or not self.tests]
         grid, shown = self.grid, set(self.shown)
         if grid.batches and self.tests:
             try:
@@ -111,6 +112,8 @@ class RowFilter:
         start = self.grid.first_row + len(self.grid.head)
         known: list[dict[tuple[object, ...], bool]] = [{} for _ in tests]
         for batch in batches(positions):
+            if any(not _is_plain(kind) for kind in batch.labels.dtypes):
+                raise NotTidyError
             labels = batch.labels.rename(dict(zip(batch.labels.columns, map(str, positions), strict=True)))
             labels, found = labels.with_row_index(), set[int]()
             for test, is_wanted in zip(tests, known, strict=True):
@@ -156,6 +159,12 @@ class RowFilter:
         self.verdicts[self.watch(row)] = True
         self.tables[tuple(text_of(row[n]) for n in self.keys.values())] = None
         return True
+
+
+def _is_plain(kind: "pl.DataType") -> bool:
+    import polars as pl
+
+    return kind.is_numeric() or kind in (pl.String, pl.Categorical, pl.Enum, pl.Date)
 
 
 def _first_rows(labels: "pl.DataFrame", positions: list[int]) -> dict[tuple[object, ...], int]:

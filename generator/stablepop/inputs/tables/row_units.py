@@ -126,4 +126,4 @@ def _check_unsigned(sheet: Sheet, column: Column, numbers: Array, signed: np.nda
     advice = by_columns("Give every cell its sign, or the column its unit, as in", {sheet.name_of(column): "percent"})
     if plain.sum() > 2 * signed.sum():  # so few signs are more likely meant for all than for their own cells
         raise sheet.refusal(row, mixed, advice)
-    notes.append(Note(Kind.UNIT, f"in row {sheet.rows[row]}, {mixed} Each was read as it is written. {advice}"))
+    notes.append(Note(Kind.UNIT, f"in row {sheet.rows[row]}, {mixed} Each was read as it is written.", advice))

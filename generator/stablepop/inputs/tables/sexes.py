@@ -35,7 +35,7 @@ def row_sexes(sheet: Sheet, ages: list[str] | None, values: list[Column]) -> lis
     if unknown := [text for text, sex in sexes.items() if text and sex is None]:
         cause = f"{quoted(unknown)} {'is not a sex' if len(unknown) == 1 else 'are not sexes'}."
         guesses = _by_size(_figures_of_labels(sheet, column, values), values[0].heading.measure)
-        advice = by_columns(BY_FIGURES, {text: guesses.get(text, "ignore") for text in unknown})
+        advice = by_columns(BY_FIGURES, {text: guesses.get(text, "not stated") for text in unknown})
         cause += " The sexes are written male, female and both, or 1 and 2."
         raise sheet.refusal(texts.index(unknown[0]), cause, advice)
     for row, text in enumerate(texts):
@@ -80,14 +80,18 @@ def _young(figures: Array) -> float:
 
 def _by_size(figures: Mapping[str, Array], measure: str) -> dict[str, str]:
     """A sex for each label that is not known. More boys than girls are born and die, and fewer of them survive."""
-    open_sexes = [sex for sex in ("both", *SEXES) if sex not in map(parse_sex, figures)]
-    sizes = {label: _young(own) for label, own in figures.items() if parse_sex(label) is None}
+    known_sexes = set(map(parse_sex, figures))
+    sizes = {label: _young(own) for label, own in figures.items()}
     labels = sorted(sizes, key=sizes.__getitem__, reverse=measure not in ("lx", "Lx", "ex", "e0"))
-    if measure not in ("", *known.COUNTS) and len(labels) == len(open_sexes) == 3:
-        open_sexes = ["male", "both", "female"]  # a rate of both sexes lies between theirs
-    elif len(labels) < len(open_sexes):
-        open_sexes = [sex for sex in open_sexes if sex != "both"][-len(labels) :]
-    return dict(zip(labels, open_sexes, strict=False))
+    guesses = {}
+    if len(labels) > 2 and "both" not in known_sexes:
+        if measure not in ("", *known.COUNTS):
+            guesses[labels[1]] = "both"  # a rate of both sexes lies between theirs
+        elif sizes[labels[0]] > 1.5 * sizes[labels[1]]:
+            guesses[labels[0]] = "both"
+    labels = [label for label in labels if parse_sex(label) is None and label not in guesses]
+    open_sexes = [sex for sex in SEXES if sex not in known_sexes]
+    return guesses | dict(zip(labels, open_sexes[-len(labels) :], strict=False))
 
 
 def as_sexes(figures: Mapping[str, Array]) -> dict[str, str] | None:
@@ -123,18 +127,26 @@ def check_columns(sheet: Sheet, used: list[Column], left: list[Column]) -> None:
     if sheet.with_role("sex") or len(stated) == 2 or any(column.heading.by_user for column in used):
         return
     rivals = figures_by_age(sheet, [column for column in left if not column.heading.sex])
-    is_count, guesses = used[0].heading.measure in known.COUNTS, None
-    if stated and len(rivals) == 1:
-        own = _young(*figures_by_age(sheet, [column for column in used if column.heading.sex in stated][:1]).values())
-        most = 1.25 if is_count else 2  # the most that the sexes differ by in childhood
-        if own / most < _young(*rivals.values()) < own * most:
-            guesses = dict.fromkeys(rivals, *(set(SEXES) - stated))
-    elif not stated and is_count and len(rivals) == 2:
-        guesses = as_sexes(rivals)
+    own = figures_by_age(sheet, [column for column in used if column.heading.sex in stated][:1] or used[:1])
+    guesses = {}
+    if used[0].heading.measure in known.COUNTS:
+        guesses = as_sexes(own | rivals) or {}
+        if [guesses.pop(title, None) for title in own] != [*(stated or ["both"])]:
+            guesses = {}
+    elif stated and len(rivals) == 1 and _differ_as_sexes(*own.values(), *rivals.values()):
+        guesses = dict.fromkeys(rivals, *(set(SEXES) - stated))
     if guesses:
         titles = quoted(column.title for column in left if sheet.name_of(column) in guesses)
         cause = f'the figures under {titles} look like those of a sex. If they are not, their meaning is "ignore".'
         raise Refusal(sheet.grid.name, cause, by_columns(BY_FIGURES, guesses))
+
+
+def _differ_as_sexes(one: Array, other: Array) -> bool:
+    """One sex's mortality is 5 % to 200 % above the other's at most ages. Fitted rates lie on both sides."""
+    if one.size != other.size:
+        return False
+    higher, lower = (one, other) if np.sum(one > other) > np.sum(one < other) else (other, one)
+    return bool(np.mean((higher > 1.05 * lower) & (higher < 3 * lower)) > 0.7)
 
 
 def figures_by_age(sheet: Sheet, columns: Sequence[Column]) -> dict[str, Array]:

@@ -58,7 +58,7 @@ def checked_counts(series: AgeValues, notes: list[Note]) -> tuple[Array, Array, 
         is_repeated = any(first in groups.unstated for _, first in groups.repeats)
         twice = ", given twice and counted once," if is_repeated else ""
         text = f"{unstated:,.10g}{who} ({share:.1%}) with age not stated{twice} were shared out in proportion."
-        notes.append(Note(Kind.AGE_NOT_STATED, text, abs(unstated)))
+        notes.append(Note(Kind.AGE_NOT_STATED, text, size=abs(unstated)))
     return groups.starts, values, groups.end
 
 
@@ -82,7 +82,7 @@ def _agrees_with_total(series: AgeValues, groups: AgeGroups, total: float, unsta
         and far_apart(total + unstated, series.values[index])
     ):
         raise series.refusal(index, f"{sums} Rows may be lost, or the total may be of another sex or in another unit.")
-    notes.append(Note(Kind.DISAGREEMENT, f"{sums} Check for lost rows.", misses[index]))
+    notes.append(Note(Kind.DISAGREEMENT, f"{sums} Check for lost rows.", size=misses[index]))
     return False
 
 

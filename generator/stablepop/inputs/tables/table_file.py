@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from stablepop.errors import setting, shell_word, warn
@@ -41,18 +42,18 @@ class Book:
     notes: list[Note]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Located:
-    """A grid whose header is found, and the tables that have been cut from it."""
+    """A grid, its header if one was found, and the tables that have been cut from it."""
 
     search: HeaderSearch
-    header: Header
+    header: Header | None
     _bodies: list[tuple[Selection, list[Sheet]]] = field(default_factory=list)
 
     @cached_property
     def _head_rows(self) -> list[Numbered]:
         grid = self.search.grid
-        return grid.numbered(self.header.last_row + 1 - grid.first_row)
+        return grid.numbered(self.header.last_row + 1 - grid.first_row) if self.header else []
 
     @cached_property
     def head(self) -> list[Sheet]:
@@ -61,7 +62,7 @@ class _Located:
     def body(self, selection: Selection, only: Only) -> list[Sheet]:
         """The rows that an earlier selection kept serve any narrower one."""
         grid, stated = self.search.grid, self.search.stated
-        if grid.whole is None:
+        if grid.whole is None or self.header is None:
             return self.head
         for earlier, sheets in self._bodies:
             if earlier.includes(selection):
@@ -75,6 +76,8 @@ class _Located:
 
     def _sheets(self, rows: Sequence[Numbered]) -> list[Sheet]:
         grid, header = self.search.grid, self.header
+        if header is None:
+            return []
         sheets = with_context(cut(self.search, header, rows))
         above = grid.head[: header.last_row + 1 - grid.first_row]
         notes = ["the numbers beside the table, beyond an empty column, were left out."] if header.beside else []
@@ -96,7 +99,7 @@ class TableFile:
         self.source, self.stated, self.prefix, self.keyword = kept(source), stated or Stated(), prefix, keyword
         self.name, self.path = source_name(source), source_path(source)
         self._readings: list[Readings] = []
-        self._searched: dict[bool, list[_Located | HeaderSearch]] = {}
+        self._searched: dict[bool, list[_Located]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TableFile, (self.source, self.stated, self.prefix, self.keyword)
@@ -116,7 +119,7 @@ class TableFile:
 
     def grids(self, *, by_age: bool = True) -> list[Grid]:
         """Each sheet, cut into cells in the way that shows a table, or else in the likeliest."""
-        return [each.search.grid if isinstance(each, _Located) else each.grid for each in self._search(by_age)]
+        return [each.search.grid for each in self._search(by_age)]
 
     def glance(self, selection: Selection | None = None, *, by_age: bool = True) -> list[Sheet]:
         """The first rows of its tables of one kind, or else of the other."""
@@ -130,21 +133,15 @@ class TableFile:
     @property
     def has_ages(self) -> bool:
         """Whether it holds a table by age. Whatever else is wrong with it, reading it will say so."""
-        return any(isinstance(each, _Located) and _has_ages(each.head) for each in self._search(True))
+        return any(_has_ages(each.head) for each in self._search(True))
 
     def book(
         self, selection: Selection, *, by_age: bool, only: Only = None, is_glance: bool = False, alone: bool = True
     ) -> Book:
         """A glance takes just the first rows of each sheet. `alone` is false for one of several files of a table."""
         searched, chosen = self._search(by_age), selection.sheet
-        tables, passed = [], []
-        for each in searched:
-            if isinstance(each, HeaderSearch):
-                passed.append(each)
-            elif by_age and not _has_ages(each.head):
-                passed.append(each.search)
-            else:
-                tables.append(each)
+        tables = [each for each in searched if (_has_ages(each.head) if by_age else each.head)]
+        passed = [each.search for each in searched if each not in tables]
         asked = [search for search in passed if chosen and names_sheet(search.grid.sheet, chosen)]
         if asked or not tables:
             raise _no_table(asked or passed, self.name)
@@ -161,12 +158,12 @@ class TableFile:
             ]
         return Book([with_parts_as_keys(sheet, self.stated.add_up) for sheet in sheets], notes)
 
-    def _search(self, by_age: bool) -> list[_Located | HeaderSearch]:
+    def _search(self, by_age: bool) -> list[_Located]:
         if by_age not in self._searched:
             self._searched[by_age] = [self._locate(readings, by_age) for readings in self.readings]
         return self._searched[by_age]
 
-    def _locate(self, readings: Readings, by_age: bool) -> _Located | HeaderSearch:
+    def _locate(self, readings: Readings, by_age: bool) -> _Located:
         """The first way to cut a sheet into cells that shows a header. Failing that, the first search."""
         searches = []
         for reading in readings:
@@ -181,11 +178,10 @@ class TableFile:
                 search = replace(search, grid=relabelled)
                 if header := search.find(relabelled.numbered()):
                     return _Located(search, header)
-        return searches[0]
+        return _Located(searches[0], None)
 
     def holds(self, sheet_name: str) -> bool:
-        searches = [each for searched in self._searched.values() for each in searched]
-        return any((each.search if isinstance(each, _Located) else each).grid.name == sheet_name for each in searches)
+        return any(each.search.grid.name == sheet_name for each in chain(*self._searched.values()))
 
     @property
     def how_to_inspect(self) -> str:
@@ -219,13 +215,18 @@ def reporting(files: Sequence[TableFile]) -> Iterator[list[Note]]:
     try:
         yield notes
     except Refusal as error:
-        own = files if len(files) == 1 else [file for file in files if file.holds(error.source)]
-        prefix = own[0].prefix if len(own) == 1 else files[0].keyword
-        error.args = (error.message(pointer=f"See `{(own or files)[0].how_to_inspect}`.", file=prefix),)
+        file, prefix = _file_of(error.source, files)
+        error.args = (error.message(pointer=f"See `{file.how_to_inspect}`.", file=prefix),)
         raise
     finally:
         for note in dict.fromkeys(notes):
-            warn(str(note))
+            warn(note.message(file=_file_of(note.source, files)[1]))
+
+
+def _file_of(source: str, files: Sequence[TableFile]) -> tuple[TableFile, str]:
+    """The file of a sheet or a table, and how an option names it. A table of several has their keyword."""
+    own = files if len(files) == 1 else [file for file in files if file.holds(source)]
+    return (own[0], own[0].prefix) if len(own) == 1 else (files[0], files[0].keyword)
 
 
 def _has_ages(sheets: list[Sheet]) -> bool:

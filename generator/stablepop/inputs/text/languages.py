@@ -43,9 +43,13 @@ class Dictionary:
 
 
 SEX_OF_WORD = Dictionary("sexes").english
-_HEADINGS, AGES = Dictionary("headings"), Dictionary("ages")
+_HEADINGS, _ALONE, AGES = Dictionary("headings"), Dictionary("alone"), Dictionary("ages")
 
 
 def in_english(text: str) -> str:
     """A heading or a title, folded."""
-    return _HEADINGS.translated(fold(text))
+    folded = fold(text)
+    word = folded.strip("0123456789 .:()_-")  # a year or a code may go with it
+    if word in _ALONE.english:
+        return folded.replace(word, _ALONE.english[word])
+    return _HEADINGS.translated(folded)

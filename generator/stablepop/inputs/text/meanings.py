@@ -12,7 +12,7 @@ from stablepop.inputs.text.languages import fold
 EVERY_VALUE = "values"  # stands for every column of figures whose heading names no measure
 _LONGEST = 200  # letters of a heading. Longer text is a footnote
 _ROLES = {"ignore": "ignored", "ignored": "ignored", "skip": "ignored", "key": "key", "weight": "weight"}
-PART = "part"  # says of a label that `add_up` must not take it for a total
+PART, SUBTOTAL = "part", "subtotal"  # what a label is to `add_up`
 _CHOICES = (
     "Choose from age, age_start, age_end, sex, year, country, label, family, level, indicator, key, weight, ignore; "
     "or from population, deaths, migration, births, mx, qx, lx, nLx, nax, ex, asfr, tfr, e0. These may have or be "
@@ -53,7 +53,7 @@ def check_meaning(heading: object, meaning: object) -> None:
     if not (isinstance(heading, str) and isinstance(meaning, str)):
         raise StablepopError('columns must map headings to meanings, such as {"H": "male"}.')
     parsed = parse_heading(meaning)
-    if fold(meaning) not in (*_ROLES, PART) and (parsed.role in ("unknown", "code") or parsed.qualifier):
+    if fold(meaning) not in (*_ROLES, PART, SUBTOTAL) and (parsed.role in ("unknown", "code") or parsed.qualifier):
         raise StablepopError(f'"{meaning}" is not a meaning that "{heading}" can have. {_CHOICES}')
 
 
@@ -76,10 +76,12 @@ class Meanings:
 
     @cached_property
     def of_ages(self) -> "Meanings":
-        """The meanings that are for cells among the ages. In "0=total" the 0 is a sex."""
+        """The meanings that are for cells among the ages. In "0=total" the 0 is a sex, but 99 may code an age."""
         labels = {}
         for text, meaning in self.given.items():
-            if is_age(meaning) or is_ignore(meaning) or (parse_age(meaning) and not is_age(text)):
+            is_other_code = text.isdecimal() and int(text) < 98
+            is_aside = is_ignore(meaning) or (parse_age(meaning) and fold(meaning) != SUBTOTAL)
+            if is_age(meaning) or (is_aside and not is_other_code):
                 labels[text] = meaning
         return Meanings(labels)
 

@@ -108,7 +108,8 @@ FILLER = re.compile(
     r"|vivos|vivantes|annee|ano"
 )
 COHORT = re.compile(
-    r"\b(?:cohorte?s?|coortes?|generations?|generacion|geracao|born|nee?s en|birth year|year of birth)\b"
+    r"\b(?:cohorte?s?(?!.component)|coortes?|generations?|generacion|geracao|nee?s en|birth year|year of birth)\b"
+    r"|^born\b"
 )
 # What the headings of a life table add to a symbol or a name, in order to explain it.
 EXPLAINING = re.compile(
