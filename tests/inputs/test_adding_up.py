@@ -161,3 +161,16 @@ def test_a_total_whose_code_is_also_an_age_or_a_column(table, code, meaning):
 def test_no_part_is_lost_or_added_unasked(table, text, name, message):
     with pytest.raises(StablepopError, match=message):
         stablepop.read_census(table(text), add_up=name)
+
+
+@pytest.mark.parametrize(("state", "region"), [("", "Total"), ("Total", "Total"), ("A", "of which: capital")])
+def test_a_total_is_not_added_at_a_second_step(rows, long, parts, census, state, region):
+    path = rows([["state", *HEADER], *long(parts, "A"), *long({region: np.array(census.values)}, state)])
+    with pytest.warns(StablepopWarning, match="left out|nothing was added"):
+        assert values(path, add_up=["region", "state"]) == census.values
+
+
+def test_a_nation_beside_its_only_state_is_noticed(rows, long, parts, census):
+    path = rows([["state", *HEADER], *long(parts, "A"), *long({"Nation": np.array(census.values)}, "Nation")])
+    with pytest.raises(StablepopError, match="counted twice"):
+        values(path, add_up=["region", "state"])

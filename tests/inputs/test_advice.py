@@ -203,3 +203,86 @@ def test_advice_in_a_warning_names_its_file(cli, rows, census, life):
         [["age", "male mx", "female mx"], *[(m.label, m.mx, f.mx) for m, f in zip(*life.values(), strict=True)]]
     )
     assert '--column "census.csv:#3=ignore"' in cli("potential", first, "--mortality", rates).stderr
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, case in CASES.items()
+        if case["measure"] in ("females", "people") and name not in (*NEED_ADVICE, "table_lower_beside_another.xlsx")
+    ],
+)
+def test_stating_the_rows_that_were_guessed_changes_nothing(cli, monkeypatch, name):
+    monkeypatch.chdir(LAYOUTS)
+    _, *arguments = shlex.split(CASES[name]["arguments"])
+    shown = json.loads(cli("inspect", name, "--json").stdout)["rows"]
+    header, data = ([row["number"] for row in shown if row["use"] == use] for use in ("header", "data"))
+    stated = [
+        "--header-rows",
+        ",".join(map(str, header[:2] if "series" in name else header)),
+        "--data-rows",
+        f"{data[0]}-{data[-1]}",
+    ]
+    assert followed(cli, "potential", *arguments, *stated, most=0) == followed(cli, "potential", *arguments, most=0)
+
+
+def with_years(census, headings):
+    return [["age", *headings], *[(age, round(0.9 * f), f) for age, _, f in census.rows]]
+
+
+@pytest.mark.parametrize("later", ["2021 [note 1]", "2021 (p)", "2021 provisional"])
+def test_a_year_with_a_remark_is_still_a_year(cli, rows, census, later):
+    path = rows(with_years(census, ["Census 2011", later]))
+    assert "Select one by year (2011, 2021)" in cli("potential", path).stderr
+    assert followed(cli, "potential", path, "--select", "year=2021", most=0)[0]["population"] == FEMALES
+
+
+def test_a_year_with_two_dates_is_refused_until_one_is_selected(cli, rows, census):
+    path = rows(with_years(census, ["2023-01-01", "2023-07-01"]))
+    assert followed(cli, "potential", path, "--select", "year=2023")[1] == 1
+
+
+READ_AT_ONCE = {
+    "thousands beside the sex": lambda c: [
+        ["age", "Male (x 1000)", "Female (x 1 000)"],
+        *[(a, m / 1e3 + 1e-7, f / 1e3 + 1e-7) for a, m, f in c.rows],
+    ],
+    "two languages": lambda c: [
+        ["Vuosi Year", "Ikä Age", "Miehet Males", "Naiset Females"],
+        *[("" if n else 2020, *row) for n, row in enumerate(c.rows)],
+    ],
+    "the sexes as a heading": lambda c: in_rows(c, ["Men", "Women"], "Men/women"),
+    "a legend of codes": lambda c: in_rows(c, [1, 2], "Sex 1-men 2-women"),
+    "a year between two lines": lambda c: [
+        ["Place", "Age", "Year by sex", ""],
+        ["", "", 2020, ""],
+        ["", "", "Men", "Women"],
+        *[("A", *row) for row in c.rows],
+    ],
+    "other groupings below": lambda c: [["age", "male", "female"], *c.rows, ["15-17", 9, 9], ["18-24", 9, 9]],
+}
+
+
+@pytest.mark.parametrize("layout", READ_AT_ONCE)
+def test_layouts_that_need_no_advice(cli, rows, census, layout):
+    found, _ = followed(cli, "potential", rows(READ_AT_ONCE[layout](census)), most=0)
+    assert (found["sex"], found["population"]) == ("female", pytest.approx(FEMALES))
+    assert found["growth_potential"] == pytest.approx(1.632, abs=0.0005)
+
+
+def test_a_long_table_may_start_with_many_totals(cli, rows, census):
+    totals = [
+        ("All ages", sex, year, sum(own))
+        for sex, own in zip("MF", census.values, strict=True)
+        for year in range(2017, 2021)
+    ]
+    lines = [(age, sex, year, n) for age, sex, n in in_rows(census, "MF", "")[1:] for year in range(2017, 2021)]
+    path = rows([["Single age", "Sex", "Year", "Total"], *totals, *lines])
+    assert followed(cli, "potential", path, "--select", "year=2020", most=0)[0]["population"] == FEMALES
+
+
+def test_a_plain_column_is_not_chosen_from_among_scenarios(cli, rows, census):
+    lines = [(age, f, round(0.9 * f), round(1.1 * f)) for age, _, f in census.rows]
+    found, refusals = followed(cli, "potential", rows([["age", "Population", "Low variant", "High variant"], *lines]))
+    assert (found["population"], refusals) == (FEMALES, 1)

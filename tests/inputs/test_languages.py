@@ -43,6 +43,8 @@ def test_a_census(table, headings, first, middle, last):
     [
         ("単位：千人 / 年齢,女", 1e3),
         ("年齢,女（千人）", 1e3),
+        ("（単位 千人） / 年齢,女", 1e3),
+        ("w tys. / Wiek,Kobiety", 1e3),
         ("年龄,女（万人）", 1e4),
         ("单位：万人 / 年龄,女", 1e4),
         ("(단위: 천명) / 연령,여자", 1e3),

@@ -211,3 +211,8 @@ def test_two_files_of_one_name_keep_their_own_rows_in_a_spec(tmp_path, rows, lif
     value = Mortality.read(paths, header_rows=["mortality-1:1", "mortality-2:3"])
     (built,) = stablepop.build({"name": "own", "mortality": value}, tmp_path)
     assert stablepop.verify(built.path, rebuild=True).ok
+
+
+def test_rows_that_stop_before_the_oldest_ages_draw_a_warning(table):
+    with pytest.warns(StablepopWarning, match='end at age "5", but older ages follow'):
+        counts(table("age,female / 0,5 / 5,4 / 10,3"), data_rows="2-3")

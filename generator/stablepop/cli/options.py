@@ -24,7 +24,7 @@ def pairs(
         key, equals, value = (part.strip() for part in (parts.groups() if parts else text.partition("=")))
         if not (key and equals and value):
             raise click.BadParameter(f'"{text}" is not {param.metavar}.')
-        if key in found:
+        if found.get(key, "") not in value:  # advice that is pasted may add to what was given, as a day to a year
             raise click.BadParameter(f'"{key}" is given twice.')
         found[key] = value
     return found
@@ -103,7 +103,10 @@ select_options = together(
         callback=partial(pairs, is_key_free=True),
         help='Say what a column or a label of a file means, as in C=male or "Valeur=qx per 100000". May be repeated.',
     ),
-    _rows_option("--header-rows", "The rows of a file's headings, such as 4-6. For any but the first file, FILE:4-6."),
+    _rows_option(
+        "--header-rows",
+        "The rows of a file's headings, such as 4-6. For a file of a later argument, FILE:4-6.",
+    ),
     _rows_option("--data-rows", "The first and last row of a file's data, such as 8-108."),
     click.option("--add-up", multiple=True, metavar="COLUMN", help="Add counts up over a column, such as the regions."),
 )

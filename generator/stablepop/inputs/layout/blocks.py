@@ -1,5 +1,6 @@
 """The rows below a header as sheets: one for each panel, and for each block that has a caption or a header."""
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -8,16 +9,18 @@ from operator import itemgetter
 
 from stablepop.inputs.formats.grid import Numbered
 from stablepop.inputs.layout.header import Header, HeaderSearch
+from stablepop.inputs.layout.header_signs import has_figures
 from stablepop.inputs.layout.rows import RowTest, Stray, is_footnote, is_prose
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.layout.stacked_headings import panels
 from stablepop.inputs.layout.stated import Span, Stated
 from stablepop.inputs.layout.strays import may_be_left_out, refusal_of
 from stablepop.inputs.notes import Kind, Note, Refusal
-from stablepop.inputs.text.age_labels import is_age
+from stablepop.inputs.text.age_labels import is_age, parse_age
 from stablepop.inputs.text.cells import Cell, Row, text_of
 from stablepop.inputs.text.headings import AGE_ROLES, FIGURES, Heading, is_weight, parse_heading
 from stablepop.inputs.text.numbers import is_blank, is_number
+from stablepop.inputs.text.times import parse_time
 from stablepop.inputs.text.words import parse_sex, sex_in_title, words_of
 
 _BELOW_A_HEADER = 10  # rows, which show that a later line is a header too
@@ -75,7 +78,7 @@ def _under_each_header(
             continue
         if any(test.is_data(row) for test in tests):
             end = at
-        elif end > start and any(row) and tests[0].may_be_header(row):
+        elif end > start and any(row) and tests[0].may_be_header(row) and not has_figures(list(map(text_of, row))):
             found = later.find(rows[end : at + _BELOW_A_HEADER])
             if found and found.rows:
                 yield header, rows[start:end]
@@ -179,6 +182,10 @@ class _Cutter:
             self._keep_text([text_of(cell) for cell in cells])
         elif self.before:
             self.text = []  # it was the caption of another table
+            last, older = (parse_age(self.test.age_of(row)) for row in (self.before, cells))
+            if last and older and older.start > last.start and not math.isinf(last.end):
+                text = f'the rows that were given end at age "{self.test.age_of(self.before)}", but older ages follow.'
+                self.first.notes.append(Note(Kind.AGES_MISSING, text))
             return False
         elif label and words_of(label) != ["total"]:
             self.text = [label]
@@ -277,15 +284,16 @@ def _sheet(search: HeaderSearch, block: _Block, first: Header) -> Sheet:
 def _filled_down(column: Column, *, is_on_left: bool) -> Column:
     """Repeat a country, year or sex that is written only where its block begins."""
     cells, heading = column.cells, column.heading
-    if len(cells) < 2 or cells[0] == "" or cells[1] != "":
+    if len(cells) < 2 or not text_of(cells[0]) or text_of(cells[1]):
         return column
     if heading.role not in ("key", "sex", "time", "measure"):
-        # Of unfamiliar columns, only one of names on the left of the table: a remark stands on the right.
-        names = heading.role == "unknown" and is_on_left and not column.is_numeric()
-        if not (names and len(column.distinct()) > 1):
+        # Of unfamiliar columns, only one of names or years on the left of the table: a remark stands on the right.
+        labels = column.distinct()
+        are_names = not column.is_numeric() or all(map(parse_time, labels))
+        if not (heading.role == "unknown" and is_on_left and are_names and len(labels) > 1):
             return column
     filled = list(cells)
     for index in range(1, len(filled)):
-        if filled[index] == "":
+        if not text_of(filled[index]):
             filled[index] = filled[index - 1]
     return replace(column, cells=filled, filled=True)

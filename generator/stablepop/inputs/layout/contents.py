@@ -8,7 +8,7 @@ from stablepop.core.ages import SEXES
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.text.age_labels import parse_age
-from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.headings import FIGURES, Heading, parse_heading
 from stablepop.inputs.text.languages import fold, in_english
 from stablepop.inputs.text.numbers import is_blank
 from stablepop.inputs.text.times import parse_time
@@ -55,6 +55,10 @@ def _by_cells(column: Column, sheet: Sheet) -> Column:
     is_unfamiliar = heading.role == "unknown" or fold(heading.text) in ("n", "type", "label")
     if heading.role == "time" and not heading.by_user and _has_no_times(column, sheet):
         return column.headed(replace(heading, role="unknown"))
+    if _holds_sexes(column):
+        return column.headed(Heading(heading.text, "sex", heading.key))
+    if heading.key == "unit" and not sheet.has_years and column.cells and all(map(parse_time, column.texts())):
+        return column.headed(Heading(heading.text, "time", "date"))  # "Unit" only names a line of the header
     if not is_unfamiliar or heading.by_user or not sheet.rows:
         return column
     texts = replace(column, cells=column.cells[:_SAMPLE]).distinct()
@@ -63,6 +67,16 @@ def _by_cells(column: Column, sheet: Sheet) -> Column:
         return column
     gives_sex = role == "measure" and _names_sexes([sheet.meaning_of(text) for text in texts])
     return column.headed(replace(heading, role=role, key=heading.key or role, gives_sex=gives_sex))
+
+
+def _holds_sexes(column: Column) -> bool:
+    """Whether a heading such as "Men/women" or "Sex (1 men, 2 women)" is over the sexes, and not their figures."""
+    heading = column.heading
+    if heading.role not in FIGURES or heading.by_user or not (heading.sex or words_of(heading.text)[:1] == ["sex"]):
+        return False
+    if column.is_numeric() and "sex" not in words_of(heading.text):
+        return False
+    return {"male", "female"} <= set(map(parse_sex, column.distinct()[:MOST_LABELS])) <= {"male", "female", "both"}
 
 
 def _has_no_times(column: Column, sheet: Sheet) -> bool:

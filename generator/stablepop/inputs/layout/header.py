@@ -136,18 +136,19 @@ class _Page:
         if not (self.grid.delimiter and places):
             lines = [line + [""] * (max(map(len, data)) - len(line)) for line in lines]
         tiers = [self.read(spelt_out(line)) for line in lines]
-        main = next((tier for tier in tiers if any(each.role in AGE_ROLES for each in tier)), tiers[-1])
-        if runs_through_ages(across := max(tiers, key=runs_through_ages)):
-            main = across[:] = without_corner(across)
-        for level in range(tiers.index(main) + 1, len(tiers)):
+        across = next((n for n, tier in enumerate(tiers) if runs_through_ages(tier)), None)
+        down = next((n for n, tier in enumerate(tiers) if any(each.role in AGE_ROLES for each in tier)), len(tiers) - 1)
+        main = down if across is None else across
+        tiers[main] = without_corner(tiers[main])
+        for level in range(main + 1, len(tiers)):
             tiers[level] = with_unit_spread(tiers[level], tiers[level - 1])
-        headings = self.meanings.applied(stacked(tiers, main))
+        headings = self.meanings.applied(stacked(tiers, tiers[main]))
         if not self.search.by_age:
             if not any(each.role == "time" or each.time for each in headings):
                 return None
-        elif main is not across or not runs_through_ages(across):
+        elif across is None:
             named = [n for n, each in enumerate(headings) if each.role in AGE_ROLES]
-            column = column_of_ages(data[:SAMPLE]) if not named else None
+            column = None if named else column_of_ages(data[:SAMPLE])
             if column is not None and column < len(headings):
                 headings[column] = parse_heading("age")
             elif not any(ageness(n, data) >= 0 for n in named):
@@ -210,7 +211,9 @@ class _Page:
         while last < min(at + _MOST_TIERS, len(lines) - 2):
             line = spelt_out(lines[last + 1])
             if not numbers_columns(line):
-                if not is_lower_tier(main, self.read(self._as_meant(line))):
+                # One merged cell, such as the year, is a line of the header if another follows it.
+                is_between = not (has_figures(line) or line[0]) and is_lower_tier(main, self.read(lines[last + 2]))
+                if not (is_between or is_lower_tier(main, self.read(self._as_meant(line)))):
                     break
                 tiers.append(with_unit_spread(self.read(line), tiers[-1]))
             last += 1

@@ -55,6 +55,9 @@ def names_ages(headings: list[Heading], below: list[Texts], meanings: Meanings) 
         is_by_place = f"#{column + 1}" in meanings.given
         if is_by_place and not (may_head(titles, column) and parse_age(text_at(below[0], column))):
             continue
+        labels = [parse_age(text_at(line, column)) for line in below]
+        if len(below) > 3 and all(label and label.kind == "total" for label in labels):
+            return True  # a long table starts with a total for each sex and year
         for line in below:
             cell, lower = text_at(line, column), meanings.read(line)
             if is_age(cell):

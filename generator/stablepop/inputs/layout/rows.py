@@ -111,11 +111,12 @@ class RowTest:
             return None
         age, start = texts[self.anchor], texts[self.positions[0]]
         numbers = [texts[n] for n in self.figures if is_number(texts[n])]
-        if not numbers or parse_age(age) or parse_heading(age).role == "age":
+        if not numbers or parse_age(age):
             return None
         if (is_footnote(start) or start.lower().startswith("table")) and not parse_age(age.strip("*#© ")):
             return None
-        if is_prose(age) and all(map(parse_time, numbers)):  # "Census of the north, 1961"
+        is_title = is_prose(age) or parse_heading(age).role == "age"
+        if is_title and all(map(parse_time, numbers)):  # "Census of the north, 1961"
             return None
         if age:
             return Stray(number, age)

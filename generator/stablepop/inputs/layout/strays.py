@@ -59,7 +59,9 @@ def refusal_of(name: str, strays: Sequence[Stray], ages: Ages) -> Refusal:
     advice = _by_labels(labels, ages) if strays[0].label else None
     if table := _whole_table(ages, strays):
         is_only = 2 * sum(table.holds(number) for number, _ in ages) > len(ages)
-        if len(labels) > _MOST_LABELS or (is_only and len(labels) != 1):
+        # Labels that come again and again belong to several tables, none of which may be lost.
+        are_topics = len(labels) > _MOST_LABELS and len(strays) < 2 * len(labels)
+        if are_topics or (is_only and len(labels) != 1):
             advice = Advice(f"Rows {table} hold every age. To read them alone, give", data_rows=str(table))
     return Refusal(name, cause, advice, row=strays[0].number)
 

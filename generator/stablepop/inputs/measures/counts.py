@@ -185,7 +185,7 @@ def _table_counts(table: Table, quantity: str, together: bool) -> Counts:
     if quantity != "migration" and not values.any():
         raise table.refusal("every count is zero.")
     if len(sexes) == 2 and "both" in table.series:
-        _compare_with_both(table, quantity, float(values.sum()))
+        _compare_with_both(table, quantity, float(values.sum()), ages[-1])
     if sexes == ("both",) and (lone := next((sex for sex in SEXES if sex in table.series), None)):
         table.note(Kind.SEX, f'the total was read, as only {lone}s stand beside it. To read them, select "sex={lone}".')
     if len(sexes) == 2 and quantity == "population":
@@ -219,11 +219,14 @@ def _shared_ages(table: Table, male: Array, female: Array) -> Array:
     return floats(np.intersect1d(male, female))
 
 
-def _compare_with_both(table: Table, quantity: str, total: float) -> None:
+def _compare_with_both(table: Table, quantity: str, total: float, oldest: float) -> None:
     both = table.series["both"][quantity]
     try:
-        stated = float(counts_by_age(both, [], from_birth=quantity == "population")[1].sum())
+        ages, values, _ = counts_by_age(both, [], from_birth=quantity == "population")
     except StablepopError:  # figures that are not used need not be complete
+        return
+    stated = float(values.sum())
+    if ages[-1] < 60 <= oldest and stated < total:  # it is continued on another sheet
         return
     if both.heading.is_relative or abs(stated - total) <= SLACK * abs(stated):  # each sex's shares may add up to 100
         return

@@ -26,6 +26,7 @@ from stablepop.inputs.text.times import Time
 from stablepop.inputs.text.words import label_of, words_of
 
 _TOTAL = re.compile(r"\b(?:totals?|totale|all(?! other)|whole|ensemble|tod[ao]s|tous|toutes)\b")
+_OF_WHICH = re.compile(r"\W*(?:of which|dont|davon|darunter|di cui|de l[oa]s cuales)\b")
 _FEW_PARTS = 12  # of which every subset can be tried
 _NEIGHBOURS = 200  # parts next to a subtotal, among which its own are looked for
 
@@ -53,20 +54,21 @@ def with_parts_as_keys(sheet: Sheet, add_up: Sequence[str]) -> Sheet:
 
 def added_up(series: list[AgeValues], sheets: Sequence[Sheet], notes: list[Note]) -> list[AgeValues]:
     """The series of the sheets that have parts, summed. The others are left as they are."""
-    for key in dict.fromkeys(key for sheet in sheets for key in sheet.add_up):
+    for step, key in enumerate(dict.fromkeys(key for sheet in sheets for key in sheet.add_up)):
         own = [sheet for sheet in sheets if key in sheet.add_up]
         names = {sheet.grid.name for sheet in own}
         others = [one for one in series if one.places[0][0] not in names]
-        adder = _Adder(key, own)
+        adder = _Adder(key, own, has_sums=step > 0)
         series = adder.sums([one for one in series if one.places[0][0] in names]) + others
         notes += condensed(adder.notes)
     return series
 
 
 class _Adder:
-    """Adds up over one key."""
+    """Adds up over one key. `has_sums` says that the parts are themselves sums over an earlier key."""
 
-    def __init__(self, key: str, sheets: Sequence[Sheet]) -> None:
+    def __init__(self, key: str, sheets: Sequence[Sheet], *, has_sums: bool) -> None:
+        self.has_sums = has_sums
         self.key, self.sheets, self.name = key, sheets, sheets[0].grid.name
         self.meaning_of = sheets[0].meaning_of
         self.notes: list[Note] = []
@@ -90,7 +92,9 @@ class _Adder:
         groups: defaultdict[tuple[object, ...], dict[str, AgeValues]] = defaultdict(dict)
         for one in series:
             meaning = self.meaning_of(part := self._part(one))
-            if not (is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL)):
+            if _OF_WHICH.match(fold(meaning)):
+                self._note(f'"{part}" is within another part, and was left out of the sum.')
+            elif not (is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL)):
                 keys = tuple(pair for pair in one.keys if pair[0] not in naming)
                 groups[keys, one.time, one.sex, one.heading.measure][part] = replace(one, keys=keys)
         self._check_parts(groups, series)
@@ -145,6 +149,8 @@ class _Adder:
         labels, counts = self._on_same_ages(parts)
         added = {part: counts[part] for part in self._without_totals(parts)}
         total = floats(sum(added.values()))
+        if len(added) > 1 and "" in added and np.allclose(2 * added[""], total, rtol=SLACK):  # a total has no code
+            total -= added.pop("")
         self._check_unnamed_totals(added)
         if totals := [part for part in parts if part not in added]:
             whole = max(totals, key=lambda part: counts[part].sum())
@@ -155,7 +161,7 @@ class _Adder:
                     f"{total.sum():,.10g}. If it is not a total, give {as_column(whole, PART)}.",
                     Advice(f"To read it alone, replace {keywords('add_up')} with", select={self.key: whole}),
                 )
-            self._note(f"{quoted(totals)} is a total of the other parts, and was left out of their sum.")
+            self._note(f"{quoted(part or 'blank' for part in totals)} is a total, and was left out of the sum.")
         return replace(first, labels=labels, values=total, places=[first.places[0]] * len(labels))
 
     def _check_unnamed_totals(self, counts: dict[str, Array]) -> None:
@@ -164,7 +170,8 @@ class _Adder:
         names = {part: set(words_of(part)) for part in counts}
         common, totals = set.intersection(*names.values()), []
         for part, following in pairwise(counts):
-            is_twin = names[part] & names[following] - common and np.array_equal(counts[part], counts[following])
+            is_akin = names[part] & names[following] - common or (self.has_sums and len(counts) == 2)
+            is_twin = is_akin and np.allclose(counts[part], counts[following], rtol=SLACK / 10)
             if is_twin and counts[part].any() and fold(self.meaning_of(part)) != PART:
                 totals.append(part)
         while True:  # a total of subtotals may show only once they are gone

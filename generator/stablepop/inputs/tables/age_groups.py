@@ -185,11 +185,15 @@ def _spans(ages: dict[int, AgeLabel]) -> dict[int, Span]:
 
 
 def _finest_run(spans: dict[Span, int], texts: tuple[str, ...]) -> list[Span]:
-    """The chain with the most groups from the youngest age to the oldest."""
+    """The chain with the most groups from the youngest age to the oldest. Of two such, the one higher in the file."""
+
+    def merit(run: list[Span]) -> tuple[int, int]:
+        return len(run), -sum(spans[span] for span in run)
+
     ordered = sorted(spans)
     runs: dict[float, list[Span]] = {ordered[0][0]: []}
     for start, end in ordered:
-        if start in runs and len(runs[start]) >= len(runs.get(end, [])):
+        if start in runs and merit([*runs[start], (start, end)]) > merit(runs.get(end, [])):
             runs[end] = [*runs[start], (start, end)]
     reached = max(runs)
     if reached == max(end for _, end in ordered):

@@ -136,7 +136,7 @@ def _series_of(sheet: Sheet, values: list[Column], selection: Selection, notes: 
     if left := not_understood(sheet, [*keys, *values]):
         check_columns(sheet, values, left)
         if "column" in sheet.add_up and any(column.heading.sex != "both" for column in values):
-            cause = f"{quoted(each.title for each in left)} cannot be added to the other columns, which are headed otherwise."
+            cause = f"{quoted(each.title for each in left)} cannot be added to columns that are headed otherwise."
             advice = by_columns("To leave it out, give", {sheet.name_of(each): "ignore" for each in left})
             raise Refusal(sheet.grid.name, cause, advice)
         if selection.column is None and len(values) == 1 and not values[0].heading.by_user:
@@ -152,7 +152,9 @@ def _check_rivals(sheet: Sheet, used: Column, left: list[Column]) -> None:
     # Figures within a quarter of its own are most likely those of other years or places.
     size = rough_sum(used.cells)
     rivals = [each for each in left if 0.75 * size < rough_sum(each.cells) < size / 0.75]
-    if rivals := [each for each in rivals if is_vague or not each.heading.text]:
+    if rivals := [
+        each for each in rivals if is_vague or not each.heading.text or _SCENARIO.search(each.heading.qualifier)
+    ]:
         cause = (
             f'the figures under {quoted(each.title for each in rivals)} are like those of "{used.title}", but their '
             f"headings are not understood. If the headings fill more rows, give them with {keywords('header_rows')}."

@@ -10,6 +10,7 @@ from stablepop.inputs.notes import Kind, Note, Refusal, by_columns, quoted
 from stablepop.inputs.tables.sexes import BY_FIGURES, as_sexes, figures_by_age
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.headings import FIGURES, merged, parse_heading
+from stablepop.inputs.text.numbers import rough_sum
 
 # Chooses a sheet's value columns, and names the measure of each.
 Picker = Callable[[list[Column]], list[Column]]
@@ -58,6 +59,10 @@ def _no_column(sheet: Sheet, reader: Reader) -> NoColumnError:
     cause = f"there is no column of {reader.wanted}. The columns are {', '.join(titles[:12])}."
     # A column that is understood as another measure is not offered.
     unknown = [column for column in sheet.with_role(*FIGURES) if column.is_numeric() and not column.heading.measure]
+    titled = [column for column in sheet.with_role("value") if not parse_heading(column.heading.text).measure]
+    if not unknown and titled and not sheet.publisher and reader.meaning != "value":
+        meanings = dict.fromkeys(map(sheet.name_of, titled), reader.meaning)
+        return NoColumnError(sheet.grid.name, cause, by_columns("If the title misleads, give", meanings))
     if not unknown:
         return NoColumnError(sheet.grid.name, cause)
     if sexes := reader.meaning in known.COUNTS and as_sexes(figures_by_age(sheet, unknown)):
@@ -135,7 +140,10 @@ def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Colu
     """Those of the columns whose headings are fully understood, if any are, named for a `measure`."""
     found = list(columns)
     plain = [column for column in found if not column.heading.qualifier]
-    found = plain or [column for column in found if column.is_numeric()]
+    if plain:
+        found = [column for column in found if not column.heading.qualifier or _is_of_another_year(column, plain)]
+    else:
+        found = [column for column in found if column.is_numeric()]
     if measure is None:
         return found
     named = []
@@ -143,6 +151,15 @@ def plainest(columns: Iterable[Column], measure: str | None = None) -> list[Colu
         heading = replace(column.heading, role="value", measure=measure)
         named.append(replace(column, heading=heading, named=column.heading.measure not in ("", "rate")))
     return named
+
+
+def _is_of_another_year(column: Column, plain: list[Column]) -> bool:
+    """Beside "2011", "2021 provisional" is a table too. "Change since 2001" has figures of another size."""
+    time, years = column.heading.time, [other.heading.time for other in plain]
+    if time is None or None in years or any(year and year.year // 1 == time.year // 1 for year in years):
+        return False
+    size = rough_sum(column.cells)
+    return any(size / 2 < rough_sum(other.cells) < 2 * size for other in plain)
 
 
 def unnamed(columns: Iterable[Column], *, share: bool = False) -> list[Column]:

@@ -19,7 +19,7 @@ Only = Literal["table", "place"] | None
 
 _MOST_LISTED = 6  # labels of one key in a message. `inspect` lists them all
 _ALIASES = {
-    "country": ("country", "country_code", "name", "region", "area"),
+    "country": ("country", "country_code", "name", "region", "area", "area_name"),
     "level": ("level", "e0"),
     "file": ("file", "sheet"),
 }
@@ -154,7 +154,10 @@ def select_times(times: set[Time], wanted: Time, name: str) -> set[Time]:
     year = wanted.year
     found = (
         {time for time in times if fold(time.text) == fold(wanted.text)}
-        or {time for time in times if time.period == wanted.period and time.year == year}
+        # A year is all its dates, and not the first of January.
+        or {
+            time for time in times if time.period == wanted.period and time.year == year and not wanted.text.isdecimal()
+        }
         or {time for time in times if not (time.period or wanted.period) and time.year // 1 == year}
         or {time for time in times if time.period and not wanted.period and time.period[0] <= year < time.period[1]}
     )

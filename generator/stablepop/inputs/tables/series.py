@@ -14,6 +14,7 @@ from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns, quoted
 from stablepop.inputs.tables.row_units import RATES, row_multiples, with_row_pers
 from stablepop.inputs.tables.sexes import LEFT_OUT, row_sexes
+from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.headings import Heading, parse_heading
 from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.numbers import SIGNS, NumberReader, is_blank, is_number
@@ -202,6 +203,8 @@ def _in_units(
         return column, numbers / heading.divisor
     if not large or heading.signed or heading.measure in ("lx", "Lx"):
         return column, numbers
+    if heading.measure in known.COUNTS and heading.per > 1 and not heading.per_person:
+        return column.headed(replace(heading, per=1, unit=heading.per)), np.round(numbers * heading.per, 6)  # "x 1000"
     if heading.unit > 1:
         _check_one_multiple(sheet, column, multiples)
         return column, np.round(numbers * heading.unit, 6)

@@ -242,6 +242,7 @@ def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
     """The first sheet that nearly has a table says most."""
     if not searches:
         return NoTableError(name, "no table was found, as no sheet is visible.")
+    searches = sorted(searches, key=lambda search: not _has_figures(search.grid))  # a cover sheet comes last
     for search in searches:
         grid, stated = search.grid, search.stated
         first = stated.data_rows.first if stated.data_rows else max(stated.header_rows or [0])
@@ -249,7 +250,7 @@ def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
             return NoTableError(grid.name, f"there is no row {first}. The last row is {last}.")
         if found := advice_on_ages(search) if search.by_age else _advice_on_years(search):
             return NoTableError(search.grid.name, f"no table was found: {found[0]}", found[1])
-    search = next((each for each in searches if _has_figures(each.grid)), searches[0])
+    search = searches[0]
     grid, stated = search.grid, search.stated
     wanted = "ages, such as 0, 1-4 or 85+" if search.by_age else "years"
     cause = f"no table was found. It needs {wanted}, down a column or along a row, and numbers for them."

@@ -108,7 +108,7 @@ def parse_heading(text: str) -> Heading:
     slug = slug_of(text)
     if labelling := _of_labels(text, words, slug):
         return labelling
-    if time := parse_time(text):
+    if time := parse_time(re.sub(r" ?(?:\[.*]|\(\w\))$", "", text)):  # without a footnote
         return Heading(text, "value", slug, time=time)
     label = parse_age(text)
     if label and label.kind not in ("total", "summary"):
@@ -132,7 +132,8 @@ def _of_labels(text: str, words: list[str], slug: str) -> Heading | None:
     """The heading of a column that says what each row is of."""
     joined = "".join(words)
     for role, pattern in known.ROLES.items():
-        if re.fullmatch(pattern, joined):
+        # A heading in two languages says each word twice.
+        if re.fullmatch(pattern, joined) or re.fullmatch(pattern, "".join(dict.fromkeys(words))):
             is_numbered = role == "time" and joined[-1].isdigit()
             return Heading(text, role, slug, pair=joined[-1] if is_numbered else "")
     for key, pattern in known.KEYS.items():

@@ -21,7 +21,7 @@ _GOES_ON = (
 )
 # A unit stands in brackets, after "in" or a stop, or alone. "To the nearest thousand" and "thousands fled" are none.
 _FRAME = (
-    r"(?:^|[(\[:,;] ?|[-.] |\b(?:in|en|em) '?|'| (?=x ?1|[a-z]+s$))(?:{0})(?: ?(?:$|[)\].;:]|,(?!\d))| {1})"
+    r"(?:^|[(\[:,;] ?|[-.] |\b(?:in|en|em|unit) '?|'| (?=x ?1|[a-z]+s$))(?:{0})(?: ?(?:$|[)\].;:]|,(?!\d))| {1})"
     r"|(?:\(|\b(?:in|en|em) '?)(?:{0}) (?:{2})"
 )
 _UNITS = {unit: re.compile(_FRAME.format(words, _OF_PEOPLE, _GOES_ON)) for unit, words in _WORDS.items()}

@@ -23,7 +23,8 @@ ROLES = {
 # A column that holds nothing but what the figures are to be multiplied by, as SDMX and Statistics Canada have.
 MULTIPLIER = r"scalarfactor|powercode(code)?|(unitmult(iplier)?){1,2}"
 KEYS = {
-    "country": r"country(name|orarea)?|location(name)?|geo(labels)?|refarea|entity|pays|pais|regionsubregion.*",
+    "country": r"country(name|orarea)?|location(name)?|geo(labels)?|ref(erence)?area|entity|pays|pais"
+    r"|regionsubregion.*",
     "country_code": r"(country|location|loc|m49)(code|id)|code|cod|iso3?(code)?",
     "family": r"family|type",
     "label": r"label",
