@@ -97,6 +97,7 @@ def test_a_part_may_lack_the_children_and_have_its_own_open_age(table):
         ),
         ("region,age,percent / N,0,60 / N,5,40 / S,0,70 / S,5,30", "region", "rates or shares"),
         ("region,age,female / N,0,5 / N,5,3", "regoin", 'no column "regoin" to add up. Did you mean "region"'),
+        ("region,age,female / of which N,0,5 / of which N,5,3", "region", "nothing to add up"),
         ("year,age,female / 1990,0,5 / 1990,5,3", "year", "years are kept apart"),
     ],
 )

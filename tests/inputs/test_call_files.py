@@ -5,7 +5,8 @@ from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.inputs.measures.counts import read_census, read_counts
 from stablepop.inputs.measures.mortality import read_mortality
 from stablepop.inputs.source import ReadOptions
-from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
+from stablepop.inputs.tables.options import open_files
+from stablepop.inputs.tables.shared_selection import applicable, check_selection
 from stablepop.inputs.tables.table_file import opened
 
 

@@ -18,7 +18,8 @@ from stablepop.inputs.formats import file, text, workbooks
 from stablepop.inputs.measures.counts import read_census, read_counts
 from stablepop.inputs.source import ReadOptions
 from stablepop.inputs.tables import row_filter
-from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
+from stablepop.inputs.tables.options import open_files
+from stablepop.inputs.tables.shared_selection import applicable, check_selection
 from stablepop.inputs.tables.table_file import opened
 
 PLACES, YEARS, AGES = range(40), range(2000, 2010), range(0, 100, 5)

@@ -133,7 +133,7 @@ def test_a_file_is_opened_and_parsed_once_for_a_command(cli, monkeypatch, rows, 
     path = rows([["country", "year", "Oed", "male", "female"], *lines])
     parsed, parse = [], opening._grids
     monkeypatch.setattr(opening, "_grids", lambda file, depth: parsed.append(file.name) or parse(file, depth))
-    options = ["--select", "country=A", "--column", "Oed=age"]
+    options = ["--select", "country=A", "--column", "Oed=age", "--column", "E=female", "--header-rows", "1"]
     for command in (["estimate", path], ["project", path, "--e0", 70, "--tfr", 3, "--select", "year=2020"]):
         parsed.clear()
         assert cli(*command, *options).exit_code == 0

@@ -15,8 +15,9 @@ from stablepop.errors import StablepopError, StablepopWarning, keywords, one_of,
 from stablepop.inputs.measures.choosing import DatedRecord, one_place, only, varying_keys
 from stablepop.inputs.measures.counts import Counts, read_census
 from stablepop.inputs.source import ReadOptions, Select
-from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
+from stablepop.inputs.tables.options import open_files
 from stablepop.inputs.tables.selection import parse_selection
+from stablepop.inputs.tables.shared_selection import applicable, check_selection
 from stablepop.inputs.tables.table_file import TableFile
 from stablepop.models import keys
 from stablepop.models.declarations import Family

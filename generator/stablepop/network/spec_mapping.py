@@ -8,7 +8,7 @@ import msgspec
 
 from stablepop.errors import StablepopError
 from stablepop.inputs.source import Frame, Kept, listed, source_path
-from stablepop.inputs.tables.call_files import as_options
+from stablepop.inputs.tables.options import as_options
 from stablepop.models import catalogue
 from stablepop.models.declarations import Model
 from stablepop.models.fertility import Fertility

@@ -10,6 +10,7 @@ from stablepop.analysis.inspection.describing import column_uses, rows_of, unit_
 from stablepop.analysis.inspection.report import Inspection
 from stablepop.core.ages import age_label, age_labels
 from stablepop.errors import StablepopError, StablepopWarning
+from stablepop.inputs.layout.no_table import NoTableError
 from stablepop.inputs.layout.sheet import Crowd, Sheet
 from stablepop.inputs.measures.counts import QUANTITIES, counts_of, counts_reader
 from stablepop.inputs.measures.fertility import FERTILITY, fertility_of
@@ -25,11 +26,11 @@ from stablepop.inputs.source import (
     Select,
     Source,
 )
-from stablepop.inputs.tables.call_files import open_files
 from stablepop.inputs.tables.gathering import Picked, Table, notes_of, picked_from, tables_of
+from stablepop.inputs.tables.options import open_files
 from stablepop.inputs.tables.picking import NoColumnError, Reader
 from stablepop.inputs.tables.selection import Selection, parse_selection, select_rows
-from stablepop.inputs.tables.table_file import Book, NoTableError, TableFile, opened
+from stablepop.inputs.tables.table_file import Book, TableFile, opened
 from stablepop.models.own.tables import own_tables
 
 _Shape = tuple[Sequence[str], Sequence[str]]  # the sexes and the age groups of the first table

@@ -122,7 +122,8 @@ class _Cutter:
                 else:
                     self.strays.append(Stray(number, test.age_of(person)))
             elif label := self._sex_of_total(cells):
-                self.text += [] if words_of(label) == ["total"] else [label]
+                if words_of(label) != ["total"]:
+                    self.text.append(label)
                 self._data(number, test.with_age(cells, "Total"), row)
             elif self.before and test.continues_age(cells, self.before):
                 self._data(number, test.with_age(cells, test.age_of(self.before)), row)

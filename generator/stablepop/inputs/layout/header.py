@@ -135,18 +135,11 @@ class _Page:
         lines = [self._titles(at) for at in places if not numbers_columns(self.lines[at])] or [[]]
         if not (self.grid.delimiter and places):
             lines = [line + [""] * (max(map(len, data)) - len(line)) for line in lines]
-        tiers = [self.read(spelt_out(line)) for line in lines]
-        across = next((n for n, tier in enumerate(tiers) if runs_through_ages(tier)), None)
-        down = next((n for n, tier in enumerate(tiers) if any(each.role in AGE_ROLES for each in tier)), len(tiers) - 1)
-        main = down if across is None else across
-        tiers[main] = without_corner(tiers[main])
-        for level in range(main + 1, len(tiers)):
-            tiers[level] = with_unit_spread(tiers[level], tiers[level - 1])
-        headings = self.meanings.applied(stacked(tiers, tiers[main]))
+        headings = self._of_stated_lines(lines)
         if not self.search.by_age:
             if not any(each.role == "time" or each.time for each in headings):
                 return None
-        elif across is None:
+        elif not runs_through_ages(headings):
             named = [n for n, each in enumerate(headings) if each.role in AGE_ROLES]
             column = None if named else column_of_ages(data[:SAMPLE])
             if column is not None and column < len(headings):
@@ -156,6 +149,17 @@ class _Page:
         top = Top(lines[-1], self._caption_above(min(header_rows, default=start)), self.grid, self.search.by_age)
         last_row = max(header_rows, default=start - 1)
         return Header(settled(headings, data), top, list(header_rows), last_row)
+
+    def _of_stated_lines(self, lines: list[Texts]) -> list[Heading]:
+        """The main line is the one along which the ages run, else the one that names them, else the last."""
+        tiers = [self.read(spelt_out(line)) for line in lines]
+        across = [n for n, tier in enumerate(tiers) if runs_through_ages(tier)]
+        down = [n for n, tier in enumerate(tiers) if any(each.role in AGE_ROLES for each in tier)]
+        main = [*across, *down, len(tiers) - 1][0]
+        tiers[main] = without_corner(tiers[main])
+        for level in range(main + 1, len(tiers)):
+            tiers[level] = with_unit_spread(tiers[level], tiers[level - 1])
+        return self.meanings.applied(stacked(tiers, tiers[main]))
 
     def _titles(self, at: int) -> Texts:
         """R's write.table gives no title to its column of row numbers."""
@@ -203,11 +207,10 @@ class _Page:
         lines = [["" if n in beside else text for n, text in enumerate(line)] for line in lines]
         main = without_corner(self.read(lines[at]))
         tiers, first, last = [main], at, at
-        if described := rows_that_describe(main, lines[at + 1 :]):
-            tiers += [
-                self.read(spelt_out(["", *line[1:]])) for line in described if parse_heading(line[0]).key == "unit"
-            ]
-            last += len(described)
+        for label, *cells in rows_that_describe(main, lines[at + 1 :]):
+            if parse_heading(label).key == "unit":
+                tiers.append(self.read(spelt_out(["", *cells])))
+            last += 1
         while last < min(at + _MOST_TIERS, len(lines) - 2):
             line = spelt_out(lines[last + 1])
             if not numbers_columns(line):

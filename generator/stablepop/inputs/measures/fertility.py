@@ -11,11 +11,11 @@ from stablepop.inputs.layout.sheet import Column
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.source import Select
 from stablepop.inputs.tables.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
-from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
+from stablepop.inputs.tables.gathering import Table, read_records
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.selection import Only
 from stablepop.inputs.tables.series import AgeValues
-from stablepop.inputs.tables.table_file import Files, opened, reporting
+from stablepop.inputs.tables.table_file import Files
 from stablepop.inputs.text.headings import Heading
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
@@ -42,11 +42,7 @@ class FertilityRecord:
 
 def read_fertility(sources: Files, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
     """Every chosen schedule. Blank ages before and after the childbearing years are left out."""
-    with reporting(files := opened(sources)) as notes:
-        tables = read_tables(files, select, FERTILITY, notes, only)
-        records = list(map(fertility_of, tables))
-        notes += notes_of(tables)
-        return records
+    return read_records(sources, select, FERTILITY, only, fertility_of)
 
 
 def _pick_rates(columns: list[Column]) -> list[Column]:

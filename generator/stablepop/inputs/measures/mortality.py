@@ -10,10 +10,10 @@ from stablepop.inputs.layout.sheet import Column
 from stablepop.inputs.measures.counts import pick_counts
 from stablepop.inputs.measures.life_columns import DEFINING, MEASURES, life_columns
 from stablepop.inputs.source import Select
-from stablepop.inputs.tables.gathering import Table, notes_of, read_tables
+from stablepop.inputs.tables.gathering import Table, read_records
 from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.selection import Only
-from stablepop.inputs.tables.table_file import Files, opened, reporting
+from stablepop.inputs.tables.table_file import Files
 from stablepop.inputs.text.numbers import rough_sum
 
 _FEW_SURVIVE = 95  # from this age on, where a table ends hardly matters
@@ -39,11 +39,7 @@ class MortalityRecord:
 
 def read_mortality(sources: Files, *, select: Select = None, only: Only = None) -> list[MortalityRecord]:
     """Every chosen life table, with at least one of mx, qx and lx. The last age group is open."""
-    with reporting(files := opened(sources)) as notes:
-        tables = read_tables(files, select, MORTALITY, notes, only)
-        records = list(map(mortality_of, tables))
-        notes += notes_of(tables)
-        return records
+    return read_records(sources, select, MORTALITY, only, mortality_of)
 
 
 def _functions(columns: list[Column], *needed: str) -> list[Column]:

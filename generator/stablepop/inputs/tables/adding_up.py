@@ -42,7 +42,7 @@ def columns_to_add(sheet: Sheet, name: str) -> list[Column]:
 
 def with_parts_as_keys(sheet: Sheet, add_up: Sequence[str]) -> Sheet:
     """The sheet with `add_up` set to the keys that name its parts. Those of sheets and columns are made later."""
-    keys, columns = ["column"] if "column" in add_up else [], list(sheet.columns)
+    keys, columns = [name for name in add_up if name == "column"], list(sheet.columns)
     for column in (column for name in add_up for column in columns_to_add(sheet, name)):
         key = column.key
         if column.position is not None:
@@ -97,7 +97,10 @@ class _Adder:
             elif not (is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL)):
                 keys = tuple(pair for pair in one.keys if pair[0] not in naming)
                 groups[keys, one.time, one.sex, one.heading.measure][part] = replace(one, keys=keys)
-        self._check_parts(groups, series)
+        if not groups:
+            raise Refusal(self.name, f"every {self.key} is left out, so there is nothing to add up.")
+        self._check_parts(groups)
+        self._note_blank_parts(series)
         return [self._sum(parts) for parts in groups.values()]
 
     def _names_of_parts(self, series: list[AgeValues]) -> set[str]:
@@ -110,7 +113,7 @@ class _Adder:
                 naming.add(key)
         return naming
 
-    def _check_parts(self, groups: Mapping[tuple[object, ...], dict[str, AgeValues]], series: list[AgeValues]) -> None:
+    def _check_parts(self, groups: Mapping[tuple[object, ...], dict[str, AgeValues]]) -> None:
         """A part that is lacking would only make a sum smaller, which nothing else would show."""
         of_table: defaultdict[object, set[str]] = defaultdict(set)
         of_place: defaultdict[object, set[str]] = defaultdict(set)
@@ -124,16 +127,15 @@ class _Adder:
                 raise Refusal(self.name, cause + next(iter(parts.values())).whose)
             if isinstance(time, Time) and (lacking := sorted(of_place[keys] - parts.keys())):
                 self._note(f"{quoted(lacking)} has no figures for {time.text}, and is not in that year's sum.")
-        written = [
-            text
-            for sheet in self.sheets
-            for column in sheet.columns
-            if column.key == self.key
-            for text in column.distinct()
-        ]
-        found = {label_of(self._part(one)) for one in series}
-        if blank := [text for text in dict.fromkeys(written) if label_of(text) not in found and self.key != "sheet"]:
-            self._note(f"{quoted(blank)} has no figures, and is not in the sum.")
+
+    def _note_blank_parts(self, series: list[AgeValues]) -> None:
+        found, blank = {label_of(self._part(one)) for one in series}, []
+        for sheet in self.sheets:
+            for column in sheet.columns:
+                if column.key == self.key and column.position is not None:
+                    blank += [text for text in column.distinct() if label_of(text) not in found]
+        if blank:
+            self._note(f"{quoted(dict.fromkeys(blank))} has no figures, and is not in the sum.")
         if len(found) == 1:
             self._note(f"only one {self.key} is read, so nothing was added up.")
 

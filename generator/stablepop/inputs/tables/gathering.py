@@ -3,8 +3,9 @@
 import calendar
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from stablepop.inputs.tables.selection import (
 )
 from stablepop.inputs.tables.series import AgeValues, read_series
 from stablepop.inputs.tables.sexes import check_columns
-from stablepop.inputs.tables.table_file import Book, TableFile
+from stablepop.inputs.tables.table_file import Book, Files, TableFile, joined_names, opened, reporting
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.cells import text_of
 from stablepop.inputs.text.headings import parse_heading
@@ -38,6 +39,8 @@ from stablepop.inputs.text.times import Time, follow_on, parse_time, shows_month
 from stablepop.inputs.text.words import label_of
 
 _NAMING_KEYS = ("label", "country", "name", "family", "level", "e0", "year")
+_SCENARIO = re.compile("variant|s[cz]enario|cenario")
+Record = TypeVar("Record")
 Picked = list[tuple[Sheet, list[Column]]]
 
 
@@ -85,10 +88,21 @@ def read_tables(
     files: Sequence[TableFile], select: Select, reader: Reader, notes: list[Note], only: Only = None
 ) -> list[Table]:
     """The chosen tables, places in the order of the file and years ascending."""
-    name = " + ".join(file.name for file in files)
+    name = joined_names(files)
     selection = parse_selection(select, name)
     books = [file.book(selection, by_age=reader.by_age, only=only, alone=len(files) == 1) for file in files]
     return tables_of(picked_from(books, selection, reader, name, notes), selection, reader, name, notes)
+
+
+def read_records(
+    sources: Files, select: Select, reader: Reader, only: Only, record_of: Callable[[Table], Record]
+) -> list[Record]:
+    """A record for each chosen table, with a warning for each note."""
+    with reporting(files := opened(sources)) as notes:
+        tables = read_tables(files, select, reader, notes, only)
+        records = list(map(record_of, tables))
+        notes += notes_of(tables)
+        return records
 
 
 def picked_from(books: Sequence[Book], selection: Selection, reader: Reader, name: str, notes: list[Note]) -> Picked:
@@ -149,17 +163,18 @@ def _check_rivals(sheet: Sheet, used: Column, left: list[Column]) -> None:
     """A column is not used merely because those beside it are understood still less."""
     said = parse_heading(used.heading.text)
     is_vague = used.heading.qualifier and not (said.measure or said.sex)
-    # Figures within a quarter of its own are most likely those of other years or places.
-    size = rough_sum(used.cells)
-    rivals = [each for each in left if 0.75 * size < rough_sum(each.cells) < size / 0.75]
-    if rivals := [
-        each for each in rivals if is_vague or not each.heading.text or _SCENARIO.search(each.heading.qualifier)
-    ]:
+    size, rivals = rough_sum(used.cells), []
+    for column in left:
+        may_be_table = is_vague or not column.heading.text or _SCENARIO.search(column.heading.qualifier)
+        # Figures within a quarter of its own are most likely those of another year, place or scenario.
+        if may_be_table and 0.75 * size < rough_sum(column.cells) < size / 0.75:
+            rivals.append(column)
+    if rivals:
         cause = (
             f'the figures under {quoted(each.title for each in rivals)} are like those of "{used.title}", but their '
             f"headings are not understood. If the headings fill more rows, give them with {keywords('header_rows')}."
         )
-        meanings = {sheet.name_of(column): "ignore" for column in rivals}
+        meanings = dict.fromkeys(map(sheet.name_of, rivals), "ignore")
         raise Refusal(sheet.grid.name, cause, by_columns(f'To read "{used.title}" alone, give', meanings))
 
 

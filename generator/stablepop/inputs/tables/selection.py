@@ -181,3 +181,13 @@ def what_to_select(name: str, crowd: Crowd, kind: str = "tables", otherwise: str
     first = max(crowd.tables, key=lambda table: sum(bool(table.get(key)) for key in keys))
     example = {key: first[key] for key in keys if first.get(key)}
     return Refusal(name, cause, Advice(f"Select one by {' and '.join(lists)}, as in", select=example))
+
+
+def has_key(sheets: list[Sheet], key: str, value: str = "") -> bool:
+    if fold(key) != "column":
+        return any(columns_called(sheet, key) for sheet in sheets)
+    for column in (column for sheet in sheets for column in sheet.with_role("value", "unknown")):
+        heading = column.heading
+        if (heading.qualifier or heading.pair or fold(heading.text) == fold(value)) and column.is_numeric():
+            return True
+    return False

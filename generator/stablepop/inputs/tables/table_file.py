@@ -1,37 +1,31 @@
 """One source, opened once: its sheets with their columns understood, and no more of a large one than is selected."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from stablepop.errors import setting, shell_word, warn
+from stablepop.errors import shell_word, warn
 from stablepop.inputs.formats.grid import Grid, Numbered, Readings
 from stablepop.inputs.formats.opening import kept, read_grids
 from stablepop.inputs.layout.blocks import cut
 from stablepop.inputs.layout.context import with_context, with_sheet_names
-from stablepop.inputs.layout.header import DEPTH, Header, HeaderSearch
+from stablepop.inputs.layout.header import Header, HeaderSearch
+from stablepop.inputs.layout.no_table import NoTableError, is_of_figures, no_table
 from stablepop.inputs.layout.rows import RowTest
 from stablepop.inputs.layout.sheet import Sheet
-from stablepop.inputs.layout.stated import Stated, written_rows
-from stablepop.inputs.layout.worded_ages import advice_on_ages, with_ages_from_numbers
-from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns
+from stablepop.inputs.layout.stated import Stated
+from stablepop.inputs.layout.worded_ages import with_ages_from_numbers
+from stablepop.inputs.notes import Kind, Note, Refusal
 from stablepop.inputs.publishers import PUBLISHERS
 from stablepop.inputs.source import FileError, Source, Sources, listed, source_name, source_path
 from stablepop.inputs.tables.adding_up import with_parts_as_keys
 from stablepop.inputs.tables.row_filter import RowFilter
 from stablepop.inputs.tables.selection import Only, Selection
-from stablepop.inputs.text.cells import column_letters, text_of
 from stablepop.inputs.text.numbers import is_number
-from stablepop.inputs.text.times import parse_time
 from stablepop.inputs.text.words import names_sheet
-
-
-class NoTableError(Refusal):
-    """The file opens, but has no table of the kind that was looked for."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +42,7 @@ class _Located:
 
     search: HeaderSearch
     header: Header | None
-    _bodies: list[tuple[Selection, list[Sheet]]] = field(default_factory=list)
+    _body: tuple[Selection, list[Sheet]] | None = None
 
     @cached_property
     def _head_rows(self) -> list[Numbered]:
@@ -64,14 +58,13 @@ class _Located:
         grid, stated = self.search.grid, self.search.stated
         if grid.whole is None or self.header is None:
             return self.head
-        for earlier, sheets in self._bodies:
-            if earlier.includes(selection):
-                return sheets
+        if self._body and self._body[0].includes(selection):
+            return self._body[1]
         test = RowTest.of(self.header, stated.meanings, list(range(len(self.header.headings))))
         rows, crowd = RowFilter(self.head, selection, None if stated.add_up else only, test).kept(self._head_rows)
         sheets = [replace(sheet, crowd=crowd) for sheet in self._sheets(rows)]
         if crowd is None:
-            self._bodies = [(selection, sheets)]
+            self._body = (selection, sheets)
         return sheets
 
     def _sheets(self, rows: Sequence[Numbered]) -> list[Sheet]:
@@ -79,12 +72,16 @@ class _Located:
         if header is None:
             return []
         sheets = with_context(cut(self.search, header, rows))
-        above = grid.head[: header.last_row + 1 - grid.first_row]
-        notes = ["the numbers beside the table, beyond an empty column, were left out."] if header.beside else []
+        if self.search.stated.has_rows:
+            return sheets
+        notes = []
+        if header.beside:
+            notes.append("the numbers beside the table, beyond an empty column, were left out.")
         # A preamble has a few dates and counts. More rows of numbers are a table.
+        above = grid.head[: header.last_row + 1 - grid.first_row]
         if sum(sum(map(is_number, row)) > 1 for row in above) > 4 + len(header.rows) and not header.publisher:
             notes.append(f"the rows of numbers above the header (row {header.last_row}) were left out.")
-        for note in () if self.search.stated.has_rows else notes:
+        for note in notes:
             sheets = [sheet.noting(Kind.LEFT_OUT, note) for sheet in sheets]
         return sheets
 
@@ -104,11 +101,16 @@ class TableFile:
     def __reduce__(self) -> tuple[Any, ...]:
         return TableFile, (self.source, self.stated, self.prefix, self.keyword)
 
-    def stating(self, stated: Stated, prefix: str = "", keyword: str = "") -> "TableFile":
-        """The same source, which is not parsed again."""
-        other = copy.copy(self)
-        other.stated, other.prefix, other.keyword = stated, prefix, keyword
-        other._readings, other._searched = self._readings, self._searched if stated == self.stated else {}
+    def stating(self, stated: Stated) -> "TableFile":
+        return self._with(stated=stated, _searched={})
+
+    def called(self, prefix: str, keyword: str) -> "TableFile":
+        return self._with(prefix=prefix, keyword=keyword)
+
+    def _with(self, **changes: Any) -> "TableFile":
+        """The same source, which is neither copied nor parsed again."""
+        other = object.__new__(TableFile)
+        vars(other).update(vars(self), **changes)
         return other
 
     @property
@@ -144,7 +146,7 @@ class TableFile:
         passed = [each.search for each in searched if each not in tables]
         asked = [search for search in passed if chosen and names_sheet(search.grid.sheet, chosen)]
         if asked or not tables:
-            raise _no_table(asked or passed, self.name)
+            raise no_table(asked or passed, self.name)
         found = []
         for each in tables:
             is_needed = chosen is None or len(tables) == 1 or names_sheet(each.search.grid.sheet, chosen)
@@ -152,7 +154,7 @@ class TableFile:
         sheets = with_sheet_names(found, selectable=bool(passed), chosen=chosen, use_file_name=not alone)
         notes = []
         if not (chosen or any(sheet.publisher for sheet in sheets)):
-            unread = [search.grid.name for search in passed if _has_figures(search.grid)]
+            unread = [search.grid.name for search in passed if is_of_figures(search.grid)]
             notes = [
                 Note(Kind.LEFT_OUT, "it has numbers but no table was found in it.", source=name) for name in unread
             ]
@@ -233,41 +235,5 @@ def _has_ages(sheets: list[Sheet]) -> bool:
     return any(sheet.has_ages for sheet in sheets)
 
 
-def _has_figures(grid: Grid) -> bool:
-    """A sheet of notes or of contents has fewer than ten rows with numbers."""
-    return sum(any(map(is_number, row)) for row in grid.head[:200]) >= 10
-
-
-def _no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
-    """The first sheet that nearly has a table says most."""
-    if not searches:
-        return NoTableError(name, "no table was found, as no sheet is visible.")
-    searches = sorted(searches, key=lambda search: not _has_figures(search.grid))  # a cover sheet comes last
-    for search in searches:
-        grid, stated = search.grid, search.stated
-        first = stated.data_rows.first if stated.data_rows else max(stated.header_rows or [0])
-        if len(searches) == 1 and first > (last := len(grid.head) + grid.first_row - 1):
-            return NoTableError(grid.name, f"there is no row {first}. The last row is {last}.")
-        if found := advice_on_ages(search) if search.by_age else _advice_on_years(search):
-            return NoTableError(search.grid.name, f"no table was found: {found[0]}", found[1])
-    search = searches[0]
-    grid, stated = search.grid, search.stated
-    wanted = "ages, such as 0, 1-4 or 85+" if search.by_age else "years"
-    cause = f"no table was found. It needs {wanted}, down a column or along a row, and numbers for them."
-    if stated.has_rows:
-        given = {"header_rows": stated.header_rows and written_rows(stated.header_rows), "data_rows": stated.data_rows}
-        options = " and ".join(setting(name, str(rows)) for name, rows in given.items() if rows)
-        cause += f" There are none with {options or 'no header'}."
-    else:
-        top = next((row for row in grid.head if any(row)), [])
-        cause += f' The first row is "{", ".join(map(text_of, top))[:80]}".'
-    return NoTableError(grid.name, cause)
-
-
-def _advice_on_years(search: HeaderSearch) -> tuple[str, Advice] | None:
-    rows = [row for row in search.grid.head[:DEPTH] if sum(map(is_number, row)) > 1]
-    for column in range(min(map(len, rows), default=0)):
-        if len(rows) > 1 and all(parse_time(text_of(row[column])) for row in rows):
-            cause = f'column {column_letters(column + 1)} may hold years, but no heading above it says "year".'
-            return cause, by_columns("If they are years, give", {f"#{column + 1}": "year"})
-    return None
+def joined_names(files: Sequence[TableFile]) -> str:
+    return " + ".join(dict.fromkeys(file.name for file in files))

@@ -13,7 +13,7 @@ from stablepop.core.relational import brass_logit
 from stablepop.errors import StablepopError, suggest, warn
 from stablepop.inputs.measures.mortality import MortalityRecord, read_mortality
 from stablepop.inputs.source import as_text
-from stablepop.inputs.tables.call_files import applicable
+from stablepop.inputs.tables.shared_selection import applicable
 from stablepop.inputs.tables.table_file import TableFile
 from stablepop.models import catalogue
 from stablepop.models.declarations import Family, Parameter

@@ -7,8 +7,9 @@ from typing import Generic
 from stablepop.errors import StablepopError
 from stablepop.inputs.measures.choosing import DatedRecord
 from stablepop.inputs.source import ReadOptions, Select, Sources
-from stablepop.inputs.tables.call_files import applicable, check_selection, open_files
-from stablepop.inputs.tables.table_file import TableFile
+from stablepop.inputs.tables.options import open_files
+from stablepop.inputs.tables.shared_selection import applicable, check_selection
+from stablepop.inputs.tables.table_file import TableFile, joined_names
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Reading(Generic[DatedRecord]):
 
     @property
     def name(self) -> str:
-        return self.records[0].name if len(self.records) == 1 else " + ".join(file.name for file in self.sources)
+        return self.records[0].name if len(self.records) == 1 else joined_names(self.sources)
 
 
 def opened_for(
