@@ -69,7 +69,9 @@ def unit_of(picked: Picked, notes: Sequence[Note]) -> str:
         for heading in headings
         if unit_words(heading) or heading.measure in (*_RATES, "population", "deaths", "migration", "births")
     ]
-    return ", ".join(dict.fromkeys(units)) or "as written" * bool(headings)
+    if headings and not units:
+        return "as written"
+    return ", ".join(dict.fromkeys(units))
 
 
 def _figures(column: Column, named: bool) -> str:
@@ -77,8 +79,8 @@ def _figures(column: Column, named: bool) -> str:
     words = [
         heading.sex if heading.sex != "both" else "both sexes,",
         _NAMES.get(heading.measure, heading.measure.replace("_", " ")) if named else "figures",
-        "by age" * bool(heading.age),
-        "by year" * bool(heading.time),
+        heading.age and "by age",
+        heading.time and "by year",
         f"({unit})" if (unit := unit_words(heading)) else "",
     ]
     return " ".join(filter(None, words))

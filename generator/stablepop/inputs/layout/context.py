@@ -1,6 +1,7 @@
 """What a table leaves to its title, its caption, its sheet or the name of its file."""
 
 import re
+from itertools import chain
 
 from stablepop.inputs.layout.contents import by_contents
 from stablepop.inputs.layout.sheet import Sheet
@@ -19,23 +20,36 @@ def with_context(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def _sex_in_line(line: str) -> str | None:
-    both = any(SEX_OF_WORD.get(word) == "both" for word in words_of(line) if len(word) > 2)
-    return (
-        sex_in_title(line) or (len(line) > 1 and not line.isdigit() and parse_sex(line)) or ("both" if both else None)
-    )
+    if sex := sex_in_title(line):
+        return sex
+    # A lone letter or digit numbers a block, and is no code of a sex.
+    if len(line) > 1 and not line.isdigit() and (sex := parse_sex(line)):
+        return sex
+    says_both = any(SEX_OF_WORD.get(word) == "both" for word in words_of(line) if len(word) > 2)
+    return "both" if says_both else None
+
+
+def _sexes_of_captions(captions: list[list[str]]) -> list[str | None]:
+    """A sex above the last line of a caption is an outer one, and holds for later blocks that name none."""
+    sexes: list[str | None] = []
+    sex = outer = None
+    for lines in captions:
+        if lines:
+            sex = outer
+        for depth, line in enumerate(lines):
+            if stated := _sex_in_line(line):
+                sex, outer = stated, stated if depth else None
+                break
+        sexes.append(sex)
+    return sexes
 
 
 def _with_captions(sheets: list[Sheet]) -> list[Sheet]:
     """Each block takes the sex and year of its caption. An outer caption holds until the next of its kind."""
-    sexes: list[str | None] = []
-    years, labels = [], []
-    outer_sex, year, label = None, None, ""
-    for sheet in sheets:
-        lines = sheet.caption.splitlines()[::-1]
-        stated = [(depth, sex) for depth, line in enumerate(lines) if (sex := _sex_in_line(line))]
-        if stated:
-            outer_sex = stated[0][1] if stated[0][0] else None
-        sexes.append(stated[0][1] if stated else outer_sex if lines else sexes[-1] if sexes else None)
+    captions = [sheet.caption.splitlines()[::-1] for sheet in sheets]  # the nearest line first
+    sexes, years, labels = _sexes_of_captions(captions), [], []
+    year, label = None, ""
+    for lines in captions:
         year = next((time.text for line in lines if (time := parse_heading(line).time)), year)
         label = next((_without_sex(line) for line in lines[:2] if parse_heading(line).qualifier), label)
         years.append(year)
@@ -65,19 +79,21 @@ def with_sheet_names(
     tables: list[list[Sheet]], *, selectable: bool, chosen: str | None, use_file_name: bool
 ) -> list[Sheet]:
     """The sheets of a source, with what their names supply. `tables` holds those of each grid."""
-    found = []
-    for sheet in (sheet for sheets in tables for sheet in sheets):
+    found, is_one_of_several = [], len(tables) > 1
+    for sheet in chain.from_iterable(tables):
         name = sheet.grid.sheet
         said = parse_heading(name)
-        sex = _sex_in_line(name) if len(tables) > 1 or not said.qualifier else sex_in_title(name)
-        by_file = use_file_name or (len(tables) > 1 and name.startswith(sheet.grid.stem))
-        if not sheet.states_sex and (sex := sex or (sex_in_title(sheet.grid.stem) if by_file else None)):
-            sheet = sheet if sex == "both" else _named(sheet, said, "sex", sex)
-        if len(tables) > 1 and said.time and not sheet.has_years:
+        sex = _sex_in_line(name) if is_one_of_several or not said.qualifier else sex_in_title(name)
+        # The name of a lone file often outlives its contents. Among several, it is what tells them apart.
+        if sex is None and (use_file_name or (is_one_of_several and name.startswith(sheet.grid.stem))):
+            sex = sex_in_title(sheet.grid.stem)
+        if sex and sex != "both" and not sheet.states_sex:
+            sheet = _named(sheet, said, "sex", sex)
+        if is_one_of_several and said.time and not sheet.has_years:
             sheet = _named(sheet, said, "year", said.time.text)
-        if len(tables) > 1 and sheet.has_ages and not said.qualifier:
+        if is_one_of_several and sheet.has_ages and not said.qualifier:
             sheet = about(sheet, subject_of(name))
-        if name and (len(tables) > 1 or selectable or (chosen and names_sheet(name, chosen))):
+        if name and (is_one_of_several or selectable or (chosen and names_sheet(name, chosen))):
             sheet = sheet.with_constant(Heading("sheet", "ignored", "sheet"), name)
         found.append(with_doubt_of_unit(sheet))
     return found

@@ -17,17 +17,22 @@ _NOTHING = Heading("", "unknown")
 def panels(headings: list[Heading]) -> list[list[int]]:
     """The positions of the columns of each table. A panel begins wherever the heading of the ages comes again."""
     titles = [fold(heading.text) for heading in headings]
-    ages = [n for n, heading in enumerate(headings) if heading.role in AGE_ROLES]
-    ages = [n for n in ages if titles[n] == titles[ages[0]]]
-    if len(ages) < 2 or any(after - before < 2 for before, after in pairwise(ages)):
+    ages: list[int] = []
+    for n, heading in enumerate(headings):
+        if heading.role in AGE_ROLES and (not ages or titles[n] == titles[ages[0]]):
+            ages.append(n)
+    if len(ages) < 2 or any(after == before + 1 for before, after in pairwise(ages)):
         return [list(range(len(headings)))]
     lead = 0  # columns such as the year, where each panel has its own
     while lead < ages[0] and titles[ages[0] - lead - 1] and len({titles[n - lead - 1] for n in ages}) == 1:
         lead += 1
     starts = [n - lead for n in ages]
-    own = [range(start, end) for start, end in pairwise([*starts, len(headings)])]
-    filled = [each for each in own if any(titles[n] and headings[n].role in FIGURES for n in each)]
-    return [[*range(starts[0]), *each] for each in filled or own[:1]]
+    shared, found = list(range(starts[0])), []
+    for start, end in pairwise([*starts, len(headings)]):
+        # Wide tables repeat the ages at their right edge, where no figures follow.
+        if any(heading.text and heading.role in FIGURES for heading in headings[start:end]):
+            found.append([*shared, *range(start, end)])
+    return found or [list(range(starts[1]))]
 
 
 def numbers_columns(texts: list[str]) -> bool:
@@ -104,30 +109,39 @@ def stacked(tiers: list[list[Heading]], main: list[Heading]) -> list[Heading]:
         return main
     width = max(map(len, tiers))
     main, *tiers = (tier + [_NOTHING] * (width - len(tier)) for tier in (main, *tiers))
-    groups = panels(main)
-    shared = set(groups[0]) & set(groups[1]) if len(groups) > 1 else set()
-    groups = [[n for n in panel if n not in shared] for panel in groups]
-    starts, spans = {panel[0] for panel in groups}, []
+    own_columns = panels(main)
+    if len(own_columns) > 1:
+        shared = set(own_columns[0]) & set(own_columns[1])
+        own_columns = [sorted(set(panel) - shared) for panel in own_columns]
+    edges = {panel[0] for panel in own_columns}
+    headings = [_NOTHING] * width
+    above: list[list[Heading]] = [[] for _ in range(width)]
     for tier in tiers:
-        span, spanning = [], _NOTHING
-        for n, heading in enumerate(tier):
-            spanning = heading if heading.text or n in starts else spanning
-            span.append(spanning)
-        for panel in groups if len(groups) > 1 else ():  # one title over a panel covers it, wherever it stands
-            if len(titles := [tier[n] for n in panel if tier[n].text]) == 1:
-                span[panel[0] : panel[-1] + 1] = titles * len(panel)
-        starts |= {n for n, heading in enumerate(tier) if heading.text}
-        spans.append(span)
-    headings = []
-    for n in range(width):
-        depth = max((level + 1 for level, tier in enumerate(tiers) if tier[n].text), default=0)
-        headings.append(_joined([span[n] for span in spans[:depth] if span[n].text], main[n]))
+        for n, spanning in enumerate(_spanned(tier, edges, own_columns)):
+            if spanning.text:
+                above[n].append(spanning)
+            if tier[n].text:  # a column's heading ends with the lowest cell of its own
+                headings[n] = _joined(above[n], main[n])
+                edges.add(n)
     return headings
 
 
+def _spanned(tier: list[Heading], edges: set[int], own_columns: list[list[int]]) -> list[Heading]:
+    """The cell that covers each column. None reaches across the `edges`."""
+    spanned, spanning = [], _NOTHING
+    for n, heading in enumerate(tier):
+        if heading.text or n in edges:
+            spanning = heading
+        spanned.append(spanning)
+    if len(own_columns) > 1:
+        for panel in own_columns:
+            titles = [tier[n] for n in panel if tier[n].text]
+            if len(titles) == 1:  # one title over a panel covers it, wherever it stands
+                spanned[panel[0] : panel[-1] + 1] = titles * len(panel)
+    return spanned
+
+
 def _joined(parts: list[Heading], main: Heading) -> Heading:
-    if not parts:
-        return _NOTHING
     if main.role in AGE_ROLES or (main.role not in FIGURES and parts[-1].role != "value"):
         return main
     if parts[-1].role not in ("value", "unknown") and not any(part.measure for part in parts):  # "years" under ex

@@ -82,20 +82,23 @@ def _unit_of_rates_in_footer(sheet: Sheet, values: list[Heading]) -> str:
 
 
 def _with_unit(sheet: Sheet) -> Sheet:
-    lines = [_unquoted(line) for text in (sheet.caption, sheet.title) for line in text.splitlines()[::-1]]
+    lines = [_unquoted(line) for line in f"{sheet.title}\n{sheet.caption}".splitlines()[::-1]]  # the nearest first
     values = [column.heading for column in sheet.with_role("value")]
     one_measure = len({heading.measure for heading in values}) == 1
     footnote = _unit_of_rates_in_footer(sheet, values)
-    per = next((per for line in (*lines, footnote) if (per := per_of(line)) > 1), 1) if one_measure else 1
+    per = 1.0
+    if one_measure:
+        per = next((each for each in map(per_of, (*lines, footnote)) if each > 1), 1)
     caption = f"{_unquoted(sheet.caption)} {footnote}"
-    percent = bool(known.PERCENT.search(caption)) and unit_in([caption])[0] == 1 and not any(h.share for h in values)
+    # "Thousands and per cent", or a column that says it is of shares, shows that the others are counts.
+    percent = known.PERCENT.search(caption) and unit_in([caption])[0] == 1 and not any(each.share for each in values)
     corner = [column.heading.text for column in sheet.with_role("age") if "(" in column.heading.text]
     elsewhere = [*corner, *sheet.footer.splitlines()]
     if "(" in sheet.grid.sheet:
         elsewhere.append(sheet.grid.sheet)
     unit, after = unit_in([*lines, *map(in_english, elsewhere)])
     counts = {heading.measure for heading in values if heading.measure in known.COUNTS and not heading.states_unit}
-    spared = set(measures_in(after)) if len(counts) > 1 else set()  # "Population (thousands) and deaths"
+    spared = measures_in(after) if len(counts) > 1 else []  # "Population (thousands) and deaths"
 
     def completed(heading: Heading) -> Heading:
         if heading.states_unit:

@@ -130,18 +130,28 @@ def _as_migrants(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def pick_counts(quantity: str, columns: list[Column], *, named_only: bool = False) -> list[Column]:
-    counted = [c for c in of_measure(columns, quantity) if not c.heading.share and c.heading.per == 1]
+    """The columns that name the quantity, with any such as "Male" or "Total" that go with them. Else the unnamed."""
+    counted = [each for each in of_measure(columns, quantity) if not each.heading.share and each.heading.per == 1]
     general = [] if named_only else unnamed(columns)
-    alone = {column.heading.measure for column in columns} <= {"", quantity}
-    if counted and (quantity == "population" or alone) and not any(c.heading.sex in SEXES for c in counted):
-        counted += [column for column in general if column.heading.sex in SEXES]
-    elif counted and alone and all(column.heading.sex in SEXES and not column.heading.time for column in counted):
-        counted += [column for column in general if column.heading.sex == "both" and not column.heading.age]
-    if any(column.heading.age for column in counted or general):
-        counted += [column for column in general if counted and column.heading.age == "Total" and column not in counted]
-        counted, general = ([c for c in found if c.heading.age] for found in (counted, general))
-    found = counted or general
-    return plainest(_with_both_halves(found), quantity)
+    if not counted:
+        return plainest(_with_both_halves(_of_ages(general)), quantity)
+    is_alone = all(column.heading.measure in ("", quantity) for column in columns)
+    lacks_sexes = not any(column.heading.sex in SEXES for column in counted)
+    has_only_sexes = all(column.heading.sex in SEXES and not column.heading.time for column in counted)
+    has_ages_across = any(column.heading.age for column in counted)
+    for column in general:
+        sex, age = column.heading.sex, column.heading.age
+        # Beside other measures, a bare "Male" is a count of people.
+        is_part = lacks_sexes and sex in SEXES and (is_alone or quantity == "population")
+        is_sum = has_only_sexes and is_alone and sex == "both" and not age
+        if is_part or is_sum or (has_ages_across and age == "Total"):
+            counted.append(column)
+    return plainest(_with_both_halves(_of_ages(counted)), quantity)
+
+
+def _of_ages(columns: list[Column]) -> list[Column]:
+    """Where some are headed by ages, the others are not part of the table."""
+    return [column for column in columns if column.heading.age] or columns
 
 
 def _with_both_halves(columns: list[Column]) -> list[Column]:

@@ -14,33 +14,40 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
     A column with an unfamiliar heading identifies tables where ages would repeat without it,
     or where it is constant within each table. Any other is a remark or a figure that is not needed.
     """
-    size = len(sheet.rows)
     ages = [column.texts() for column in (sheet.with_role("age") or sheet.with_role("age_start"))[:1]]
-    spare = [c for c in sheet.columns if c not in values and _may_identify(c, by_age=bool(ages))]
-    texts = {column: _labels(column) for column in (*sheet.with_role("key", "time", "sex", "measure"), *spare)}
-    measures = [texts[column] for column in sheet.with_role("measure") if column not in spare]
-    keys = [
-        column
-        for column in sheet.with_role("key")
-        if not any(_codes(texts[column], own) for own in ages)
-        and not (column.heading.key == "unit" and measures)
-        and not (is_multiplier(column.heading) and len(column.distinct()) > 1)  # each row is scaled by its own
-    ]
+    keys = []
+    for column in sheet.with_role("key"):
+        numbers_ages = bool(ages) and _codes(_labels(column), ages[0])
+        # A unit goes with the measure of its row, and each row is scaled by its own multiplier.
+        is_of_measure = column.heading.key == "unit" and sheet.with_role("measure")
+        is_of_row = is_multiplier(column.heading) and len(column.distinct()) > 1
+        if not (numbers_ages or is_of_measure or is_of_row):
+            keys.append(column)
+    spare = [column for column in sheet.columns if column not in values and _may_identify(column, by_age=bool(ages))]
     if spare:
-        tables = _combined(size, *(texts[column] for column in (*keys, *sheet.with_role("time"))))
-        within = _combined(size, *ages, *measures, *(texts[column] for column in sheet.with_role("sex")))
-        distinct = len(set(zip(tables, within, strict=True)))
-        for column in sorted(spare, key=lambda column: len(set(texts[column]))):
-            split = _combined(size, tables, texts[column])
-            now = len(set(zip(split, within, strict=True)))
-            if now > distinct and (not ages or min(Counter(texts[column]).values()) > 1):
-                keys.append(column)
-                tables, distinct = split, now
-        count = len(set(tables))
-        for column in spare:
-            if column.heading.key and column not in keys and len(set(zip(tables, texts[column], strict=True))) == count:
-                keys.append(column)
+        keys += _needed(sheet, keys, spare, ages)
     return [column for column in sheet.columns if column in keys]
+
+
+def _needed(sheet: Sheet, keys: list[Column], spare: list[Column], ages: list[list[str]]) -> list[Column]:
+    """Those of the unfamiliar columns that identify tables, beside the `keys`."""
+    size, found = len(sheet.rows), []
+    labels = {column: _labels(column) for column in spare}
+    tables = _combined(size, *map(_labels, (*keys, *sheet.with_role("time"))))
+    within = _combined(size, *ages, *map(_labels, sheet.with_role("measure", "sex")))
+    distinct = len(set(zip(tables, within, strict=True)))
+    for column in sorted(spare, key=lambda column: len(set(labels[column]))):
+        split = _combined(size, tables, labels[column])
+        now = len(set(zip(split, within, strict=True)))
+        # A table by age has several rows, so a label that only one row has is a remark.
+        if now > distinct and (not ages or min(Counter(labels[column]).values()) > 1):
+            found.append(column)
+            tables, distinct = split, now
+    for column in spare:
+        is_constant = len(set(zip(tables, labels[column], strict=True))) == len(set(tables))
+        if is_constant and column.heading.key and column not in found:
+            found.append(column)
+    return found
 
 
 def _labels(column: Column) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -40,32 +41,42 @@ def _spelt_alike(column: Column) -> list[str]:
     return [words[text] for text in texts]
 
 
-def _added_up(sheet: Sheet) -> Sheet:
-    ages, weights, naming = sheet.with_role("age"), _weight_columns(sheet), sheet.with_role("key", "time", "sex")
-    weights = [column for column in weights if column.heading.role == "weight"] or weights
+def _weight_column(sheet: Sheet) -> Column | None:
+    """The one that the user named, else the only one."""
+    weights = sheet.with_role("weight") or _weight_columns(sheet)
     if len(weights) > 1:
         cause = f"these are person records with several weights, {quoted(column.title for column in weights)}."
         raise Refusal(sheet.grid.name, cause, by_columns("Name one, as in", {sheet.name_of(weights[0]): "weight"}))
-    weight = weights[0] if weights else None
-    people = _weights(sheet, weight) if weight else np.ones(len(sheet.rows))
-    labels, every = _ages(ages[0].texts())
+    return next(iter(weights), None)
+
+
+def _added_up(sheet: Sheet) -> Sheet:
+    ages, naming, weight = sheet.with_role("age")[0], sheet.with_role("key", "time", "sex"), _weight_column(sheet)
+    if weight:
+        people, how = _weights(sheet, weight), f'"{weight.title}" was added up'
+        figures = Column(Heading(weight.heading.text, "value"), (), weight.position)
+    else:
+        people, how = np.ones(len(sheet.rows)), "they were counted"
+        figures = Column(Heading("records", "value"), ())
+    labels, every_age = _ages(ages.texts())
     groups = list(zip(*map(_spelt_alike, naming), strict=True)) or [()] * len(labels)
     sums: defaultdict[tuple[tuple[str, ...], str], float] = defaultdict(float)
-    for group, label, count in zip(groups, labels, people.tolist(), strict=True):
+    first_rows: dict[tuple[str, ...], int] = {}
+    for group, label, count, number in zip(groups, labels, people.tolist(), sheet.rows, strict=True):
         sums[group, label] += count
-    first = dict(zip(groups[::-1], sheet.rows[::-1], strict=True))
-    # An age at which nobody was sampled has a count of 0.
-    cells = [(group, label) for group in dict.fromkeys(groups) for label in every]
-    columns = [Column(c.heading, [group[n] for group, _ in cells], c.position) for n, c in enumerate(naming)]
-    columns.append(Column(ages[0].heading, [label for _, label in cells], ages[0].position))
-    heading = Heading(weight.heading.text if weight else "records", "value")
-    columns.append(Column(heading, [sums[cell] for cell in cells], weight.position if weight else None))
-    how = f'"{weight.title}" was added up' if weight else "they were counted"
+        first_rows.setdefault(group, number)
+    rows, numbers = [], []
+    for group, label in product(first_rows, every_age):  # an age at which nobody was sampled has a count of 0
+        rows.append((*group, label, sums[group, label]))
+        numbers.append(first_rows[group])
+    columns = []
+    for column, cells in zip((*naming, ages, figures), zip(*rows, strict=True), strict=True):
+        columns.append(Column(column.heading, cells, column.position))
+    for column in sheet.with_role("ignored"):
+        if column.position is None:  # what a caption or the sheet's name says still tells this table from others
+            columns.append(replace(column, cells=[column.cells[0]] * len(rows)))
     note = f"the {len(sheet.rows):,} rows are person records, so {how} by age and sex."
-    # What a caption or the name of the sheet says still tells this table from the others.
-    names = [column for column in sheet.with_role("ignored") if column.position is None]
-    columns += [replace(column, cells=[column.cells[0]] * len(cells)) for column in names]
-    return replace(sheet, columns=columns, rows=[first[group] for group, _ in cells]).noting(Kind.ADDED_UP, note)
+    return replace(sheet, columns=columns, rows=numbers).noting(Kind.ADDED_UP, note)
 
 
 def _are_records(sheet: Sheet) -> bool:
