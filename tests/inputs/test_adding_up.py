@@ -97,7 +97,7 @@ def test_a_part_may_lack_the_children_and_have_its_own_open_age(table):
         ),
         ("region,age,percent / N,0,60 / N,5,40 / S,0,70 / S,5,30", "region", "rates or shares"),
         ("region,age,female / N,0,5 / N,5,3", "regoin", 'no column "regoin" to add up. Did you mean "region"'),
-        ("region,age,female / of which N,0,5 / of which N,5,3", "region", "nothing to add up"),
+        ("region,age,female / N,0,5 / N,5,3 / of which X,0,2 / of which X,5,1", "region", "within another part"),
         ("year,age,female / 1990,0,5 / 1990,5,3", "year", "years are kept apart"),
     ],
 )
@@ -137,7 +137,7 @@ def test_a_subtotal_anywhere_among_a_few_parts(rows, long, parts):
 
 def test_a_region_with_one_district(rows, long, parts):
     with pytest.raises(StablepopError, match='"South" is the sum'):
-        values(rows([HEADER, *long({**parts, "South City": parts["South"]})]), add_up="region")
+        values(rows([HEADER, *long({**parts, "Xville": parts["South"]})]), add_up="region")
 
 
 @pytest.mark.parametrize("code", ["0", "3", "99"])
@@ -164,7 +164,7 @@ def test_no_part_is_lost_or_added_unasked(table, text, name, message):
         stablepop.read_census(table(text), add_up=name)
 
 
-@pytest.mark.parametrize(("state", "region"), [("", "Total"), ("Total", "Total"), ("A", "of which: capital")])
+@pytest.mark.parametrize(("state", "region"), [("", "Total"), ("Total", "Total")])
 def test_a_total_is_not_added_at_a_second_step(rows, long, parts, census, state, region):
     path = rows([["state", *HEADER], *long(parts, "A"), *long({region: np.array(census.values)}, state)])
     with pytest.warns(StablepopWarning, match="left out|nothing was added"):
@@ -175,3 +175,32 @@ def test_a_nation_beside_its_only_state_is_noticed(rows, long, parts, census):
     path = rows([["state", *HEADER], *long(parts, "A"), *long({"Nation": np.array(census.values)}, "Nation")])
     with pytest.raises(StablepopError, match="counted twice"):
         values(path, add_up=["region", "state"])
+
+
+def test_of_which_may_head_the_parts_of_a_total(table):
+    path = table(
+        "area,age,n / Xland,0,50 / Xland,15,100 / of which urban,0,20 / of which urban,15,60 / rural,0,30 / rural,15,40"
+    )
+    with pytest.raises(StablepopError, match='"Xland" is the sum'):
+        stablepop.read_census(path, add_up="area")
+    assert stablepop.read_census(path, add_up="area", columns={"Xland": "subtotal"})["population"].to_list() == [
+        50,
+        100,
+    ]
+
+
+def test_a_code_that_is_ignored_is_an_age_only_if_it_is_nothing_else(rows):
+    lines = [(zone, age, 200 - age + zone) for zone in (1, 2, 99) for age in range(100)]
+    frame = stablepop.read_census(rows([["zone", "age", "n"], *lines]), add_up="zone", columns={"99": "ignore"})
+    assert frame["population"].to_list() == [403 - 2 * age for age in range(100)]
+    frame = stablepop.read_census(rows([["age", "n"], [0, 5], [15, 4], [90, 3]]), columns={"90": "ignore"})
+    assert frame["population"].to_list() == [5, 4]
+
+
+def test_parts_with_one_age_structure_are_not_sums_by_chance(rows, long, census):
+    shares = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23])
+    parts = {
+        f"R{n}": (np.array(census.values) * share).round()
+        for n, share in enumerate(shares[[0, 8, 1, 7, 2, 6, 3, 5, 4]])
+    }
+    assert values(rows([HEADER, *long(parts)]), add_up="region") == sum(parts.values()).tolist()

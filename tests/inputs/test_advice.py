@@ -184,6 +184,7 @@ def test_a_file_with_no_sex_beside_one_of_men_is_not_their_total(cli, rows, cens
         (["female", "smoothed"], [1.01]),
         (["population", "smoothed", "adjusted"], [1.01, 1.02]),
         (["Resident population", "Standard"], [0.9]),
+        (["Population 2011", "Standard population 2013"], [0.9]),
         (["Native-born population 2020", "CV"], [1e-6]),
     ],
 )
@@ -286,3 +287,31 @@ def test_a_plain_column_is_not_chosen_from_among_scenarios(cli, rows, census):
     lines = [(age, f, round(0.9 * f), round(1.1 * f)) for age, _, f in census.rows]
     found, refusals = followed(cli, "potential", rows([["age", "Population", "Low variant", "High variant"], *lines]))
     assert (found["population"], refusals) == (FEMALES, 1)
+
+
+def test_brackets_after_a_year_keep_their_meaning(cli, rows, census):
+    path = rows([["age", "2011 (M)", "2011 (F)"], *census.rows])
+    assert followed(cli, "potential", path, most=0)[0]["population"] == FEMALES
+
+
+def test_women_born_in_a_year_are_a_cohort(cli, rows, census):
+    assert (
+        "is of a cohort"
+        in cli(
+            "potential",
+            rows([["age", "Women born in 1970"], *[row[::2] for row in census.rows]]),
+            "--select",
+            "year=1970",
+        ).stderr
+    )
+
+
+@pytest.mark.parametrize("headings", [["Norte 2011", "Sur"], ["Urban population", "Rural"]])
+def test_a_column_is_not_read_because_the_next_is_understood_less(cli, rows, census, headings):
+    lines = [(age, f, 3 * f) for age, _, f in census.rows]
+    assert "are not understood" in cli("potential", rows([["age", *headings], *lines])).stderr
+
+
+def test_a_selection_that_contradicts_an_earlier_one_is_refused(cli, rows, census):
+    path = rows([["age", "male", "female"], *census.rows])
+    assert "given twice" in cli("potential", path, "--select", "sex=male", "--select", "sex=female").stderr

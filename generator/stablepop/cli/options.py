@@ -14,6 +14,12 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
+def _adds_to(later: str, earlier: str) -> bool:
+    """Advice that is pasted may give a date within the year that was selected, or the unit of a measure."""
+    is_date = re.fullmatch(r"\d{4}", earlier) and re.search(rf"(?<!\d){earlier}(?!\d)", later)
+    return bool(is_date and re.search(r"[-/ ]|\..+\.", later)) or later.startswith(f"{earlier} per ")
+
+
 def pairs(
     ctx: click.Context, param: click.Parameter, values: tuple[str, ...], *, is_key_free: bool = False
 ) -> dict[str, str]:
@@ -24,7 +30,7 @@ def pairs(
         key, equals, value = (part.strip() for part in (parts.groups() if parts else text.partition("=")))
         if not (key and equals and value):
             raise click.BadParameter(f'"{text}" is not {param.metavar}.')
-        if found.get(key, "") not in value:  # advice that is pasted may add to what was given, as a day to a year
+        if key in found and not _adds_to(value, found[key]):
             raise click.BadParameter(f'"{key}" is given twice.')
         found[key] = value
     return found

@@ -8,6 +8,7 @@ from stablepop.core.ages import SEXES
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.text.age_labels import parse_age
+from stablepop.inputs.text.cells import text_of
 from stablepop.inputs.text.headings import FIGURES, Heading, parse_heading
 from stablepop.inputs.text.languages import fold, in_english
 from stablepop.inputs.text.numbers import is_blank
@@ -139,9 +140,15 @@ def _counts_rows_or_widths(column: Column, sheet: Sheet) -> bool:
         return False
     if texts in ([str(n + start) for n in range(len(texts))] for start in (0, 1)):
         return True
-    ages = [parse_age(text) for c in sheet.with_role("age", "age_start")[:1] for text in c.texts()[:6]]
-    widths = [f"{after.start - before.start:g}" for before, after in pairwise(ages) if before and after]
-    return len(widths) > 1 and widths == texts[: len(widths)]
+    # A code of 1 beside the first single ages is no width, as the rows further down show.
+    ages = [
+        parse_age(text_of(cell)) for each in sheet.with_role("age", "age_start")[:1] for cell in each.cells[:_SAMPLE]
+    ]
+    matches = []
+    for (before, after), cell in zip(pairwise(ages), column.cells, strict=False):
+        if before and after and after.start > before.start:
+            matches.append(text_of(cell) == f"{after.start - before.start:g}")
+    return len(matches) > 1 and sum(matches) >= 0.9 * len(matches)
 
 
 def _with_total(heading: Heading) -> Heading:

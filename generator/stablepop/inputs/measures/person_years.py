@@ -45,7 +45,7 @@ def from_person_years(ages: Array, nLx: Array, series: AgeValues, table: Table) 
     above, below = means, np.append(means[1:], 0)
     margin = 0.02 * (above - below)
     lx[1:] = np.clip(lx[1:], below + margin, above - margin)
-    lx[0] = max(lx[0], means[0] + margin[0] * (ages[0] > 0))
+    lx[0] = max(lx[0], means[0] + margin[0] if ages[0] > 0 else means[0])  # a radix stays round
     deaths = -np.diff(lx)
     nax = np.divide(nLx[:-1] - widths * lx[1:], deaths, out=widths / 2, where=deaths > 0)
     table.note(Kind.MEASURE, "there is no mx, qx or lx, so the survivors were estimated from nLx.")

@@ -68,7 +68,7 @@ class _Adder:
     """Adds up over one key. `has_sums` says that the parts are themselves sums over an earlier key."""
 
     def __init__(self, key: str, sheets: Sequence[Sheet], *, has_sums: bool) -> None:
-        self.has_sums = has_sums
+        self.has_sums, self.lost_a_total = has_sums, False
         self.key, self.sheets, self.name = key, sheets, sheets[0].grid.name
         self.meaning_of = sheets[0].meaning_of
         self.notes: list[Note] = []
@@ -92,9 +92,9 @@ class _Adder:
         groups: defaultdict[tuple[object, ...], dict[str, AgeValues]] = defaultdict(dict)
         for one in series:
             meaning = self.meaning_of(part := self._part(one))
-            if _OF_WHICH.match(fold(meaning)):
-                self._note(f'"{part}" is within another part, and was left out of the sum.')
-            elif not (is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL)):
+            if is_ignore(meaning) or (meaning != part and fold(meaning) == SUBTOTAL):
+                self.lost_a_total = True
+            else:
                 keys = tuple(pair for pair in one.keys if pair[0] not in naming)
                 groups[keys, one.time, one.sex, one.heading.measure][part] = replace(one, keys=keys)
         if not groups:
@@ -164,17 +164,21 @@ class _Adder:
                     Advice(f"To read it alone, replace {keywords('add_up')} with", select={self.key: whole}),
                 )
             self._note(f"{quoted(part or 'blank' for part in totals)} is a total, and was left out of the sum.")
+        elif not self.lost_a_total:  # below a total, "of which" heads its parts
+            within = [part for part in added if _OF_WHICH.match(fold(self.meaning_of(part)))]
+            if within:
+                cause = f"{quoted(within)} seems to lie within another part. If not, give {as_column(within[0], PART)}."
+                raise Refusal(self.name, cause, by_columns("To leave it out, give", dict.fromkeys(within, SUBTOTAL)))
         return replace(first, labels=labels, values=total, places=[first.places[0]] * len(labels))
 
     def _check_unnamed_totals(self, counts: dict[str, Array]) -> None:
         """A country among its regions, or a region among its districts, would be counted twice."""
-        # A region with one district is its equal, and shares a word of its name that not all parts have.
-        names = {part: set(words_of(part)) for part in counts}
-        common, totals = set.intersection(*names.values()), []
+        totals, first = [], next(iter(counts.values()))
+        # A region with one district is its equal. Parts that are all equal were only divided so.
+        is_even = all(np.allclose(own, first, rtol=SLACK) for own in counts.values()) and not self.has_sums
         for part, following in pairwise(counts):
-            is_akin = names[part] & names[following] - common or (self.has_sums and len(counts) == 2)
-            is_twin = is_akin and np.allclose(counts[part], counts[following], rtol=SLACK / 10)
-            if is_twin and counts[part].any() and fold(self.meaning_of(part)) != PART:
+            is_twin = np.allclose(counts[part], counts[following], rtol=SLACK / 10) and counts[part].any()
+            if is_twin and not is_even and first.size > 1 and fold(self.meaning_of(part)) != PART:
                 totals.append(part)
         while True:  # a total of subtotals may show only once they are gone
             parts = [part for part in counts if part not in totals]
@@ -226,10 +230,13 @@ def _totals_among(figures: Array) -> Iterator[int]:
         if figures.shape[1] > 1:  # a single figure is too often such a sum by chance
             sums.append(running[n + 3 : n + _NEIGHBOURS] - running[n + 1])  # of the next few
             sums.append(running[n] - running[max(n - _NEIGHBOURS, 0) : max(n - 1, 0)])  # of a few before it
-            if len(figures) <= _FEW_PARTS:
-                subsets = floats(list(product((0, 1), repeat=len(figures) - 1)))
-                sums.append(subsets[subsets.sum(axis=1) > 1] @ np.delete(figures, n, axis=0))
         # Offices round small counts to fives, which a hundredth of the usual count allows for.
-        is_near = np.isclose(np.vstack(sums), own, rtol=SLACK, atol=0.01 * np.abs(own).mean())
-        if own.any() and is_near.all(axis=1).any():
+        rounding = 0.01 * np.abs(own).mean()
+        is_total = np.isclose(np.vstack(sums), own, rtol=SLACK, atol=rounding).all(axis=1).any()
+        if not is_total and len(figures) <= _FEW_PARTS and figures.shape[1] > 1:
+            # Among thousands of subsets some are near by chance, so these must agree to within the rounding alone.
+            subsets = floats(list(product((0, 1), repeat=len(figures) - 1)))
+            of_subsets = subsets[subsets.sum(axis=1) > 1] @ np.delete(figures, n, axis=0)
+            is_total = np.isclose(of_subsets, own, rtol=0, atol=min(rounding, 5)).all(axis=1).any()
+        if is_total and own.any():
             yield n

@@ -162,12 +162,17 @@ def _series_of(sheet: Sheet, values: list[Column], selection: Selection, notes: 
 def _check_rivals(sheet: Sheet, used: Column, left: list[Column]) -> None:
     """A column is not used merely because those beside it are understood still less."""
     said = parse_heading(used.heading.text)
-    is_vague = used.heading.qualifier and not (said.measure or said.sex)
+    is_vague = bool(used.heading.qualifier) and not (said.measure or said.sex)
+    is_vague = is_vague or bool(known.RESIDENCE.search(used.heading.qualifier))
     size, rivals = rough_sum(used.cells), []
     for column in left:
-        may_be_table = is_vague or not column.heading.text or _SCENARIO.search(column.heading.qualifier)
-        # Figures within a quarter of its own are most likely those of another year, place or scenario.
-        if may_be_table and 0.75 * size < rough_sum(column.cells) < size / 0.75:
+        heading, own = column.heading, rough_sum(column.cells)
+        # Other years and scenarios lie within a quarter of it. Places may differ twenty times, and shares far more.
+        if not heading.text or _SCENARIO.search(heading.qualifier):
+            is_rival = 0.75 * size < own < size / 0.75
+        else:
+            is_rival = is_vague and size / 20 < own < 20 * size and not known.VERSION.search(heading.qualifier)
+        if is_rival:
             rivals.append(column)
     if rivals:
         cause = (

@@ -16,6 +16,7 @@ from stablepop.inputs.source import ReadOptions, RowNumbers
 from stablepop.inputs.tables.adding_up import columns_to_add
 from stablepop.inputs.tables.selection import has_key, no_such_column
 from stablepop.inputs.tables.table_file import Files, TableFile, joined_names, opened, reporting
+from stablepop.inputs.text.age_labels import is_age, parse_age
 from stablepop.inputs.text.cells import Row, column_number, text_of
 from stablepop.inputs.text.headings import parse_heading
 from stablepop.inputs.text.languages import fold
@@ -144,7 +145,9 @@ def _state_columns(columns: Mapping[str, str], given: list[_Given], first: list[
         elif text != EVERY_VALUE:
             texts.append((text, own))
         for each in own:
-            each.state(meanings=Meanings({**each.file.stated.meanings.given, text: meaning}))
+            earlier = each.file.stated.meanings
+            codes = earlier.age_codes | {text} if _is_age_code(text, meaning, each.file) else earlier.age_codes
+            each.state(meanings=Meanings({**earlier.given, text: meaning}, codes))
     for text, own in texts:
         if not any(fold(text) in map(fold, _texts(each.file)) for each in own):
             raise _no_column(text, own)
@@ -172,7 +175,19 @@ def _is_written(text: str, meaning: str, file: TableFile) -> bool:
                 return True
         if fold(text) in map(fold, _labels(sheet, _columns_of_labels(sheet, text, meaning))):
             return True
-    return False
+    return _is_age_code(text, meaning, file)
+
+
+def _is_age_code(text: str, meaning: str, file: TableFile) -> bool:
+    """Whether a number such as 99 is meant as an age. It is not if it may be a column's place or another label."""
+    if not (text.isdecimal() and (is_ignore(meaning) or parse_age(meaning))):
+        return False
+    if int(text) <= _width(file) and not is_age(meaning):
+        return False
+    sheets = _sheets(file)
+    if any(text in _labels(sheet, _columns_of_labels(sheet, text, meaning)) for sheet in sheets):
+        return False
+    return any(text in _labels(sheet, sheet.with_role("age")) for sheet in sheets)
 
 
 def _columns_of_labels(sheet: Sheet, text: str, meaning: str) -> list[Column]:
@@ -184,7 +199,7 @@ def _columns_of_labels(sheet: Sheet, text: str, meaning: str) -> list[Column]:
         for column in sheet.with_role("key", "code", "unknown"):
             if 2 * len(column.distinct()) <= len(sheet.rows):  # labels are repeated, and figures are not
                 columns.append(column)
-    if Meanings({text: meaning}).of_ages.given:
+    if text.isalpha():
         columns += sheet.with_role("age")
     return columns
 

@@ -158,6 +158,8 @@ def _is_of_another_year(column: Column, plain: list[Column]) -> bool:
     time, years = column.heading.time, [other.heading.time for other in plain]
     if time is None or None in years or any(year and year.year // 1 == time.year // 1 for year in years):
         return False
+    if known.VERSION.search(column.heading.qualifier):
+        return False
     size = rough_sum(column.cells)
     return any(size / 2 < rough_sum(other.cells) < 2 * size for other in plain)
 

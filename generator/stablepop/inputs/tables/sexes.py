@@ -13,9 +13,10 @@ from stablepop.inputs.notes import Refusal, by_columns, quoted
 from stablepop.inputs.text import vocabulary as known
 from stablepop.inputs.text.age_labels import parse_age
 from stablepop.inputs.text.cells import Cell, text_of
+from stablepop.inputs.text.languages import fold
 from stablepop.inputs.text.meanings import is_ignore
 from stablepop.inputs.text.numbers import NumberReader, is_number, rough_sum
-from stablepop.inputs.text.words import parse_sex, words_of
+from stablepop.inputs.text.words import parse_sex
 
 LEFT_OUT = "left out"  # in place of the sex of a row that is of neither
 BY_FIGURES = "Judging by the figures alone, which you should check, give"
@@ -99,7 +100,7 @@ def as_sexes(figures: Mapping[str, Array]) -> dict[str, str] | None:
 
     Boys outnumber girls by up to 13 %, and women then outlive men. Two places seldom do both, but town and country may.
     """
-    is_residence = any(word.startswith(("urba", "rural")) for label in figures for word in words_of(label))
+    is_residence = any(known.RESIDENCE.search(fold(label)) for label in figures)
     if len(figures) not in (2, 3) or len({own.size for own in figures.values()}) > 1 or is_residence:
         return None
     for male, female, *total in permutations(figures):
@@ -126,7 +127,9 @@ def check_columns(sheet: Sheet, used: list[Column], left: list[Column]) -> None:
     stated = {column.heading.sex for column in used} & set(SEXES)
     if sheet.with_role("sex") or len(stated) == 2 or any(column.heading.by_user for column in used):
         return
-    rivals = figures_by_age(sheet, [column for column in left if not column.heading.sex])
+    rivals = figures_by_age(
+        sheet, [each for each in left if not (each.heading.sex or known.VERSION.search(each.heading.qualifier))]
+    )
     own = figures_by_age(sheet, [column for column in used if column.heading.sex in stated][:1] or used[:1])
     guesses = {}
     if used[0].heading.measure in known.COUNTS:

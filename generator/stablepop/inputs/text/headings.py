@@ -108,7 +108,7 @@ def parse_heading(text: str) -> Heading:
     slug = slug_of(text)
     if labelling := _of_labels(text, words, slug):
         return labelling
-    if time := parse_time(re.sub(r" ?(?:\[.*]|\(\w\))$", "", text)):  # without a footnote
+    if time := parse_time(text):
         return Heading(text, "value", slug, time=time)
     label = parse_age(text)
     if label and label.kind not in ("total", "summary"):

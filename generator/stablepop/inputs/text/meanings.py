@@ -62,6 +62,8 @@ class Meanings:
     """The user's meanings for one file, by the text of a heading or a label, or by "#3" for the third column."""
 
     given: Mapping[str, str] = field(default_factory=dict)
+    age_codes: frozenset[str] = frozenset()
+    """The numbers among those texts that stand in the column of ages, and in no other column of labels."""
 
     def of(self, text: str, others: tuple[str, ...] = ()) -> str | None:
         """The meaning of a text. Case matters only where one of the `others` is spelt exactly as the user did."""
@@ -76,10 +78,10 @@ class Meanings:
 
     @cached_property
     def of_ages(self) -> "Meanings":
-        """The meanings that are for cells among the ages. In "0=total" the 0 is a sex, but 99 may code an age."""
+        """The meanings that are for cells among the ages. In "0=total" the 0 is mostly a sex."""
         labels = {}
         for text, meaning in self.given.items():
-            is_other_code = text.isdecimal() and int(text) < 98
+            is_other_code = text.isdecimal() and is_age(text) and text not in self.age_codes
             is_aside = is_ignore(meaning) or (parse_age(meaning) and fold(meaning) != SUBTOTAL)
             if is_age(meaning) or (is_aside and not is_other_code):
                 labels[text] = meaning

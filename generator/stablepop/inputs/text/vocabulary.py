@@ -110,8 +110,13 @@ FILLER = re.compile(
 )
 COHORT = re.compile(
     r"\b(?:cohorte?s?(?!.component)|coortes?|generations?|generacion|geracao|nee?s en|birth year|year of birth)\b"
-    r"|^born\b"
+    r"|\bborn in\b|(?:^|women |men |mothers )born\b"
 )
+# A column with one of these words is another version of the figures beside it, and not of another sex or year.
+VERSION = re.compile(
+    r"\b(?:standard\w*|smooth\w*|adjusted|corrected|weighted|fitted|graduated|model|expected|upper|lower|previous)\b"
+)
+RESIDENCE = re.compile(r"\b(?:urba|rural)")
 # What the headings of a life table add to a symbol or a name, in order to explain it.
 EXPLAINING = re.compile(
     r"[abcen1]|between|exact[aoe]?s?|given|to|within|interval|left|alive|who|die|dying|deaths?|surviv\w+|people|lived"
