@@ -77,3 +77,18 @@ def test_no_word_has_two_meanings():
             for meaning, words in entries.items():
                 for word in fold(words).split(", "):
                     assert meanings.setdefault((part, word), meaning) == meaning, word
+
+
+@pytest.mark.parametrize(
+    ("headings", "encoding"),
+    [
+        ("年齢,男性,女性", "cp932"),
+        ("年龄,男性,女性", "gb18030"),
+        ("연령,남자,여자", "cp949"),
+        ("Возраст,Мужчины,Женщины", "cp1251"),
+    ],
+)
+def test_known_words_show_the_code_page(table, headings, encoding):
+    with pytest.warns(stablepop.StablepopWarning, match=f"read as {encoding}"):
+        frame = stablepop.read_census(table(f"{headings} / 0-4,6,5 / 5+,4,3", encoding=encoding))
+    assert frame.filter(sex="female")["population"].to_list() == [5, 3]

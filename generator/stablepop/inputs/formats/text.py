@@ -14,6 +14,7 @@ from stablepop.inputs.formats.grid import Batch, Grid, NotTidyError, Readings, R
 from stablepop.inputs.notes import Kind, Note
 from stablepop.inputs.source import FileError
 from stablepop.inputs.text.cells import Row
+from stablepop.inputs.text.languages import fold, in_english
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -98,9 +99,14 @@ def _code_page(data: bytes) -> str:
     """Scattered accents are too few for a detector, and nearly always Western European."""
     if not re.search(rb"[\x80-\xff]{3}", data):
         return "cp1252"
+    pages = ["cp1251", "cp1252", "cp1250", "cp1253", "cp1256", "cp932", "cp949", "gb18030", "cp950", "cp874"]
+    for page in pages:
+        # A table has too little text for a detector to be sure, but two known words do not come by chance.
+        words = set(re.findall(r"[^\W\x00-\x7f]{2,}", data[:_SAMPLE].decode(page, errors="replace")))
+        if sum(in_english(word) != fold(word) for word in words) >= 2:
+            return page
     from charset_normalizer import from_bytes
 
-    pages = ["cp1251", "cp1252", "cp1250", "cp1253", "cp1256", "cp932", "cp949", "gb18030", "cp950", "cp874"]
     best = from_bytes(data, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
 

@@ -110,7 +110,7 @@ FILLER = re.compile(
 )
 COHORT = re.compile(
     r"\b(?:cohorte?s?(?!.component)|coortes?|generations?|generacion|geracao|nee?s en|birth year|year of birth)\b"
-    r"|\bborn in\b|(?:^|women |men |mothers )born\b"
+    r"|(?<!foreign )(?<!native )(?<![a-z]-)\bborn\b"
 )
 # A column with one of these words is another version of the figures beside it, and not of another sex or year.
 VERSION = re.compile(
