@@ -48,11 +48,10 @@ class Potential(Result):
     """The year in which the populations of the bundle lie closest together."""
     pivot_population: float | None = None
     """The geometric mean of their sizes at `pivot_time`."""
+    sex_stated: bool = True
+    """False if the census does not say whom it counts. It is then taken to be of both sexes."""
 
     @property
     def summary(self) -> pl.DataFrame:
         """The single figures, as one row."""
         return pl.DataFrame([{name: value for name, value in vars(self).items() if isinstance(value, str | float)}])
-
-    sex_stated: bool = True
-    """False if the census does not say whom it counts. It is then taken to be of both sexes."""

@@ -32,26 +32,22 @@ class Kind(Enum):
 
 
 class Advice:
-    """The start of a sentence, and the options that end it. No stop follows them, so that they can be pasted."""
+    """The start of a sentence, and the one option that ends it. No stop follows it, so that it can be pasted."""
 
-    def __init__(self, lead: str, **options: Any) -> None:
-        self.lead, self.options = lead, options
+    def __init__(self, lead: str, **option: Any) -> None:
+        self.lead = lead
+        [(self.option, self.value)] = option.items()
 
     def __str__(self) -> str:
-        written = [setting(name, value) for name, value in self.options.items()]
-        between = " " if written[0].startswith("--") else ", "
-        return f"{self.lead} {between.join(written)}"
+        return f"{self.lead} {setting(self.option, self.value)}"
 
     def for_file(self, name: str) -> "Advice":
         """The advice for one of a command's several files."""
-        if not name:
-            return self
-        options = dict(self.options)
-        for option in options.keys() & {"header_rows", "data_rows"}:
-            options[option] = f"{name}:{options[option]}"
-        if "columns" in options:
-            options["columns"] = {f"{name}:{heading}": meaning for heading, meaning in options["columns"].items()}
-        return Advice(self.lead, **options)
+        if name and self.option in ("header_rows", "data_rows"):
+            return Advice(self.lead, **{self.option: f"{name}:{self.value}"})
+        if name and self.option == "columns":
+            return by_columns(self.lead, {f"{name}:{heading}": meaning for heading, meaning in self.value.items()})
+        return self
 
 
 def by_columns(lead: str, meanings: Mapping[str, str]) -> Advice:

@@ -12,6 +12,7 @@ from stablepop.inputs.tables.picking import not_understood
 from stablepop.inputs.text.cells import text_of
 from stablepop.inputs.text.headings import unit_words
 from stablepop.inputs.text.numbers import is_number, per_of_cells
+from stablepop.inputs.text.vocabulary import COUNTS
 
 _TOP_ROWS, _MOST_ROWS = 12, 40  # enough for a preamble, and no more than a screen
 _NAMES = {"Lx": "nLx", "ax": "nax", "rate": "death rates", "other": "", "unread": ""}
@@ -67,7 +68,7 @@ def unit_of(picked: Picked, notes: Sequence[Note]) -> str:
     units = [
         unit_words(heading) or _RATES.get(heading.measure, counts)
         for heading in headings
-        if unit_words(heading) or heading.measure in (*_RATES, "population", "deaths", "migration", "births")
+        if unit_words(heading) or heading.measure in (*_RATES, *COUNTS)
     ]
     if headings and not units:
         return "as written"

@@ -62,11 +62,11 @@ def _by_cells(column: Column, sheet: Sheet) -> Column:
         return column.headed(Heading(heading.text, "time", "date"))  # "Unit" only names a line of the header
     if not is_unfamiliar or heading.by_user or not sheet.rows:
         return column
-    texts = replace(column, cells=column.cells[:_SAMPLE]).distinct()
-    role = _role_by_cells(column, [sheet.meaning_of(text) for text in texts], sheet)
+    labels = [sheet.meaning_of(text) for text in replace(column, cells=column.cells[:_SAMPLE]).distinct()]
+    role = _role_by_cells(column, labels, sheet)
     if role is None:
         return column
-    gives_sex = role == "measure" and _names_sexes([sheet.meaning_of(text) for text in texts])
+    gives_sex = role == "measure" and _names_sexes(labels)
     return column.headed(replace(heading, role=role, key=heading.key or role, gives_sex=gives_sex))
 
 

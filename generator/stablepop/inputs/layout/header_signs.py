@@ -104,7 +104,7 @@ def names_years(headings: list[Heading], below: list[Texts], meanings: Meanings)
 
 
 def without_corner(headings: list[Heading]) -> list[Heading]:
-    """Before ages that run across, "GEO/AGE" heads the places, and "Age" alone heads whatever the rows are."""
+    """Before ages that run across, "GEO/AGE" heads the places."""
     if not runs_through_ages(headings):
         return headings
     found = []

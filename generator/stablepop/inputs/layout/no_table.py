@@ -28,8 +28,7 @@ def no_table(searches: Sequence[HeaderSearch], name: str) -> NoTableError:
         return NoTableError(name, "no table was found, as no sheet is visible.")
     searches = sorted(searches, key=lambda search: not is_of_figures(search.grid))  # a cover sheet comes last
     for search in searches:
-        grid, stated = search.grid, search.stated
-        first = stated.data_rows.first if stated.data_rows else max(stated.header_rows or [0])
+        grid, first = search.grid, search.stated.start
         if len(searches) == 1 and first > (last := len(grid.head) + grid.first_row - 1):
             return NoTableError(grid.name, f"there is no row {first}. The last row is {last}.")
         found = advice_on_ages(search) if search.by_age else _advice_on_years(search)

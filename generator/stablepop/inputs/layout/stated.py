@@ -49,12 +49,17 @@ class Stated:
     def has_rows(self) -> bool:
         return self.header_rows is not None or self.data_rows is not None
 
+    @property
+    def start(self) -> int:
+        """The row that a file must reach: the first of the data, else the last of the header, else 0."""
+        return self.data_rows.first if self.data_rows else max(self.header_rows or [0])
+
     def window(self, grid: Grid) -> Grid:
         """The grid with the stated rows in its head, and without the rows far below them."""
         whole = grid.whole
         if whole is None or not self.has_rows:
             return grid
-        start = self.data_rows.first if self.data_rows else max(self.header_rows or [0])
+        start = self.start
         end = self.data_rows.last + _FOOTER if self.data_rows and self.data_rows.last else None
         if start * max(map(len, grid.head)) > source.MAX_CELLS:
             raise source.FileError(f"{grid.name}: row {start:,} is past the limit of {source.MAX_CELLS:,} cells.")

@@ -23,8 +23,6 @@ def _is_open(text: str) -> bool:
 
 def may_be_left_out(below: Sequence[Stray], ages: Ages) -> bool:
     """Whether the numbers below a table cannot be its oldest ages."""
-    if not ages:
-        return False
     first = below[0]
     has_ended = any(_is_open(age) for _, age in ages[-4:])  # a total and an unstated age may follow the open group
     is_apart = first.number > ages[-1][0] + 1

@@ -128,7 +128,7 @@ def with_doubt_of_unit(sheet: Sheet) -> Sheet:
     if not (named and counts) or sheet.publisher or any(each.states_unit or each.unit > 1 for each in counts):
         return sheet
     unit = "millions" if named["millions"] else "thousands"
-    heading = counts[0].text if len(counts) == 1 or counts[0].measure else "values"
+    heading = counts[0].text if len(counts) == 1 or counts[0].measure else EVERY_VALUE
     note = f'the name says "{named[0]}", but the table states no unit, so its counts were read as written.'
     return sheet.noting(Kind.UNIT, note, by_columns(f"If they are in {unit}, give", {heading: unit}))
 

@@ -12,6 +12,7 @@ from stablepop.inputs.layout.sheet import Sheet
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.publishers.common import by_title, fixed, of_measure, of_sex, other_name
 from stablepop.inputs.text.headings import Heading, parse_heading
+from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.words import sex_in_title
 
 _OTHER_NAMES = ("ISO3_code", "ISO2_code", "ISO3 Alpha-code", "ISO2 Alpha-code")
@@ -100,7 +101,7 @@ def _in_thousands(sheet: Sheet) -> Sheet:
     if not figures or not ages & {"0", "0-4"} or any(h.measure or h.states_unit or h.by_user for h in figures):
         return sheet
     sheet = sheet.reheaded(lambda heading: replace(heading, unit=1e3), "value")
-    advice = by_columns("If they are people, give", {"values": "units"})
+    advice = by_columns("If they are people, give", {EVERY_VALUE: "units"})
     return sheet.noting(Kind.UNIT, "no unit is stated, so counts were read as thousands.", advice)
 
 

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise, product
 
 import numpy as np
@@ -15,6 +15,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.errors import as_column, keywords
 from stablepop.inputs.layout.sheet import Column, Sheet
 from stablepop.inputs.notes import Advice, Kind, Note, Refusal, by_columns, condensed, quoted
+from stablepop.inputs.tables.keys import are_one_to_one
 from stablepop.inputs.tables.selection import columns_called
 from stablepop.inputs.tables.series import AgeValues
 from stablepop.inputs.tables.sums import SLACK, checked_counts
@@ -108,8 +109,7 @@ class _Adder:
         parts, naming = [self._part(one) for one in series], {self.key}
         # Two countries with one region each are still two countries.
         for key in {key for one in series for key, _ in one.keys} - {"country"}:
-            labels = [dict(one.keys).get(key) for one in series]
-            if len(set(zip(parts, labels, strict=True))) == len(set(parts)) == len(set(labels)) > 1:
+            if are_one_to_one([dict(one.keys).get(key) for one in series], parts):
                 naming.add(key)
         return naming
 
@@ -118,8 +118,9 @@ class _Adder:
         of_table: defaultdict[object, set[str]] = defaultdict(set)
         of_place: defaultdict[object, set[str]] = defaultdict(set)
         for (keys, time, *_), parts in groups.items():
-            of_table[keys, time] |= self._without_totals(parts).keys()
-            of_place[keys] |= self._without_totals(parts).keys()
+            names = self._without_totals(parts).keys()
+            of_table[keys, time] |= names
+            of_place[keys] |= names
         for (keys, time, sex, measure), parts in groups.items():
             if lacking := sorted(of_table[keys, time] - parts.keys()):
                 whose = "both sexes" if sex == "both" else f"{sex}s"
@@ -220,6 +221,12 @@ class _Adder:
         return labels, {part: counts[part] @ grouping(edges[part][:-1], shared[:-1]) for part in parts}
 
 
+@cache
+def _subsets(count: int) -> Array:
+    """A row of ones and zeros for each way to choose two or more of so many parts."""
+    return floats([chosen for chosen in product((0, 1), repeat=count) if sum(chosen) > 1])
+
+
 def _totals_among(figures: Array) -> Iterator[int]:
     """The rows of (part, age) that are the sum of others. Of two parts, either may be half of the whole."""
     if len(figures) < 3:
@@ -235,8 +242,7 @@ def _totals_among(figures: Array) -> Iterator[int]:
         is_total = np.isclose(np.vstack(sums), own, rtol=SLACK, atol=rounding).all(axis=1).any()
         if not is_total and len(figures) <= _FEW_PARTS and figures.shape[1] > 1:
             # Among thousands of subsets some are near by chance, so these must agree to within the rounding alone.
-            subsets = floats(list(product((0, 1), repeat=len(figures) - 1)))
-            of_subsets = subsets[subsets.sum(axis=1) > 1] @ np.delete(figures, n, axis=0)
+            of_subsets = _subsets(len(figures) - 1) @ np.delete(figures, n, axis=0)
             is_total = np.isclose(of_subsets, own, rtol=0, atol=min(rounding, 5)).all(axis=1).any()
         if is_total and own.any():
             yield n

@@ -215,14 +215,14 @@ def _with_months(sheet: Sheet, series: list[AgeValues], notes: list[Note]) -> li
     # The rows that were not selected are evidence too.
     texts = {text_of(cell) for column in sheet.with_role("time") for cell in set(column.unselected or column.cells)}
     times = [*map(parse_time, texts), *(column.heading.time for column in sheet.columns)]
-    known = [time for time in times if time]
-    months = shows_months(known)
+    understood = [time for time in times if time]
+    months = shows_months(understood)
     if months is None:
         # People are counted on a day. Events and rates are of a period, unless the heading speaks of dates.
         headed_as_dates = any(re.search("date|fecha", column.heading.key) for column in sheet.with_role("time"))
         measures = {one.heading.measure for one in series}
         months = headed_as_dates or ("population" in measures and "deaths" not in measures)
-        if not months and follow_on(known):
+        if not months and follow_on(understood):
             return series
         start, end = doubtful.period
         month = int(re.findall(r"\d+", doubtful.text)[-1])

@@ -17,7 +17,7 @@ def key_columns(sheet: Sheet, values: list[Column]) -> list[Column]:
     ages = [column.texts() for column in (sheet.with_role("age") or sheet.with_role("age_start"))[:1]]
     keys = []
     for column in sheet.with_role("key"):
-        numbers_ages = bool(ages) and _codes(_labels(column), ages[0])
+        numbers_ages = bool(ages) and are_one_to_one(_labels(column), ages[0])
         # A unit goes with the measure of its row, and each row is scaled by its own multiplier.
         is_of_measure = column.heading.key == "unit" and sheet.with_role("measure")
         is_of_row = is_multiplier(column.heading) and len(column.distinct()) > 1
@@ -55,9 +55,9 @@ def _labels(column: Column) -> list[str]:
     return [folded[text] for text in column.texts()]
 
 
-def _codes(texts: list[str], ages: Sequence[str]) -> bool:
-    """Whether a column such as "code" merely numbers the age groups."""
-    return len(set(zip(texts, ages, strict=True))) == len(set(texts)) == len(set(ages)) > 1
+def are_one_to_one(codes: Sequence[Hashable], labels: Sequence[Hashable]) -> bool:
+    """Whether one column only names again what the other does, as codes of age groups or of regions do."""
+    return len(set(zip(codes, labels, strict=True))) == len(set(codes)) == len(set(labels)) > 1
 
 
 def _may_identify(column: Column, *, by_age: bool) -> bool:

@@ -1,7 +1,7 @@
 """One source, opened once: its sheets with their columns understood, and no more of a large one than is selected."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -13,7 +13,7 @@ from stablepop.inputs.formats.opening import kept, read_grids
 from stablepop.inputs.layout.blocks import cut
 from stablepop.inputs.layout.context import with_context, with_sheet_names
 from stablepop.inputs.layout.header import Header, HeaderSearch
-from stablepop.inputs.layout.no_table import NoTableError, is_of_figures, no_table
+from stablepop.inputs.layout.no_table import is_of_figures, no_table
 from stablepop.inputs.layout.rows import RowTest
 from stablepop.inputs.layout.sheet import Sheet
 from stablepop.inputs.layout.stated import Stated
@@ -125,12 +125,10 @@ class TableFile:
 
     def glance(self, selection: Selection | None = None, *, by_age: bool = True) -> list[Sheet]:
         """The first rows of its tables of one kind, or else of the other."""
-        try:
-            return self.book(selection or Selection(), by_age=by_age, is_glance=True).sheets
-        except NoTableError as error:
-            with suppress(NoTableError):
-                return self.book(selection or Selection(), by_age=not by_age, is_glance=True).sheets
-            raise error from None
+        selection = selection or Selection()
+        if not self._tables(selection, by_age)[0] and self._tables(selection, not by_age)[0]:
+            by_age = not by_age
+        return self.book(selection, by_age=by_age, is_glance=True).sheets
 
     @property
     def has_ages(self) -> bool:
@@ -141,13 +139,10 @@ class TableFile:
         self, selection: Selection, *, by_age: bool, only: Only = None, is_glance: bool = False, alone: bool = True
     ) -> Book:
         """A glance takes just the first rows of each sheet. `alone` is false for one of several files of a table."""
-        searched, chosen = self._search(by_age), selection.sheet
-        tables = [each for each in searched if (_has_ages(each.head) if by_age else each.head)]
-        passed = [each.search for each in searched if each not in tables]
-        asked = [search for search in passed if chosen and names_sheet(search.grid.sheet, chosen)]
-        if asked or not tables:
-            raise no_table(asked or passed, self.name)
-        found = []
+        tables, passed = self._tables(selection, by_age)
+        if not tables:
+            raise no_table(passed, self.name)
+        found, chosen = [], selection.sheet
         for each in tables:
             is_needed = chosen is None or len(tables) == 1 or names_sheet(each.search.grid.sheet, chosen)
             found.append(each.body(selection, only) if is_needed and not is_glance else each.head)
@@ -159,6 +154,14 @@ class TableFile:
                 Note(Kind.LEFT_OUT, "it has numbers but no table was found in it.", source=name) for name in unread
             ]
         return Book([with_parts_as_keys(sheet, self.stated.add_up) for sheet in sheets], notes)
+
+    def _tables(self, selection: Selection, by_age: bool) -> tuple[list[_Located], list[HeaderSearch]]:
+        """The sheets with a table of this kind, and those without. If the selected sheet has none, no other counts."""
+        searched, chosen = self._search(by_age), selection.sheet
+        tables = [each for each in searched if (_has_ages(each.head) if by_age else each.head)]
+        passed = [each.search for each in searched if each not in tables]
+        asked = [search for search in passed if chosen and names_sheet(search.grid.sheet, chosen)]
+        return ([], asked) if asked else (tables, passed)
 
     def _search(self, by_age: bool) -> list[_Located]:
         if by_age not in self._searched:

@@ -197,9 +197,8 @@ def _take_time(text: str) -> tuple[Time | None, str]:
     dated = _TIME.search(text.replace(" ", "_")) or _TIME.search(text)
     if dated is None:
         return None, text
-    return parse_time(
-        dated[0].replace("_to_", "-").replace("_-_", "-")
-    ), f"{text[: dated.start()]} {text[dated.end() :]}"
+    time = parse_time(dated[0].replace("_to_", "-").replace("_-_", "-"))
+    return time, f"{text[: dated.start()]} {text[dated.end() :]}"
 
 
 def _take_multiple(text: str) -> tuple[float, str]:
