@@ -46,9 +46,11 @@ nav:
       - models.md
       - own-models.md
       - datasets.md
+      - training.md
       - releases.md
       - published-tables.md
   - Analyse:
+      - stable-population.md
       - input-files.md
       - estimate.md
       - project.md

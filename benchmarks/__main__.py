@@ -98,6 +98,7 @@ class Benchmark:
             arguments = "-m", "stablepop", "build", spec, "--out", self.out, "--threads", str(threads)
             results = self.repeated(self.present, *arguments)
             floors = self.write_floors(self.out / spec.stem, threads)
+            spec.write_text(job.earlier_spec or job.spec)
             seconds = self.report(job.name, arguments, results, median(sum(each.values()) for each in floors))
             if job is jobs.REFERENCE:
                 two = median(each["age_distributions"] + each["death_distributions"] for each in floors)

@@ -11,6 +11,8 @@ class Build:
     spec: str
     threads: int | None = None
     quick: bool = True
+    earlier_spec: str | None = None
+    """What an earlier commit builds in its place."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,19 @@ FIFTY_YEARS = "years = 50\ne0_gain = 0.3\ngrr_decline = 0.01"
 LONG_PATHS = grid(20, 1, top='ages = "single"', time="years = 500\nevery = 1\ne0_gain = 0.3\nfinal_e0 = 73")
 SAMPLE = """
 [sample]
-size = 50000
+size = 200000
 seed = 1
 [mortality]
 family = "log-quad"
 e0 = { from = 25, to = 80 }
 k = { from = -2, to = 2 }
 [fertility]
+pattern = "gompertz"
 tfr = { from = 1.5, to = 8 }
+gompertz_alpha = { from = -0.5, to = 0.5 }
+gompertz_beta = { from = 0.8, to = 1.4 }
 """
+NO_LIFE_TABLES = 'tables = ["populations", "age_distributions", "death_distributions"]'
 
 REFERENCE = Build("1,000 e0 × 1,000 GRR, the reference job", grid(1000, 1000))
 BUILDS = (
@@ -65,7 +71,9 @@ BUILDS = (
     ),
     Build("20,000 e0 × 1 GRR, `log-quad`, smooth single ages", grid(20_000, 1, family="log-quad", top=SMOOTH)),
     Build("20 e0 × 500 GRR over 50 years, `cd-west`", grid(20, 500, family="cd-west", time=FIFTY_YEARS), quick=False),
-    Build("A sample of 50,000 in e0, k and TFR, `log-quad`", SAMPLE),
+    Build("A sample of 200,000, `log-quad` and `gompertz`", SAMPLE),
+    Build("The same sample without `life_tables`", NO_LIFE_TABLES + SAMPLE, earlier_spec=SAMPLE),
+    Build("The same sample, shuffled", SAMPLE.replace("seed = 1", "seed = 1\nshuffle = true"), quick=False),
 )
 
 _MANY_CENSUSES = """

@@ -7,6 +7,7 @@ from mkdocs.structure.files import File
 
 import stablepop
 from stablepop.cli.main import main
+from stablepop.cli.show import stable_command
 
 ROOT = Path(__file__).parents[1]
 COMMANDS = "# Commands\n\nThis is each command's `--help`. To search for an option, leave out its leading dashes.\n"
@@ -19,6 +20,8 @@ def helps(command, name, parent=None):
     yield f"\n{'#' * depth} {context.command_path}\n\n```text\n{command.get_help(context)}\n```\n"
     for each in command.list_commands(context) if isinstance(command, click.Group) else ():
         yield from helps(command.get_command(context, each), each, context)
+    if name == "show":
+        yield from helps(stable_command(), "stable", context)
 
 
 def on_files(files, config):

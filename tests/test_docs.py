@@ -144,7 +144,8 @@ def public_calls():
 @pytest.mark.parametrize("call", list(public_calls()))
 def test_every_call_documents_each_parameter_and_has_an_example_that_runs(folder, call):
     text = inspect.getdoc(call)
-    described = re.findall(r"^    \**(\w+):", text, re.MULTILINE)
+    of_constructor = inspect.getdoc(call.__init__) if inspect.isclass(call) else ""
+    described = re.findall(r"^    \**(\w+):", f"{text}\n{of_constructor}", re.MULTILINE)
     assert [name for name in inspect.signature(call).parameters if name not in (*described, "self")] == []
     shutil.copytree(ROOT / "outputs", folder / "outputs")
     names = {name: getattr(stablepop, name) for name in stablepop.__all__} | {"pl": pl}

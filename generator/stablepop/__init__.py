@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         solve_deaths,
         solve_mortality,
     )
+    from stablepop.analysis.stable_table import StableTable, stable_table
     from stablepop.analysis.tables import life_table, read_census
     from stablepop.charts import plot, plot_network, plot_pyramid, report
     from stablepop.exports.export import export
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from stablepop.published.verification import Verification, verify
     from stablepop.release.build import Built, build
     from stablepop.release.dataset import Dataset, open_dataset
+    from stablepop.release.diff.run import Diff, diff
 
 __all__ = [
     "AgeSolutions",
@@ -60,6 +62,7 @@ __all__ = [
     "Built",
     "Compatibility",
     "Dataset",
+    "Diff",
     "Estimate",
     "Fertility",
     "GrowthDecomposition",
@@ -73,6 +76,7 @@ __all__ = [
     "Projection",
     "Solutions",
     "StablePopulation",
+    "StableTable",
     "StablepopError",
     "StablepopWarning",
     "StolnitzTable",
@@ -87,6 +91,7 @@ __all__ = [
     "decompose_growth",
     "decompose_intercohort",
     "decompose_survival",
+    "diff",
     "estimate",
     "estimate_all",
     "estimate_e0_change",
@@ -108,6 +113,7 @@ __all__ = [
     "solve_ages",
     "solve_deaths",
     "solve_mortality",
+    "stable_table",
     "stolnitz_table",
     "verify",
 ]
@@ -154,6 +160,8 @@ _MODULES = {
     "published.verification": ("Verification", "verify"),
     "release.build": ("Built", "build"),
     "release.dataset": ("Dataset", "open_dataset"),
+    "release.diff.run": ("Diff", "diff"),
+    "analysis.stable_table": ("StableTable", "stable_table"),
     "exports.export": ("export",),
 }
 

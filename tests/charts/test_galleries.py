@@ -24,6 +24,7 @@ def curves(figure):
 
 
 @pytest.mark.parametrize("name", SPECS)
+@pytest.mark.filterwarnings("ignore:.*differ in their age groups")
 def test_every_kind_of_network_is_legible(name, assert_legible):
     assert_legible(sp.plot(sp.generate(SPECS[name]), title="A title"))
 

@@ -78,7 +78,7 @@ CHROMIUM_FLAGS = [
 ]
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*rise in steps")
+pytestmark = pytest.mark.filterwarnings("ignore:.*rise in steps", "ignore:.*differ in their age groups")
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ CENSUS = "specs/examples/venezuela-1950.csv"
 FEMALES = "specs/examples/brazil-adjusted-females.csv"
 
 # The invented family has one death rate at every age.
-pytestmark = pytest.mark.filterwarnings("ignore:.*no population has had")
+pytestmark = pytest.mark.filterwarnings("ignore:.*no population has had", "ignore:.*differ in their age groups")
 
 
 def constant_rate(level, lost_infants):

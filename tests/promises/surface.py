@@ -18,6 +18,7 @@ from click.testing import CliRunner
 
 import stablepop
 from stablepop.cli.main import main
+from stablepop.cli.show import stable_command
 from tests.promises import uses
 
 
@@ -48,6 +49,8 @@ def methods():
 
 def commands(command=main, path=()):
     yield " ".join(path), command
+    if path == ("show",):
+        yield "show stable", stable_command()
     if isinstance(command, click.Group):
         context = click.Context(command)
         for name in command.list_commands(context):

@@ -111,7 +111,7 @@ def test_two_specs_of_one_name_are_refused(tmp_path):
 
 def test_a_later_format_is_refused(dataset):
     path = dataset / "datapackage.json"
-    path.write_text(path.read_text().replace('"format_version": 2', '"format_version": 3'))
+    path.write_text(path.read_text().replace('"format_version": 3', '"format_version": 4'))
     with pytest.raises(StablepopError, match="Upgrade"):
         stablepop.open_dataset(dataset)
 

@@ -71,6 +71,7 @@ def test_the_datasets_of_earlier_releases_recompute(folder):
 
 
 @pytest.mark.parametrize("change", ["last bits", "libraries", "numbers", "spec", "input", "wording", "damage"])
+@pytest.mark.filterwarnings("ignore:.*replaced by different numbers")
 def test_only_changed_keeps_a_dataset_unless_something_real_differs(spec, tmp_path, change):
     dataset = stablepop.build(spec, tmp_path / "out")[0].path
     if change in ("last bits", "numbers"):

@@ -75,8 +75,9 @@ def _of_measures(stated: Mapping[str, Any], sex_ratio_at_birth: float) -> Observ
     return observed
 
 
-def _row(family: Family, observed: Observed, sex_gap: float | None) -> dict[str, object]:
-    alone, with_second = best_fits(family, observed, sex_gap)
+def _row(family: Family, observed: Observed, sex_gap: float | None, edition: Value | None) -> dict[str, object]:
+    choices = {"edition": edition} if edition is not None and keys.takers("edition", [family]) else {}
+    alone, with_second = best_fits(family, observed, sex_gap, choices)
     sexes = SEXES if "both" in observed.sexes else observed.sexes
     row = {"family": family.name, "error": alone.error, **{f"e0_{sex}": float(alone.table.e0(sex)) for sex in sexes}}
     if family.index.name == "level" and alone.index.size == 1:
@@ -106,6 +107,7 @@ def rank_families(
     Each family is set to the level that fits best, for each sex by itself where both are given. Its `error` is the
     root mean square of the differences in log hazard, so 0.1 is about 10 %. Families with a second `parameter`
     are then fitted again with it free, which gives its `value` and `error_with_parameter`, but not the rank.
+    `edition` picks the edition of the Coale–Demeny families that are ranked.
 
     Args:
         mortality: The life table: a `Mortality`, or files or frames of mx, qx or lx. With neither this nor `family`,
@@ -124,6 +126,11 @@ def rank_families(
         >>> rank_families(life_table(family="cd-north", e0=50))["family"][0]
         'cd-north'
     """
+    if (edition := parameters.get("edition")) is not None:
+        keys.check_value(keys.MORTALITY["edition"], edition)
+        named = catalogue.lookup(family, catalogue.families()) if family else None
+        if not (named and keys.takers("edition", [named])):  # it is then only for the families that are ranked
+            del parameters["edition"]
     options = ReadOptions(columns, header_rows, data_rows, add_up)
     call = Call({"mortality": mortality}, select, options, sex_ratio_at_birth, family=family, **parameters)
     stated, sex_gap = call.measures_alone(), None
@@ -140,7 +147,7 @@ def rank_families(
         observed, sex_gap = _of_measures(stated, sex_ratio_at_birth), stated.get("sex_gap")
     if "both" not in observed.sexes and not any(key in stated for key in (*keys.PROBABILITIES, "e0")):
         warn_unused("where nothing is of both sexes", sex_ratio_at_birth=call.sets_sex_ratio)
-    rows = [_row(each, observed, sex_gap) for each in catalogue.of_kind(Family, catalogue.BUILT_IN).values()]
+    rows = [_row(each, observed, sex_gap, edition) for each in catalogue.of_kind(Family, catalogue.BUILT_IN).values()]
     frame = pl.DataFrame(rows, schema=_SCHEMA).sort("error", maintain_order=True)
     if (least := frame["error"][0]) > _POOR_FIT:
         warn(f"no family fits well by its level alone: the least error is {least:.2f}.")

@@ -78,7 +78,7 @@ def _reached(name: str, line: list[Member]) -> float | None:
 
     That is the value of the axis, except that Brass's logit takes the tables away from their standard's.
     """
-    values = [each.row[name] for each in line if not each.keys.get("year")]
+    values = [each.row.get(name, each.keys[name]) for each in line if not each.keys.get("year")]
     return float(values[0]) if np.allclose(values, values[0], rtol=1e-6) else None
 
 
@@ -97,7 +97,9 @@ def _label(name: str, line: list[Member]) -> str:
 
 def _curves(members: list[Member], axes: list[str], pair: Pair) -> Iterator[Curve]:
     def point(member: Member) -> Array:
-        observed = Observed(member.people, member.deaths, {name: member.row[name] for name in RATES})
+        observed = Observed(
+            member.people, member.deaths, {name: member.row[name] for name in RATES if name in member.row}
+        )
         return in_units(pair, [observed.value(each) for each in pair])
 
     points = {member: point(member) for member in members}
@@ -117,7 +119,7 @@ def _networks(family: str, members: list[Member], *, on_grid: bool) -> Gallery:
     charts = {}
     for number, (x, y) in GRAPHS.items():
         pair = characteristic(x), characteristic(y)
-        with suppress(StablepopError):  # the dataset's age groups do not give this graph's shares
+        with suppress(StablepopError):  # the dataset's tables or age groups do not give this graph
             chart = network_chart(f"After graph {number} of 1968", pair, list(_curves(members, axes, pair)))
             # The lines of constant b − d would repeat the curves of r or, with migration, contradict them.
             if not axes or "r" in axes or any(each.row.get("net_migration_rate") for each in members):
@@ -139,12 +141,13 @@ def _survivors(family: str, members: list[Member], *, on_grid: bool) -> Gallery:
     axes, members, held = _slice(members, 1) if on_grid else ([], members[:_MOST_CURVES], "")
     tables = [line[0] for line in _lines(members, axes[0])] if axes else members
     charts = {}
-    for i, sex in enumerate(tables[0].deaths.sexes):
+    deaths = {each: each.deaths for each in tables if each.deaths}
+    for i, sex in enumerate(deaths[tables[0]].sexes):
         curves = []
-        for each in tables:
-            alive = each.deaths.values[i, ::-1].cumsum()[::-1] / 1000
-            label = _table_label(axes[0], each) if axes else ""
-            curves.append(Curve("mortality", label, np.stack([each.deaths.ages, alive], axis=-1)))
+        for table, dying in deaths.items():
+            alive = dying.values[i, ::-1].cumsum()[::-1] / 1000
+            label = _table_label(axes[0], table) if axes else ""
+            curves.append(Curve("mortality", label, np.stack([dying.ages, alive], axis=-1)))
         charts[sex] = Chart(f"{sex.capitalize()}s", Scale("Age", "years"), Scale("Survivors", "per cent"), curves)
     return Gallery(family, charts, {"mortality": _noun(axes[0])} if axes and axes != ["label"] else {}, held)
 

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_PREFERRED_GRAPHS = ("VII.8", "VII.1", "VII.3", "VII.10")
 _MOST_PANELS = 12
 _LIFE_TABLE_TITLES = {
     "lx": ("Survivors", "Per 100,000 at the first age"),
@@ -114,12 +115,14 @@ def _draw_projection(figure: Figure, result: Projection) -> None:
 
 
 def _draw_network(figure: Figure, network: Network) -> None:
-    """Graph VII.8 of each family, or VII.1 where the ages do not give the share under 15. Or else its survivors."""
+    """Graph VII.8 of each family, or another where the tables or the ages do not give it. Or else its survivors."""
     shown = sample(network)
     drawn, more = galleries(shown, _MOST_PANELS if shown.has_populations else _MOST_PANELS // 2)
+    graph = next((name for name in _PREFERRED_GRAPHS if all(name in each.charts for each in drawn)), None)
+    if not drawn or (shown.has_populations and graph is None):
+        raise StablepopError(f'{network.name} gives no network to draw. Name "populations" in its spec\'s key tables.')
     first = drawn[0]
-    if shown.has_populations:
-        graph = "VII.8" if all("VII.8" in each.charts for each in drawn) else "VII.1"
+    if shown.has_populations and graph:
         charts = [replace(each.charts[graph], title=plain(each.family)) for each in drawn]
         keys = {kind: f"Equal {name}" for kind, name in first.keys.items()} | {"growth": "Equal r (per 1,000)"}
     else:

@@ -15,14 +15,14 @@ import numpy as np
 import polars as pl
 
 from stablepop.core.ages import SEXES
-from stablepop.core.arrays import Index, floats
+from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import birth_shares
 from stablepop.inputs.measures.counts import Counts
-from stablepop.models.declarations import Family
-from stablepop.network.axes import Axis
+from stablepop.network.factors import Run, factors
 from stablepop.network.generate import Network, parts_of, plan_of
 from stablepop.network.plan import Plan
 from stablepop.network.spec import NotAtHand
+from stablepop.network.table_names import DISTRIBUTIONS, KEYS
 
 MOST_CELLS = 20_000  # sexes × age groups × members; about 300 kB of page
 _MOST_MEMBERS = 1000
@@ -36,9 +36,9 @@ class Member:
     keys: Keys
     """Its place on each axis."""
     row: Mapping[str, Any]
-    people: Counts
-    """Shares, or a life table's nLx."""
-    deaths: Counts
+    people: Counts | None
+    """Shares, or a life table's nLx. None where the dataset leaves that table out."""
+    deaths: Counts | None
     """Shares, or a life table's ndx."""
 
 
@@ -53,19 +53,6 @@ class Sample:
     """Whether the network is a random sample."""
     on_grid: bool
     """Whether the keys are axes, along which curves can be drawn."""
-
-
-@dataclass(frozen=True)
-class _Run:
-    """One family or pattern, with its axes. `names` stand for the values of the axis "label"."""
-
-    name: str
-    axes: Mapping[str, Axis]
-    names: Sequence[str] = ()
-
-    @property
-    def size(self) -> int:
-        return math.prod(axis.size for axis in self.axes.values())
 
 
 def varying(members: list[Member]) -> list[str]:
@@ -85,21 +72,6 @@ def spread(size: int, count: int) -> Index:
     return np.append(np.arange(0, size - 1, math.ceil((size - 1) / (count - 1))), size - 1)
 
 
-def _factors(plan: Plan) -> dict[str, list[_Run]]:
-    """What is crossed, from the slowest to the fastest, each under the name of the choice among its runs."""
-    mortality = []
-    for number, segment in enumerate(plan.segments, start=1):
-        source, axes = segment.mortality.source, segment.mortality.grid.axes
-        if isinstance(source, Family):
-            mortality.append(_Run(segment.mortality.name, axes))
-        else:
-            renamed = {"label" if name == "row" else name: axis for name, axis in axes.items()}
-            mortality.append(_Run(f"own tables {number}", renamed, [each.label for each in source.records]))
-    fertility = [_Run(each.name, each.grid.axes) for each in plan.fertility]
-    time = [_Run("", {"year": Axis.of(*plan.years)})]
-    return {"family": mortality} | ({"pattern": fertility, "time": time} if fertility else {})
-
-
 def _kept(sizes: Mapping[str, int], most: int) -> dict[str, int]:
     """How many values of each axis to keep. The longest gives way first."""
     counts = {name: min(size, most) for name, size in sizes.items()}
@@ -109,7 +81,7 @@ def _kept(sizes: Mapping[str, int], most: int) -> dict[str, int]:
     return {name: spread(sizes[name], count).size for name, count in counts.items()}
 
 
-def _places(choice: str, runs: Sequence[_Run], kept: Mapping[str, int]) -> Iterator[tuple[int, Keys]]:
+def _places(choice: str, runs: Sequence[Run], kept: Mapping[str, int]) -> Iterator[tuple[int, Keys]]:
     """The number within the factor, and the keys, of each place that is kept."""
     starts = [0, *itertools.accumulate(run.size for run in runs)]
     for i in spread(len(runs), kept[choice]):
@@ -135,11 +107,14 @@ def _counts(rows: pl.DataFrame, column: str) -> Counts:
 
 def _populations(network: Network, places: Mapping[int, Keys]) -> Iterator[Member]:
     rates, people, deaths = (
-        _rows(network, table, "population_id", list(places))
-        for table in ("populations", "age_distributions", "death_distributions")
+        _rows(network, table, "population_id", list(places)) if table in network.tables else None
+        for table in ("populations", *DISTRIBUTIONS)
     )
     for i, keys in places.items():
-        yield Member(keys, rates[i].row(0, named=True), _counts(people[i], "share"), _counts(deaths[i], "share"))
+        row = rates[i].row(0, named=True) if rates else {"population_id": i}
+        yield Member(
+            keys, row, _counts(people[i], "share") if people else None, _counts(deaths[i], "share") if deaths else None
+        )
 
 
 def _life_tables(network: Network, places: Mapping[int, Keys]) -> Iterator[Member]:
@@ -153,45 +128,51 @@ def _life_tables(network: Network, places: Mapping[int, Keys]) -> Iterator[Membe
         yield Member(keys, row, _counts(tables[i], "nLx"), _counts(tables[i], "ndx"))
 
 
-def _grid_places(plan: Plan, most: int) -> tuple[dict[int, Keys], dict[str, tuple[int, int]]]:
+def _grid_places(crossed: Mapping[str, Sequence[Run]], most: int) -> tuple[dict[int, Keys], dict[str, tuple[int, int]]]:
     """The keys of each identifier that is kept, and the axes that were thinned."""
-    factors = _factors(plan)
     sizes: dict[str, int] = {}
-    for choice, runs in factors.items():
+    for choice, runs in crossed.items():
         sizes[choice] = len(runs)
         for name, axis in (pair for run in runs for pair in run.axes.items()):
             sizes[name] = max(axis.size, sizes.get(name, 1))
     kept = _kept(sizes, most)
-    shape = [sum(run.size for run in runs) for runs in factors.values()]
+    shape = [sum(run.size for run in runs) for runs in crossed.values()]
     places = {}
-    for parts in itertools.product(*(_places(choice, runs, kept) for choice, runs in factors.items())):
+    for parts in itertools.product(*(_places(choice, runs, kept) for choice, runs in crossed.items())):
         numbers, keys = zip(*parts, strict=True)
         places[int(np.ravel_multi_index(numbers, shape))] = {name: each[name] for each in keys for name in each}
     return places, {name: (kept[name], size) for name, size in sizes.items() if kept[name] < size}
 
 
-def _first_draws(plan: Plan, most: int) -> dict[int, Keys]:
+def _first_draws(plan: Plan, years: Array, most: int) -> dict[int, Keys]:
     """The keys of the first draws of each family and pattern, at up to 11 of their dates."""
-    dates, places = spread(plan.years.size, 11), dict[int, Keys]()
+    dates, places = spread(years.size, 11), dict[int, Keys]()
     segments = [plan.segments[i] for i in spread(len(plan.segments), most // dates.size)]
-    for segment in segments:
+    count = most // (dates.size * len(segments))
+    for segment, draws in zip(segments, plan.first_numbers(segments, count), strict=True):
         names: Keys = {"family": segment.mortality.name, "pattern": segment.drawn.name if segment.drawn else ""}
-        count = min(segment.mortality.grid.size, most // (dates.size * len(segments)))
-        for draw, date in itertools.product(range(segment.first_row, segment.first_row + count), dates.tolist()):
-            places[draw * plan.years.size + date] = names | {"draw": draw, "year": float(plan.years[date])}
+        for draw, date in itertools.product(draws, dates.tolist()):
+            places[draw * years.size + date] = names | {"draw": draw, "year": float(years[date])}
     return places
+
+
+def _shows_populations(network: Network) -> bool:
+    return bool({"populations", *DISTRIBUTIONS} & set(network.tables)) or "life_tables" not in network.tables
 
 
 def _from_tables_alone(network: Network) -> Sample:
     """Without its models a spec gives no axes, so the members go by their labels and numbers."""
-    has_populations = "populations" in network.tables
-    table, key = ("populations", "population_id") if has_populations else ("life_tables", "life_table_id")
+    has_populations = _shows_populations(network)
+    table = next(name for name in network.tables if (name != "life_tables") == has_populations)
+    key = KEYS[table][0]
     total = network.scan(table).select(pl.max(key)).collect().item() + 1
-    groups = network.scan("life_tables").filter(life_table_id=0).select(pl.len()).collect().item()
+    groups = max(network.scan(name).filter(pl.col(KEYS[name][0]) == 0).collect().height for name in network.tables)
     numbers = spread(total, max(min(MOST_CELLS // groups, _MOST_MEMBERS), 2)).tolist()
     places: dict[int, Keys] = {}
     for number, rows in _rows(network, table, key, numbers).items():
-        places[number] = {"family": rows["family"][0] or "own tables", "label": rows["label"][0], key: number}
+        places[number] = {"family": "", key: number}
+        if "label" in rows.columns:
+            places[number] = {"family": rows["family"][0] or "own tables", "label": rows["label"][0], key: number}
     members = list((_populations if has_populations else _life_tables)(network, places))
     thinned = {key: (len(numbers), total)} if len(numbers) < total else {}
     return Sample(members, total, thinned, has_populations, at_random=False, on_grid=False)
@@ -202,7 +183,12 @@ def sample(network: Network) -> Sample:
         plan = plan_of(network)
     except NotAtHand:
         return _from_tables_alone(network)
-    total, read = (plan.populations, _populations) if plan.fertility else (plan.life_tables, _life_tables)
+    has_populations = _shows_populations(network)
+    total, read = (plan.populations, _populations) if has_populations else (plan.life_tables, _life_tables)
     most = min(MOST_CELLS // max(segment.groups for segment in plan.segments), _MOST_MEMBERS)
-    places, thinned = (_first_draws(plan, most), {}) if plan.is_sample else _grid_places(plan, most)
-    return Sample(list(read(network, places)), total, thinned, bool(plan.fertility), plan.is_sample, not plan.is_sample)
+    thinned: dict[str, tuple[int, int]] = {}
+    if plan.is_sample:
+        places = _first_draws(plan, plan.years if has_populations else plan.table_years, most)
+    else:
+        places, thinned = _grid_places(factors(plan, of_populations=has_populations), most)
+    return Sample(list(read(network, places)), total, thinned, has_populations, plan.is_sample, not plan.is_sample)

@@ -20,6 +20,11 @@ _RATES = {
     "e0_female": ("Female expectation of life at birth", "years"),
     "e0_male": ("Male expectation of life at birth", "years"),
     "mean_age": ("Mean age", "years"),
+    "female_birth_rate": ("Female birth rate", _PER_THOUSAND),
+    "male_birth_rate": ("Male birth rate", _PER_THOUSAND),
+    "female_death_rate": ("Female death rate", _PER_THOUSAND),
+    "male_death_rate": ("Male death rate", _PER_THOUSAND),
+    "generation_length": ("Length of a generation", "years"),
 }
 
 

@@ -16,6 +16,7 @@ from stablepop.errors import StablepopError, StablepopWarning
 COMMANDS = (
     "build",
     "verify",
+    "diff",
     "show",
     "export",
     "inspect",

@@ -71,6 +71,14 @@ ages_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of text.")
 out_option = click.option("--out", type=FILE, help="Also write the table to a .csv, .json, .parquet or .xlsx file.")
+style_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "csv", "markdown"]),
+    default="text",
+    show_default=True,
+    help="How to print the table.",
+)
 sex_ratio_option = click.option(
     "--sex-ratio-at-birth", type=float, default=1.05, show_default=True, help="Boys born per girl."
 )

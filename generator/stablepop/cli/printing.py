@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,13 +26,23 @@ def _cell(value: object, number_format: str | None) -> str:
 
 def text_table(frame: pl.DataFrame, formats: Mapping[str, str] | None = None) -> str:
     """Every row of a frame in aligned columns. `formats` maps a column to a format such as `.2f`."""
-    columns = []
-    for column in frame.iter_columns():
-        cells = [column.name, *(_cell(value, (formats or {}).get(column.name)) for value in column)]
-        width = max(map(len, cells))
-        align = str.rjust if column.dtype.is_numeric() else str.ljust
-        columns.append([align(cell, width) for cell in cells])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+    rows = [[_cell(value, (formats or {}).get(name)) for name, value in row.items()] for row in frame.to_dicts()]
+    return aligned([frame.columns, *rows], [each.is_numeric() for each in frame.dtypes], markdown=False)
+
+
+def aligned(cells: Sequence[Sequence[str]], numeric: Sequence[bool], *, markdown: bool) -> str:
+    """Rows of text, of which the first has the headings, in columns or as a Markdown table."""
+    if markdown:
+        rule = ["---:" if each else "---" for each in numeric]
+        return "\n".join(f"| {' | '.join(line)} |" for line in [cells[0], rule, *cells[1:]])
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    styles = [f"{'>' if right else '<'}{width}" for right, width in zip(numeric, widths, strict=True)]
+    return "\n".join("  ".join(map(format, line, styles)).rstrip() for line in cells)
+
+
+def check_style(style: str, as_json: bool) -> None:
+    if as_json and style != "text":
+        raise click.UsageError("--json and --format each fix how the table is printed. Give one of them.")
 
 
 def _plain(value: Any) -> Any:

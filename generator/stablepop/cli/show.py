@@ -6,12 +6,13 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from stablepop.cli.options import growth_rate_option, output_options
-from stablepop.cli.printing import deliver
+from stablepop.cli.options import growth_rate_option, output_options, style_option
+from stablepop.cli.printing import aligned, check_style, deliver
+from stablepop.cli.running import prepare
 
 if TYPE_CHECKING:
     import polars as pl
@@ -63,14 +64,8 @@ def _in_words(rows: pl.DataFrame, decimals: Mapping[str, int]) -> list[list[str]
 
 
 def _grid(rows: pl.DataFrame, decimals: Mapping[str, int], *, markdown: bool) -> str:
-    headings, *lines = cells = _in_words(rows, decimals)
-    numeric = [rows[name].dtype.is_numeric() for name in headings]
-    if markdown:
-        rule = ["---:" if each else "---" for each in numeric]
-        return "\n".join(f"| {' | '.join(line)} |" for line in [headings, rule, *lines])
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    styles = [f"{'>' if right else '<'}{width}" for right, width in zip(numeric, widths, strict=True)]
-    return "\n".join("  ".join(map(format, line, styles)).rstrip() for line in cells)
+    cells = _in_words(rows, decimals)
+    return aligned(cells, [rows[name].dtype.is_numeric() for name in cells[0]], markdown=markdown)
 
 
 def _pages(table: BookTable, *, markdown: bool) -> str:
@@ -85,11 +80,33 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
 
 
 def _list(tables: pl.DataFrame, *, markdown: bool) -> str:
-    others = "For the tables of Stolnitz (1956), see `stablepop decompose stolnitz --help`."
+    others = (
+        "See also `stablepop show stable` for Coale and Demeny's page, "
+        "and `stablepop decompose stolnitz` for the tables of Stolnitz (1956)."
+    )
     return f"{_grid(tables, {}, markdown=markdown)}\n\n{others}"
 
 
-@click.command()
+def stable_command() -> click.Command:
+    from stablepop.cli.show_stable import command
+
+    prepare(command)
+    return command
+
+
+class _Show(click.Command):
+    """The table "stable" has options of its own, so a command of its own takes over."""
+
+    def make_context(
+        self, info_name: str | None, args: list[str], parent: click.Context | None = None, **extra: Any
+    ) -> click.Context:
+        place = next((i for i, word in enumerate(args) if word.casefold() == "stable"), None)
+        if place is None:
+            return super().make_context(info_name, args, parent, **extra)
+        return stable_command().make_context(f"{info_name} stable", args[:place] + args[place + 1 :], parent, **extra)
+
+
+@click.command(cls=_Show)
 @click.argument("table", required=False)
 @click.option("--sex", type=click.Choice(list(_SEXES)), help="Only this sex.")
 @click.option("--level", type=float, help="Only this mortality level.")
@@ -101,14 +118,7 @@ def _list(tables: pl.DataFrame, *, markdown: bool) -> str:
     help="Only the broad age groups (summary) or the five-year groups (detailed).",
 )
 @click.option("--printed", is_flag=True, help="Put the book's figure beside each computed one.")
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "csv", "markdown"]),
-    default="text",
-    show_default=True,
-    help="How to print the table.",
-)
+@style_option
 @output_options
 def command(
     table: str | None,
@@ -124,7 +134,8 @@ def command(
 ) -> None:
     """Compute a table of the 1968 manual, in the book's layout.
 
-    TABLE is its number in the book, such as A.III.1 or VII.2. Leave it out to list all the tables.
+    TABLE is its number in the book, such as A.III.1 or VII.2. Leave it out to list all the tables. For the stable
+    populations of any life table in Coale and Demeny's layout, see `stablepop show stable --help`.
 
     \b
     Example:
@@ -134,8 +145,7 @@ def command(
     from stablepop.published.book import book_table, book_tables
     from stablepop.release.frames import csv_text
 
-    if as_json and style != "text":
-        raise click.UsageError("--json and --format each fix how the table is printed. Give one of them.")
+    check_style(style, as_json)
     if table is None:
         narrowing = {"sex": sex, "level": level, "grr": grr, "growth-rate": growth_rate, "page": page}
         if given := [name for name, value in {**narrowing, "printed": printed or None}.items() if value is not None]:

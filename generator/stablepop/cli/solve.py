@@ -92,7 +92,13 @@ def _solutions_text(result: Solutions, *notes: str) -> list[str]:
     count = result.populations.height
     if not count:
         return list(notes)
-    summary = f"{count} solution{'s' if count > 1 else ''}\n{_table(result.populations)}"
+    summary = f"{count} solution{'s' if count > 1 else ''}\n"
+    if not result.populations["birth_rate"].count():  # the life table is only a part of one
+        return [
+            summary + _table(result.populations.select(each.name for each in result.populations if each.count())),
+            *notes,
+        ]
+    summary += _table(result.populations)
     by_age = [
         f"Solution {number}, r = {r:.5f}\n{_table(part.drop('solution', 'r', 'ndx', 'Tx', 'nax'))}"
         for (number, r), part in result.by_age.group_by("solution", "r", maintain_order=True)
@@ -122,7 +128,8 @@ def mortality_command(as_json: bool, out: Path | None, **arguments: Any) -> None
     """Solve from a known life table.
 
     Give one condition: a growth rate, a crude rate, a fertility or --given. The 1968 manual calls
-    these populations H(r).
+    these populations H(r). A file of nLx and maternity at ages 15-49 alone gives the NRR, r and the length of a
+    generation.
 
     \b
     Example:

@@ -8,14 +8,15 @@ costs one matrix product. The mid-age rule of 1968 is the first term of the same
 import itertools
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablepop.core.ages import mid_ages
+from stablepop.core.ages import group_of, mid_ages
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
-from stablepop.core.within_group import central_moments, powers_of
+from stablepop.core.within_group import central_moments, mean_fraction, powers_of, share_after, tilt_of
 
 MAX_GROWTH_RATE = 0.3
 WIDEST_GROUP = 5
@@ -90,8 +91,8 @@ class MomentSeries:
         return sums
 
     def past_centres(self, discount: Discount) -> Array:
-        """The integral of (a − c) exp(−r·a) f(a), added over the functions and groups."""
-        return floats(np.einsum("...fg,...g->...", self.summed(discount.falls), discount.at(self.centres)))
+        """The integrals of (a − c) exp(−r·(a − c)) f(a), which are yet to be discounted at their centres."""
+        return self.summed(discount.falls)
 
     def summed(self, powers: Array, *, by_rate: bool = True) -> Array:
         """Σ moment · power. With the powers of r, these are the integrals of exp(−r·(a − c)) f(a).
@@ -115,27 +116,84 @@ def mid_age_series(centres: Array, totals: Array) -> MomentSeries:
     return MomentSeries(centres, totals[..., None, :, :])
 
 
-def continuous_series(table: LifeTable, births: ArrayLike = 1.0) -> tuple[MomentSeries, MomentSeries]:
-    """The series of l(a) and of the deaths −l′(a), for these `births` (..., sex), in groups up to `WIDEST_GROUP` wide.
+def _taylor(widths: Array, ndim: int, most: int = TERMS) -> Array:
+    """(−width)^j / j! for as many j as these groups need, on a first axis in front of `ndim` others."""
+    count = min(_terms(MAX_GROWTH_RATE * widths.max() / 2, _LEFT_OUT), most) + 1
+    power = np.arange(count).reshape(-1, *[1] * ndim)
+    return floats(_TAYLOR[power] * widths**power)
+
+
+def _survivor_terms(entering: Array, dying: Array, deaths: Array, taylor: Array) -> Array:
+    """The terms of the series of l(a), from those of the `deaths`. Both lie on the first axis.
 
     By parts, r ∫ exp(−r·a) l(a) is the discounted fall in l across the group less the discounted deaths. Survivors'
     moments come from that, which makes deaths equal b − r identically.
-    The open group is discounted at its first age only, and the caller finishes it.
+    """
+    at_edge = taylor * 0.5 ** np.arange(len(taylor)).reshape(-1, *[1] * dying.ndim)
+    people = np.empty_like(deaths[1:])
+    np.multiply(dying - 2 * entering, at_edge[1::2], out=people[0::2])
+    np.multiply(dying, at_edge[2::2], out=people[1::2])
+    people -= deaths[1:]
+    return people
+
+
+def continuous_series(
+    table: LifeTable, births: ArrayLike = 1.0, terms: int = TERMS
+) -> tuple[MomentSeries, MomentSeries]:
+    """The series of l(a) and of the deaths −l′(a), for these `births` (..., sex), in groups up to `WIDEST_GROUP` wide.
+
+    The open group is discounted at its first age only, and the caller finishes it. Slow growth needs fewer `terms`.
     """
     weight = floats(births)[..., None]
     entering, dying, nax = np.broadcast_arrays(table.lx * weight, table.ndx * weight, table.nax)
     widths = np.append(table.widths, 0)
-    count = _terms(MAX_GROWTH_RATE * widths.max() / 2, _LEFT_OUT) + 1
-    power = np.arange(count).reshape(-1, *[1] * nax.ndim)
-    # The terms lie on the first axis, so that each pass is over whole tables.
-    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), count, dying), -1, 0)
-    people = np.empty_like(deaths[1:])
-    np.multiply(dying - 2 * entering, 0.5 ** power[1::2], out=people[0::2])
-    np.multiply(dying, 0.5 ** power[2::2], out=people[1::2])
-    people -= deaths[1:]
-    taylor = np.broadcast_to(_TAYLOR[power] * widths**power, (*power.shape[:-2], *nax.shape[-2:])).copy()
+    # The terms lie on the first axis, and are spelt out for each sex, so that each pass is over whole tables.
+    taylor = _taylor(widths, nax.ndim, terms).repeat(nax.shape[-2], axis=-2)
+    deaths = np.moveaxis(central_moments(nax / np.where(widths > 0, widths, 2 * nax), len(taylor), dying), -1, 0)
     deaths *= taylor
-    people *= taylor[1:]
+    people = _survivor_terms(entering, dying, deaths, taylor)
     people[0, ..., -1] = dying[..., -1] * nax[..., -1]
     centres = np.append(mid_ages(table.ages)[:-1], table.ages[-1])
     return MomentSeries(centres, np.moveaxis(people, 0, -3)), MomentSeries(centres, np.moveaxis(deaths[:-1], 0, -3))
+
+
+class LazySeries:
+    """`continuous_series`, made when it is first needed and with only the terms that those growth rates need.
+
+    Where each table meets one rate, making the series is most of the work. If a later rate needs more, it gets all.
+    """
+
+    def __init__(self, table: LifeTable, births: Array) -> None:
+        self._make, self._terms = partial(continuous_series, table, births), 0
+
+    def __call__(self, discount: Discount) -> tuple[MomentSeries, MomentSeries]:
+        if (needed := discount.powers.shape[-1]) > self._terms:
+            terms = TERMS if self._terms else needed
+            self._series, self._terms = self._make(terms), terms
+        return self._series
+
+
+def survivor_series(table: LifeTable, cuts: Array) -> MomentSeries:
+    """The series of l(a) in the cells between `cuts`. No cell is wider than `WIDEST_GROUP`, or leaves its closed group.
+
+    It is what `continuous_series` gives for the table refined at the cuts, at a third of the cost. Cells of one width
+    in one group differ only in their number of deaths, so they share their moments.
+    """
+    widths, parents = np.diff(cuts), group_of(cuts[:-1], table.ages)
+    _, firsts, kind = np.unique(np.stack([parents, widths]), axis=1, return_index=True, return_inverse=True)
+    groups, kind = parents[firsts], kind.ravel()
+    mean, size = table.nax[..., groups] / table.widths[groups], widths[firsts] / table.widths[groups]
+    tilt = tilt_of(mean)
+
+    # The deaths that are still to come in its group at the start of each cell, and at the end of the last.
+    at_cut = np.append(parents, parents[-1])
+    passed = (cuts - table.ages[at_cut]) / table.widths[at_cut]
+    to_die = share_after(passed, tilt.take(np.append(kind, kind[-1]), axis=-1)) * table.ndx.take(at_cut, axis=-1)
+    entering = to_die[..., :-1] + table.lx.take(parents + 1, axis=-1)
+    dying = to_die[..., :-1] - to_die[..., 1:] * (at_cut[1:] == parents)
+
+    taylor = _taylor(widths, dying.ndim)
+    shared = central_moments(np.where(size < 1, mean_fraction(tilt * size), mean), len(taylor))
+    deaths = (np.moveaxis(shared, -1, 0) * taylor[..., firsts]).take(kind, axis=-1)
+    deaths *= dying
+    return MomentSeries(cuts[:-1] + widths / 2, np.moveaxis(_survivor_terms(entering, dying, deaths, taylor), 0, -3))

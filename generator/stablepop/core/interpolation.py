@@ -1,4 +1,6 @@
-"""Interpolation: a cubic that never overshoots its data, and the inverse of a tabulated function."""
+"""Interpolation: a cubic that never overshoots its data, the inverse of a tabulated function, and a lattice."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -101,3 +103,33 @@ class TabulatedInverse:
             x = self._polynomial(within, i)
             near = np.abs(x - straight) <= np.abs(self._x[i + 1] - self._x[i]) / 4
         return np.where(near | exact, x, straight), self._sign * self._slopes[i], exact
+
+
+class Lattice:
+    """Functions of x and y from their `values` (x, y, function) at whole x and y, through the nearest 6 × 6."""
+
+    POINTS = 6
+    _AROUND = np.arange(POINTS)
+    _POWERS = np.linalg.inv(np.vander(_AROUND - (POINTS - 1) / 2, increasing=True))
+    """From the values at the points to the coefficients of the polynomial about their middle."""
+
+    def __init__(self, first_x: int, first_y: int, values: Array) -> None:
+        self._first_x, self._first_y = first_x, first_y
+        windows = np.lib.stride_tricks.sliding_window_view(values, (self.POINTS, self.POINTS), axis=(0, 1))
+        self._coefficients = self._POWERS @ windows @ self._POWERS.T
+
+    def _window(self, places: Array, axis: int) -> tuple[Index, Array]:
+        """The first of the points around each place, and the powers of its distance from their middle."""
+        first = np.clip(np.floor(places) + 1 - self.POINTS // 2, 0, self._coefficients.shape[axis] - 1)
+        distance = places - first - (self.POINTS - 1) / 2
+        return first.astype(int), np.vander(distance.ravel(), self.POINTS, increasing=True).reshape(*places.shape, -1)
+
+    def __call__(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
+        """At x (row, function) and y (row): the value, its slope in x, and a bound on the error of that slope.
+
+        The bound is the highest difference in x, which is tiny where the function is smooth.
+        """
+        (i, x_powers), (j, y_powers) = self._window(x - self._first_x, 0), self._window(y - self._first_y, 1)
+        along = np.einsum("rfmn,rn->rfm", self._coefficients[i, j[:, None], np.arange(x.shape[1])], y_powers)
+        slope = np.vecdot(along[..., 1:] * self._AROUND[1:], x_powers[..., :-1])
+        return np.vecdot(along, x_powers), slope, along[..., -1] * math.factorial(self.POINTS - 1)

@@ -12,6 +12,7 @@ from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, floats
 
 RADIX = 100_000
+_FULL_HAZARD = 700  # of one group. It leaves 1e-304 alive, and any more would overflow
 
 # Tables are made and dropped by the thousand. Once it has freed one block this large, which is never touched,
 # glibc keeps smaller ones for reuse where it would fault each in afresh.
@@ -73,18 +74,32 @@ class LifeTable:
         return np.diff(self.ages)
 
     @cached_property
+    def _odds(self) -> Array:
+        """nqx / (1 − nqx) of each closed group. Both probabilities follow from it with all their digits."""
+        return floats(np.expm1(np.minimum(self.hazard, _FULL_HAZARD)))
+
+    @cached_property
+    def _passing(self) -> Array:
+        """1 − nqx of each closed group."""
+        return 1 / (1 + self._odds)
+
+    @cached_property
     def nqx(self) -> Array:
-        return np.concatenate([-np.expm1(-self.hazard), np.ones_like(self.nax[..., :1])], axis=-1)
+        nqx = np.ones_like(self.nax)
+        np.divide(self._odds, 1 + self._odds, out=nqx[..., :-1])
+        return nqx
 
     @cached_property
     def lx(self) -> Array:
-        return np.concatenate([np.ones_like(self.nax[..., :1]), np.exp(-self.hazard.cumsum(-1))], axis=-1)
+        lx = np.ones_like(self.nax)
+        np.cumprod(self._passing, axis=-1, out=lx[..., 1:])
+        return lx
 
     @cached_property
     def years_lived(self) -> Array:
         """nLx / lx: the years that each entrant to a group lives in it."""
         years = self.nax * self.nqx
-        years[..., :-1] += self.widths * (1 - self.nqx[..., :-1])
+        years[..., :-1] += self.widths * self._passing
         return years
 
     @property
@@ -101,9 +116,9 @@ class LifeTable:
 
     @cached_property
     def ex(self) -> Array:
-        ex, survival = self.years_lived.copy(), np.exp(-self.hazard)
+        ex = self.years_lived.copy()
         for i in reversed(range(self.ages.size - 1)):
-            ex[..., i] += survival[..., i] * ex[..., i + 1]
+            ex[..., i] += self._passing[..., i] * ex[..., i + 1]
         return ex
 
     @property

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from stablepop.core.ages import grouping
 from stablepop.core.arrays import Array, floats
+from stablepop.core.life_table import birth_shares
 from stablepop.core.maternity import Pattern
 from stablepop.core.projection import Rates
 from stablepop.core.stable import StablePopulations
@@ -15,8 +16,8 @@ from stablepop.core.stable import StablePopulations
 
 def paths(
     start: Array, rates: Rates, pattern: Pattern, grr: Array, migration_rates: Array | None, *, every: int
-) -> Array:
-    """The age shares at the start and after `every` steps, twice that and so on, on a new first axis.
+) -> tuple[Array, Array]:
+    """The age shares at the start and after `every` steps, twice that and so on, on a new first axis; and the sizes.
 
     `grr` has a first axis for the steps, and so has `rates`, on which it is 1 long if mortality stays the same.
     A step is that of `advance`, without its account of the events. Growth must be within `MAX_GROWTH_RATE` or so.
@@ -24,6 +25,7 @@ def paths(
     ages = floats(rates.width * np.arange(start.shape[-1]))
     fertile = slice(max(int(pattern.edges[0] / rates.width) - 1, 0), int(pattern.edges[-1] / rates.width) + 1)
     shares = np.empty((len(grr) // every + 1, *start.shape))
+    sizes = np.ones(shares.shape[:-2])
     # The people lie in a longer line. Looking at it from one place earlier makes them all a group older.
     line = np.append(np.zeros(len(grr)), start)
     shares[0], people = start, line[len(grr) :].reshape(start.shape)
@@ -41,8 +43,10 @@ def paths(
         women += np.vecdot(people[..., -1, fertile], by_age)
         people[..., 0] = (daughters * women)[..., None] * newborn
         if (step + 1) % every == 0:
-            np.multiply(people, 1 / people.sum((-2, -1), keepdims=True), out=shares[(step + 1) // every])
-    return shares
+            date = (step + 1) // every
+            sizes[date] = people.sum((-2, -1))
+            np.multiply(people, 1 / sizes[date, ..., None, None], out=shares[date])
+    return shares, sizes
 
 
 def _times(values: Array, matrix: Array) -> Array:
@@ -89,6 +93,20 @@ class MovingPopulation:
     @cached_property
     def death_rate(self) -> Array:
         return floats(self._deaths.sum((-2, -1)))
+
+    @property
+    def birth_rates_by_sex(self) -> Array:
+        births = self.birth_rate[..., None] * birth_shares(self.sexes, self.limit.model.sex_ratio_at_birth)
+        return floats(births / self.shares.sum(-1))
+
+    @property
+    def death_rates_by_sex(self) -> Array:
+        return floats(self._deaths.sum(-1) / self.shares.sum(-1))
+
+    @property
+    def generation_length(self) -> Array:
+        """That of the rates of this instant, like the NRR."""
+        return self.limit.generation_length
 
     @cached_property
     def net_migration_rate(self) -> Array:

@@ -57,17 +57,18 @@ def secant(
     x, slope, low, high = np.broadcast_arrays(np.clip(start, low, high), slope, floats(low), floats(high))
     roots, rows, rising = np.full(x.shape, np.nan), np.arange(len(x)), slope > 0
     value = function(x, rows)
-    for _ in range(_SECANT_STEPS):
+    for steps_left in reversed(range(_SECANT_STEPS + 1)):
+        if (done := (np.abs(value) <= error).all(-1)).any():
+            roots[rows[done]] = np.where((slope > 0) == rising[rows], x - value / slope, np.nan)[done]
+        if (done := done | np.isnan(value).any(-1)).all() or not steps_left:
+            break
+        if done.any():
+            rows, x, value, slope = rows[~done], x[~done], value[~done], slope[~done]
         moved = np.clip(x - value / slope, low[rows], high[rows])
         after = function(moved, rows)
         change, step = after - value, moved - x
         measurable = (np.abs(change) > 1e-11) & (step != 0)  # a smaller change is mostly rounding
         x, value, slope = moved, after, np.where(measurable, change / np.where(measurable, step, 1), slope)
-        if (done := (np.abs(value) <= error).all(-1)).any():
-            roots[rows[done]] = np.where((slope > 0) == rising[rows], x - value / slope, np.nan)[done]
-        if (done := done | np.isnan(value).any(-1)).all():
-            break
-        rows, x, value, slope = rows[~done], x[~done], value[~done], slope[~done]
     return floats(np.clip(roots, low, high))
 
 

@@ -1,6 +1,7 @@
 """Stable populations: c(a) = b · exp(−r·a) · l(a) (United Nations 1968, II.3)."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,9 +14,9 @@ from stablepop.core.discounting import (
     MAX_GROWTH_RATE,
     WIDEST_GROUP,
     Discount,
+    LazySeries,
     MomentSeries,
     Rows,
-    continuous_series,
     mid_age_series,
 )
 from stablepop.core.graduation import PLATEAU_AGE, refine, regroup
@@ -54,13 +55,23 @@ class StableModel:
         self.table, self.pattern, self.method = table, pattern, method
         self.sex_ratio_at_birth = floats(sex_ratio_at_birth)
         cuts, births = floats(breaks), birth_shares(table.sexes, self.sex_ratio_at_birth)
+        self._whole: Callable[[Discount], tuple[MomentSeries, MomentSeries]]
+        self._rows: tuple[Rows, ...] = ()
         if method == "continuous":
             last = max(PLATEAU_AGE, table.ages[-1], cuts.max(initial=0))
             self.cells = refine(table, np.union1d(cuts, np.arange(0, last + 0.5, WIDEST_GROUP)))
-            self._people, self._deaths = continuous_series(self.cells, births)
+            self._whole = LazySeries(self.cells, births)
         else:
             self.cells = regroup(table, np.union1d(table.ages, cuts))
-            self._people, self._deaths = _mid_age_rule(table, self.cells, method, births)
+            series = _mid_age_rule(table, self.cells, method, births)
+            self._whole = lambda _: series
+
+    def _series(self, discount: Discount) -> tuple[MomentSeries, MomentSeries]:
+        """Of the people and of the deaths. The parts of a model share those of the whole."""
+        people, deaths = self._whole(discount)
+        for rows in self._rows:
+            people, deaths = people[rows], deaths[rows]
+        return people, deaths
 
     def with_pattern(self, pattern: Pattern) -> "StableModel":
         """The model of the same life tables, without preparing them again, for any other pattern."""
@@ -74,7 +85,7 @@ class StableModel:
         part = copy.copy(self)
         part.table, part.cells = self.table[rows], self.cells[rows]
         part.pattern, part.maternity = pattern, self.maternity.part(rows, pattern)
-        part._people, part._deaths = self._people[rows], self._deaths[rows]
+        part._rows = (*self._rows, rows)
         part.sex_ratio_at_birth = np.broadcast_to(self.sex_ratio_at_birth, self.table.nax.shape[:-2])[rows]
         return part
 
@@ -91,19 +102,19 @@ class StableModel:
 
     def people_per_birth(self, discount: Discount) -> Array:
         """The people in each cell for one birth a year, with shape (..., sex, cell)."""
-        people = self._people.at(discount)
+        people = self._series(discount)[0].at(discount)
         people[..., -1] *= self.open_factor(discount)
         return people
 
     def deaths_per_birth(self, discount: Discount) -> Array:
-        deaths = self._deaths.at(discount)
+        deaths = self._series(discount)[1].at(discount)
         deaths[..., -1] *= self.open_factor(discount)
         return deaths
 
     def death_rates(self, discount: Discount, breaks: Array) -> Array:
         """Deaths per person in each sex and age group."""
         if self.method == "continuous" and np.array_equal(breaks, self.cells.ages):  # each cell's discount cancels
-            deaths, people = (each.summed(discount.powers, by_rate=False) for each in (self._deaths, self._people))
+            people, deaths = (each.summed(discount.powers, by_rate=False) for each in self._series(discount))
         else:
             deaths, people = (
                 add_up(each(discount), self.cells.ages, breaks, np.ones(1))
@@ -133,10 +144,12 @@ class StableModel:
 
     def age_sum(self, discount: Discount, people: Array) -> Array:
         """The sum of the ages of `people_per_birth(discount)`."""
-        total = np.einsum("...sg,g->...", people, self._people.centres)
+        series, _ = self._series(discount)
+        total = np.einsum("...sg,g->...", people, series.centres)
         if self.method == "continuous":
             in_open_group = people[..., -1] * self.open_factor(discount) * self.cells.nax[..., -1]
-            total = total + self._people.past_centres(discount) + in_open_group.sum(-1)
+            past_centres = np.einsum("...sg,...g->...", series.past_centres(discount), discount.at(series.centres))
+            total = total + past_centres + in_open_group.sum(-1)
         return floats(total)
 
     def _growth_rate_for_births(self, birth_rate: Array) -> Array:
@@ -231,6 +244,15 @@ class StablePopulations:
         return self.birth_rate - self.r
 
     @property
+    def birth_rates_by_sex(self) -> Array:
+        """Each sex's births for each person of that sex, with shape (..., sex)."""
+        return floats(birth_shares(self.sexes, self.model.sex_ratio_at_birth) / self._people.sum(-1))
+
+    @property
+    def death_rates_by_sex(self) -> Array:
+        return self.birth_rates_by_sex - self.r[..., None]
+
+    @property
     def mean_age(self) -> Array:
         return self.model.age_sum(self._discount, self._people) * self.birth_rate
 
@@ -245,6 +267,15 @@ class StablePopulations:
     @property
     def nrr(self) -> Array:
         return self.model.maternity.nrr(self.grr)
+
+    @property
+    def generation_length(self) -> Array:
+        return self.model.maternity.generation_length(self.r, self.grr)
+
+    @property
+    def fertility_rates(self) -> Array:
+        """Births of both sexes per woman per year, in each of the pattern's `groups`."""
+        return self.model.pattern.rates(self.grr, 1 + self.model.sex_ratio_at_birth)
 
     @property
     def mean_age_of_childbearing(self) -> Array:

@@ -58,6 +58,12 @@ def tilt_of(fraction: Array) -> Array:
     return _improved(2 * y * factor / ((1 - y) * (1 + y)), y, factor)
 
 
+def share_after(u: Array, tilt: Array) -> Array:
+    """The share of a group's deaths that come after the fraction `u`."""
+    size = np.maximum(np.abs(tilt), 1e-200)
+    return floats(np.exp(np.minimum(tilt, 0) * u) * np.expm1(size * (u - 1)) / np.expm1(-size))
+
+
 def hazard_after(u: Array, hazard: Array, tilt: Array) -> Array:
     """The part of a group's cumulative hazard that lies after the fraction `u`, which is below 1.
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from stablepop.errors import StablepopError, keywords, setting, suggest
+from stablepop.errors import StablepopError, keywords, setting, suggest, warn
 from stablepop.exports import layouts
 from stablepop.exports.deposit import Deposit
 from stablepop.exports.sheets import Sheet
@@ -17,6 +17,7 @@ from stablepop.release.dataset import StoredDataset
 from stablepop.release.files import Drafts, check_apart, real_path
 from stablepop.release.frames import check_sheet, write_csv, write_excel
 from stablepop.release.layout import find_datasets
+from stablepop.release.revision import deposit_warnings
 
 SUFFIXES = {"csv": ".csv", "xlsx": ".xlsx", "zip": ".zip", "hmd": ".txt", "demotools": ".csv", "mortcast": ".csv"}
 _FILE_SUFFIXES = {*SUFFIXES.values(), ".xls", ".json", ".parquet"}
@@ -125,7 +126,12 @@ def export(
     try:
         if format == "zip":
             deposit = Deposit(paths, csv=csv)
-            return _write([(f"{deposit.name}.zip", deposit.write)], out, format, datasets)
+            name = f"{deposit.name}.zip"
+            revised = deposit_warnings(_targets(out, format, [name])[0], paths)
+            written = _write([(name, deposit.write)], out, format, datasets)
+            for message in revised:
+                warn(message)
+            return written
         files = [_files(each, format, out, tables, wide=wide, parameters=parameters) for each in datasets]
         return _write(list(itertools.chain(*files)), out, format, datasets)
     except pl.exceptions.ComputeError as error:

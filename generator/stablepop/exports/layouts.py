@@ -11,6 +11,7 @@ from stablepop.models import catalogue
 from stablepop.models.declarations import Family
 from stablepop.models.keys import MEASURES
 from stablepop.models.systems.hazard import INDEX
+from stablepop.network.columns import LIFE_TABLE_FUNCTIONS
 from stablepop.release.dataset import StoredDataset
 
 col = pl.col
@@ -19,7 +20,7 @@ MOST_HMD_FILES = 10_000
 
 _ONE_SEX = ("life_table_id", "sex")
 _NOT_PARAMETERS = {"life_table_id", "label", "family", "level", "sex", "age_start", "age_end"}
-_NOT_PARAMETERS |= {"nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax", *MEASURES}
+_NOT_PARAMETERS |= {*LIFE_TABLE_FUNCTIONS, *MEASURES}
 _WIDTH, _OPEN = col("age_end") - col("age_start"), col("age_end").is_null()
 _FIRST = col("age_start") == col("age_start").min().over(_ONE_SEX)
 # The step of a projection on these ages: 1, 5, or null where the groups are uneven.

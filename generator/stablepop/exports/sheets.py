@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from stablepop.core.ages import age_label
-from stablepop.network.columns import DISTRIBUTIONS
+from stablepop.network.columns import LIFE_TABLE_FUNCTIONS
+from stablepop.network.table_names import BY_POPULATION
 from stablepop.release.dataset import StoredDataset
 
 _AGES = ["age_start", "age_end"]
-_FUNCTIONS = ["nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]
 
 
 class Sheet:
@@ -17,8 +17,10 @@ class Sheet:
 
     def __init__(self, dataset: StoredDataset, table: str, *, wide: bool, parameters: bool) -> None:
         self.dataset, self.table, self.rows = dataset, table, dataset.scan(table)
-        self.parameters = parameters and table in DISTRIBUTIONS
-        self.values = [name for name in self.rows.collect_schema() if name in (*_FUNCTIONS, "share")]
+        self.parameters = parameters and table in BY_POPULATION
+        self.values = [name for name in self.rows.collect_schema() if name in (*LIFE_TABLE_FUNCTIONS, "share", "asfr")]
+        if self.parameters:
+            dataset.scan("populations")  # so that a dataset without them is refused before anything is written
         self.groups: list[tuple[int, int | None]] = []
         if wide and table != "populations":
             self.groups = (
@@ -49,6 +51,9 @@ class Sheet:
             yield self._with_parameters(rows) if self.parameters else rows
 
     def shape(self) -> tuple[int, int]:
+        width = next(self.batches()).width
+        if self.groups and self.table == "fertility_rates":
+            return self.dataset.package.stablepop.populations, width
         counted = self.rows.filter(pl.col("age_end").is_null()) if self.groups else self.rows
         each = len(self.values) if self.groups else 1
-        return counted.select(pl.len()).collect(engine="streaming").item() * each, next(self.batches()).width
+        return counted.select(pl.len()).collect(engine="streaming").item() * each, width

@@ -150,11 +150,14 @@ class Call:
             warn(f"the whole of {values[0].name} is searched, so its {' and '.join(unused)} is not used.")
         return values
 
+    def mortality_keywords(self) -> dict[str, Any]:
+        return self._mortality_keys()[1]
+
     def measures_alone(self) -> dict[str, Any] | None:
         """The keywords of mortality, if the call has no family, file or object for them to apply to."""
         if self._family or self.has("mortality"):
             return None
-        _, given = self._mortality_keys()
+        given = self.mortality_keywords()
         keys.check_values(None, given)
         return given
 
@@ -233,7 +236,8 @@ class Call:
             patterns = [fertility.system]
         else:
             patterns = keys.patterns_for(self._pattern, sorted(others.keys() - keys.MORTALITY.keys()))
-        return {key: value for key, value in others.items() if key not in keys.MORTALITY or keys.takers(key, patterns)}
+        of_families = keys.keys_of(Family)
+        return {key: value for key, value in others.items() if key not in of_families or keys.takers(key, patterns)}
 
     def _mortality_keys(self) -> tuple[list[str], dict[str, Any]]:
         """The names of families and the keys, of the object and of the keywords together."""

@@ -85,15 +85,19 @@ def own_pattern(record: FertilityRecord) -> Pattern:
     return Pattern(record.label, edges, births / births.sum())
 
 
-def own_tfr(record: FertilityRecord) -> float:
-    """The TFR of a record, where nothing else gives the amount of fertility."""
+def own_amount(record: FertilityRecord) -> Amount:
+    """The TFR of a record, or the GRR if it counts daughters, where nothing else gives the amount of fertility."""
     tfr = float(record.rates @ np.diff(record.edges))
     if record.is_distribution or tfr > 20:  # twice any on record, so the rates are in another unit
         cause = "gives shares" if record.is_distribution else f"adds to {tfr:,.0f} births a woman"
         raise StablepopError(
             f"{record.name} {cause}. Give rates per woman, or {keywords('grr', 'tfr', joined_by='or')}."
         )
-    return tfr
+    return Amount("grr" if record.of_daughters else "tfr", tfr)
+
+
+def own_tfr(record: FertilityRecord, sex_ratio_at_birth: float) -> float:
+    return own_amount(record).value * (1 + sex_ratio_at_birth if record.of_daughters else 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +129,7 @@ class Fertility(Result):
             self.age_pattern()  # so that any mistake in it is raised now
 
     @classmethod
-    @public(keys.FERTILITY, of_any=ModelPattern)
+    @public(keys.FERTILITY, of_any=[ModelPattern])
     def model(
         cls,
         pattern: str | None = None,
@@ -270,16 +274,10 @@ class Fertility(Result):
             >>> Fertility.model("late", tfr=5).table().columns
             ['age_start', 'age_end', 'share', 'asfr']
         """
-        import polars as pl  # here, since a build does without it
-
         pattern = self.age_pattern()
-        edges, shares = pattern.edges, pattern.shares_at(self.grr or _TYPICAL_GRR)
-        if pattern.is_point:  # shown as the five-year group around it
-            edges = edges + floats([-2.5, 2.5])
-        if (edges % 1 == 0).all():
-            edges = edges.astype(int)
-        rates = {} if self.tfr is None else {"asfr": self.tfr * shares / np.diff(edges)}
-        return pl.DataFrame({"age_start": edges[:-1], "age_end": edges[1:], "share": shares, **rates})
+        shares = pattern.shares_at(self.grr or _TYPICAL_GRR)
+        rates = {} if self.tfr is None else {"asfr": self.tfr * shares / np.diff(pattern.groups)}
+        return rates_frame(pattern, share=shares, **rates)
 
     def _shown(self) -> Mapping[str, Any]:
         shown = {"pattern": self.pattern, **self.parameters, **dict([self._amount] if self._amount else [])}
@@ -316,10 +314,18 @@ class Fertility(Result):
         return model_pattern(self.system or catalogue.patterns()[default], self.settings)
 
     def amount(self, year: float | None = None) -> Amount | None:
-        """The amount that was stated, or else the TFR of the user's rates."""
+        """The amount that was stated, or else that of the user's rates."""
         if self.stated is not None or not self.records:
             return self.stated
-        return Amount("tfr", own_tfr(only(self.records, year, "fertility schedules")))
+        return own_amount(only(self.records, year, "fertility schedules"))
 
 
 FertilityLike = Fertility | Sources | None
+
+
+def rates_frame(pattern: Pattern, **columns: Array) -> "pl.DataFrame":
+    """A frame with a row for each of the pattern's age groups."""
+    import polars as pl  # here, since a build does without it
+
+    edges = pattern.groups.astype(int) if (pattern.groups % 1 == 0).all() else pattern.groups
+    return pl.DataFrame({"age_start": edges[:-1], "age_end": edges[1:], **columns})

@@ -86,7 +86,7 @@ class Mortality(Result):
         warn_of_model_tables(self._table, self.name)
 
     @classmethod
-    @public(keys.MORTALITY, of_any=Family)
+    @public(keys.MORTALITY, of_any=[Family])
     def model(
         cls,
         family: str | None = None,

@@ -112,11 +112,11 @@ def _unknown(function: str, name: str, known: Iterable[str]) -> UnknownKeywordEr
     return UnknownKeywordError(f"{function} has no keyword {name}. {advice}")
 
 
-def public(*key_sets: keys.KeySet, of_any: type[Model] | None = None) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def public(*key_sets: keys.KeySet, of_any: Sequence[type[Model]] = ()) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Refuse an argument of a wrong type with our own error, and take `r` for `growth_rate`.
 
     A call's `**parameters` are the keys of `key_sets`, which its signature and its help then list one by one. A
-    constructor also takes those `of_any` model of one kind. A sex ratio at birth that is left out is the `Mortality`'s.
+    constructor also takes those `of_any` model of some kinds. The sex ratio at birth is by default the `Mortality`'s.
     """
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
@@ -130,13 +130,15 @@ def public(*key_sets: keys.KeySet, of_any: type[Model] | None = None) -> Callabl
         def hints() -> dict[str, Any]:
             texts = {name: each.annotation for name, each in own.items() if each.annotation is not each.empty}
             found = typing.get_type_hints(types.SimpleNamespace(__annotations__=texts), function.__globals__)
-            return found | {name: _hint(each) for name, each in extra.items()}
+            found |= {name: _hint(each) for name, each in extra.items()}
+            return found | ({"r": found["growth_rate"]} if "r" in extra else {})
 
         @wraps(function)
         def checked(*args: P.args, **kwargs: P.kwargs) -> R:
             known = hints()
             if of_any and kwargs.keys() - known.keys():
-                known = {name: _hint(each) for name, each in keys.with_aliases(keys.keys_of(of_any)).items()} | known
+                of_models = keys.with_aliases(*map(keys.keys_of, of_any))
+                known = {name: _hint(each) for name, each in of_models.items()} | known
             for name in kwargs.keys() - known.keys():
                 raise _unknown(function.__qualname__, name, known)
             bound = written.bind_partial(*args).arguments

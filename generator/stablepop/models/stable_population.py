@@ -9,28 +9,41 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from stablepop.core.ages import output_ages
-from stablepop.core.arrays import Array
+from stablepop.core.arrays import Array, floats
 from stablepop.core.characteristics import characteristic
+from stablepop.core.leslie import Renewal
 from stablepop.core.stable import METHODS, StableModel, StablePopulations
 from stablepop.display import Result
-from stablepop.errors import StablepopError, check_choice, keywords
+from stablepop.errors import StablepopError, check_choice, keywords, setting
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
+from stablepop.models import keys
 from stablepop.models.call import Call
-from stablepop.models.fertility import Fertility, FertilityLike, default_pattern
+from stablepop.models.declarations import Family, ModelPattern, Value
+from stablepop.models.fertility import Fertility, FertilityLike, default_pattern, rates_frame
 from stablepop.models.keys import USUAL_SEX_RATIO
 from stablepop.models.mortality import Mortality, MortalityLike, age_frame
 from stablepop.models.sexes import for_births
 from stablepop.models.signatures import public
 
 _SHOWN = ("family", "pattern", "e0", "grr", "tfr", "nrr", "r", "birth_rate", "death_rate", "mean_age")
+_STEPS = (5, 1)
 
 
 class StablePopulation(Result):
     """The population that constant mortality and fertility lead to. Its attributes are the columns of `populations`.
 
+    Give it the two objects, or the keywords of `Mortality.model` and `Fertility.model`, or some of each.
+
     Args:
         mortality: A `Mortality`, or a file or a frame with one life table.
-        fertility: A `Fertility` with an amount, or a file or a frame of rates.
+        fertility: A `Fertility`, or a file or a frame of rates.
+        family: A model family, such as "cd-west", or one of those in `mortality`.
+        pattern: A model age pattern of fertility, such as "late".
+        grr: The gross reproduction rate.
+        tfr: Or the total fertility rate.
+        nrr: Or the net reproduction rate.
+        growth_rate: Or the intrinsic growth rate.
+        birth_rate: Or the crude birth rate.
         method: "continuous", or the mid-age arithmetic of 1968: "un1968" or "un1968-annex-iv".
         sex_ratio_at_birth: Boys born per girl. By default, that of the `Mortality`.
         select: The place and the year, in files that hold several.
@@ -38,11 +51,13 @@ class StablePopulation(Result):
         header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
         data_rows: The first and last row of data, such as "8-108".
         add_up: A column to add counts up over, such as the regions.
+        **parameters: Those of the two constructors, such as `level`, `e0` or `gompertz_alpha`.
 
     Examples:
-        >>> population = StablePopulation(Mortality.model(e0=50), Fertility.model(nrr=1))
-        >>> round(population.birth_rate, 6)
+        >>> round(StablePopulation(Mortality.model(e0=50), Fertility.model(nrr=1)).birth_rate, 6)
         0.02
+        >>> round(StablePopulation(family="cd-west", level=9, tfr=5).e0_female, 6)
+        40.0
     """
 
     mortality: Mortality
@@ -84,12 +99,30 @@ class StablePopulation(Result):
     mean_age_of_childbearing: float
     """The mean age of its fertility rates."""
 
-    @public()
+    generation_length: float
+    """ln(NRR) / r: the years in which it grows by its NRR."""
+    female_birth_rate: float
+    """The girls born, per female per year."""
+    female_death_rate: float
+    """The deaths of females, per female per year."""
+    male_birth_rate: float | None
+    """The boys born, per male per year, or None for a female population."""
+    male_death_rate: float | None
+    """The deaths of males, per male per year, or None for a female population."""
+
+    @public(keys.MORTALITY, keys.FERTILITY, of_any=[Family, ModelPattern])
     def __init__(
         self,
-        mortality: MortalityLike,
-        fertility: FertilityLike,
+        mortality: MortalityLike = None,
+        fertility: FertilityLike = None,
         *,
+        family: str | None = None,
+        pattern: str | None = None,
+        grr: float | None = None,
+        tfr: float | None = None,
+        nrr: float | None = None,
+        growth_rate: float | None = None,
+        birth_rate: float | None = None,
         method: str = "continuous",
         sex_ratio_at_birth: float = USUAL_SEX_RATIO,
         select: Select = None,
@@ -97,10 +130,13 @@ class StablePopulation(Result):
         header_rows: RowNumbers = None,
         data_rows: RowNumbers = None,
         add_up: AddUp = None,
+        **parameters: Value | None,
     ) -> None:
+        files = {"mortality": mortality, "fertility": fertility}
         options = ReadOptions(columns, header_rows, data_rows, add_up)
-        call = Call({"mortality": mortality, "fertility": fertility}, select, options, sex_ratio_at_birth)
-        self._solve(call.mortality(), call.fertility(), method, call.sex, None)
+        call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **parameters)
+        amounts = {"grr": grr, "tfr": tfr, "nrr": nrr, "growth_rate": growth_rate, "birth_rate": birth_rate}
+        self._solve(call.mortality(), call.fertility(over_time=False, several=False, **amounts), method, call.sex, None)
 
     def _solve(
         self, mortality: Mortality, fertility: Fertility, method: str, sex: str | None, year: float | None
@@ -124,6 +160,10 @@ class StablePopulation(Result):
         self.r = self.growth_rate = float(stable.r)
         self.birth_rate, self.death_rate = float(stable.birth_rate), float(stable.death_rate)
         self.mean_age, self.mean_age_of_childbearing = float(stable.mean_age), float(stable.mean_age_of_childbearing)
+        self.generation_length = float(stable.generation_length)
+        births, deaths = stable.birth_rates_by_sex.tolist(), stable.death_rates_by_sex.tolist()
+        self.female_birth_rate, self.female_death_rate = births[-1], deaths[-1]
+        self.male_birth_rate, self.male_death_rate = (births[0], deaths[0]) if len(births) == 2 else (None, None)
 
     def _cut_at(self, breaks: ArrayLike) -> StablePopulations:
         ratio = self.sex_ratio_at_birth
@@ -177,6 +217,114 @@ class StablePopulation(Result):
         """
         wanted = characteristic(name)
         return float(wanted.of(self._cut_at(wanted.breaks)))
+
+    def fertility_rates(self) -> pl.DataFrame:
+        """The rates that give this population: `asfr`, in births of both sexes per woman per year, by age.
+
+        Examples:
+            >>> rates = StablePopulation(e0=50, growth_rate=0.02).fertility_rates()
+            >>> rates.row(0)[:2], rates.columns
+            ((15, 20), ['age_start', 'age_end', 'asfr'])
+        """
+        return rates_frame(self._pattern, asfr=self._cut_at(()).fertility_rates)
+
+    def _renewal(self, ages: Array) -> Renewal:
+        if self.method != "continuous" and np.setdiff1d(ages[ages < self._table.ages[-1]], self._table.ages).size:
+            raise StablepopError(
+                f"{setting('method', self.method)} takes the middle of each age group, so it cannot divide them. "
+                'Use "continuous", or wider groups.'
+            )
+        return Renewal(self._cut_at(ages), ages)
+
+    def _in_steps(self, step: int) -> Renewal:
+        """Up to the life table's open age, or to the end of childbearing if that is later."""
+        if step not in _STEPS:
+            raise StablepopError(f"{setting('step', step)} must be 5 or 1.")
+        last = max(self._table.ages[-1] // step, np.ceil(self._pattern.groups[-1] / step))
+        return self._renewal(floats(step * np.arange(last + 1)))
+
+    @public()
+    def reproductive_value(self, ages: str | Sequence[int] | None = None, *, grouped: bool = False) -> pl.DataFrame:
+        """Fisher's reproductive value: the daughters that a woman has yet to bear, discounted at r. It is 1 at birth.
+
+        Args:
+            ages: As for `age_distribution`. The `value` is that at the exact age `age_start`.
+            grouped: Give the mean value of the women in each group instead. With five-year or single ages, that is the
+                left eigenvector of `leslie_matrix`.
+
+        Examples:
+            >>> values = StablePopulation(family="cd-west", level=9, tfr=5).reproductive_value([0, 15, 50])
+            >>> values["value"].round(1).to_list()
+            [1.0, 1.8, 0.0]
+        """
+        breaks = output_ages(ages, self._table.ages)
+        renewal = self._renewal(breaks)
+        values = renewal.group_value if grouped else renewal.reproductive_value
+        return age_frame(["female"], breaks, value=values).select("age_start", "value")
+
+    @public()
+    def leslie_matrix(self, step: int = 5) -> Array:
+        """The matrix that takes the women, by age from 0, one step on. Its last group is the life table's open one.
+
+        Its dominant eigenvalue is exactly exp(r · step), and its eigenvectors are the women of `age_distribution` and
+        the grouped `reproductive_value`. The first row counts the girls who are alive at the end of the step.
+
+        Args:
+            step: The years in a step and in an age group: 5 or 1.
+
+        Examples:
+            >>> StablePopulation(family="cd-west", level=9, tfr=5).leslie_matrix().shape
+            (21, 21)
+        """
+        return self._in_steps(step).matrix
+
+    @public()
+    def sensitivities(self, step: int = 5) -> pl.DataFrame:
+        """How r responds to each age group's two entries in `leslie_matrix`, its `survival` and its `fertility`.
+
+        A `_sensitivity` is the change in r per unit of the entry. An `_elasticity` is the relative change in
+        exp(r · step) for a relative change in the entry, so that all of them add to 1.
+
+        Args:
+            step: As for `leslie_matrix`.
+
+        Examples:
+            >>> by_age = StablePopulation(family="cd-west", level=9, tfr=5).sensitivities()
+            >>> round(by_age["survival_elasticity"].sum() + by_age["fertility_elasticity"].sum(), 9)
+            1.0
+        """
+        renewal = self._in_steps(step)
+        entries = {"survival": renewal.survival, "fertility": renewal.fertility}
+        columns = dict(entries)
+        for (name, entry), sensitivity in zip(entries.items(), renewal.sensitivities(), strict=True):
+            columns |= {f"{name}_sensitivity": sensitivity, f"{name}_elasticity": step * entry * sensitivity}
+        return age_frame(["female"], renewal.ages, **columns).drop("sex")
+
+    @public()
+    def damping_ratio(self, step: int = 5) -> float:
+        """The factor by which the waves on the way to stability shrink in a step, relative to the population.
+
+        Args:
+            step: As for `leslie_matrix`.
+
+        Examples:
+            >>> round(StablePopulation(family="cd-west", level=9, tfr=5).damping_ratio(), 1)
+            1.3
+        """
+        return float(self._in_steps(step).waves()[0])
+
+    @public()
+    def wave_period(self, step: int = 5) -> float:
+        """The years from one crest of those waves to the next, which is about a generation.
+
+        Args:
+            step: As for `leslie_matrix`.
+
+        Examples:
+            >>> round(StablePopulation(family="cd-west", level=9, tfr=5).wave_period())
+            29
+        """
+        return float(self._in_steps(step).waves()[1])
 
     def _shown(self) -> Mapping[str, Any]:
         return {name: getattr(self, name) for name in _SHOWN} | {"age_distribution": self.age_distribution()}

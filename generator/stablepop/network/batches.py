@@ -12,8 +12,10 @@ from stablepop.core.arrays import Array, Index
 from stablepop.core.graduation import regroup
 from stablepop.network.columns import Column, table_columns
 from stablepop.network.mortality_axes import TableBatch
-from stablepop.network.plan import PIECE_ROWS, Block, Plan
+from stablepop.network.plan import PIECE_ROWS, Block, Lot, Plan
 from stablepop.network.populations import Piece, run_populations
+
+MEMORY = pa.system_memory_pool()  # shared with NumPy, where Arrow's own would keep 10 MiB more for each thread
 
 
 def _array(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> pa.Array:
@@ -72,6 +74,17 @@ def _field(column: Column) -> pa.Field:
     return pa.field(column.name, types[column.type], column.nullable)
 
 
+def _in_order_of_ids(batches: list[pa.RecordBatch]) -> pa.RecordBatch:
+    """As one batch. The rows of each id keep their order."""
+    import pyarrow.compute as pc  # here, since it takes as long as a small build
+
+    rows = pa.Table.from_batches(batches).unify_dictionaries(MEMORY).combine_chunks(MEMORY)
+    batches.clear()
+    (ids,) = rows.column(0).chunks
+    order = np.argsort(np.frombuffer(ids.buffers()[1], np.int64, len(ids), 8 * ids.offset), kind="stable")
+    return pc.take(rows, _array(order), memory_pool=MEMORY).to_batches()[0]
+
+
 class Batches:
     """Turns the blocks of one plan into batches. Threads may share it."""
 
@@ -95,8 +108,8 @@ class Batches:
 
     def _described(self, block: Block, batch: TableBatch) -> dict[str, Any]:
         """What describes each life table of the batch, as columns to be indexed."""
-        first = (block.segment.first_row + block.rows.start) * self.plan.table_years.size
-        ids = first + np.arange(len(batch.labels))
+        dates = self.plan.table_years.size
+        ids = (block.numbers[:, None] * dates + np.arange(dates)).ravel()
         return {
             "life_table_id": ids,
             "label": _Texts(batch.labels),
@@ -117,36 +130,55 @@ class Batches:
         columns |= regroup(batch.tables.as_published(segment.ages), segment.ages).columns(printed_rates=printed)
         return self._batch("life_tables", columns)
 
+    def _fertility_rates(self, piece: Piece, ids: Index) -> tuple[str, pa.RecordBatch]:
+        """Each pattern has its own ages. `ids` have the shape of the piece."""
+        parts: dict[str, list[NDArray[Any]]] = {"population_id": [], "age_start": [], "age_end": [], "asfr": []}
+        first = 0
+        for (series, width), rates in zip(piece.patterns, piece.fertility_rates, strict=True):
+            edges = series.pattern.groups
+            columns = ids[:, first : first + width, :, None], edges[:-1], edges[1:], rates
+            for part, column in zip(parts.values(), columns, strict=True):
+                part.append(np.broadcast_to(column, rates.shape).reshape(len(ids), -1))
+            first += width
+        return self._batch("fertility_rates", {name: np.concatenate(each, axis=1) for name, each in parts.items()})
+
     def _populations(
         self, block: Block, batch: TableBatch, described: Mapping[str, Any], rows: range, across: range, piece: Piece
     ) -> Iterator[tuple[str, pa.RecordBatch]]:
-        plan, segment, shape = self.plan, block.segment, piece.people.shape[:3]
-        row, column, year = (each.ravel() for each in np.indices(shape))
+        plan, segment = self.plan, block.segment
+        row, column, year = (each.ravel() for each in np.indices(piece.shape))
         row += rows.start
-        scenario = (segment.first_row + block.rows.start + row) * plan.width + across.start + column
+        scenario = block.numbers[row] * plan.width + across.start + column
         ids = scenario * plan.years.size + year
-        index = row * plan.table_years.size + year % plan.table_years.size
-        series, widths = zip(*piece.patterns, strict=True)
-        columns = self._mortality(block, described, index)
-        columns |= piece.values | {"population_id": ids, "scenario_id": scenario}
-        which = np.repeat(np.arange(len(series)), widths)[column]
-        columns |= _choices([{"pattern": each.pattern.name, **each.chosen} for each in series], which)
-        yield self._batch("populations", columns)
-        for table, ages, shares in (
-            ("age_distributions", segment.people_ages, piece.people),
-            ("death_distributions", segment.ages, piece.deaths),
-        ):
-            # `np.repeat` would hold the interpreter's lock, and keep the other threads waiting.
-            keys = {"population_id": np.broadcast_to(ids[:, None], (ids.size, shares.size // ids.size))}
-            yield self._batch(table, keys | _groups(batch.tables.sexes, ages, ids.size) | {"share": shares})
+        if "populations" in plan.tables:
+            series, widths = zip(*piece.patterns, strict=True)
+            columns = self._mortality(block, described, row * plan.table_years.size + year % plan.table_years.size)
+            columns |= piece.values | {"population_id": ids, "scenario_id": scenario}
+            which = np.repeat(np.arange(len(series)), widths)[column]
+            columns |= _choices([{"pattern": each.pattern.name, **each.chosen} for each in series], which)
+            yield self._batch("populations", columns)
+        repeated: dict[int, pa.Array] = {}
+        for table, shares in piece.shares.items():
+            ages = segment.people_ages if table == "age_distributions" else segment.ages
+            if (groups := shares.size // ids.size) not in repeated:
+                # `np.repeat` would hold the interpreter's lock, and keep the other threads waiting.
+                repeated[groups] = _array(np.broadcast_to(ids[:, None], (ids.size, groups)))
+            keys = {"population_id": repeated[groups]} | _groups(batch.tables.sexes, ages, ids.size)
+            yield self._batch(table, keys | {"share": shares})
+        if piece.fertility_rates:
+            yield self._fertility_rates(piece, ids.reshape(piece.shape))
 
-    def of(self, block: Block) -> Iterator[tuple[str, pa.RecordBatch]]:
-        """A block's rows, by table. Each life table comes with the first block that uses it."""
+    def _of_block(self, block: Block) -> Iterator[tuple[str, pa.RecordBatch]]:
+        """Each life table comes with the first block that uses it."""
+        has_life_tables = block.columns.start == 0 and "life_tables" in self.plan.tables
+        has_populations = self.plan.tables != ("life_tables",)
+        if not (has_life_tables or has_populations):
+            return
         batch = block.segment.mortality.batch(block.rows, self.plan.table_years)
         described = self._described(block, batch)
-        if block.columns.start == 0:
+        if has_life_tables:
             yield self._life_tables(block, batch, described)
-        if not block.columns:
+        if not has_populations:
             return
         e0 = {"e0": batch.tables.e0("both", batch.parameters["sex_ratio_at_birth"])}
         e0 |= {f"e0_{sex}": batch.tables.e0(sex) for sex in ("female", "male")}
@@ -154,6 +186,18 @@ class Batches:
         described |= {name: np.round(values, 12) for name, values in e0.items()}
         for placed in run_populations(self.plan, block, batch):
             yield from self._populations(block, batch, described, *placed)
+
+    def of(self, lot: Lot) -> Iterator[tuple[str, pa.RecordBatch]]:
+        """A lot's rows by table, in the order of their ids."""
+        if lot[0].places is None:
+            yield from self._of_block(*lot)
+            return
+        held: dict[str, list[pa.RecordBatch]] = {table: [] for table in self.schemas}
+        for block in lot:
+            for table, batch in self._of_block(block):
+                held[table].append(batch)
+        for table in self.schemas:
+            yield table, _in_order_of_ids(held.pop(table))
 
 
 def rehearse(plan: Plan) -> None:

@@ -54,7 +54,24 @@ def _warn_of_tables(corners: Plan) -> None:
             warn_of_model_tables(tables, f"{corners.spec.origin}: {name}")
 
 
+def _warn_of_mixed_ages(plan: Plan) -> None:
+    first = plan.segments[0]
+    other = next((each for each in plan.segments if not np.array_equal(each.ages, first.ages)), None)
+    if other is None or plan.tables == ("populations",):
+        return
+    groups = " and ".join(
+        f"{each.ages.size} from {each.ages[0]:g} to {each.ages[-1]:g}+ in {each.mortality.name}"
+        for each in (first, other)
+    )
+    advice = ""
+    if first.ages[0] == other.ages[0]:
+        shared = min(each.ages[-1] for each in plan.segments) // 5 * 5
+        advice = f" To give them all the same groups, add open_age = {shared:g} above the first [table]."
+    warn(f"{plan.spec.origin}: the life tables differ in their age groups: {groups}.{advice}")
+
+
 def warn_of_plan(plan: Plan) -> None:
+    _warn_of_mixed_ages(plan)
     spec, corners = plan.spec, plan.corners()
     growth_rate = next((key for key in ("r", "growth_rate") if spec.value(f"fertility.{key}") is not None), None)
     if growth_rate and plan.migration is not None:

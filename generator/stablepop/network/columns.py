@@ -1,4 +1,4 @@
-"""The tables of a dataset and every column that they can have."""
+"""Every column that the tables of a dataset can have."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,20 +8,10 @@ from stablepop.models.declarations import Parameter
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.plan import Plan
+from stablepop.network.table_names import DISTRIBUTIONS
 from stablepop.network.transitions import E0_KEYS, GRR_KEYS, recorded
 
-DISTRIBUTIONS = ("age_distributions", "death_distributions")
-TABLES = {
-    "life_tables": "One row for each life table, sex and age group.",
-    "populations": "One row for each population.",
-    "age_distributions": "The share of each sex and age group in each population.",
-    "death_distributions": "The share of each sex and age group in the deaths of each population.",
-}
-KEYS = {
-    "life_tables": ["life_table_id", "sex", "age_start"],
-    "populations": ["population_id"],
-    **{name: ["population_id", "sex", "age_start"] for name in DISTRIBUTIONS},
-}
+LIFE_TABLE_FUNCTIONS = ("nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax")
 _RATE, _RATIO, _SURVIVORS = "per person per year", "ratio", "per 100,000 at the first age"
 
 
@@ -88,12 +78,21 @@ COLUMNS = {
         Column("migration_scale", "number", _RATIO, "Multiplier of the spec's migration rates."),
         Column("net_migration_rate", "number", _RATE, "Crude rate of net migration."),
         Column("intrinsic_r", "number", _RATE, "Growth rate of the closed stable population with these rates."),
+        Column("size", "number", _RATIO, "The population, with that of year 0 as 1."),
+        Column("female_birth_rate", "number", _RATE, "Births of girls, over the female population."),
+        Column("male_birth_rate", "number", _RATE, "Births of boys, over the male population."),
+        Column("female_death_rate", "number", _RATE, "Deaths of females, over the female population."),
+        Column("male_death_rate", "number", _RATE, "Deaths of males, over the male population."),
+        Column("generation_length", "number", "years", "Length of a generation: ln(NRR) over the intrinsic rate."),
+        Column("asfr", "number", "births per woman per year", "Fertility rate, with births of both sexes."),
         Column("share", "number", "proportion", "Adds to 1 over the sexes and ages of a population."),
     )
 }
 
 
 def _index_column(index: Characteristic) -> Column:
+    if not index.shares:
+        return COLUMNS[index.name]
     above, *below = (f"{share.part.replace('_', ' ')} aged {share.label}" for share in index.shares)
     if index.rate:
         return Column(index.name, "number", _RATE, f"Death rate of the {below[0]}.", nullable=True)
@@ -124,7 +123,7 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
     mortality = ["life_table_id", "label", "family", "level", *of_tables, *recorded(spec, E0_KEYS)]
     group = ["sex", "age_start", "age_end"]
     dated = ["year"] if plan.table_years.size > 1 else []
-    names = {"life_tables": [*mortality, *dated, *group, "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex", "nax"]}
+    names = {"life_tables": [*mortality, *dated, *group, *LIFE_TABLE_FUNCTIONS]}
     if plan.fertility:
         populations = [
             "population_id",
@@ -147,12 +146,13 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
             "sex_ratio_at_birth",
         ]
         if spec.document.time is not None:
-            populations += ["scenario_id", "year", "initial_e0", "initial_grr", *recorded(spec, GRR_KEYS)]
+            populations += ["scenario_id", "year", "size", "initial_e0", "initial_grr", *recorded(spec, GRR_KEYS)]
         if plan.migration is not None:
             populations += ["migration_scale", "net_migration_rate"]
         if plan.single_ages is not None:
             populations += ["intrinsic_r"]
         names["populations"] = populations + [index.name for index in plan.indices]
         names |= {table: ["population_id", *group, "share"] for table in DISTRIBUTIONS}
+        names["fertility_rates"] = ["population_id", "age_start", "age_end", "asfr"]
     known = COLUMNS | of_tables | of_patterns | {index.name: _index_column(index) for index in plan.indices}
-    return {table: [known[name] for name in columns] for table, columns in names.items()}
+    return {table: [known[name] for name in names[table]] for table in plan.tables}

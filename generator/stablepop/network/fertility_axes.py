@@ -9,7 +9,7 @@ from stablepop.core.maternity import Pattern
 from stablepop.core.stable import FERTILITY_MEASURES
 from stablepop.models import keys
 from stablepop.models.declarations import ModelPattern, Parameter
-from stablepop.models.fertility import default_pattern, model_pattern, own_pattern, own_tfr
+from stablepop.models.fertility import default_pattern, model_pattern, own_amount, own_pattern
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
@@ -80,6 +80,9 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
         raise spec.error(f"fertility needs one of {', '.join(FERTILITY_MEASURES)}.")
     with spec.blaming("fertility.file: ", section="fertility"):
         for record in records:
-            axes = amount or {"tfr": Axis.of(own_tfr(record))}
+            axes = amount
+            if not amount:
+                measure, value = own_amount(record)
+                axes = {measure: Axis.of(value)}
             series.append(FertilitySeries(own_pattern(record), measure, Grid({**axes, **others})))
     return series

@@ -1,21 +1,29 @@
 """A network in memory."""
 
+import importlib.util
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 import polars.selectors as cs
 import pyarrow as pa
 
+from stablepop.core.arrays import Array
 from stablepop.display import Result
 from stablepop.errors import StablepopError, suggest
 from stablepop.models.signatures import public
+from stablepop.network.arrays import ByAge, by_mothers_age, by_sex_and_age
 from stablepop.network.batches import Batches
 from stablepop.network.cautions import warn_of_plan
-from stablepop.network.columns import DISTRIBUTIONS, TABLES
+from stablepop.network.columns import LIFE_TABLE_FUNCTIONS
+from stablepop.network.labelled import as_xarray
 from stablepop.network.plan import Plan, compile_plan
-from stablepop.network.spec import SpecLike, read_spec
+from stablepop.network.spec import NotAtHand, SpecLike, read_spec
+from stablepop.network.table_names import BY_POPULATION, KEYS, TABLES
+
+if TYPE_CHECKING:
+    import xarray
 
 
 class Network(Result, ABC):
@@ -24,7 +32,7 @@ class Network(Result, ABC):
     name: str
     """The name in its spec."""
     tables: tuple[str, ...]
-    """The names of its tables. Without fertility, there is only `life_tables`."""
+    """The names of its tables: those that its spec's `tables` picks. Without fertility, there is only `life_tables`."""
 
     def __init__(self, name: str, tables: Collection[str]) -> None:
         self.name, self.tables = name, tuple(tables)
@@ -32,8 +40,12 @@ class Network(Result, ABC):
     def __repr__(self) -> str:
         return f"<{self.name}: {', '.join(self.tables)}>"
 
+    def __dir__(self) -> list[str]:
+        """A program that walks the attributes of a default dataset must not meet the table that it lacks."""
+        return [name for name in super().__dir__() if name != "fertility_rates" or name in self.tables]
+
     def _shown(self) -> Mapping[str, Any]:
-        main = "populations" if "populations" in self.tables else "life_tables"
+        main = "populations" if "populations" in self.tables else self.tables[0]
         return {
             "name": self.name,
             "tables": self.tables,
@@ -48,7 +60,12 @@ class Network(Result, ABC):
 
     def _check_name(self, name: str) -> None:
         if name not in self.tables:
-            cause = "Its spec has no [fertility]." if name in TABLES else suggest(name, self.tables)
+            if name not in TABLES:
+                cause = suggest(name, self.tables)
+            elif self.tables == ("life_tables",):
+                cause = "Its spec has no [fertility], or the key tables leaves it out."
+            else:
+                cause = "To have it written, name it in the spec's key tables."
             raise StablepopError(f'{self.name} has no table "{name}". {cause}')
 
     def _parts(self, name: str) -> list[pl.LazyFrame]:
@@ -60,7 +77,7 @@ class Network(Result, ABC):
 
         Args:
             name: One of `tables`.
-            parameters: Join the columns of `populations` onto a distribution.
+            parameters: Join the columns of `populations` onto a distribution or the fertility rates.
 
         Examples:
             >>> generate("annex-iv-upward").scan("populations").select(pl.len()).collect().item()
@@ -68,8 +85,8 @@ class Network(Result, ABC):
         """
         self._check_name(name)
         table = self._scan(name)
-        if parameters and name in DISTRIBUTIONS:
-            return table.join(self._scan("populations"), on="population_id", maintain_order="left")
+        if parameters and name in BY_POPULATION:
+            return table.join(self.scan("populations"), on="population_id", maintain_order="left")
         return table
 
     @public()
@@ -78,7 +95,7 @@ class Network(Result, ABC):
 
         Args:
             name: One of `tables`.
-            parameters: Join the columns of `populations` onto a distribution.
+            parameters: Join the columns of `populations` onto a distribution or the fertility rates.
 
         Examples:
             >>> shares = generate("annex-iv-upward").table("age_distributions", parameters=True)
@@ -86,6 +103,57 @@ class Network(Result, ABC):
             1.0
         """
         return self.scan(name, parameters=parameters).collect()
+
+    def _by_age(self, name: str, column: str | None = None) -> ByAge:
+        parts = self._parts(name)
+        if name == "populations":
+            raise StablepopError('populations has no ages, so it makes no array. Use populations["r"].to_numpy().')
+        present = parts[0].collect_schema()
+        columns = [each for each in (*LIFE_TABLE_FUNCTIONS, "share", "asfr") if each in present]
+        if column is not None and column not in columns:
+            raise StablepopError(f'{name} has no figures "{column}". {suggest(column, columns)}')
+        if name == "fertility_rates":
+            return by_mothers_age(parts)
+        return by_sex_and_age(parts, KEYS[name][0], column or columns[0], f"{self.name}: {name}")
+
+    @public()
+    def array(self, name: str, column: str | None = None) -> Array:
+        """A table by age as a NumPy array of shape (population, sex, age), with the males first.
+
+        Row i has the `population_id` i or, for the life tables, that `life_table_id`. The fertility rates have the
+        shape (population, age), on the age groups that all the patterns make together.
+
+        Args:
+            name: One of `tables`, other than "populations".
+            column: For the life tables, a function such as "lx". By default "nMx".
+
+        Examples:
+            >>> generate("annex-iv-upward").array("age_distributions").shape
+            (18, 2, 19)
+        """
+        return self._by_age(name, column).values
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """All the tables as an xarray Dataset. A grid has its axes as dimensions, and a sample has `population_id`.
+
+        Its variables are the columns of `populations`, the functions of the life tables, and the other tables by name.
+
+        Examples:
+            >>> grid = generate({"mortality": {"e0": [45, 55]}, "fertility": {"tfr": [5, 6, 7]}}).to_xarray()
+            >>> grid["age_distributions"].dims
+            ('e0', 'tfr', 'sex', 'age')
+        """
+        if importlib.util.find_spec("xarray") is None:
+            raise StablepopError("to_xarray needs xarray. Install it, or stablepop with the extra [xarray].")
+        arrays = {name: self._by_age(name) for name in self.tables if name in BY_POPULATION}
+        if "life_tables" in self.tables:
+            present = self.scan("life_tables").collect_schema()
+            arrays |= {name: self._by_age("life_tables", name) for name in LIFE_TABLE_FUNCTIONS if name in present}
+        try:
+            plan = self._plan()
+        except NotAtHand:  # without its models, a spec gives no axes
+            plan = None
+        return as_xarray(self.name, plan, self.populations if "populations" in self.tables else None, arrays)
 
     @property
     def life_tables(self) -> pl.DataFrame:
@@ -106,6 +174,11 @@ class Network(Result, ABC):
     def death_distributions(self) -> pl.DataFrame:
         """The share of each sex and age group in the deaths of each population."""
         return self.table("death_distributions")
+
+    @property
+    def fertility_rates(self) -> pl.DataFrame:
+        """The fertility rate of each age group of women in each population, if the spec's `tables` names them."""
+        return self.table("fertility_rates")
 
 
 def plan_of(network: Network) -> Plan:
@@ -148,8 +221,8 @@ def generate(spec: SpecLike, *, max_populations: int = 2_000_000) -> Network:
     warn_of_plan(plan)
     batches = Batches(plan)
     rows: dict[str, list[pa.RecordBatch]] = {name: [] for name in batches.schemas}
-    for block in plan.blocks():
-        for name, batch in batches.of(block):
+    for lot in plan.lots():
+        for name, batch in batches.of(lot):
             rows[name].append(batch)
     frames = {name: pl.DataFrame(pa.Table.from_batches(each)) for name, each in rows.items()}
     text = cs.categorical().cast(pl.String)

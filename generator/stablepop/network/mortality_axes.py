@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from stablepop.core.ages import OLDEST_AGE
 from stablepop.core.arrays import Array, floats
 from stablepop.core.life_table import LifeTable
 from stablepop.errors import StablepopError, one_of
@@ -19,6 +18,7 @@ from stablepop.models.own.tables import TableSet
 from stablepop.models.search.place import Place, measured, solved_parameter
 from stablepop.models.search.placement import at_e0, locate, warn_of_solution
 from stablepop.models.sexes import by_sex
+from stablepop.network.age_groups import last_age
 from stablepop.network.axes import Axis, Grid
 from stablepop.network.model_axes import Given, given_keys, series_name
 from stablepop.network.spec import Spec
@@ -108,7 +108,10 @@ class MortalitySeries:
 
     def tables(self, rows: range, years: Array) -> tuple[LifeTable, dict[str, Array]]:
         """The tables, with leading axes (year, row), and their level and any parameter that was solved for."""
-        values, shape = self.grid.take(rows), (years.size, len(rows))
+        return self._tables_at(self.grid.take(rows), years)
+
+    def _tables_at(self, values: dict[str, Array], years: Array) -> tuple[LifeTable, dict[str, Array]]:
+        shape = (years.size, values["sex_ratio_at_birth"].size)
         if isinstance(self.source, Family):
             place = self._place(self.source, values)
             place = self._in_time(place, values, years) if self.changes else place
@@ -133,9 +136,10 @@ class MortalitySeries:
 
     def batch(self, rows: range, years: Array) -> TableBatch:
         """The tables of these rows, each at every one of `years` in turn."""
-        tables, found = self.tables(rows, years)
+        values = self.grid.take(rows)
+        tables, found = self._tables_at(values, years)
         row, year = np.divmod(np.arange(len(rows) * years.size), years.size)
-        values = {name: column[row] for name, column in self.grid.take(rows).items()}
+        values = {name: column[row] for name, column in values.items()}
         if self.changes:
             for name in set(E0_KEYS) - set(recorded(self.spec, E0_KEYS)):
                 values.pop(name, None)
@@ -147,8 +151,8 @@ class MortalitySeries:
             records = [self.source.records[int(i)] for i in values.pop(ROW)]
             stems, families = [record.label for record in records], [record.family for record in records]
         named = [name for name in values if name != "sex_ratio_at_birth" or self.grid.axes[name].size > 1]
-        parts = [[f"{name} {value:.12g}" for value in values[name].tolist()] for name in named]
-        labels = [", ".join(words) for words in zip(stems, *parts, strict=True)]
+        template = "%s" + "".join(f", {name} %.12g" for name in named)
+        labels = [template % each for each in zip(stems, *(values[name].tolist() for name in named), strict=True)]
         parameters = {name: column for name, column in values.items() if name not in _ALWAYS_WRITTEN}
         parameters |= {name: each[year, row] for name, each in found.items()}
         return TableBatch(tables[year, row], labels, families, parameters)
@@ -162,11 +166,7 @@ def _by_sex(name: str, values: Array) -> dict[str, Array]:
 
 
 def _choices(spec: Spec, given: Given) -> list[dict[str, Any]]:
-    ages = spec.document.ages
-    return [
-        chosen | {LAST_AGE: min(max(ages, default=0), OLDEST_AGE) if isinstance(ages, list) else 0}
-        for chosen in given.choices()
-    ]
+    return [chosen | {LAST_AGE: last_age(spec)} for chosen in given.choices()]
 
 
 def _own_series(spec: Spec, mortality: Mortality, given: Given, common: dict[str, Axis]) -> list[MortalitySeries]:

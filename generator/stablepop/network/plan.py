@@ -1,31 +1,36 @@
 """A spec compiled to a plan: its size, known without allocating anything, and its independent blocks."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from stablepop.core.ages import output_ages
-from stablepop.core.arrays import Array, floats
-from stablepop.core.characteristics import Characteristic, characteristic
+from stablepop.core.arrays import Array, Index, floats
+from stablepop.core.characteristics import FURTHER_RATES, Characteristic, characteristic
 from stablepop.core.graduation import PLATEAU_AGE
 from stablepop.core.projection import projection_ages
 from stablepop.core.stable import METHODS
 from stablepop.errors import check_choice, keywords
 from stablepop.models.finishing import hint_at_smoothing
 from stablepop.models.sexes import for_births
+from stablepop.network.age_groups import check_open_age, written_ages
 from stablepop.network.fertility_axes import FertilitySeries, fertility_series
 from stablepop.network.migration import migration_rates
 from stablepop.network.mortality_axes import MortalitySeries, mortality_series
-from stablepop.network.sample import sampled
+from stablepop.network.sample import dealt, sampled
 from stablepop.network.spec import Spec
+from stablepop.network.table_names import chosen_tables
 
 MAX_YEARS = 500
 BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay preparing the life tables
-PIECE_ROWS = 160_000  # what is held in memory at once
-_BLOCK_CELLS = 44_000  # age groups of the life tables that are prepared at once
+# Threads hand over the interpreter's lock at every NumPy call, which costs as much as a pass over 100,000 numbers.
+# So the arrays are as large as memory allows.
+PIECE_ROWS = 640_000  # rows of one distribution table that are held at once
+_BLOCK_CELLS = 200_000  # age groups of the life tables that are prepared at once
+_HEAVIER_PATHS = 4  # a path holds its single ages and its steps too, so it gets that much less of both
+_LOT_ROWS = 320_000  # rows of one table that are held in order to be shuffled: about 50 MB with the other tables
 
 
 def tiles(rows: range, columns: range, cases: int, *, most_rows: int) -> Iterator[tuple[range, range]]:
@@ -63,11 +68,26 @@ class Block:
     segment: Segment
     rows: range
     columns: range
+    places: Index | None = None
+    """In a shuffled sample, the place of each row in the numbering."""
+
+    @property
+    def numbers(self) -> Index:
+        """Each row's place among the rows of all the segments."""
+        if self.places is not None:
+            return self.places
+        return self.segment.first_row + np.arange(self.rows.start, self.rows.stop)
+
+
+Lot = tuple[Block, ...]
+"""Blocks whose populations follow one another in the numbering. It is one block, except in a shuffled sample."""
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     spec: Spec
+    tables: tuple[str, ...]
+    """Those that are written."""
     segments: list[Segment]
     fertility: list[FertilitySeries]
     indices: list[Characteristic]
@@ -100,16 +120,23 @@ class Plan:
     def populations(self) -> int:
         return self.life_tables // self.table_years.size * self.width * self.years.size
 
-    @property
-    def life_table_rows(self) -> int:
-        return sum(each.mortality.grid.size * each.groups for each in self.segments) * self.table_years.size
+    def rows_of(self, table: str) -> int:
+        """The rows of a table. Under un1968, the age distributions have a few less."""
+        if table == "populations":
+            return self.populations
+        if table == "fertility_rates":
+            if self.is_sample:
+                patterns = [(each.drawn, 1) for each in self.segments if each.drawn]
+            else:
+                patterns = [(each, self.life_tables // self.table_years.size) for each in self.fertility]
+            rows = sum(each.grid.size * (each.pattern.groups.size - 1) * count for each, count in patterns)
+            return rows * self.years.size
+        rows = sum(each.mortality.grid.size * each.groups for each in self.segments)
+        return rows * (self.table_years.size if table == "life_tables" else self.width * self.years.size)
 
-    @property
-    def distribution_rows(self) -> int:
-        return self.life_table_rows // self.table_years.size * self.width * self.years.size
-
-    def rows_in(self, block: Block) -> int:
-        return len(block.rows) * max(len(block.columns), 1) * self.years.size * block.segment.groups
+    def populations_in(self, block: Block) -> int:
+        """Or life tables, where there are no populations."""
+        return len(block.rows) * max(len(block.columns), 1) * self.years.size
 
     def _prepared_cells(self, segment: Segment) -> int:
         """The age groups that are prepared for one row, with a step's survival ratios counted as a third of a table."""
@@ -121,21 +148,66 @@ class Plan:
         """Roughly how long these rows and columns take, counted in rows of a distribution."""
         return rows * (max(columns, 1) * self.years.size * segment.groups + 3 * self._prepared_cells(segment))
 
-    def piece_size(self, segment: Segment) -> int:
-        """How many populations, or paths through time, are computed at once."""
+    def _cells(self, segment: Segment) -> int:
+        """The age groups that are computed for one population, or one path through time."""
         cells = 2 * max(segment.mortality.template.ages.size, segment.ages.size)
         if self.single_ages is not None:  # a step does little to each number, so it takes more to repay a call
             cells = max(cells, self.single_ages.size // 2)
-        return max(1, PIECE_ROWS // (cells * self.years.size))
+        return cells * self.years.size
+
+    @property
+    def _weight(self) -> int:
+        return 1 if self.single_ages is None else _HEAVIER_PATHS
+
+    def piece_size(self, segment: Segment) -> int:
+        """How many populations, or paths through time, are computed at once."""
+        return max(PIECE_ROWS // (self._cells(segment) * self._weight), 1)
+
+    def _block_size(self, segment: Segment) -> tuple[int, int]:
+        """The most populations or paths in a block, and the most rows."""
+        most_rows = _BLOCK_CELLS // (self._prepared_cells(segment) * self._weight)
+        return max(BLOCK_ROWS // self._cells(segment), 1), max(most_rows, 1)
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether a block is mostly life tables, which take twice the memory of a block that is mostly populations."""
+        first = next(self.blocks())
+        return 4 * len(first.rows) * self._prepared_cells(first.segment) * self._weight > _BLOCK_CELLS
 
     def blocks(self) -> Iterator[Block]:
-        """The blocks in the order of their populations. They depend on the spec alone."""
-        width = max(self.width, 1)
+        """The blocks in the order of the segments. They depend on the spec alone."""
         for segment in self.segments:
-            size, cases = segment.mortality.grid.size, self.piece_size(segment) * BLOCK_ROWS // PIECE_ROWS
-            most_rows = max(_BLOCK_CELLS // self._prepared_cells(segment), 1)
-            for rows, columns in tiles(range(size), range(width), cases, most_rows=most_rows):
-                yield Block(segment, rows, columns[: self.width])
+            rows, columns = range(segment.mortality.grid.size), range(max(self.width, 1))
+            cases, most_rows = self._block_size(segment)
+            for some_rows, some_columns in tiles(rows, columns, cases, most_rows=most_rows):
+                yield Block(segment, some_rows, some_columns[: self.width])
+
+    def lots(self) -> Iterator[Lot]:
+        """All the blocks, in the order of the dataset."""
+        if not self.spec.value("sample.shuffle"):
+            yield from ((block,) for block in self.blocks())
+            return
+        most_rows = min(min(self._block_size(each)) for each in self.segments)
+        held = _LOT_ROWS // (self.years.size * max(each.groups for each in self.segments))
+        sizes = [each.mortality.grid.size for each in self.segments]
+        for hands in dealt(self.spec, sizes, self.years.size, min(held, most_rows * len(sizes))):
+            yield tuple(
+                Block(self.segments[run], rows[i : i + most_rows], range(self.width), places[i : i + most_rows])
+                for run, rows, places in hands
+                for i in range(0, len(rows), most_rows)
+            )
+
+    def first_numbers(self, segments: Sequence[Segment], count: int) -> list[list[int]]:
+        """The places in the numbering of the first `count` rows of each of these segments, or of all that it has."""
+        if not self.spec.value("sample.shuffle"):
+            return [[each.first_row + row for row in range(min(count, each.mortality.grid.size))] for each in segments]
+        found: dict[Segment, list[int]] = {each: [] for each in self.segments}
+        for lot in self.lots():
+            for block in lot:
+                found[block.segment] += block.numbers.tolist()
+            if all(len(found[each]) >= count for each in segments):
+                break
+        return [sorted(found[each][:count]) for each in segments]
 
     def corners(self) -> "Plan":
         """The plan of the extremes of every axis. If they can be computed, so as a rule can the rest."""
@@ -154,14 +226,13 @@ class Plan:
             )
 
 
-def _segments(spec: Spec, runs: Iterable[tuple[MortalitySeries, FertilitySeries | None]]) -> Iterator[Segment]:
+def _segments(spec: Spec, runs: Sequence[tuple[MortalitySeries, FertilitySeries | None]]) -> Iterator[Segment]:
     row = 0
-    for series, drawn in runs:
-        template = series.template
+    for (series, drawn), ages in zip(runs, written_ages(spec, [each.template.ages for each, _ in runs]), strict=True):
+        template, people_ages = series.template, ages
         with spec.blaming():
             if spec.document.fertility is not None:
                 for_births(template, None, "mortality.file")
-            ages = people_ages = output_ages(spec.document.ages, template.ages)
             if row == 0:
                 hint_at_smoothing(template.ages, ages, series.chosen, f"{spec.origin}: ")
         if (ages % 1).any():
@@ -170,6 +241,13 @@ def _segments(spec: Spec, runs: Iterable[tuple[MortalitySeries, FertilitySeries 
             people_ages = ages[(ages == 0) | (ages >= 5)]
         yield Segment(series, row, ages, people_ages, drawn)
         row += series.grid.size
+
+
+def _indices(spec: Spec) -> list[Characteristic]:
+    """Those that are not columns anyway."""
+    with spec.blaming("indices: "):
+        named = [characteristic(text, on_paths=spec.document.time is not None) for text in spec.document.indices]
+    return [each for each in dict.fromkeys(named) if each.shares or each.name in FURTHER_RATES]
 
 
 def _years(spec: Spec) -> Array:
@@ -193,13 +271,15 @@ def compile_plan(spec: Spec) -> Plan:
             raise spec.error(f"{key} needs a [fertility] table.")
     if moving and document.method != "continuous":
         raise spec.error(f'method = "{document.method}" has no [{moving[0]}]. Use "continuous".')
-    with spec.blaming("indices: "):
-        indices = [each for each in dict.fromkeys(map(characteristic, document.indices)) if each.shares]
+    check_open_age(spec)
+    tables, indices = chosen_tables(spec), _indices(spec)
     mortality, fertility = mortality_series(spec), fertility_series(spec)
     of_tables = {name for series in mortality for name in series.grid.axes}
     if shared := of_tables & {name for series in fertility for name in series.parameters}:
         name = min(shared)
         raise spec.error(f"mortality.{name} and fertility.{name} would be one column. Rename your model's parameter.")
+    if "fertility_rates" in tables and (odd := [each for each in fertility if (each.pattern.groups % 1).any()]):
+        raise spec.error(f'tables: "fertility_rates" needs whole ages, and the pattern {odd[0].name} has others.')
     runs = sampled(spec, mortality, fertility) if document.sample else [(each, None) for each in mortality]
     segments = list(_segments(spec, runs))
     single_ages = None
@@ -209,4 +289,4 @@ def compile_plan(spec: Spec) -> Plan:
             raise spec.error(f"indices must be on whole ages in a spec with [{moving[0]}].")
         single_ages = projection_ages(1, max(PLATEAU_AGE, *cuts, *(each.ages[-1] for each in segments)))
     migration = None if single_ages is None else migration_rates(spec, single_ages)
-    return Plan(spec, segments, fertility, indices, _years(spec), single_ages, migration)
+    return Plan(spec, tables, segments, fertility, indices, _years(spec), single_ages, migration)

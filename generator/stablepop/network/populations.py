@@ -31,8 +31,14 @@ class Piece:
     patterns: list[tuple[FertilitySeries, int]]
     """Each pattern's series and its number of columns."""
     values: Values
-    people: Array
-    deaths: Array
+    shares: dict[str, Array]
+    """Those of the two distributions that are written."""
+    fertility_rates: list[Array]
+    """For each pattern, on its own ages, if they are written."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values["grr"].shape
 
 
 def _join(pieces: list[Piece]) -> Piece:
@@ -41,14 +47,14 @@ def _join(pieces: list[Piece]) -> Piece:
         return pieces[0]
 
     def column(piece: Piece, name: str) -> Array:
-        return piece.values[name] if name in piece.values else np.full(piece.people.shape[:3], np.nan)
+        return piece.values[name] if name in piece.values else np.full(piece.shape, np.nan)
 
     names = dict.fromkeys(name for piece in pieces for name in piece.values)
     return Piece(
         [pattern for piece in pieces for pattern in piece.patterns],
         {name: np.concatenate([column(piece, name) for piece in pieces], axis=1) for name in names},
-        np.concatenate([piece.people for piece in pieces], axis=1),
-        np.concatenate([piece.deaths for piece in pieces], axis=1),
+        {table: np.concatenate([piece.shares[table] for piece in pieces], axis=1) for table in pieces[0].shares},
+        [rates for piece in pieces for rates in piece.fertility_rates],
     )
 
 
@@ -114,14 +120,21 @@ class _Run:
     def _piece(self, limit: StablePopulations, population: Population, own: Values) -> Piece:
         """`limit` gives what the rates alone fix, and `population` what depends on the age distribution."""
         plan, segment = self.prepared.plan, self.prepared.block.segment
-        people, deaths = population.people(segment.people_ages), population.deaths(segment.ages)
         values = {name: getattr(limit, name) for name in ("grr", "tfr", "nrr", "mean_age_of_childbearing")}
         values |= {name: getattr(population, name) for name in ("r", "birth_rate", "death_rate", "mean_age")}
         with plan.spec.blaming("indices: "):
             values |= {index.name: index.of(population) for index in plan.indices}
-        shape = people.shape[:3]
+        shape = values["birth_rate"].shape
         values = {name: np.broadcast_to(column, shape).swapaxes(1, 2) for name, column in (values | own).items()}
-        return Piece([(self.series, shape[2])], values, people.swapaxes(1, 2), deaths.swapaxes(1, 2))
+        shares, rates = {}, []
+        if "age_distributions" in plan.tables:
+            shares["age_distributions"] = population.people(segment.people_ages).swapaxes(1, 2)
+        if "death_distributions" in plan.tables:
+            shares["death_distributions"] = population.deaths(segment.ages).swapaxes(1, 2)
+        if "fertility_rates" in plan.tables:
+            by_age = limit.fertility_rates
+            rates.append(np.broadcast_to(by_age, (*shape, by_age.shape[-1])).swapaxes(1, 2))
+        return Piece([(self.series, shape[2])], values, shares, rates)
 
     def _stable(self, model: StableModel) -> StablePopulations:
         given, measure = self.values[self.series.measure], self.series.measure
@@ -158,16 +171,16 @@ class _Run:
         self._refuse_unless(error < 1e-10, "migration.scale")
         return np.exp(log_grr[..., 0])
 
-    def _project(self, grr: Array, migration: Array | None, key: str) -> Array:
-        """The shares at each date, from the stable population of year 0. Each year has the rates of its middle."""
+    def _project(self, grr: Array, migration: Array | None, key: str) -> tuple[Array, Array]:
+        """The shares and sizes at each date, from the stable population of year 0. A year has its middle's rates."""
         plan, pattern, rates = self.prepared.plan, self.model.pattern, self._survival
         assert plan.single_ages is not None
         _, people = fixed_point(rates[0], fertility_rates(pattern, grr, plan.single_ages), migration)
         self._refuse_unless(np.isfinite(people[..., 0, 0]), key)
         later = grr_path(grr, self.values, self.prepared.middles[1:, None, None, None])
         steps = rates[1:] if len(rates.survival) > 1 else rates
-        shares = paths(people, steps, pattern, later, migration, every=plan.spec.value("time.every") or 1)
-        return np.ascontiguousarray(shares[:, :, 0].swapaxes(0, 1))
+        shares, sizes = paths(people, steps, pattern, later, migration, every=plan.spec.value("time.every") or 1)
+        return np.ascontiguousarray(shares[:, :, 0].swapaxes(0, 1)), sizes[:, :, 0].swapaxes(0, 1)
 
     def moving(self, ages: Array) -> Piece:
         plan, years = self.prepared.plan, self.prepared.plan.years[:, None]
@@ -183,10 +196,10 @@ class _Run:
         if transition := recorded(plan.spec, GRR_KEYS):
             self._refuse_unless(limit.exist, "time.grr_decline" if "grr_decline" in transition else "time.final_grr")
         self._refuse_unless(limit.exist, key)
-        shares = self._project(grr, migration, key if migration is None else "migration.scale")
+        shares, size = self._project(grr, migration, key if migration is None else "migration.scale")
         population = MovingPopulation(ages, shares, limit, migration)
         own = {name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}}
-        own |= {"intrinsic_r": limit.r, "initial_grr": grr, "initial_e0": start.e0, "year": years}
+        own |= {"intrinsic_r": limit.r, "initial_grr": grr, "initial_e0": start.e0, "year": years, "size": size}
         own |= {"migration_scale": self.values.get("scale", floats(0))}
         return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate})
 

@@ -1,15 +1,20 @@
 """`[sample]`: points spread evenly through the ranges of the axes, in place of their product."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from stablepop.core.arrays import Index
+from stablepop.core.sampling import shuffled_order
 from stablepop.network.axes import Draws
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.spec import Spec
 
 _LARGEST = 2**40  # beyond it the points would repeat
+_WINDOW = 1024  # populations that are shuffled among themselves. It fixes the order of released datasets for ever
 
 
 def sampled(
@@ -33,3 +38,25 @@ def sampled(
         drawn = pattern and replace(pattern, grid=Draws(pattern.grid.axes, points, varied, seed))
         runs.append((replace(tables, grid=Draws(tables.grid.axes, points, varied, seed)), drawn))
     return runs
+
+
+def dealt(spec: Spec, sizes: Sequence[int], dates: int, at_once: int) -> Iterator[list[tuple[int, range, Index]]]:
+    """The order of a shuffled sample, about `at_once` points at a time: each run's number, its rows and their places.
+
+    The runs, whose `sizes` differ by 1 at most, take turns. Each window of the result is then put in random order.
+    So any long stretch has its share of every run, and the order can be written without holding the whole sample.
+    """
+    seed, total, count = spec.value("sample.seed"), sum(sizes), len(sizes)
+    turns = sorted(shuffled_order(count, f"{seed} turns").tolist(), key=lambda run: -sizes[run])
+    window = max(_WINDOW // dates, 1)
+    step = max(at_once // window, 1) * window
+    for start in range(0, total, step):
+        end = min(start + step, total)
+        windows = [range(first, min(first + window, end)) for first in range(start, end, window)]
+        places = np.concatenate([each.start + shuffled_order(len(each), f"{seed} {each.start}") for each in windows])
+        hands = []
+        for position in range(start, min(start + count, end)):
+            row, turn = divmod(position, count)
+            own = places[position - start :: count]
+            hands.append((turns[turn], range(row, row + own.size), own))
+        yield hands

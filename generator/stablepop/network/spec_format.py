@@ -64,6 +64,7 @@ class TimeTable(_Table, frozen=True):
 class SampleTable(_Table, frozen=True):
     size: int
     seed: int = 0
+    shuffle: bool = False
 
 
 class MigrationTable(_Table, frozen=True):
@@ -99,6 +100,8 @@ class Document(_Table, frozen=True):
     method: str = "continuous"
     sex_ratio_at_birth: Values = 1.05
     ages: str | list[int | float] | None = None
+    open_age: int | None = None
+    tables: Names = None
     graduation: str | None = None
     indices: list[str] = []
     fertility: FertilityTable | None = None

@@ -144,10 +144,11 @@ def compare(present: Mapping[str, Path]) -> Comparison:
     group or all ages). Any other needs an erratum that records the very value computed; without one it
     counts as unexplained and is a problem. The counts cover Annexes III and IV.
     """
-    problems = _life_table_problems(present["annex-ii"]) if "annex-ii" in present else []
+    tables = {name: set(open_dataset(path, check=False).tables) for name, path in present.items()}
+    problems = _life_table_problems(present["annex-ii"]) if "life_tables" in tables.get("annex-ii", ()) else []
     counts, differences = [], [pl.DataFrame(schema=_DIFFERENCES)]
     for number, annex in ANNEXES.items():
-        if annex.dataset in present:
+        if {"populations", annex.distribution} <= tables.get(annex.dataset, set()):
             cells = _judged(number, present[annex.dataset])
             differing = _differences(cells)
             by_cause = [(differing["cause"] == cause).sum() for cause in CAUSES]

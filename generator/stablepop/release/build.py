@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stablepop.display import Result
-from stablepop.errors import StablepopError, setting, warn_unused
+from stablepop.errors import StablepopError, setting, warn, warn_unused
 from stablepop.models.signatures import public
 from stablepop.network.batches import rehearse
 from stablepop.network.bundled import ANNEXES
@@ -25,6 +25,7 @@ from stablepop.release.layout import SPEC
 from stablepop.release.leftovers import sweep
 from stablepop.release.parquet import estimated_bytes, write_tables
 from stablepop.release.reports import remove_outdated_report
+from stablepop.release.revision import revision_warning
 from stablepop.release.staging import check_replaceable, staged
 
 MAX_POPULATIONS = 50_000_000
@@ -113,7 +114,7 @@ def _is_current(folder: Path, plan: Plan, credits: Credits) -> bool:
     return is_current(folder, plan, credits)
 
 
-def _write(plan: Plan, credits: Credits, target: Path, threads: int | None, progress: bool) -> int:
+def _write(plan: Plan, credits: Credits, target: Path, shown_as: Path, threads: int | None, progress: bool) -> int:
     with staged(target) as folder, _progress(plan, progress) as advance:
         (folder / SPEC).write_bytes(plan.spec.text.encode())
         inputs = plan.spec.inputs()
@@ -126,7 +127,10 @@ def _write(plan: Plan, credits: Credits, target: Path, threads: int | None, prog
         package = describe(plan, credits, {stored: folder / stored for stored in inputs})
         files = write_tables(plan, folder, provenance(package), threads=threads, advance=advance)
         seal(plan, folder, package, files)
-        return _size(folder)
+        size, revised = _size(folder), revision_warning(target, folder, shown_as)
+    if revised:
+        warn(revised)
+    return size
 
 
 @public()
@@ -187,7 +191,7 @@ def build(
             size = _size(place) if unchanged else estimated_bytes(plan)
         else:
             try:
-                size = _write(plan, credits[plan], place, threads, progress)
+                size = _write(plan, credits[plan], place, target, threads, progress)
             except OSError as error:
                 raise write_failure(target, error) from error
             for folder in {home, place.parent}:

@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,11 @@ import pyarrow.parquet as pq
 
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.models.signatures import public
-from stablepop.network.columns import DISTRIBUTIONS, KEYS
 from stablepop.network.generate import Network
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import read_spec
 from stablepop.network.spec_files import STORED
+from stablepop.network.table_names import DISTRIBUTIONS, KEYS
 from stablepop.release.files import check_utf8
 from stablepop.release.hashes import hash_problem
 from stablepop.release.layout import DESCRIPTOR, SPEC
@@ -28,6 +29,7 @@ _NEEDED = {
     "life_tables": ("label", "family", "level", "age_end", "nMx", "nqx", "lx", "ndx", "nLx", "Tx", "ex"),
     "populations": ("life_table_id", "label", "e0", "grr", "r", "birth_rate", "death_rate", "mean_age"),
     **dict.fromkeys(DISTRIBUTIONS, ("age_end", "share")),
+    "fertility_rates": ("age_end", "asfr"),
 }
 
 
@@ -47,13 +49,16 @@ class Dataset(Network):
         self._sound: set[tuple[str, int, int, int]] = set()
         super().__init__(self._package.stablepop.name, self._files)
 
-    def _plan(self) -> Plan:
-        """The compiled spec, which must be the one that the tables came from."""
+    def _check_recipe(self) -> None:
         for name, digest in self._package.hashes.items() if self._check else ():
             if (name == SPEC or STORED.fullmatch(name)) and (
                 problem := hash_problem(self.path / name, digest, DESCRIPTOR)
             ):
                 raise StablepopError(problem)
+
+    def _plan(self) -> Plan:
+        """The compiled spec, which must be the one that the tables came from."""
+        self._check_recipe()
         with warnings.catch_warnings(action="ignore", category=StablepopWarning):  # they were for whoever built it
             plan, own = compile_plan(read_spec(self.path / SPEC)), self._package.stablepop
         if (plan.life_tables, plan.populations) != (own.life_tables, own.populations):
@@ -132,17 +137,32 @@ class StoredDataset(Dataset):
         """What is wrong with a table's files. One that was sound and has not changed is not read again."""
         return self._damage(name)
 
-    def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
-        """A table in pieces that fit in memory, each of whole life tables or whole populations."""
+    def check_recipe(self) -> None:
+        """Refuse a spec or an input that is not the one that the tables came from."""
+        self._check_recipe()
+
+    def row_group_readers(self, name: str) -> list[Callable[[list[str] | None], pl.DataFrame]]:
+        """For each of `row_groups`, what reads it: some of its columns, or with None all."""
+        readers: list[Callable[[list[str] | None], pl.DataFrame]] = []
         for path in self._sound_files(name):
             with path.open("rb") as opened:
-                # An Arrow thread that still holds a Python file when the interpreter ends aborts the process.
-                file = pq.ParquetFile(opened, pre_buffer=False)
-                for group in range(file.num_row_groups):
-                    try:
-                        yield pl.DataFrame(file.read_row_group(group, use_threads=False))
-                    except (pa.ArrowException, OSError) as error:
-                        raise StablepopError(f"{path} cannot be read as the table {name}.") from error
+                footer = pq.read_metadata(opened)
+            readers += [partial(_row_group, name, path, footer, number) for number in range(footer.num_row_groups)]
+        return readers
+
+    def row_groups(self, name: str) -> Iterator[pl.DataFrame]:
+        """A table in pieces that fit in memory, each of whole life tables or whole populations."""
+        return (read(None) for read in self.row_group_readers(name))
+
+
+def _row_group(table: str, path: Path, footer: pq.FileMetaData, number: int, columns: list[str] | None) -> pl.DataFrame:
+    try:
+        with path.open("rb") as opened:
+            # An Arrow thread that still holds a Python file when the interpreter ends aborts the process.
+            file = pq.ParquetFile(opened, metadata=footer, pre_buffer=False)
+            return pl.DataFrame(file.read_row_group(number, columns, use_threads=False))
+    except (pa.ArrowException, OSError) as error:
+        raise StablepopError(f"{path} cannot be read as the table {table}.") from error
 
 
 @public()

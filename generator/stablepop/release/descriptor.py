@@ -11,10 +11,11 @@ import pyarrow as pa
 
 from stablepop._version import __version__
 from stablepop.network import citations
-from stablepop.network.columns import KEYS, TABLES, Column, table_columns
+from stablepop.network.columns import Column, table_columns
 from stablepop.network.plan import Plan
 from stablepop.network.spec import Spec
 from stablepop.network.spec_files import STORED, entry_hash
+from stablepop.network.table_names import BY_POPULATION, KEYS, TABLES
 from stablepop.release.credit import Credits
 from stablepop.release.hashes import hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC
@@ -49,6 +50,7 @@ def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -
             "method": method,
             "life_tables": plan.life_tables,
             "populations": plan.populations,
+            "tables": list(plan.tables),
             "rules": {
                 **citations.rules(plan),
                 "within_open_group": _OPEN_GROUP[method == "continuous"],
@@ -72,7 +74,7 @@ def provenance(package: Mapping[str, Any]) -> dict[str, str]:
     return {"stablepop": json.dumps({**package["stablepop"], **credit})}
 
 
-def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
+def _resource(file: Written, columns: Sequence[Column], tables: Sequence[str]) -> dict[str, Any]:
     # The Frictionless validator reads Parquet through pandas: it sees a null integer as NaN, which
     # only a number may be, and it cannot check a size in bytes, so none is given.
     fields = [
@@ -86,10 +88,10 @@ def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
     ]
     schema: dict[str, Any] = {"fields": fields, "primaryKey": KEYS[file.table]}
     part = Path(file.path).stem.removeprefix("part") if "/" in file.path else ""
-    if "distributions" in file.table:
+    if file.table in BY_POPULATION and "populations" in tables:
         reference = {"resource": f"populations{part}", "fields": ["population_id"]}
         schema["foreignKeys"] = [{"fields": ["population_id"], "reference": reference}]
-    elif file.table == "populations" and not part:  # in parts, a life table may lie in an earlier one
+    elif file.table == "populations" and "life_tables" in tables and not part:  # it may lie in an earlier part
         reference = {"resource": "life_tables", "fields": ["life_table_id"]}
         schema["foreignKeys"] = [{"fields": ["life_table_id"], "reference": reference}]
     return {
@@ -107,7 +109,7 @@ def _resource(file: Written, columns: Sequence[Column]) -> dict[str, Any]:
 
 def with_tables(plan: Plan, package: Mapping[str, Any], files: Sequence[Written]) -> dict[str, Any]:
     columns = table_columns(plan)
-    return {**package, "resources": [_resource(file, columns[file.table]) for file in files]}
+    return {**package, "resources": [_resource(file, columns[file.table], plan.tables) for file in files]}
 
 
 def seal(plan: Plan, folder: Path, package: Mapping[str, Any], files: Sequence[Written]) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from stablepop.errors import StablepopError
-from stablepop.network.columns import KEYS, TABLES
 from stablepop.network.spec_files import check_link, inside
+from stablepop.network.table_names import KEYS, TABLES
 from stablepop.release.dataset import StoredDataset
 from stablepop.release.hashes import hash_problem, read_hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, TABLE_FILE
@@ -75,35 +75,50 @@ def _population_rules(names: list[str]) -> dict[str, pl.Expr]:
         col("net_migration_rate") if "net_migration_rate" in names else 0,
     )
     both = ((ratio * col("e0_male") + col("e0_female")) / (1 + ratio)).fill_null(col("e0_female"))
-    return {
+    rules = {
         "population_id counts up": (col("population_id").diff() == 1).fill_null(True),
         "r = births − deaths + migration": _close(col("r"), col("birth_rate") - col("death_rate") + migration, 1e-12),
         "tfr = grr · (1 + sex ratio)": _close(col("tfr"), col("grr") * (1 + ratio)),
         "nrr is at most grr": col("nrr").is_between(0, col("grr") * (1 + 1e-12)),
-        "e0_female is its life table's": _close(col("e0_female"), col("table_female"), 1e-9),
-        "e0_male is its life table's": _close(col("e0_male").fill_null(0), col("table_male").fill_null(0), 1e-9),
         "e0 is the mean of the sexes": _close(col("e0"), both, 1e-9),
     }
+    if "table_female" in names:
+        for sex in ("female", "male"):
+            stated, of_table = (col(f"{each}_{sex}").fill_null(0) for each in ("e0", "table"))
+            rules[f"e0_{sex} is its life table's"] = _close(stated, of_table, 1e-9)
+    if "size" in names and "scenario_id" in names:
+        rules["size is positive, and 1 in year 0"] = (col("size") > 0) & ((col("year") > 0) | (col("size") == 1))
+    return rules
 
 
 def _checks(dataset: StoredDataset, table: str, file: Path) -> tuple[pl.LazyFrame, dict[str, pl.Expr]]:
-    """A frame made from one file, and what must hold in each of its rows."""
+    """A frame made from one file, and what must hold in each of its rows. Rules that need an absent table lapse."""
     rows = pl.scan_parquet(file, glob=False, hive_partitioning=False)
     if table == "life_tables":
         return rows, _life_table_rules(dataset, rows.collect_schema().names())
     if table == "populations":
-        return _with_expectations(rows, dataset), _population_rules(rows.collect_schema().names())
-    totals = rows.group_by("population_id").agg(
-        total=col("share").sum(), least=col("share").min(), youngest=(col("share") * col("age_start")).sum()
-    )
-    rules = {"shares add to 1": _close(col("total"), 1, 1e-12), "no share is negative": col("least") >= 0}
-    populations = dataset.path / file.relative_to(dataset.path).as_posix().replace(table, "populations")
+        rows = _with_expectations(rows, dataset) if "life_tables" in dataset.tables else rows
+        return rows, _population_rules(rows.collect_schema().names())
+    against_populations = {}
+    if table == "fertility_rates":
+        births = col("asfr") * (col("age_end") - col("age_start"))
+        totals = rows.group_by("population_id").agg(total=births.sum(), least=col("asfr").min())
+        rules = {"no rate is negative": col("total").is_finite() & (col("least") >= 0)}
+        against_populations["the rates add up to tfr"] = _close(col("total"), col("tfr"))
+    else:
+        totals = rows.group_by("population_id").agg(
+            total=col("share").sum(), least=col("share").min(), youngest=(col("share") * col("age_start")).sum()
+        )
+        rules = {"shares add to 1": _close(col("total"), 1, 1e-12), "no share is negative": col("least") >= 0}
     if table == "age_distributions" and dataset.package.stablepop.method == "continuous":
         # This is what tells the two distributions apart.
-        ages = pl.scan_parquet(populations, glob=False, hive_partitioning=False).select("population_id", "mean_age")
-        totals = totals.join(ages, on="population_id", how="left")
-        rules["the shares allow the mean age"] = col("youngest") <= col("mean_age") + 1e-9
-    return totals, rules
+        against_populations["the shares allow the mean age"] = col("youngest") <= col("mean_age") + 1e-9
+    if not (against_populations and "populations" in dataset.tables):
+        return totals, rules
+    same_part = dataset.path / file.relative_to(dataset.path).as_posix().replace(table, "populations")
+    populations = pl.scan_parquet(same_part, glob=False, hive_partitioning=False)
+    totals = totals.join(populations.select("population_id", "mean_age", "tfr"), on="population_id", how="left")
+    return totals, rules | against_populations
 
 
 def _invariant_problems(dataset: StoredDataset) -> Iterator[str]:

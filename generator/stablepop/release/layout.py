@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 
 from stablepop.errors import StablepopError
-from stablepop.network.columns import TABLES
 from stablepop.network.spec_files import DESCRIPTOR, INPUTS_FOLDER, SPEC
+from stablepop.network.table_names import TABLES
 
 __all__ = ["DESCRIPTOR", "SPEC"]
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CHECKSUMS, REPORT = "SHA256SUMS", "index.html"
 OWN_ENTRIES = {DESCRIPTOR, SPEC, CHECKSUMS, INPUTS_FOLDER, *(f"{table}.parquet" for table in TABLES)}
 TABLE_FILE = re.compile(rf"(?P<table>{'|'.join(TABLES)})\.parquet(/part-\d+\.parquet)?")

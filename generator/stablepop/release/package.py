@@ -9,8 +9,8 @@ import msgspec
 from msgspec import Struct
 
 from stablepop.errors import StablepopError
-from stablepop.network.columns import TABLES
 from stablepop.network.spec_files import STORED, inside
+from stablepop.network.table_names import DEFAULT_TABLES, TABLES
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC, TABLE_FILE
 
 
@@ -21,6 +21,7 @@ class Credit(Struct, frozen=True):
     name: str = ""
     path: str = ""
     organization: str = ""
+    email: str = ""
 
     @property
     def label(self) -> str:
@@ -68,6 +69,14 @@ class Input(Struct, frozen=True):
     sha256: str
 
 
+class Registered(Struct, frozen=True):
+    """A model from its author's own code."""
+
+    kind: str
+    name: str
+    defaults: dict[str, float | str] = {}
+
+
 class Making(Struct, frozen=True):
     """The descriptor's entry `stablepop`."""
 
@@ -77,7 +86,10 @@ class Making(Struct, frozen=True):
     life_tables: int
     populations: int
     spec: Input
+    tables: list[str] = []
+    """Before format 3, they follow from whether there are populations."""
     inputs: list[Input] = []
+    registered: list[Registered] = []
     software: dict[str, str] = {}
     doi: str = ""
     publisher: str = ""
@@ -121,8 +133,8 @@ class Package(Struct, frozen=True):
 
 
 def _lack(package: Package) -> str | None:
-    tables = package.tables
-    for name in TABLES if package.stablepop.populations else ["life_tables"]:
+    tables, own = package.tables, package.stablepop
+    for name in own.tables or (DEFAULT_TABLES if own.populations else ["life_tables"]):
         if name not in tables:
             return f"it does not list the table {name}"
     if package.stablepop.spec.path != SPEC:

@@ -14,17 +14,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
-from stablepop.network.batches import Batches
-from stablepop.network.columns import TABLES
-from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Block, Plan
+from stablepop.network.batches import MEMORY, Batches
+from stablepop.network.plan import BLOCK_ROWS, PIECE_ROWS, Lot, Plan
+from stablepop.network.table_names import TABLES
 from stablepop.release.hashes import sha256_of
 
-MAX_THREADS = 8  # each takes about 40 MiB, and a build promises to stay under 600
+# A build promises to stay under 600 MiB. A thread takes about 55, or up to 150 where it prepares many life tables.
+MAX_THREADS, _MAX_HEAVY_THREADS = 8, 3
 _MAX_PARTS = 256
-_MEMORY = pa.system_memory_pool()  # shared with NumPy, where Arrow's own would keep 10 MiB more for each thread
 _REPEATING = {"age_start", "age_end", "level", "e0", "e0_female", "e0_male", "sex_ratio_at_birth", "year"}
 Rows = Iterable[tuple[str, pa.RecordBatch]]
-"""What one block adds to each table."""
+"""What one lot adds to each table."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,9 @@ class Written:
 
 def estimated_bytes(plan: Plan) -> int:
     """The size of a plan's dataset. Nearly all of it is floats, which are stored as they are."""
-    per_population = 72 + 8 * len(plan.indices) + (0 if plan.single_ages is None else 56)
-    tables = 33 * plan.distribution_rows // 2 + per_population * plan.populations + 58 * plan.life_table_rows
-    return tables + 25_000
+    per_population = 72 + 8 * len(plan.indices) + (0 if plan.single_ages is None else 64)
+    per_row = {"life_tables": 58, "populations": per_population}
+    return 25_000 + sum(round(per_row.get(table, 8.25) * plan.rows_of(table)) for table in plan.tables)
 
 
 class _TableWriter:
@@ -60,7 +60,7 @@ class _TableWriter:
             compression_level=dict.fromkeys(packed, -5),
             write_statistics=ids,
             write_batch_size=65_536,
-            memory_pool=_MEMORY,
+            memory_pool=MEMORY,
             store_schema=False,  # readers then see plain strings, not categories
         )
         self._writer.add_key_value_metadata(provenance)
@@ -71,45 +71,45 @@ class _TableWriter:
         self._waiting.append(batch)
         self._waiting_rows += batch.num_rows
         self.rows += batch.num_rows
-        if self._waiting_rows * batch.num_columns >= 3 * PIECE_ROWS:
+        if self._waiting_rows * batch.num_columns >= PIECE_ROWS:
             self.flush()
 
     def flush(self) -> None:
         if self._waiting:
-            self._writer.write_table(pa.Table.from_batches(self._waiting).combine_chunks(_MEMORY), self._waiting_rows)
+            self._writer.write_table(pa.Table.from_batches(self._waiting).combine_chunks(MEMORY), self._waiting_rows)
         self._waiting, self._waiting_rows = [], 0
 
     def close(self) -> None:
         self._writer.close()
 
 
-def _parts(plan: Plan) -> Iterator[list[Block]]:
-    """Consecutive blocks, in parts that take about equally long.
+def _parts(plan: Plan) -> Iterator[list[Lot]]:
+    """Consecutive lots, in parts that take about equally long.
 
     Tables of up to `BLOCK_ROWS` rows are never divided, however long they take: programs open them as one file.
     """
-    if max(plan.distribution_rows, plan.life_table_rows) <= BLOCK_ROWS:
-        yield list(plan.blocks())
+    if max(map(plan.rows_of, plan.tables)) <= BLOCK_ROWS:
+        yield list(plan.lots())
         return
     whole = sum(plan.work_in(each, each.mortality.grid.size, plan.width) for each in plan.segments)
     target = max(BLOCK_ROWS, whole // _MAX_PARTS)
-    part: list[Block] = []
+    part: list[Lot] = []
     work = 0
-    for block in plan.blocks():
-        own = plan.work_in(block.segment, len(block.rows), len(block.columns))
+    for lot in plan.lots():
+        own = sum(plan.work_in(block.segment, len(block.rows), len(block.columns)) for block in lot)
         if part and work + own > target:
             yield part
             part, work = [], 0
-        part.append(block)
+        part.append(lot)
         work += own
     yield part
 
 
-def _ahead(pool: ThreadPoolExecutor, batches: Batches, blocks: list[Block], count: int) -> Iterator[Rows]:
-    """The rows of each block in turn, while `count` threads work on those that follow."""
+def _ahead(pool: ThreadPoolExecutor, batches: Batches, lots: list[Lot], count: int) -> Iterator[Rows]:
+    """The rows of each lot in turn, while `count` threads work on those that follow."""
     waiting: deque[Future[Rows]] = deque()
-    for block in blocks:
-        waiting.append(pool.submit(lambda each: list(batches.of(each)), block))
+    for lot in lots:
+        waiting.append(pool.submit(lambda each: list(batches.of(each)), lot))
         if len(waiting) > count:
             yield waiting.popleft().result()
     while waiting:
@@ -117,9 +117,8 @@ def _ahead(pool: ThreadPoolExecutor, batches: Batches, blocks: list[Block], coun
 
 
 def _default_threads(plan: Plan) -> int:
-    """A path holds the life tables of all its dates at once, which at 500 dates doubles a thread's memory."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MAX_THREADS if plan.table_years.size <= 150 else MAX_THREADS // 2 + 1)
+    return min(cores, _MAX_HEAVY_THREADS if plan.is_heavy else MAX_THREADS)
 
 
 def write_tables(
@@ -137,11 +136,11 @@ def write_tables(
     queue = enumerate(itertools.chain(first, parts))
     lock, stop = threading.Lock(), threading.Event()
 
-    def write_part(number: int, blocks: list[Block], computed: Iterator[Rows]) -> None:
+    def write_part(number: int, lots: list[Lot], computed: Iterator[Rows]) -> None:
         suffix = "" if len(first) == 1 else f"/part-{number:04}.parquet"
         writers: dict[str, _TableWriter] = {}
         with ExitStack() as stack:
-            for block, rows in zip(blocks, computed, strict=True):
+            for lot, rows in zip(lots, computed, strict=True):
                 for table, batch in rows:
                     if stop.is_set():
                         return
@@ -153,7 +152,7 @@ def write_tables(
                     writers[table].add(batch)
                     del batch  # or it would be held while the next is computed
                 with lock:
-                    advance(plan.rows_in(block) // block.segment.groups)
+                    advance(sum(map(plan.populations_in, lot)))
             for writer in writers.values():
                 writer.flush()
         for table, writer in writers.items():
@@ -166,8 +165,8 @@ def write_tables(
                 part = next(queue, None)
             if part is None:
                 return
-            number, blocks = part
-            write_part(number, blocks, map(batches.of, blocks))
+            number, lots = part
+            write_part(number, lots, map(batches.of, lots))
 
     count = threads or _default_threads(plan)
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as pool:

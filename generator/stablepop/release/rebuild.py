@@ -11,9 +11,10 @@ from stablepop.core.arrays import Array
 from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.network.batches import Batches
-from stablepop.network.columns import KEYS, table_columns
+from stablepop.network.columns import table_columns
 from stablepop.network.generate import plan_of
 from stablepop.network.plan import Plan
+from stablepop.network.table_names import KEYS
 from stablepop.release.credit import Credits
 from stablepop.release.dataset import StoredDataset
 from stablepop.release.descriptor import describe, with_tables
@@ -56,7 +57,8 @@ class _StoredRows:
         return rows[:count]
 
 
-def _differences(stored: pl.Series, fresh: pl.Series) -> Array:
+def relative_differences(stored: pl.Series, fresh: pl.Series) -> Array:
+    """|a − b| / max(|a|, |b|, `FLOOR`). It is infinite where a text, a blank or an identifier differs."""
     if not (stored.dtype.is_float() and fresh.dtype.is_float()):
         if not (stored.dtype.is_numeric() and fresh.dtype.is_numeric()):
             stored, fresh = stored.cast(pl.String), fresh.cast(pl.String)
@@ -84,13 +86,13 @@ def recompute(dataset: StoredDataset, plan: Plan | None = None) -> Recomputed:
     _check_shape(dataset, plan)
     batches, tables = Batches(plan), {name: _StoredRows(dataset, name) for name in dataset.tables}
     numbers, largest, place = 0, 0.0, ""
-    for table, batch in (each for block in plan.blocks() for each in batches.of(block)):
+    for table, batch in (each for lot in plan.lots() for each in batches.of(lot)):
         fresh = pl.DataFrame(pa.Table.from_batches([batch]))
         if (stored := tables[table].take(fresh.height)).height < fresh.height:
             raise StablepopError(f"{dataset.path}: {table} has fewer rows than its spec gives.")
         for name in stored.columns:
             numbers += stored[name].count() * stored[name].dtype.is_float()
-            differences = _differences(stored[name], fresh[name])
+            differences = relative_differences(stored[name], fresh[name])
             if differences[row := int(differences.argmax())] > largest:
                 keys = ", ".join(f"{key} {fresh[key][row]}" for key in KEYS[table])
                 largest = float(differences[row])

@@ -150,7 +150,9 @@ def _from_fertility(series: AgeSeries, fertility: Fertility, tfr: Timeline | Non
         raise StablepopError(f"{series.name}: fertility rates need women in age groups up to 50+ at least.")
     widths = np.append(np.diff(series.ages), np.inf)
     patterns = [own_pattern(record) for record in records] or [fertility.age_pattern()]
-    amounts = [own_tfr(record) for record in records] if tfr is None and not constant else [1] * len(patterns)
+    amounts = [1.0] * len(patterns)
+    if tfr is None and not constant:
+        amounts = [own_tfr(record, fertility.sex_ratio_at_birth) for record in records]
     rates = [
         each.shares_by_age(1, series.ages) / widths * amount for each, amount in zip(patterns, amounts, strict=True)
     ]

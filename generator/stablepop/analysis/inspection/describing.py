@@ -17,7 +17,7 @@ from stablepop.inputs.text.vocabulary import COUNTS
 _TOP_ROWS, _MOST_ROWS = 12, 40  # enough for a preamble, and no more than a screen
 _NAMES = {"Lx": "nLx", "ax": "nax", "rate": "death rates", "other": "", "unread": ""}
 _ROLES = {"time": "year", "measure": "the measure of each row", "age_start": "first age", "age_end": "last age"}
-_RATES = {"mx": "per person", "rate": "per person", "qx": "per person", "asfr": "per woman"}
+_RATES = dict.fromkeys(("mx", "rate", "qx"), "per person") | dict.fromkeys(("asfr", "maternity"), "per woman")
 
 
 @dataclass(frozen=True)

@@ -65,14 +65,14 @@ class Schedules:
         else:
             self._patterns, self._weights = [fertility.age_pattern()], np.ones((clock.steps + 2, 1))
 
-    def own_tfr(self) -> Array:
+    def own_tfr(self, sex_ratio_at_birth: float) -> Array:
         if not self._records:
             raise StablepopError(
                 f"no fertility is named. Give {keywords('grr', 'tfr', 'nrr', joined_by='or')}, "
                 f"a file of fertility rates, or {keywords('birth_rate', 'death_rate', 'growth_rate', joined_by='or')} "
                 "to hold."
             )
-        return self._weights @ floats([own_tfr(record) for record in self._records])
+        return self._weights @ floats([own_tfr(record, sex_ratio_at_birth) for record in self._records])
 
     def rates(self, grr: Array) -> Array:
         """Daughters per woman per year (path, age)."""

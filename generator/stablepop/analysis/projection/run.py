@@ -172,7 +172,7 @@ def project(
     elif bearing.stated and measure != "tfr":
         path = schedules.grr_for(bearing.stated, tables, ratio)
     else:
-        total = amounts.get("tfr") or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr())
+        total = amounts.get("tfr") or (tfr_path(tfrs, clock) if tfrs else schedules.own_tfr(ratio))
         path = np.full(clock.steps + 2, total) / (1 + ratio)
     if target_tfr is not None:
         target_grr = target_tfr / (1 + ratio)

@@ -15,8 +15,8 @@ from stablepop.core.ages import OLDEST_AGE
 from stablepop.core.characteristics import Characteristic, characteristic
 from stablepop.errors import StablepopError, keywords, per_person_advice, setting
 
-FERTILITY_RATES = ("grr", "tfr", "nrr")
-_PER_PERSON = ("birth_rate", "death_rate", "mean_death_rate", "survivors", "infant_mortality")
+FERTILITY_RATES = ("grr", "tfr", "nrr", "generation_length")
+_PER_PERSON = ("birth_rate", "death_rate", "survivors", "infant_mortality")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def checked(name: str, value: object) -> float:
         raise StablepopError(f"{setting(name, number)} must be above zero.")
     if abs(number) >= 1 and name == "r":
         raise StablepopError(f"{setting(name, number)} is too large. {per_person_advice(number, is_growth=True)}")
-    if abs(number) >= 1 and name.partition(":")[0] in _PER_PERSON:
+    if abs(number) >= 1 and name.partition(":")[0].endswith(_PER_PERSON):
         raise StablepopError(
             f"{setting(name, number)} must be per person: {number:g} per thousand is {number / 1000:g}."
         )

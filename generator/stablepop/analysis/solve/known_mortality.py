@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from stablepop.analysis.solve.childbearing import solve_childbearing_ages
 from stablepop.analysis.solve.conditions import Condition, optional_condition, required
 from stablepop.analysis.solve.known import Ages, check_options, condition_or_fertility, warn_without_mothers
 from stablepop.analysis.solve.lotka import lotka_frame
@@ -17,8 +18,10 @@ from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.inverse.grouped import GroupedPopulation
 from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
-from stablepop.errors import StablepopError, keywords
+from stablepop.errors import StablepopError, keywords, setting
+from stablepop.inputs.measures.childbearing_years import is_part_of_a_table
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
+from stablepop.inputs.tables.table_file import joined_names
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -48,6 +51,19 @@ def _refuse_rounded_deaths(condition: Condition, method: str) -> None:
         raise StablepopError(
             f"{method} rounds to whole deaths, so {keywords(condition.name)} has no exact root. Use un1968."
         )
+
+
+def _of_childbearing_ages(
+    call: Call, condition: Condition | None, method: str, sex: str | None, unfit: Mapping[str, object]
+) -> MortalitySolutions:
+    """`unfit` are the options that were given and need a whole life table."""
+    needing = [keywords(name) for name in unfit] + ([setting("sex", sex)] if sex not in (None, "female") else [])
+    if needing:
+        raise StablepopError(
+            f"{joined_names(call['mortality'])} has the childbearing ages alone, and {needing[0]} needs a whole table."
+        )
+    found, lotka = solve_childbearing_ages(call, condition, method)
+    return MortalitySolutions(found.populations, found.by_age, lotka)
 
 
 @public(keys.MORTALITY, keys.FERTILITY)
@@ -80,6 +96,9 @@ def solve_mortality(
     **parameters: Value | None,
 ) -> MortalitySolutions:
     """Every stable population with one life table and one more condition, for r within ±0.3.
+
+    A file with nLx at the childbearing ages alone gives r, the GRR, the NRR and the lengths of a generation. The rest
+    is null, and the `note` of `lotka` says so. Its fertility rates may stand in the same file.
 
     Args:
         family: A model family, or one of those in `mortality`.
@@ -120,6 +139,13 @@ def solve_mortality(
     options = ReadOptions(columns, header_rows, data_rows, add_up)
     call = Call(files, select, options, sex_ratio_at_birth, family=family, pattern=pattern, **place, **parameters)
     rates = {"r": growth_rate, "grr": grr, "tfr": tfr, "nrr": nrr, "birth_rate": birth_rate, "death_rate": death_rate}
+    if (
+        call["mortality"]
+        and not call.objects.get("mortality")
+        and is_part_of_a_table(call["mortality"], call.selection("mortality"))
+    ):
+        unused = keys.stated(family=family, ages=ages, **call.mortality_keywords())
+        return _of_childbearing_ages(call, optional_condition(given, **rates), method, sex, unused)
     dying, bearing, ratio = call.mortality(), call.fertility(), call.sex_ratio_at_birth
     condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))
     _refuse_rounded_deaths(condition, method)

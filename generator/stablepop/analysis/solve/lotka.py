@@ -24,30 +24,38 @@ def _mothers_ages(maternity: Maternity, r: float) -> tuple[float, float]:
     return float(logs @ _FIRST), max(-float(logs @ _SECOND), 0)
 
 
-def _row(maternity: Maternity, r: float, e0: float, stationary_age: float) -> dict[str, float | str | None]:
-    nrr = float(maternity.nrr(maternity.grr(floats(r))))
+def _birth_rates(r: float, nrr: float, mean: float, e0: float, stationary_age: float) -> tuple[float, float | None]:
+    """The two approximations. `mean` is the mean age at which a cohort bears its children."""
+    if 1 - r * stationary_age < _LEAST_DIVISOR or r * mean >= 1:
+        return nrr / e0, None
+    return nrr / e0, nrr / e0 * (1 - r * mean) / (1 - r * stationary_age)
+
+
+def _row(maternity: Maternity, r: float, e0: float, stationary_age: float | None) -> dict[str, float | str | None]:
+    grr = maternity.grr(floats(r))
+    nrr = float(maternity.nrr(grr))
     (mean, variance), log_nrr = _mothers_ages(maternity, 0), float(np.log(nrr))
     discriminant = mean**2 - 2 * variance * log_nrr
-    second_r, second_birth_rate, reasons = None, None, []
+    second_r, first_birth_rate, second_birth_rate, reasons = None, None, None, []
     if discriminant >= 0:
         second_r = 2 * log_nrr / (mean + discriminant**0.5)
     else:
         reasons.append("The second approximation to r has no real root at so high an NRR.")
-    if 1 - r * stationary_age >= _LEAST_DIVISOR and r * mean < 1:
-        second_birth_rate = nrr / e0 * (1 - r * mean) / (1 - r * stationary_age)
-    else:
-        reasons.append(
-            "The second approximation to the birth rate is left out: its formula has a pole at "
-            f"r = {1 / stationary_age:.4f}, and does not hold above half of that."
-        )
+    if stationary_age is not None:
+        first_birth_rate, second_birth_rate = _birth_rates(r, nrr, mean, e0, stationary_age)
+        if second_birth_rate is None:
+            reasons.append(
+                "The second approximation to the birth rate is left out: its formula has a pole at "
+                f"r = {1 / stationary_age:.4f}, and does not hold above half of that."
+            )
     return {
         "r_first_order": log_nrr / mean,
         "r_second_order": second_r,
-        "birth_rate_first_order": nrr / e0,
+        "birth_rate_first_order": first_birth_rate,
         "birth_rate_second_order": second_birth_rate,
         "mean_age_of_mothers": _mothers_ages(maternity, r)[0],
         "cohort_generation_length": mean,
-        "generation_length": log_nrr / r if abs(r) > 1e-6 else mean - variance * r / 2,
+        "generation_length": float(maternity.generation_length(floats(r), grr)),
         "note": " ".join(reasons) or None,
     }
 
@@ -58,9 +66,9 @@ def lotka_frame(
     pattern: Pattern,
     *,
     continuous: bool,
-    stationary_age: float,
+    stationary_age: float | None,
 ) -> pl.DataFrame:
-    """One row for each population. `stationary_age` is λ1, their mean age at r = 0.
+    """One row for each population. `stationary_age` is λ1, their mean age at r = 0, if the table gives it.
 
     An approximation is null where its formula breaks down, and `note` then says why.
     """

@@ -63,6 +63,12 @@ class Problem:
     def _share(self, share: Share, population: GroupedPopulation) -> Array:
         return self._per_head(share, population) / (population.deaths.sum((-2, -1)) if share.of_deaths else 1)
 
+    def _own_rate(self, population: GroupedPopulation, sex: str, rate: str) -> Array:
+        sexes = population.table.sexes
+        people = self._per_head(Share(sex, 0, np.inf), population)
+        birth_rate = population.birth_rate * birth_shares(sexes, self.sex_ratio_at_birth)[sexes.index(sex)] / people
+        return floats(birth_rate if rate == "birth_rate" else birth_rate - population.r)
+
     def _value(self, condition: Condition, population: GroupedPopulation) -> Array:
         rate, shares = condition.characteristic.rate, condition.characteristic.shares
         if condition.kind == "survivors":
@@ -77,7 +83,11 @@ class Problem:
             return first / others[0] if others else first
         if shares:
             return self._per_head(shares[0], population) / self._per_head(shares[1], population)
+        if of_one_sex := condition.characteristic.of_one_sex:
+            return self._own_rate(population, *of_one_sex)
         rates = self._rates(population, with_fertility=rate in FERTILITY_RATES)
+        if rate == "generation_length" and self.maternity is not None:
+            return _for_each(population, self.maternity(population).generation_length(population.r, rates["grr"]))
         if rate not in rates:
             cause = "needs the female population" if rate in FERTILITY_RATES else "is not known"
             raise StablepopError(f"{rate} {cause}.")

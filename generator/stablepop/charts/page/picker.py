@@ -24,11 +24,17 @@ _FIGURES = {
 _MOVING = {*RATES, *MEASURES, "level"}  # as axes of a path, these give its start
 # `scale` turns the stored whole numbers into the unit of the chart.
 _POPULATION_VIEWS = (
-    {"title": "Population", "unit": "per million people", "axis": "Per cent per year of age", "scale": 1e-4},
+    {
+        "title": "Population",
+        "unit": "per million people",
+        "axis": "Per cent per year of age",
+        "perYear": True,
+        "scale": 1e-4,
+    },
     {"title": "Deaths", "unit": "per million deaths", "axis": "Per cent in each age group", "scale": 1e-4},
 )
 _LIFE_TABLE_VIEWS = (
-    {"title": "Years lived, nLx", "unit": "radix 100,000", "axis": "Per cent alive", "scale": 1e-3},
+    {"title": "Years lived, nLx", "unit": "radix 100,000", "axis": "Per cent alive", "perYear": True, "scale": 1e-3},
     {"title": "Deaths, ndx", "unit": "radix 100,000", "axis": "Per cent dying in each age group", "scale": 1e-3},
 )
 
@@ -50,7 +56,7 @@ def _figure(name: str, value: float | str | None) -> str:
 
 def _life_table_name(member: Member) -> str:
     """On a path, the label gives the e0 or the level of year 0, and ends in the year."""
-    label: str = member.row["label"]
+    label: str = member.row.get("label", "")
     start, _, year = label.rpartition(", year ")
     moves = any(f", {key} " in start for key in E0_KEYS)
     return f"year {year} of the path that starts at {start}" if moves else label
@@ -72,14 +78,15 @@ def picker_data(sample: Sample) -> dict[str, Any]:
             "label": _life_table_name(member),
             "keys": [key_text(member.keys.get(name, "")) for name in axes],
             "figures": [_figure(name, member.row.get(name)) for name in figures],
-            "views": [distribution(member.people), distribution(member.deaths)],
+            "views": [distribution(counts) for counts in (member.people, member.deaths) if counts],
         }
         for member in members
     ]
+    views = _POPULATION_VIEWS if sample.has_populations else _LIFE_TABLE_VIEWS
     return {
         "axes": [axis_name(name) + (" in year 0" if "year" in axes and name in _MOVING else "") for name in axes],
         "figures": [_FIGURES.get(name) or axis_name(name) for name in figures],
-        "views": _POPULATION_VIEWS if sample.has_populations else _LIFE_TABLE_VIEWS,
+        "views": [view for view, counts in zip(views, (members[0].people, members[0].deaths), strict=True) if counts],
         "groups": [
             {"sexes": sexes, "edges": bar_edges(np.array(ages)).tolist(), "labels": age_labels(np.array(ages))}
             for sexes, ages in groups

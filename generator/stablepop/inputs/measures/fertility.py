@@ -11,12 +11,13 @@ from stablepop.inputs.layout.sheet import Column
 from stablepop.inputs.notes import Kind, by_columns
 from stablepop.inputs.source import Select
 from stablepop.inputs.tables.age_groups import AgeGroups, age_groups, refuse_first, without_spare_blanks
-from stablepop.inputs.tables.gathering import Table, read_records
-from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
+from stablepop.inputs.tables.gathering import Table, read_records, read_tables
+from stablepop.inputs.tables.picking import NoColumnError, Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.selection import Only
 from stablepop.inputs.tables.series import AgeValues
-from stablepop.inputs.tables.table_file import Files
+from stablepop.inputs.tables.table_file import Files, TableFile
 from stablepop.inputs.text.headings import Heading
+from stablepop.inputs.text.languages import fold
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
 _HIGHEST_TFR = 11  # the Hutterites', with a margin
@@ -38,6 +39,9 @@ class FertilityRecord:
     rates: Array
     is_distribution: bool
     source: str = ""
+    of_daughters: bool = False
+    """Whether the rates count girls alone, so that they add up to the GRR."""
+    heading: str = ""
 
 
 def read_fertility(sources: Files, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
@@ -45,14 +49,29 @@ def read_fertility(sources: Files, *, select: Select = None, only: Only = None) 
     return read_records(sources, select, FERTILITY, only, fertility_of)
 
 
+def read_named_fertility(files: list[TableFile], select: Select, *, is_needed: bool) -> list[FertilityRecord]:
+    """The same from files of other figures too, where only a heading can tell which column is fertility."""
+    try:
+        if not is_needed:
+            read_tables(files, select, _NAMED_FERTILITY, [])
+    except NoColumnError:
+        return []
+    return read_records(files, select, _NAMED_FERTILITY, None, fertility_of)
+
+
+def _pick_named(columns: list[Column]) -> list[Column]:
+    """Rates of all births or else of daughters, which may be headed "female births per woman"."""
+    births = [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)]
+    girls = [column for column in births if "female births" in fold(column.heading.text) and not column.heading.by_user]
+    rates = _first_of([column for column in of_measure(columns, "asfr") if not column.heading.share])
+    return rates or plainest([*of_measure(columns, "maternity"), *girls], "maternity")
+
+
 def _pick_rates(columns: list[Column]) -> list[Column]:
-    named = of_measure(columns, "asfr")
-    choices = (
-        [column for column in named if not column.heading.share],
-        [] if named else of_measure(columns, "rate"),
-        [] if named else [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)],
-    )
-    if (rates := _first_of(*choices)) or named:
+    if (rates := _pick_named(columns)) or of_measure(columns, "asfr"):
+        return rates
+    per_woman = [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)]
+    if rates := _first_of(of_measure(columns, "rate"), per_woman):
         return rates
     return _births_and_women(columns) or _first_of(unnamed(columns), of_measure(columns, "birth_rate"))
 
@@ -82,6 +101,9 @@ def _first_of(*choices: list[Column]) -> list[Column]:
 
 
 FERTILITY = Reader('fertility rates (headed "asfr")', "asfr", [_pick_rates, _pick_shares], usual_sex="female")
+_NAMED_FERTILITY = Reader(
+    'fertility rates (headed "maternity" or "asfr")', "maternity", [_pick_named], usual_sex="female"
+)
 
 
 def fertility_of(table: Table) -> FertilityRecord:
@@ -122,14 +144,20 @@ def fertility_of(table: Table) -> FertilityRecord:
     elif series.heading.measure == "asfr" and not series.heading.by_user:
         _check_shares(series, edges, rates, table)
     _check_mean_age(edges, rates if series.heading.share else rates * np.diff(edges), table)
-    return FertilityRecord(
-        table.name, table.keys, table.label, table.year, table.period, edges, rates, series.heading.share, table.source
-    )
+    of_daughters = series.heading.measure == "maternity"
+    if of_daughters and not series.heading.by_user:
+        table.note(
+            Kind.MEASURE,
+            f'"{series.heading.text}" was read as daughters per woman, which add up to the GRR.',
+            by_columns("If it counts the births of both sexes, give", {series.title: "asfr"}),
+        )
+    place = table.name, table.keys, table.label, table.year, table.period
+    return FertilityRecord(*place, edges, rates, series.heading.share, table.source, of_daughters, series.title)
 
 
 def _rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
-    if "asfr" in given:
-        return given["asfr"]
+    if rates_given := given.get("asfr") or given.get("maternity"):
+        return rates_given
     births, women = given.get("births"), given.get("population")
     if not (births and women and births.labels == women.labels):
         raise table.refusal("the births and the women are not given for the same ages.")

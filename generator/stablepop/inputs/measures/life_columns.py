@@ -25,7 +25,7 @@ from stablepop.inputs.tables.sums import counts_by_age
 DEFINING = ("mx", "qx", "lx")
 MEASURES = (*DEFINING, "ax", "Lx", "ex")
 _RADIXES = [10**power for power in range(8)]
-_TOO_YOUNG_TO_END = 60  # a closed group before this age leaves most of life out
+TOO_YOUNG_TO_END = 60  # a closed group before this age leaves most of life out
 _VERY_OLD = 85  # from here a small population may have nobody, and so no rate, at some age
 
 
@@ -170,11 +170,11 @@ def _check(measure: str, series: AgeValues, groups: AgeGroups, values: Array) ->
 def _check_whole(series: AgeValues, groups: AgeGroups, nLx: Array) -> None:
     """Textbooks give nLx for ages 15-49 alone. An open group so young would hold more than the one before."""
     start = groups.starts[nLx.size - 1]
-    if start < _TOO_YOUNG_TO_END and nLx[-1] <= nLx[-2]:
+    if start < TOO_YOUNG_TO_END and nLx[-1] <= nLx[-2]:
         raise series.refusal(
             int(groups.chosen[nLx.size - 1]),
             f"nLx stops at age {2 * start - groups.starts[nLx.size - 2]:g}, so this is only a part of a life table. "
-            "It needs the older ages, up to an open group such as 85+.",
+            "It needs the older ages, up to an open group such as 85+. `stablepop solve mortality` takes it as it is.",
         )
 
 
@@ -186,7 +186,7 @@ def _note_ages(series: AgeValues, groups: AgeGroups, size: int, table: Table) ->
         cause = "the ages after it are blank or have no deaths" if is_cut else "it is the last"
         whose = "" if series.sex == "both" else f"for {series.sex}s, "
         text = f'{whose}"{series.labels[groups.chosen[size - 1]]}" was read as the open group, as {cause}.'
-        if groups.starts[size - 1] < _TOO_YOUNG_TO_END:
+        if groups.starts[size - 1] < TOO_YOUNG_TO_END:
             text += (
                 " The table stops so young that it is only a part of one, and its expectations of life are not true."
             )

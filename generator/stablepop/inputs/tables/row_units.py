@@ -17,7 +17,7 @@ from stablepop.inputs.text.numbers import is_blank, per_of_cells
 from stablepop.inputs.text.units import unit_in
 from stablepop.inputs.text.words import words_of
 
-RATES = ("mx", "qx", "asfr", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
+RATES = ("mx", "qx", "asfr", "maternity", "tfr", "rate", "birth_rate", "death_rate", "sex_ratio_at_birth")
 _POWERS = {"unit": 0, "one": 0, "ten": 1, "hundred": 2, "thousand": 3, "million": 6, "billion": 9}
 _PERCENT_CODES = ("pc", "pt")  # Eurostat's and the OECD's
 

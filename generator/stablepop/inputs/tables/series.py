@@ -197,7 +197,7 @@ def _in_units(
     if (rate or heading.measure == "migration") and not heading.per_person and (multiples < 1).any():
         # A multiplier such as 10⁻³ makes the figures rates per 1,000. One above 1 is meant for the counts beside them.
         return column.headed(replace(heading, states_unit=True)), numbers * np.minimum(multiples, 1)
-    if heading.measure == "asfr":
+    if heading.measure in ("asfr", "maternity"):
         return column, numbers / heading.per  # in per cent it is a distribution, whose scale does not matter
     if rate or (heading.measure == "migration" and heading.per_person):
         return column, numbers / heading.divisor

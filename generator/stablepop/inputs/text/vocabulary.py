@@ -54,7 +54,7 @@ MEASURES = (
     ("e0", r"e 0|life expectancy at birth|esperan(?:ce|za|ca) de (?:vie a la naissance|vida a[lo] nas?cer)"),
     ("mx", rf"{_N}m ?x{_END}"),
     ("qx", rf"{_N}q ?x{_END}"),
-    ("Lx", r"[n15] ?l ?x|l x n"),
+    ("Lx", r"[n15] ?l ?[xa]|l x n"),
     ("lx", r"l ?x(?:n)?"),
     ("unread", rf"{_N}[pt] ?x{_END}"),
     ("dx", rf"{_N}d ?x{_END}"),
@@ -87,6 +87,8 @@ MEASURES = (
     ("dx", r"number dying|defunciones teoricas"),
     ("unread", rf"{_N}s ?x{_END}"),
     ("asfr", rf"fertility(?: rates?)?|(?:ta(?:ux|sas?|xas?) {_BY_AGE}{_OF})?fec[ou]ndi(?:te|dad|dade)"),
+    # Daughters per woman. A "maternity rate" of vital statistics counts the births of both sexes, and is not this.
+    ("maternity", r"(?<!net )maternity(?: function| schedule)?$|daughters|[n5] ?m ?a"),
     ("deaths", r"deaths?|deces|defunciones|muertes|fallecidos|obitos|mortes"),
     ("births", r"births|naissances|nacimientos|nacidos|nascimentos|nascidos"),
     ("migration", r"(?:net ?)?(?:migration|migrants|migr?)|s[ao]ld[eo] migrato\w+|migraci?on(?: neta)?|migracao"),

@@ -11,7 +11,7 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.graduation import regroup
 from stablepop.core.life_table import LifeTable
 from stablepop.core.measures import sexes_together
-from stablepop.models.declarations import Family
+from stablepop.models.declarations import Family, Value
 from stablepop.models.keys import MEASURES, parameters_of
 from stablepop.models.search.place import YEARS_OF_E0, fixed_gap, measured
 
@@ -76,7 +76,9 @@ class Fit:
     """The root mean square of the differences from what was observed."""
 
 
-def best_fits(family: Family, observed: Observed, sex_gap: float | None = None) -> tuple[Fit, Fit | None]:
+def best_fits(
+    family: Family, observed: Observed, sex_gap: float | None, choices: Mapping[str, Value]
+) -> tuple[Fit, Fit | None]:
     """The best fit by the index alone and, where the family has a second parameter, the best by both."""
     from scipy.optimize import least_squares
 
@@ -88,7 +90,7 @@ def best_fits(family: Family, observed: Observed, sex_gap: float | None = None) 
         each.name: each.default if each.choices else floats([each.default])
         for each in family.parameters
         if each.default is not None
-    }
+    } | dict(choices)
 
     def tables(x: Array) -> LifeTable:
         second = {str(family.second): x[..., indices:]} if x.shape[-1] > indices else {}

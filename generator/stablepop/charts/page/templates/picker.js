@@ -20,8 +20,10 @@ function roundStep(least) {
   return [1, 2, 5, 10].find((multiple) => multiple * power >= least) * power;
 }
 
-// With `perYear`, bars stand on an axis of age and their areas are the values. Otherwise each group gets a row.
-function pyramid(view, group, values, perYear) {
+// In a view that is `perYear`, bars stand on an axis of age and their areas are the values.
+// Otherwise each group gets a row.
+function pyramid(view, group, values) {
+  const { perYear } = view;
   const edges = perYear ? group.edges : group.edges.map((_, i) => i);
   const y = (edge) => HEIGHT * (1 - (edge - edges[0]) / (edges.at(-1) - edges[0]));
   const lengths = values.map((side) => side.map((value, i) => (value * view.scale) / (edges[i + 1] - edges[i])));
@@ -115,10 +117,10 @@ function start(picker, number) {
     const rows = data.figures.map((name, i) =>
       html("tr", {}, html("th", { scope: "row" }, name), html("td", {}, member.figures[i])),
     );
-    const caption = html("caption", {}, `Life table: ${member.label}`);
+    const caption = html("caption", {}, member.label && `Life table: ${member.label}`);
     figures.replaceChildren(caption, html("tbody", {}, ...rows.filter((_, i) => member.figures[i])));
     member.views.forEach(([group, ...values], i) => {
-      panels[i].chart.replaceChildren(pyramid(data.views[i], data.groups[group], values, i === 0));
+      panels[i].chart.replaceChildren(pyramid(data.views[i], data.groups[group], values));
       panels[i].table.replaceChildren(numbers(data.views[i], data.groups[group], values));
     });
   }
