@@ -78,3 +78,27 @@ def test_a_few_probabilities_are_enough_on_the_command_line(cli):
 def test_what_cannot_tell_families_apart_is_refused(given, message):
     with pytest.raises(StablepopError, match=message):
         rank_families(**given)
+
+
+@pytest.mark.parametrize("first_age", [0, 5])
+@pytest.mark.parametrize("edition", [1966, 1983])
+def test_an_edition_is_ranked_against_a_table_from_any_age(edition, first_age):
+    table = life_table(family="cd-south", level=7, edition=edition, sex="female")
+    table = table.filter(table["age_start"] >= first_age)
+    best = rank_families(table, edition=edition).row(0, named=True)
+    assert (best["family"], best["level"], best["error"]) == ("cd-south", pytest.approx(7), pytest.approx(0, abs=1e-6))
+    assert rank_families(table, edition=1966 + 1983 - edition)["level"][0] != pytest.approx(7, abs=1e-4)
+
+
+def test_an_edition_is_ranked_against_measures_and_other_families():
+    south = Mortality.model("cd-south", level=7, edition=1966)
+    ranked = rank_families(e0=south.e0, child_mortality=south.child_mortality, edition=1966)
+    assert ranked.filter(family="cd-south")["level"].item() == pytest.approx(7)
+    assert rank_families(family="upward", e0=50, edition=1966)["family"][0] == "upward"
+
+
+def test_the_ages_that_are_compared_may_leave_out_childhood():
+    table = life_table(family="cd-east", level=12, sex="female").select("sex", "age_start", "nqx")
+    halved = table.with_columns(nqx=pl.when(pl.col("age_start") < 5).then(pl.col("nqx") / 2).otherwise("nqx"))
+    found = best(halved, ages=list(range(5, 80, 5)))
+    assert (found["family"], found["level"]) == ("cd-east", pytest.approx(12))

@@ -5,6 +5,7 @@ import pytest
 
 from stablepop.errors import StablepopError
 from stablepop.models import catalogue
+from stablepop.models.search.place import measured
 from stablepop.models.search.placement import locate
 from tests.model_arrays import model_table
 
@@ -61,3 +62,15 @@ def test_tables_whose_parameters_differ_take_a_few_steps():
 def test_one_value_outside_the_family_is_refused_among_many(name):
     with pytest.raises(StablepopError, match=f"e0 = 140 is outside the {name} family"):
         model_table(name, e0=np.append(E0, 140))
+
+
+@pytest.mark.parametrize(
+    ("family", "parameter", "ends"),
+    [("log-quad", "k", (-8, 5)), ("brass-general", "beta", (0.6, 1.5)), ("un-general", "component_2", (-0.5, 0.5))],
+)
+@pytest.mark.parametrize(("measure", "low", "high"), [("e0", 25, 72), ("child_mortality", 0.02, 0.3)])
+def test_a_crowd_of_tables_that_differ_in_one_parameter_meets_its_measure(family, parameter, ends, measure, low, high):
+    rng = np.random.default_rng(0)
+    given = {measure: rng.uniform(low, high, 1500), parameter: rng.uniform(*ends, 1500)}
+    tables = locate(catalogue.families()[family], given, 1.05).tables()
+    np.testing.assert_allclose(measured(tables, measure, 1.05), given[measure], rtol=0, atol=5e-13)

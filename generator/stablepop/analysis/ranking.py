@@ -35,7 +35,7 @@ _SCHEMA = {
 def _compared(table: LifeTable, ages: str | Sequence[int] | None) -> LifeTable:
     """The table on the groups asked for, or else on its own up to age 80, with single ages taken in fives."""
     if ages is not None:
-        return regroup(table, output_ages(ages, table.ages))
+        return regroup(table, output_ages(ages, table.ages, may_skip=True))
     wide = np.diff(table.ages, prepend=-np.inf, append=np.inf) > 1
     kept = table.ages[wide[:-1] | wide[1:] | np.isin(table.ages, named_ages("abridged", table.ages[-1]))]
     return regroup(table, kept[kept <= max(_LAST_AGE, kept[0])])

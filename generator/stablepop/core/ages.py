@@ -23,8 +23,8 @@ def named_ages(scheme: str, open_age: float, first_age: float = 0) -> Array:
     return floats(np.union1d(ages[(ages > first_age) & (ages <= open_age)], [first_age]))
 
 
-def output_ages(ages: str | Sequence[float] | None, own: Array) -> Array:
-    """The groups that a user's `ages` asks of a table whose own groups start at `own`."""
+def output_ages(ages: str | Sequence[float] | None, own: Array, *, may_skip: bool = False) -> Array:
+    """The groups that a user's `ages` asks of a table whose own groups start at `own`. Some `may_skip` the youngest."""
     if ages is None:
         return own
     if isinstance(ages, str) and not ages[:1].isdigit():
@@ -38,7 +38,8 @@ def output_ages(ages: str | Sequence[float] | None, own: Array) -> Array:
     if not all(number.is_integer() for number in numbers):
         raise StablepopError(f"{setting('ages', ages)} must be whole ages, such as 0,15,60.")
     breaks = [int(number) for number in numbers]
-    if not breaks or breaks != sorted(set(breaks)) or breaks[0] != own[0] or breaks[-1] > OLDEST_AGE:
+    starts_well = bool(breaks) and (breaks[0] == own[0] or (may_skip and breaks[0] > own[0]))
+    if not starts_well or breaks != sorted(set(breaks)) or breaks[-1] > OLDEST_AGE:
         raise StablepopError(f"{setting('ages', breaks)} must start at {own[0]:g} and ascend to {OLDEST_AGE} at most.")
     return floats(breaks)
 
