@@ -94,10 +94,11 @@ def test_a_generation_keeps_its_digits_where_growth_vanishes(flat, r):
 
 
 def test_the_waves_are_those_of_the_second_root_of_lotkas_equation(flat):
-    root = newton(lambda r: daughters_to_come(0, r) - 1, -0.03 + 0.2j)
+    """Where fertility is this flat, the root that fades most slowly is not the one of the longest period."""
+    roots = [newton(lambda r: daughters_to_come(0, r) - 1, start) for start in (-0.045 + 0.18j, -0.04 + 0.31j)]
+    root = max(roots, key=lambda each: each.real)
     assert flat.wave_period(1) == pytest.approx(2 * np.pi / root.imag, rel=0.002)
     assert np.log(flat.damping_ratio(1)) == pytest.approx(flat.r - root.real, rel=0.02)
-    assert flat.wave_period(5) == pytest.approx(2 * np.pi / root.imag, rel=0.03)
 
 
 @pytest.mark.parametrize("step", [5, 1])
@@ -155,6 +156,9 @@ def test_a_projection_shows_the_waves():
     damping = (-earlier) ** -0.5
     assert damping == pytest.approx(population.damping_ratio(1), rel=1e-4)
     assert 2 * np.pi / np.arccos(last * damping / 2) == pytest.approx(population.wave_period(1), rel=1e-4)
+    assert (population.wave_period(5), population.damping_ratio(5)) == pytest.approx(
+        (population.wave_period(1), damping**5), rel=0.03
+    )
 
 
 def test_the_formulae_broadcast():

@@ -180,6 +180,7 @@ def test_uneven_axes_and_samples_have_one_dimension():
     sample = generate(SHUFFLED).to_xarray()
     assert sample["lx"].dims == sample["age_distributions"].dims == ("population_id", "sex", "age")
     assert np.allclose(sample["ex"].sel(sex="female", age=0), sample["e0_female"])
+    assert generate({"mortality": {"level": 40}, "fertility": {"grr": 2}}).to_xarray()["lx"].dims == ("sex", "age")
     of_1968 = generate("annex-iii-fertility").to_xarray()
     assert (of_1968.sizes["age"], of_1968["death_distributions"].shape[-1]) == (18, 19)
 

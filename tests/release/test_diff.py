@@ -93,7 +93,7 @@ def test_other_ages_or_nothing_in_common_is_no_agreement(built):
     found = diff(built(BASE), built(BASE | {"open_age": 105}))
     assert not found.ok
     assert found.changes.filter(part="age groups", key="age_distributions").select("old", "new").rows() == [
-        ("16 rows that the other lacks", "8 rows that the other lacks")
+        ("24 groups from 0 to 110+", "23 groups from 0 to 105+")
     ]
     assert not diff(built(BASE | {"tables": "populations"}), built(BASE | {"tables": "life_tables"})).ok
     assert not diff(built(BASE), built({"mortality": BASE["mortality"]})).ok
@@ -160,7 +160,26 @@ def test_other_numbers_under_the_same_version_draw_a_warning(tmp_path, credit, a
         write(BASE)
         write(edited("mortality", e0=45))  # a draft may change
         write(BASE | {"release": credit})
-        write(edited("mortality", e0=[60, 40]) | {"release": credit | {"title": "Renamed"}})
-        with pytest.warns(StablepopWarning, match=f"replaced by different numbers.*{advice}"):
-            write(edited("mortality", e0=[40, 61]) | {"release": credit})
+        write(edited("mortality", k=0) | {"release": credit | {"title": "Renamed"}, "indices": ["population:0-14"]})
+        for revised in (
+            edited("mortality", e0=[60, 40]),
+            edited("mortality", e0=[60, 41]),
+            BASE,
+            BASE | {"tables": "populations"},
+        ):
+            with pytest.warns(StablepopWarning, match=f"replaced by different numbers.*{advice}"):
+                write(revised | {"release": credit})
         write(BASE | {"release": credit | {"version": "2"}})
+
+
+@pytest.mark.parametrize("tables", [["life_tables"], ["life_tables", "fertility_rates"]])
+def test_life_tables_that_only_one_has_are_a_difference(built, tables):
+    still, moving = (BASE | {"tables": tables, "time": {"years": 10, **each}} for each in ({}, {"e0_gain": 0.5}))
+    assert not diff(built(still), built(moving)).ok
+    assert diff(built(still), built(still | {"fertility": {"tfr": 6}})).ok == (tables == ["life_tables"])
+
+
+def test_a_doi_that_is_added_does_not_make_a_new_version(tmp_path):
+    stablepop.build(edited("release", version="1"), tmp_path)
+    with pytest.warns(StablepopWarning, match='under the same version "1". If'):
+        stablepop.build(edited("mortality", e0=41) | {"release": {"version": "1", "doi": "10.5072/x"}}, tmp_path)

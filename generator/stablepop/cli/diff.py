@@ -55,7 +55,11 @@ def _columns(columns: pl.DataFrame) -> Iterator[str]:
         yield "Numbers: there are none in common to compare."
         return
     differing = columns.filter(columns["largest_difference"] > 0)
-    yield f"Numbers: {columns.height - differing.height} of the {columns.height} columns in common are identical."
+    identical, agreeing = columns.height - differing.height, int(differing["agrees"].sum())
+    yield (
+        f"Numbers, in the rows that both have: {identical} columns are identical, {agreeing} differ only by rounding, "
+        f"and {differing.height - agreeing} differ."
+    )
     if differing.height:
         names = {"largest_difference": "largest difference", "largest_relative_difference": "relative"}
         yield _indented(text_table(differing.drop("dataset", "agrees").rename(names), _FORMATS))
@@ -86,7 +90,7 @@ def command(old: Path, new: Path, as_json: bool, out: Path | None) -> None:
 
     OLD and NEW are each a dataset, a folder of them, or a zip that export wrote. It compares the spec, the inputs, the
     software, the credit and the numbers, and matches the populations by their axes. The exit status is 0 if the numbers
-    agree, 1 if they do not, and 2 if they cannot be compared. --out saves the largest difference in each column.
+    agree, 1 if they do not, and 2 after an error. --out saves the largest difference in each column.
 
     \b
     Example:

@@ -315,7 +315,7 @@ class StablePopulation(Result):
 
     @public()
     def wave_period(self, step: int = 5) -> float:
-        """The years from one crest of those waves to the next, which is about a generation.
+        """The years from one crest of those waves to the next, which is usually about a generation.
 
         Args:
             step: As for `leslie_matrix`.

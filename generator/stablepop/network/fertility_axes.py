@@ -7,6 +7,7 @@ from typing import Any
 from stablepop.core.arrays import Array
 from stablepop.core.maternity import Pattern
 from stablepop.core.stable import FERTILITY_MEASURES
+from stablepop.inputs.measures.fertility import FertilityRecord
 from stablepop.models import keys
 from stablepop.models.declarations import ModelPattern, Parameter
 from stablepop.models.fertility import default_pattern, model_pattern, own_amount, own_pattern
@@ -52,6 +53,11 @@ def _amount(spec: Spec) -> dict[str, Axis]:
     return {"r" if key == "growth_rate" else key: spec.axes(f"fertility.{key}")[key]} if key else {}
 
 
+def _own_amount(record: FertilityRecord) -> dict[str, Axis]:
+    measure, value = own_amount(record)
+    return {measure: Axis.of(value)}
+
+
 def _models(spec: Spec, given: Given, *, has_file: bool) -> list[ModelPattern]:
     if isinstance(own := spec.own_models.get("fertility"), ModelPattern):
         return [own]
@@ -80,9 +86,6 @@ def fertility_series(spec: Spec) -> list[FertilitySeries]:
         raise spec.error(f"fertility needs one of {', '.join(FERTILITY_MEASURES)}.")
     with spec.blaming("fertility.file: ", section="fertility"):
         for record in records:
-            axes = amount
-            if not amount:
-                measure, value = own_amount(record)
-                axes = {measure: Axis.of(value)}
-            series.append(FertilitySeries(own_pattern(record), measure, Grid({**axes, **others})))
+            axes = amount or _own_amount(record)
+            series.append(FertilitySeries(own_pattern(record), next(iter(axes)), Grid({**axes, **others})))
     return series

@@ -41,8 +41,8 @@ class Network(Result, ABC):
         return f"<{self.name}: {', '.join(self.tables)}>"
 
     def __dir__(self) -> list[str]:
-        """A program that walks the attributes of a default dataset must not meet the table that it lacks."""
-        return [name for name in super().__dir__() if name != "fertility_rates" or name in self.tables]
+        """Without the tables that it lacks, which a program that walks its attributes would stumble on."""
+        return [name for name in super().__dir__() if name not in TABLES or name in self.tables]
 
     def _shown(self) -> Mapping[str, Any]:
         main = "populations" if "populations" in self.tables else self.tables[0]

@@ -39,7 +39,7 @@ class _Shape:
     def fold(self, values: NDArray[Any], *within: str) -> tuple[list[str], NDArray[Any]]:
         """An array whose first axis is the rows, and whose others have the names `within`."""
         sizes = [labels.size for labels in self.dimensions.values()]
-        return [*self.dimensions, *within], values.reshape(*sizes, *values.shape[1:])
+        return [*self.dimensions, *within], values.reshape((*sizes, *values.shape[1:]))
 
 
 def _add_factor(shape: _Shape, choice: str, runs: Sequence[Run]) -> None:
@@ -95,9 +95,10 @@ def as_xarray(
     """`arrays` go by the name of their table, or of their function of the life table. A grid needs its `plan`."""
     import xarray
 
-    counts = {key in LIFE_TABLE_FUNCTIONS: len(each.values) for key, each in arrays.items()}
-    count = counts.get(False, 0) if populations is None else populations.height
-    people, tables = _shapes(plan, count, counts.get(True, 0))
+    counts = {"populations": 0 if populations is None else populations.height, "life_tables": 0}
+    for key, each in arrays.items():
+        counts["life_tables" if key in LIFE_TABLE_FUNCTIONS else "populations"] = len(each.values)
+    people, tables = _shapes(plan, **counts)
     variables = {} if populations is None else _variables_of(populations, people)
     labels = people.constants | people.dimensions
     for key, each in arrays.items():

@@ -3,25 +3,32 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from stablepop.errors import StablepopError
 from stablepop.release.package import Package, read_package
 
 
 def _is_same_release(old: Package, new: Package) -> bool:
-    """A dataset with neither a version nor a DOI is a draft, which may change freely."""
-    is_released = bool(old.version or old.stablepop.doi)
-    return is_released and (old.version, old.stablepop.doi) == (new.version, new.stablepop.doi)
+    """By its version, or else by its DOI. A dataset with neither is a draft, which may change freely."""
+    if new.version:
+        return old.version == new.version
+    return bool(old.stablepop.doi) and old.stablepop.doi == new.stablepop.doi
 
 
 def _has_other_numbers(old: Path, new: Path) -> bool:
     before, after = read_package(old)[1], read_package(new)[1]
     if not _is_same_release(before, after) or before.tables == after.tables:  # the tables' records hold their hashes
         return False
+    if before.tables.keys() - after.tables.keys():
+        return True
     # These import Polars, which takes longer than a small build.
     from stablepop.release.dataset import StoredDataset
     from stablepop.release.diff.run import compare_numbers
 
-    return compare_numbers(StoredDataset(old), StoredDataset(new)).differ
+    numbers = compare_numbers(StoredDataset(old), StoredDataset(new))
+    old_ids = numbers.matching.old_ids  # one who cites an id must find the same population under it
+    return numbers.differ or bool((old_ids != np.arange(old_ids.size)).any())
 
 
 def revision_warning(old: Path, new: Path, shown_as: Path) -> str | None:
@@ -31,8 +38,9 @@ def revision_warning(old: Path, new: Path, shown_as: Path) -> str | None:
             return None
     except StablepopError:
         return None
-    package = read_package(new)[1]
-    version, doi = f'version "{package.version}"' if package.version else "", package.stablepop.doi
+    before, after = read_package(old)[1], read_package(new)[1]
+    version = f'version "{after.version}"' if after.version else ""
+    doi = after.stablepop.doi if after.stablepop.doi == before.stablepop.doi else ""
     credit = " and ".join(filter(None, [version, doi and f"DOI {doi}"]))
     return (
         f"{shown_as} was replaced by different numbers under the same {credit}. "

@@ -13,10 +13,11 @@ from stablepop.core.arrays import Array, floats
 from stablepop.core.discounting import MAX_GROWTH_RATE
 from stablepop.core.life_table import RADIX, LifeTable
 from stablepop.core.maternity import Maternity
-from stablepop.errors import StablepopError, as_column, keywords, setting
+from stablepop.errors import StablepopError, as_column, keywords, setting, warn
 from stablepop.inputs.measures.childbearing_years import ChildbearingYears, read_childbearing_years
 from stablepop.inputs.measures.choosing import only
-from stablepop.inputs.measures.fertility import read_named_fertility
+from stablepop.inputs.measures.fertility import FertilityRecord, read_named_fertility
+from stablepop.inputs.tables.table_file import joined_names
 from stablepop.models.call import Call
 from stablepop.models.fertility import Fertility, default_pattern
 from stablepop.models.own.reading import Reading
@@ -44,8 +45,15 @@ def _fertility(call: Call, condition: Condition | None) -> Fertility:
     if fertility.has_pattern:
         return fertility
     select = call.selection("mortality", with_sex=False)
-    records = read_named_fertility(files, select, is_needed=not (condition or fertility.stated))
-    return replace(fertility, reading=Reading(files, select, records)) if records else fertility
+    if records := read_named_fertility(files, select):
+        return replace(fertility, reading=Reading(files, select, records))
+    if not (condition or fertility.stated):
+        raise StablepopError(
+            f'{joined_names(files)}: there is no column of fertility beside nLx. Head daughters per woman "maternity", '
+            'or births of both sexes per woman "asfr". Net maternity, which is that rate times nLx, will not do. '
+            f"To name a column that has another heading, give {as_column('HEADING', 'maternity')}"
+        )
+    return fertility
 
 
 def _r_and_grr(maternity: Maternity, condition: Condition, ratio: float, name: str) -> tuple[Array, Array]:
@@ -64,19 +72,21 @@ def _r_and_grr(maternity: Maternity, condition: Condition, ratio: float, name: s
     return maternity.growth_rate(grr), grr
 
 
-def _note(years: ChildbearingYears, fertility: Fertility, condition: Condition | None, ratio: float) -> str:
-    note = (
+def _note(years: ChildbearingYears) -> str:
+    return (
         f"nLx covers ages {years.edges[0]:g} to {years.edges[-1] - 1:g} alone, and was taken to be for "
         f"{years.radix:,.0f} girl{'s' * (years.radix > 1)} born. That cannot give the birth rate, the death rate, e0, "
         "the mean age or the age distribution, which need the whole life table."
     )
-    if fertility.records and not (condition or fertility.stated or fertility.records[0].of_daughters):
-        heading = fertility.records[0].heading
-        note += (
-            f" The fertility rates were taken to count births of both sexes, with {ratio:g} boys per girl. "
-            f"If they count daughters alone, give {as_column(heading, 'maternity')}"
+
+
+def _warn_of_both_sexes(record: FertilityRecord) -> None:
+    """Textbooks use one symbol for daughters and for all births, and the NRR differs by half."""
+    if record.heading and not record.of_daughters:
+        warn(
+            f'{record.name}: "{record.heading}" was read as births of both sexes. '
+            f"If it counts daughters alone, give {as_column(record.heading, 'maternity')}"
         )
-    return note
 
 
 def solve_childbearing_ages(call: Call, given: Condition | None, method: str) -> tuple[Solutions, pl.DataFrame]:
@@ -84,6 +94,8 @@ def solve_childbearing_ages(call: Call, given: Condition | None, method: str) ->
     years = only(read_childbearing_years(call["mortality"], call.selection("mortality")), call.year(), "life tables")
     fertility, ratio = _fertility(call, given), call.sex_ratio_at_birth
     condition = required(condition_or_fertility(given, fertility))
+    if fertility.records and not (given or fertility.stated):
+        _warn_of_both_sexes(fertility.records[0])
     pattern = fertility.age_pattern(default_pattern(method))
     (first, last), edges = pattern.groups[[0, -1]], years.edges
     if first < edges[0] or last > edges[-1]:
@@ -104,5 +116,5 @@ def solve_childbearing_ages(call: Call, given: Condition | None, method: str) ->
     by_age = populations.select("solution", "r", "sex").join(pl.DataFrame(groups), how="cross").sort("age_start")
     by_age = by_age.with_columns(unknown.alias(name) for name in _UNKNOWN_BY_AGE)
     lotka = lotka_frame(populations, females, pattern, continuous=continuous, stationary_age=None)
-    note = pl.concat_str("note", pl.lit(_note(years, fertility, given, ratio)), separator=" ", ignore_nulls=True)
+    note = pl.concat_str("note", pl.lit(_note(years)), separator=" ", ignore_nulls=True)
     return Solutions(populations, by_age), lotka.with_columns(note=note)

@@ -20,6 +20,7 @@ from stablepop.core.maternity import Maternity
 from stablepop.core.stable import StableModel
 from stablepop.errors import StablepopError, keywords, setting
 from stablepop.inputs.measures.childbearing_years import is_part_of_a_table
+from stablepop.inputs.measures.life_columns import TOO_YOUNG_TO_END
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select
 from stablepop.inputs.tables.table_file import joined_names
 from stablepop.models import keys
@@ -147,10 +148,12 @@ def solve_mortality(
         unused = keys.stated(family=family, ages=ages, **call.mortality_keywords())
         return _of_childbearing_ages(call, optional_condition(given, **rates), method, sex, unused)
     dying, bearing, ratio = call.mortality(), call.fertility(), call.sex_ratio_at_birth
+    whole = by_sex(dying.life_table(), dying.name)
+    if whole.ages[0] > 0 and whole.ages[-1] < TOO_YOUNG_TO_END:
+        raise StablepopError(f"{dying.name}: a life table of the childbearing ages alone must give their nLx.")
+    check_from_birth(whole.ages, dying.name)
     condition = required(condition_or_fertility(optional_condition(given, **rates), bearing))
     _refuse_rounded_deaths(condition, method)
-    whole = by_sex(dying.life_table(), dying.name)
-    check_from_birth(whole.ages, dying.name)
     table, schedule = of_sex(whole, sex or call.sex, dying.name), bearing.age_pattern(default_pattern(method))
     if "female" not in whole.sexes:
         warn_without_mothers(call, bearing)

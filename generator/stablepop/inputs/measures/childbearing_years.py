@@ -7,6 +7,7 @@ import numpy as np
 
 from stablepop.core.arrays import Array
 from stablepop.inputs.measures.life_columns import TOO_YOUNG_TO_END
+from stablepop.inputs.measures.mortality import MORTALITY
 from stablepop.inputs.notes import Note, Refusal
 from stablepop.inputs.source import Select
 from stablepop.inputs.tables.age_groups import age_groups, refuse_first, without_spare_blanks
@@ -38,17 +39,25 @@ def _of_women(table: Table) -> AgeValues:
     return without_spare_blanks(table.series["female" if "female" in table.series else table.sexes[0]]["Lx"])
 
 
+def _stops_young(series: AgeValues) -> bool:
+    groups = age_groups(series)
+    return bool(groups.starts[~np.isnan(series.values[groups.chosen])].max(initial=0) < TOO_YOUNG_TO_END)
+
+
 def is_part_of_a_table(files: list[TableFile], select: Select) -> bool:
-    """Whether the files have nLx that stops with the childbearing years. An open group there would hold far more."""
+    """Whether the files have nLx, and all their columns stop with the childbearing years, in a closed group."""
     try:
         series = _of_women(read_tables(files, select, _READER, list[Note]())[0])
         groups = age_groups(series)
+        nLx = series.values[groups.chosen]
+        nLx = nLx[~np.isnan(nLx)]
+        # An open group would hold far more than the one before it.
+        if nLx.size < 2 or nLx[-1] > nLx[-2] or math.isinf(groups.end) or not _stops_young(series):
+            return False
+        others = read_tables(files, select, MORTALITY, list[Note]())[0].series.values()
+        return all(_stops_young(each) for measures in others for each in measures.values())
     except Refusal:
         return False  # the reader of whole tables says what is wrong
-    nLx = series.values[groups.chosen]
-    given = groups.starts[~np.isnan(nLx)]
-    nLx = nLx[~np.isnan(nLx)]
-    return nLx.size > 1 and given[-1] < TOO_YOUNG_TO_END and nLx[-1] <= nLx[-2] and not math.isinf(groups.end)
 
 
 def _years_of(table: Table) -> ChildbearingYears:
@@ -67,9 +76,7 @@ def _years_of(table: Table) -> ChildbearingYears:
     refuse_first(series, groups.chosen[1:], np.diff(alive) > 1e-12 * alive[1:], rising)
     radix = 10.0 ** math.ceil(math.log10(alive[0]) - 1e-12)
     if alive[0] < _LEAST_SURVIVING * radix:
-        raise table.refusal(
-            f'"{series.heading.text}" is not for 1, 1,000 or 100,000 births. Divide it by their number.'
-        )
+        raise table.refusal(f'"{series.heading.text}" is not the years lived by 1, 1,000 or 100,000 girls born.')
     return ChildbearingYears(table.name, table.keys, table.source, table.year, table.period, edges, nLx / radix, radix)
 
 

@@ -17,7 +17,6 @@ from stablepop.inputs.tables.selection import Only
 from stablepop.inputs.tables.series import AgeValues
 from stablepop.inputs.tables.table_file import Files, TableFile
 from stablepop.inputs.text.headings import Heading
-from stablepop.inputs.text.languages import fold
 
 _MEAN_AGES = (15, 50)  # wide enough for fathers
 _HIGHEST_TFR = 11  # the Hutterites', with a margin
@@ -42,6 +41,7 @@ class FertilityRecord:
     of_daughters: bool = False
     """Whether the rates count girls alone, so that they add up to the GRR."""
     heading: str = ""
+    """That of its column, unless the user has said what the column means."""
 
 
 def read_fertility(sources: Files, *, select: Select = None, only: Only = None) -> list[FertilityRecord]:
@@ -49,31 +49,34 @@ def read_fertility(sources: Files, *, select: Select = None, only: Only = None) 
     return read_records(sources, select, FERTILITY, only, fertility_of)
 
 
-def read_named_fertility(files: list[TableFile], select: Select, *, is_needed: bool) -> list[FertilityRecord]:
-    """The same from files of other figures too, where only a heading can tell which column is fertility."""
+def read_named_fertility(files: list[TableFile], select: Select) -> list[FertilityRecord]:
+    """The same from files of other figures too, where only a heading can tell which column is fertility, if any is."""
     try:
-        if not is_needed:
-            read_tables(files, select, _NAMED_FERTILITY, [])
+        read_tables(files, select, _NAMED_FERTILITY, [])
     except NoColumnError:
         return []
     return read_records(files, select, _NAMED_FERTILITY, None, fertility_of)
 
 
+def _per_woman_births(columns: list[Column]) -> list[Column]:
+    return [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)]
+
+
 def _pick_named(columns: list[Column]) -> list[Column]:
-    """Rates of all births or else of daughters, which may be headed "female births per woman"."""
-    births = [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)]
-    girls = [column for column in births if "female births" in fold(column.heading.text) and not column.heading.by_user]
-    rates = _first_of([column for column in of_measure(columns, "asfr") if not column.heading.share])
-    return rates or plainest([*of_measure(columns, "maternity"), *girls], "maternity")
+    rates = [column for column in of_measure(columns, "asfr") if not column.heading.share]
+    maternity = plainest(of_measure(columns, "maternity"))
+    return _first_of(rates, _per_woman_births(columns)) or maternity or _births_and_women(columns)
 
 
 def _pick_rates(columns: list[Column]) -> list[Column]:
-    if (rates := _pick_named(columns)) or of_measure(columns, "asfr"):
-        return rates
-    per_woman = [column for column in of_measure(columns, "births") if _is_per_woman(column.heading)]
-    if rates := _first_of(of_measure(columns, "rate"), per_woman):
-        return rates
-    return _births_and_women(columns) or _first_of(unnamed(columns), of_measure(columns, "birth_rate"))
+    if named := of_measure(columns, "asfr"):
+        return _first_of([column for column in named if not column.heading.share])
+    return (
+        _first_of(of_measure(columns, "rate"), _per_woman_births(columns))
+        or _births_and_women(columns)
+        or plainest(of_measure(columns, "maternity"))
+        or _first_of(unnamed(columns), of_measure(columns, "birth_rate"))
+    )
 
 
 def _is_per_woman(heading: Heading) -> bool:
@@ -101,9 +104,7 @@ def _first_of(*choices: list[Column]) -> list[Column]:
 
 
 FERTILITY = Reader('fertility rates (headed "asfr")', "asfr", [_pick_rates, _pick_shares], usual_sex="female")
-_NAMED_FERTILITY = Reader(
-    'fertility rates (headed "maternity" or "asfr")', "maternity", [_pick_named], usual_sex="female"
-)
+_NAMED_FERTILITY = replace(FERTILITY, pickers=[_pick_named])
 
 
 def fertility_of(table: Table) -> FertilityRecord:
@@ -152,7 +153,8 @@ def fertility_of(table: Table) -> FertilityRecord:
             by_columns("If it counts the births of both sexes, give", {series.title: "asfr"}),
         )
     place = table.name, table.keys, table.label, table.year, table.period
-    return FertilityRecord(*place, edges, rates, series.heading.share, table.source, of_daughters, series.title)
+    heading = "" if series.heading.by_user or series.heading.derived else series.title
+    return FertilityRecord(*place, edges, rates, series.heading.share, table.source, of_daughters, heading)
 
 
 def _rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
@@ -163,7 +165,9 @@ def _rates(given: dict[str, AgeValues], table: Table) -> AgeValues:
         raise table.refusal("the births and the women are not given for the same ages.")
     table.note(Kind.MEASURE, "the rates were found as the births of one year divided by the women.")
     rates = np.divide(births.values, women.values, out=np.full(len(births.labels), np.nan), where=women.values > 0)
-    return replace(births, heading=replace(births.heading, text="births / women", states_unit=True), values=rates)
+    return replace(
+        births, heading=replace(births.heading, text="births / women", states_unit=True, derived=True), values=rates
+    )
 
 
 def _years(width: float) -> str:
@@ -219,8 +223,9 @@ def _per_woman(series: AgeValues, chosen: Index, edges: Array, rates: Array, tab
     # The lowest fertility is also the latest, which tells it from a high one that is given per 100 women.
     lowest = 0.45 if _mean_age(edges, rates * np.diff(edges)) > 31 else 0.75
     if unknown and whole and not percent and rates.max() < 650 and lowest <= tfr / 1000 <= _HIGHEST_TFR:
+        total = "GRR" if heading.measure == "maternity" else "TFR"
         table.note(
-            Kind.PER_1000, f"the figures give a TFR of {tfr / 1000:.2f} as rates per 1,000 women, and were read so."
+            Kind.PER_1000, f"the figures give a {total} of {tfr / 1000:.2f} as rates per 1,000 women, and were read so."
         )
         return rates / 1000
     # Of the usual units, the smallest that gives a possible TFR.

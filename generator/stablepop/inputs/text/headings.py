@@ -159,6 +159,9 @@ def _of_figures(text: str, slug: str) -> Heading:
         measure, words = _take_measure(f"{rest[: age.start()]} {rest[age.end() :]}")
     else:
         age = None
+    phrase, is_per_woman = " ".join(words_of(rest)), per > 1 or as_written
+    if known.MATERNITY.fullmatch(phrase) or (is_per_woman and known.MATERNITY_IF_PER_WOMAN.fullmatch(phrase)):
+        measure, words = "maternity", []
     if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
     if is_times_1000 and measure in known.COUNTS:

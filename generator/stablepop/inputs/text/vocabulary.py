@@ -54,7 +54,7 @@ MEASURES = (
     ("e0", r"e 0|life expectancy at birth|esperan(?:ce|za|ca) de (?:vie a la naissance|vida a[lo] nas?cer)"),
     ("mx", rf"{_N}m ?x{_END}"),
     ("qx", rf"{_N}q ?x{_END}"),
-    ("Lx", r"[n15] ?l ?[xa]|l x n"),
+    ("Lx", r"[n15] ?l ?x|l x n|^[15] ?l ?a$"),
     ("lx", r"l ?x(?:n)?"),
     ("unread", rf"{_N}[pt] ?x{_END}"),
     ("dx", rf"{_N}d ?x{_END}"),
@@ -87,8 +87,6 @@ MEASURES = (
     ("dx", r"number dying|defunciones teoricas"),
     ("unread", rf"{_N}s ?x{_END}"),
     ("asfr", rf"fertility(?: rates?)?|(?:ta(?:ux|sas?|xas?) {_BY_AGE}{_OF})?fec[ou]ndi(?:te|dad|dade)"),
-    # Daughters per woman. A "maternity rate" of vital statistics counts the births of both sexes, and is not this.
-    ("maternity", r"(?<!net )maternity(?: function| schedule)?$|daughters|[n5] ?m ?a"),
     ("deaths", r"deaths?|deces|defunciones|muertes|fallecidos|obitos|mortes"),
     ("births", r"births|naissances|nacimientos|nacidos|nascimentos|nascidos"),
     ("migration", r"(?:net ?)?(?:migration|migrants|migr?)|s[ao]ld[eo] migrato\w+|migraci?on(?: neta)?|migracao"),
@@ -99,6 +97,13 @@ MEASURES = (
     ),
     ("rate", r"rates?|taux|tasas?|taxas?"),
 )
+# Whole headings of daughters per woman. A "maternity rate" of vital statistics counts the births of both sexes, and
+# "daughters" or "female births" are counts unless they are said to be per woman.
+_GIRLS = r"(?:daughters|female births)(?: only)?"
+MATERNITY = re.compile(
+    rf"maternity(?: function| schedule)?(?: m ?[ax])?|(?:asfr|fertility(?: rates?)?|{_N}f ?x) (?:of |for )?{_GIRLS}"
+)
+MATERNITY_IF_PER_WOMAN = re.compile(rf"{_GIRLS}(?: wom[ae]n)?(?: per year)?")
 COUNTS = ("population", "deaths", "births", "migration")
 LIFE_TABLE = ("mx", "qx", "lx", "Lx", "ax", "ex", "dx", "unread")
 GENERIC = re.compile(

@@ -118,12 +118,11 @@ def _from_lattice(line: _Line, target: Array, name: str, values: Array) -> tuple
     start, rise, bend = _lattice(line, name, _tiles(along), steps)(along, across)
     slope, is_found = _MEASURE_STEP / rise, np.isfinite(start).all(-1)
     miss = np.full(target.shape, np.nan)
-    start = start[is_found].clip(*line.family.index.limits)
-    miss[is_found] = line.measures(start, line.ratio, **{name: values[is_found]}) - target[is_found]
-    index = -miss / slope
-    index[is_found] += start
+    start = start.clip(*line.family.index.limits)
+    miss[is_found] = line.measures(start[is_found], line.ratio, **{name: values[is_found]}) - target[is_found]
     # Newton's step leaves the miss times the error in the slope, which is large only beside a kink.
-    return index, slope, np.abs(miss) * np.maximum(np.abs(bend / rise), np.abs(miss) / _MEASURE_STEP) < _EXACT
+    left = np.abs(miss) * np.maximum(np.abs(bend / rise), np.abs(miss) / _MEASURE_STEP)
+    return start - miss / slope, slope, left < _EXACT
 
 
 def _has_lattice(line: _Line, varying: Rows) -> bool:

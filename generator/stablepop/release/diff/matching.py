@@ -24,7 +24,7 @@ from stablepop.release.layout import SPEC
 
 MOST_LISTED = 100_000  # of the populations that only one dataset has. All are counted
 _ID = "id"
-_NEUTRAL = {"alpha": 0, "beta": 1, "scale": 0, "year": 0, "e0_onset": 0, "grr_onset": 0}
+_NEUTRAL = {"alpha": 0, "beta": 1, "migration_scale": 0, "year": 0, "e0_onset": 0, "grr_onset": 0}
 """The value of an axis in a spec that lacks it."""
 _DEFINING = {"level", "year", *keys.MEASURES, *FERTILITY_MEASURES}
 """The axes on which another value always makes another population."""
@@ -47,7 +47,7 @@ class Matching:
 
 def _with_constants(values: dict[str, Any], size: int, constants: dict[str, Any]) -> pl.DataFrame:
     columns = {name: np.full(size, value) for name, value in constants.items()} | values
-    return pl.DataFrame(columns).with_columns(pl.selectors.numeric().cast(pl.Float64).round(12))
+    return pl.DataFrame(columns).with_columns(pl.selectors.numeric().cast(pl.Float64).round_sig_figs(12))
 
 
 def _mortality_axes(series: MortalitySeries, rows: range) -> pl.DataFrame:
@@ -66,6 +66,8 @@ def _fertility_axes(plan: Plan, series: FertilitySeries, rows: range) -> pl.Data
     values = series.grid.take(rows)
     if all(plan.spec.value(f"fertility.{key}") is None for key in (*FERTILITY_MEASURES, "growth_rate")):
         del values[series.measure]  # it is the TFR of the user's rates, and changes when they are corrected
+    if "scale" in values:
+        values["migration_scale"] = values.pop("scale")
     defaults = series.model.defaults if series.model else {}
     return _with_constants(values, len(rows), {"pattern": series.pattern.name, **defaults, **series.chosen})
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
+from stablepop.core.ages import age_label
 from stablepop.core.arrays import Index
 from stablepop.network.table_names import KEYS
 from stablepop.release.dataset import StoredDataset
@@ -88,18 +89,28 @@ def _matched_rows(
             yield renumbered, rows.filter(old_ids[rows[key].to_numpy()] >= 0)
 
 
+def _groups_of(own: pl.DataFrame) -> str:
+    """The age groups of one population's rows."""
+    last = age_label(own["age_start"][-1], own["age_end"][-1])
+    whose = f" of {own['sex'][0]}s" if "sex" in own.columns and own["sex"].n_unique() == 1 else ""
+    return f"{own['age_start'].n_unique()} groups{whose} from {own['age_start'][0]} to {last}"
+
+
 def compare_table(
     old: StoredDataset, new: StoredDataset, table: str, old_ids: Index
-) -> tuple[list[ColumnDifference], int, int]:
-    """The shared columns of figures, and the matched populations' rows that only the old or only the new has."""
+) -> tuple[list[ColumnDifference], tuple[str, str] | None]:
+    """The shared columns of figures; and the old and new age groups, if some matched population's are not the same."""
     before, after = (each.scan(table).collect_schema() for each in (old, new))
     keys = [*KEYS[table], *(["age_end"] if "age_end" in after else [])]
-    figures = [name for name, kind in after.items() if kind.is_float() and name in before]
-    columns, only_old, only_new, compared = [ColumnDifference(table, name) for name in figures], 0, 0, 0
+    columns = [ColumnDifference(table, name) for name, kind in after.items() if kind.is_float() and name in before]
+    groups, compared = None, 0
     for old_rows, new_rows in _matched_rows(old, new, table, old_ids) if (old_ids >= 0).any() else ():
         earlier, later = _side_by_side(old_rows, new_rows, keys)
-        only_old, only_new = only_old + old_rows.height - later.height, only_new + new_rows.height - later.height
+        if groups is None and later.height < max(old_rows.height, new_rows.height):
+            alone = pl.concat(each.select(keys) for each in (old_rows, new_rows)).unique(keep="none")
+            first = pl.col(keys[0]) == alone[keys[0]].min()
+            groups = _groups_of(old_rows.filter(first)), _groups_of(new_rows.filter(first))
         compared += later.height
         for column in columns:
             column.take_in(earlier, later)
-    return columns if compared else [], only_old, only_new
+    return columns if compared else [], groups

@@ -68,7 +68,7 @@ class Numbers:
     """What was matched."""
     columns: list[ColumnDifference] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
-    """The tables in which matched populations have other sexes or age groups."""
+    """The rows that only one has, beyond those of the `matching`."""
 
     @property
     def differ(self) -> bool:
@@ -78,19 +78,23 @@ class Numbers:
 
 def compare_numbers(old: StoredDataset, new: StoredDataset) -> Numbers:
     shared = [table for table in new.tables if table in old.tables]
-    has_populations = all(each.package.stablepop.populations for each in (old, new))
-    main = match(old, new, of_populations=has_populations)
-    numbers = Numbers(main, "populations" if has_populations else "life tables")
+    counts = [each.package.stablepop.populations for each in (old, new)]
+    of_populations = all(counts) and shared != ["life_tables"]
+    main = match(old, new, of_populations=of_populations)
+    numbers = Numbers(main, "populations" if of_populations else "life tables")
+    if any(counts) and not all(counts):
+        numbers.changes.append(Change("tables", "number of populations", *(f"{count:,}" for count in counts)))
     for table in shared:
-        matching = match(old, new, of_populations=False) if table == "life_tables" and has_populations else main
-        columns, only_old, only_new = compare_table(old, new, table, matching.old_ids)
+        matching = match(old, new, of_populations=False) if table == "life_tables" and of_populations else main
+        if (matching.added or matching.removed) and not (main.added or main.removed):
+            alone = (
+                f"{count:,} that the other lacks" if count else None for count in (matching.removed, matching.added)
+            )
+            numbers.changes.append(Change("tables", "life tables", *alone))
+        columns, groups = compare_table(old, new, table, matching.old_ids)
         numbers.columns += columns
-        if only_old or only_new:
-            alone = (f"{count:,} rows that the other lacks" if count else None for count in (only_old, only_new))
-            numbers.changes.append(Change("age groups", table, *alone))
-    if not has_populations and old.package.stablepop.populations != new.package.stablepop.populations:
-        counts = (f"{each.package.stablepop.populations:,}" for each in (old, new))
-        numbers.changes.append(Change("tables", "number of populations", *counts))
+        if groups:
+            numbers.changes.append(Change("age groups", table, *groups))
     return numbers
 
 
