@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from stablepop.analysis.estimate.pair import estimate_from_pair
     from stablepop.analysis.estimate.result import Estimate, Interval
     from stablepop.analysis.estimate.run import estimate, estimate_all
+    from stablepop.analysis.indirect.children import indirect_children
+    from stablepop.analysis.indirect.common import IndirectEstimate
+    from stablepop.analysis.indirect.parents import indirect_parents
     from stablepop.analysis.inspection.report import Inspection
     from stablepop.analysis.inspection.run import inspect_file
     from stablepop.analysis.potential import Potential, potential
@@ -66,6 +69,7 @@ __all__ = [
     "Estimate",
     "Fertility",
     "GrowthDecomposition",
+    "IndirectEstimate",
     "Inspection",
     "IntercohortDecomposition",
     "Interval",
@@ -98,6 +102,8 @@ __all__ = [
     "estimate_from_pair",
     "export",
     "generate",
+    "indirect_children",
+    "indirect_parents",
     "inspect_file",
     "life_table",
     "open_dataset",
@@ -133,6 +139,9 @@ _MODULES = {
     "analysis.estimate.run": ("estimate", "estimate_all"),
     "analysis.estimate.pair": ("estimate_from_pair",),
     "analysis.estimate.result": ("Estimate", "Interval"),
+    "analysis.indirect.children": ("indirect_children",),
+    "analysis.indirect.common": ("IndirectEstimate",),
+    "analysis.indirect.parents": ("indirect_parents",),
     "analysis.potential": ("Potential", "potential"),
     "analysis.projection": ("Projection", "project"),
     "analysis.ranking": ("rank_families",),

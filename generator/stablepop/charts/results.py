@@ -16,11 +16,13 @@ from stablepop.analysis.decompose import (
     SurvivalDecomposition,
 )
 from stablepop.analysis.estimate.result import Estimate
+from stablepop.analysis.indirect.common import IndirectEstimate
 from stablepop.analysis.projection.result import Projection
 from stablepop.charts.decompositions import draw_ageing, draw_growth, draw_intercohort, draw_survival
 from stablepop.charts.estimate import draw_estimate
 from stablepop.charts.figures import Out, legend_below, picture, plain, plain_numbers, stroke
 from stablepop.charts.galleries import galleries
+from stablepop.charts.indirect import draw_indirect
 from stablepop.charts.panels import draw_charts
 from stablepop.charts.pyramids import SHARE_TITLE, bar_edges, draw_pyramid, draw_stable
 from stablepop.charts.sample import sample
@@ -143,6 +145,7 @@ def _draw_network(figure: Figure, network: Network) -> None:
 
 Result = (
     Estimate
+    | IndirectEstimate
     | Projection
     | AgeingDecomposition
     | GrowthDecomposition
@@ -155,6 +158,7 @@ Result = (
 )
 _DRAWINGS: dict[type, Callable[[Figure, Any], None]] = {
     Estimate: draw_estimate,
+    IndirectEstimate: draw_indirect,
     Projection: _draw_projection,
     AgeingDecomposition: draw_ageing,
     GrowthDecomposition: draw_growth,

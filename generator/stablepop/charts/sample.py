@@ -17,6 +17,7 @@ import polars as pl
 from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, Index, floats
 from stablepop.core.life_table import birth_shares
+from stablepop.errors import StablepopError
 from stablepop.inputs.measures.counts import Counts
 from stablepop.network.factors import Run, factors
 from stablepop.network.generate import Network, parts_of, plan_of
@@ -164,7 +165,11 @@ def _from_tables_alone(network: Network) -> Sample:
     """Without its models a spec gives no axes, so the members go by their labels and numbers."""
     has_populations = _shows_populations(network)
     table = next(name for name in network.tables if (name != "life_tables") == has_populations)
-    key = KEYS[table][0]
+    if table == "census_counts":
+        raise StablepopError(
+            f"{network.name} has nothing to draw: it holds only counts, and its models are not at hand."
+        )
+    key = "population_id" if has_populations else "life_table_id"
     total = network.scan(table).select(pl.max(key)).collect().item() + 1
     groups = max(network.scan(name).filter(pl.col(KEYS[name][0]) == 0).collect().height for name in network.tables)
     numbers = spread(total, max(min(MOST_CELLS // groups, _MOST_MEMBERS), 2)).tolist()

@@ -15,7 +15,9 @@ from stablepop.network.bundled import bundled_specs
 @click.option("--out", type=FOLDER, default="outputs", show_default=True, help="The folder for the datasets.")
 @click.option("--dry-run", is_flag=True, help="Check the specs, and tell the size without writing.")
 @click.option(
-    "--threads", type=click.IntRange(1, 256), help="The number of threads. [default: one for each core, up to 8]"
+    "--threads",
+    type=click.IntRange(1, 256),
+    help="The number of threads. [default: one for each core, up to 8 as memory allows]",
 )
 @click.option(
     "--max-populations",
@@ -41,4 +43,6 @@ def command(specs: tuple[str, ...], out: Path, dry_run: bool, **options: Any) ->
         size = f"about {size_text(built.size)} (dry run)" if dry_run else size_text(built.size)
         counts = {"population": built.populations, "life table": built.life_tables}
         contents = ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+        if built.censuses:
+            contents += f", {built.censuses:,} census{'es' * (built.censuses > 1)}"
         click.echo(f"{built.path}: {contents}, {size}{', unchanged' * built.unchanged}")

@@ -24,7 +24,7 @@ from stablepop.cli.printing import deliver, print_table
 from stablepop.models import keys
 
 _CENSUS = ["growth_rate", "child_mortality", "year", "e0_gain", "growth_rate_uncertainty", "children_uncertainty"]
-_OF_ONE_WAY = {*_CENSUS, "given", "deaths", "grr", "age", "everything", "details", "plot"}
+_OF_ONE_WAY = {*_CENSUS, "children", "given", "deaths", "grr", "age", "everything", "details", "plot"}
 _ALL_FORMATS = {f"{name}{end}": form for name, form in FORMATS.items() for end in ("", "_low", "_high")}
 
 
@@ -45,6 +45,12 @@ def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
     "The growth rate per person per year, such as 0.025. For a stable reading, leave migration out of it."
 )
 @click.option("--child-mortality", type=float, help="The probability of dying before age 5 (5q0), such as 0.08.")
+@click.option(
+    "--children",
+    type=FILE,
+    multiple=True,
+    help="A file of children born and surviving, from which Brass's method gives the child mortality.",
+)
 @click.option(
     "--year",
     type=float,
@@ -98,7 +104,7 @@ def _take(options: dict[str, Any], mode: str, *names: str) -> dict[str, Any]:
 def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options: Any) -> None:
     """Estimate fertility and mortality from a census.
 
-    Give one census and --growth-rate, or two dated censuses. Add --child-mortality if you know it.
+    Give one census and --growth-rate, or two dated censuses. Add --child-mortality or --children if you can.
     By default the census is compared with many histories of changing fertility and mortality.
 
     A stable reading assumes steady fertility instead. You get it with --method continuous, with
@@ -142,6 +148,6 @@ def command(census: tuple[Path, ...], as_json: bool, out: Path | None, **options
         from stablepop.analysis.estimate.run import estimate
 
         details, picture = options.pop("details"), options.pop("plot")
-        result = estimate(census, **_take(options, "a census", *_CENSUS))
+        result = estimate(census, **_take(options, "a census", "children", *_CENSUS))
         draw(result, picture)
         deliver(lambda: describe(result, details=details), asdict(result), result.summary, as_json, out)

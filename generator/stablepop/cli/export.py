@@ -19,13 +19,14 @@ from stablepop.cli.options import FOLDER
 )
 @click.option(
     "--format",
-    type=click.Choice(["csv", "xlsx", "zip", "hmd", "demotools", "mortcast"]),
+    type=click.Choice(["csv", "xlsx", "zip", "hmd", "demotools", "mortcast", "ddm", "census"]),
     help="The format. [default: that of the name in --out, or else csv]",
 )
 @click.option("--table", "tables", multiple=True, help="Only this table. May be repeated.")
 @click.option("--wide", is_flag=True, help="Put the age groups across.")
-@click.option("--parameters", is_flag=True, help="Join the columns of populations onto the distributions.")
+@click.option("--parameters", is_flag=True, help="Join the columns of populations and censuses onto the rest.")
 @click.option("--csv", is_flag=True, help="Add a CSV copy of each table to the zip.")
+@click.option("--census", type=click.IntRange(min=0), metavar="ID", help="Write the one census with this census_id.")
 def command(folder: Path, out: Path, **options: Any) -> None:
     """Write a dataset, or all in DIR, for another tool or for an archive.
 
@@ -37,6 +38,8 @@ def command(folder: Path, out: Path, **options: Any) -> None:
       hmd        life tables as the Human Mortality Database's text files
       demotools  life tables in the columns of the R package DemoTools
       mortcast   life tables in the columns of the R package MortCast's lookup
+      ddm        pairs of simulated censuses and the deaths between them, for the R package DDM
+      census     one simulated census, as estimate and indirect read it
 
     \b
     Example:

@@ -22,6 +22,7 @@ COMMANDS = (
     "inspect",
     "lifetable",
     "estimate",
+    "indirect",
     "solve",
     "project",
     "potential",

@@ -42,7 +42,7 @@ def draw(result: Any, out: Path | None, **look: Any) -> None:
 def command() -> None:
     """Draw a network chart, a pyramid or a life table.
 
-    Pictures need Matplotlib. The commands estimate, project and decompose draw theirs with --plot FILE.
+    Pictures need Matplotlib. The commands estimate, indirect, project and decompose draw theirs with --plot FILE.
 
     \b
     Example:

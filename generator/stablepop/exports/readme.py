@@ -54,6 +54,7 @@ def _dataset(folder: str, package: Package, *, alone: bool) -> Iterator[str]:
         "Licence": ", ".join(each.label for each in package.licenses) or "None is stated.",
         "Life tables": f"{own.life_tables:,}",
         "Populations": f"{own.populations:,}",
+        **({"Simulated censuses": f"{own.censuses:,}"} if own.censuses else {}),
         "Method": own.method,
     }
     lines = [f"{name}: {text}" for name, text in facts.items()] + [f"Source: {each.label}" for each in package.sources]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from stablepop.core.ages import age_label
-from stablepop.network.columns import LIFE_TABLE_FUNCTIONS
-from stablepop.network.table_names import BY_POPULATION
+from stablepop.network.columns import FIGURES_BY_AGE
+from stablepop.network.table_names import KEYS, SHARED_NAME, owners_of
 from stablepop.release.dataset import StoredDataset
 
 _AGES = ["age_start", "age_end"]
@@ -17,18 +17,18 @@ class Sheet:
 
     def __init__(self, dataset: StoredDataset, table: str, *, wide: bool, parameters: bool) -> None:
         self.dataset, self.table, self.rows = dataset, table, dataset.scan(table)
-        self.parameters = parameters and table in BY_POPULATION
-        self.values = [name for name in self.rows.collect_schema() if name in (*LIFE_TABLE_FUNCTIONS, "share", "asfr")]
-        if self.parameters:
-            dataset.scan("populations")  # so that a dataset without them is refused before anything is written
+        # A dataset that lacks one is refused here, before anything is written.
+        self.owners = {name: dataset.scan(name) for name in owners_of(table, dataset.tables) if parameters}
+        columns = self.rows.collect_schema()
+        self.values = [name for name in columns if name in FIGURES_BY_AGE]
         self.groups: list[tuple[int, int | None]] = []
-        if wide and table != "populations":
+        if wide and "age_start" in columns:
             self.groups = (
                 self.rows.select(_AGES).unique().sort(_AGES, nulls_last=True).collect(engine="streaming").rows()
             )
 
     def _widen(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Ages across; a row for each population and sex, or for each life table, sex and function."""
+        """Ages across; a row for each population and sex, or for each life table or census, sex and function."""
         values = self.values
         keys = [name for name in rows.columns if name not in (*_AGES, *values)]
         labels = [age_label(start, end).replace("-", " to ") for start, end in self.groups]
@@ -41,14 +41,18 @@ class Sheet:
         return wide.select(*keys, *(["function"] if len(values) > 1 else []), *ages)
 
     def _with_parameters(self, rows: pl.DataFrame) -> pl.DataFrame:
-        ids = pl.col("population_id").is_between(rows["population_id"][0], rows["population_id"][-1])
-        populations = self.dataset.scan("populations").filter(ids).collect()
-        return populations.join(rows, on="population_id", maintain_order="right")
+        for name, owner in self.owners.items():
+            key = KEYS[name][0]
+            own = owner.filter(pl.col(key).is_between(rows[key][0], rows[key][-1])).collect()
+            shared = {
+                column: column + SHARED_NAME for column in own.columns if column in rows.columns and column != key
+            }
+            rows = own.rename(shared).join(rows, on=key, maintain_order="right")
+        return rows
 
     def batches(self) -> Iterator[pl.DataFrame]:
         for rows in self.dataset.row_groups(self.table):
-            rows = self._widen(rows) if self.groups else rows
-            yield self._with_parameters(rows) if self.parameters else rows
+            yield self._with_parameters(self._widen(rows) if self.groups else rows)
 
     def shape(self) -> tuple[int, int]:
         width = next(self.batches()).width

@@ -55,7 +55,10 @@ class Grid:
         return math.prod(axis.size for axis in self.axes.values())
 
     def take(self, rows: range) -> dict[str, Array]:
-        values, rest = {}, np.arange(rows.start, rows.stop)
+        return self.at(np.arange(rows.start, rows.stop))
+
+    def at(self, rows: Index) -> dict[str, Array]:
+        values, rest = {}, rows
         for name, axis in reversed(list(self.axes.items())):
             rest, index = np.divmod(rest, axis.size)
             values[name] = axis.take(index)
@@ -73,6 +76,8 @@ class Draws(Grid):
     dimensions: tuple[str, ...]
     """The axes that vary in the whole spec, in the order of the sequence's dimensions."""
     seed: int
+    prefix: str = ""
+    """What `dimensions` puts before the names of these axes."""
 
     @property
     def size(self) -> int:
@@ -81,10 +86,12 @@ class Draws(Grid):
     def _fractions(self, index: Index, dimension: int) -> Array:
         return halton(index, dimension, self.seed)
 
-    def take(self, rows: range) -> dict[str, Array]:
-        index, first = self.points.start + np.arange(rows.start, rows.stop), np.zeros(len(rows))
+    def at(self, rows: Index) -> dict[str, Array]:
+        index, first = self.points.start + rows, np.zeros(len(rows))
         return {
-            name: axis.draw(self._fractions(index, self.dimensions.index(name)) if axis.size > 1 else first)
+            name: axis.draw(
+                self._fractions(index, self.dimensions.index(self.prefix + name)) if axis.size > 1 else first
+            )
             for name, axis in self.axes.items()
         }
 

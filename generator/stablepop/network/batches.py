@@ -8,8 +8,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from stablepop.core.ages import SEXES
 from stablepop.core.arrays import Array, Index
+from stablepop.core.census_errors import Misreporting
 from stablepop.core.graduation import regroup
+from stablepop.network.census.counting import censuses
+from stablepop.network.census.truth import Truth
 from stablepop.network.columns import Column, table_columns
 from stablepop.network.mortality_axes import TableBatch
 from stablepop.network.plan import PIECE_ROWS, Block, Lot, Plan
@@ -85,12 +89,25 @@ def _in_order_of_ids(batches: list[pa.RecordBatch]) -> pa.RecordBatch:
     return pc.take(rows, _array(order), memory_pool=MEMORY).to_batches()[0]
 
 
+def _by_population(values: Array) -> Array:
+    """With one axis in place of a piece's three."""
+    return values.reshape(-1, *values.shape[3:])
+
+
+def _for_both_sexes(counts: Array) -> Array:
+    """What only women are asked is blank for men."""
+    return counts if counts.shape[1] == 2 else np.concatenate([np.full_like(counts, np.nan), counts], axis=1)
+
+
 class Batches:
     """Turns the blocks of one plan into batches. Threads may share it."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.schemas = {name: pa.schema(map(_field, columns)) for name, columns in table_columns(plan).items()}
+        self._misreporting = {
+            each: Misreporting(plan.census_ages, each.ages, each.census.errors) for each in plan.segments if each.census
+        }
 
     def _batch(self, table: str, columns: Mapping[str, Any]) -> tuple[str, pa.RecordBatch]:
         arrays: list[pa.Array] = []
@@ -167,6 +184,26 @@ class Batches:
             yield self._batch(table, keys | {"share": shares})
         if piece.fertility_rates:
             yield self._fertility_rates(piece, ids.reshape(piece.shape))
+        if piece.truth:
+            yield from self._censuses(block, piece.truth, ids, row)
+
+    def _censuses(self, block: Block, truth: Truth, ids: Index, row: Index) -> Iterator[tuple[str, pa.RecordBatch]]:
+        """`ids` and `row` are those of each population, and its row within the block."""
+        design, ages = block.segment.census, block.segment.ages
+        assert design is not None
+        misreporting = self._misreporting[block.segment]
+        terms = {name: misreporting.terms(_by_population(each)) for name, each in truth.counts.items()}
+        figures = {name: _by_population(each) for name, each in truth.figures.items()}
+        drawn = design.grid.at(block.rows.start + row) if design.is_drawn else None
+        for some in censuses(design, misreporting, terms, figures, drawn, int(ids[0])):
+            census_ids = ids[some.population] * design.per_population + some.number
+            if "censuses" in self.schemas:
+                keys = {"census_id": census_ids, "population_id": ids[some.population]}
+                yield self._batch("censuses", keys | some.columns)
+            if "census_counts" in self.schemas:
+                counts = {name: _for_both_sexes(each) for name, each in some.counts.items()}
+                keys = {"census_id": np.broadcast_to(census_ids[:, None], (census_ids.size, 2 * ages.size))}
+                yield self._batch("census_counts", keys | _groups(SEXES, ages, census_ids.size) | counts)
 
     def _of_block(self, block: Block) -> Iterator[tuple[str, pa.RecordBatch]]:
         """Each life table comes with the first block that uses it."""

@@ -8,6 +8,7 @@ from stablepop.models import finishing
 from stablepop.models.declarations import Model
 from stablepop.models.keys import logit_of
 from stablepop.models.systems.un1968 import MANUAL
+from stablepop.network.census import design
 from stablepop.network.migration import migration_schedule
 from stablepop.network.plan import Plan
 
@@ -31,6 +32,7 @@ def sources(plan: Plan) -> list[str]:
     cited = [source for model in _models(plan) for source in model.sources]
     for series in (segment.mortality for segment in plan.segments):
         cited += finishing.finishing_sources([*logit_of(series.family, series.grid.axes), *series.chosen])
+    cited += design.SOURCES if plan.census else ()
     return list(dict.fromkeys([*cited, *([] if plan.spec.document.method == "continuous" else [MANUAL])]))
 
 
@@ -49,4 +51,4 @@ def rules(plan: Plan) -> dict[str, str]:
         return "; ".join(f"{', '.join(names)}: {text}" for text, names in texts.items())
 
     finishes = {name: finishing.RULES[name] for name in finishing.finishes(plan.segments[0].mortality.chosen)}
-    return {key: joined(texts) for key, texts in stated.items()} | finishes
+    return {key: joined(texts) for key, texts in stated.items()} | finishes | (design.RULES if plan.census else {})

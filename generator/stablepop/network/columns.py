@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from stablepop.core.characteristics import Characteristic
 from stablepop.models.declarations import Parameter
+from stablepop.network.census.design import ERRORS
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.plan import Plan
@@ -88,6 +89,49 @@ COLUMNS = {
         Column("share", "number", "proportion", "Adds to 1 over the sexes and ages of a population."),
     )
 }
+_OF_WOMEN = "Null for men."
+_TRUTH = (
+    Column("child_mortality", "number", "probability", "True 5q0 of both sexes at the census."),
+    Column("adult_mortality", "number", "probability", "True 45q15 of both sexes at the census."),
+    Column("adult_mortality_female", "number", "probability", "True 45q15 of females at the census."),
+    Column("adult_mortality_male", "number", "probability", "True 45q15 of males at the census."),
+    Column("mean_age_of_mothers", "number", "years", "True mean age of the mothers of the year's births."),
+    Column("mean_age_of_fathers", "number", "years", "True mean age of the fathers of the year's births."),
+)
+_OF_CENSUS = (
+    Column("father_alpha", "number", _RATIO, "Gompertz α of male fertility. Above 0 it is earlier."),
+    Column("father_beta", "number", _RATIO, "Gompertz β of male fertility. Above 1 it is narrower."),
+    Column("replicate", "integer", "identifier", "The draw, counted from 0."),
+)
+CENSUS_COUNTS = (
+    Column("population", "number", "people", "People counted."),
+    Column("deaths", "number", "deaths", "Deaths registered in a year."),
+    Column("births", "number", "births", f"Births in a year to the women counted. {_OF_WOMEN}", nullable=True),
+    Column("children_born", "number", "children", f"Children ever born to them. {_OF_WOMEN}", nullable=True),
+    Column("children_surviving", "number", "children", f"Those of them alive. {_OF_WOMEN}", nullable=True),
+    Column("mother_alive", "number", "people", "People counted whose mother is alive."),
+    Column("father_alive", "number", "people", "People counted whose father is alive."),
+)
+SECOND_CENSUS = (
+    Column("later_population", "number", "people", "People counted census.interval years later.", nullable=True),
+    Column("deaths_between", "number", "deaths", "Mean yearly deaths registered up to then.", nullable=True),
+)
+FIGURES_BY_AGE = (*LIFE_TABLE_FUNCTIONS, "share", "asfr", *(each.name for each in (*CENSUS_COUNTS, *SECOND_CENSUS)))
+
+
+def _census_columns(interval: int | None) -> dict[str, list[Column]]:
+    """Some share their names with other columns of `populations`."""
+    census_id = Column("census_id", "integer", "identifier", "The census, counted from 0.")
+    errors = [
+        Column(name, "number", each.unit, each.description, nullable=name == "size")
+        for name, each in ERRORS.items()
+        if interval or name != "later_coverage"
+    ]
+    group = [COLUMNS[name] for name in ("sex", "age_start", "age_end")]
+    return {
+        "censuses": [census_id, COLUMNS["population_id"], *_TRUTH, *errors, *_OF_CENSUS],
+        "census_counts": [census_id, *group, *CENSUS_COUNTS, *(SECOND_CENSUS if interval else ())],
+    }
 
 
 def _index_column(index: Characteristic) -> Column:
@@ -155,4 +199,6 @@ def table_columns(plan: Plan) -> dict[str, list[Column]]:
         names |= {table: ["population_id", *group, "share"] for table in DISTRIBUTIONS}
         names["fertility_rates"] = ["population_id", "age_start", "age_end", "asfr"]
     known = COLUMNS | of_tables | of_patterns | {index.name: _index_column(index) for index in plan.indices}
-    return {table: [known[name] for name in names[table]] for table in plan.tables}
+    columns = {table: [known[name] for name in own] for table, own in names.items()}
+    columns |= _census_columns(spec.value("census.interval"))
+    return {table: columns[table] for table in plan.tables}

@@ -16,11 +16,11 @@ from stablepop.models.signatures import public
 from stablepop.network.arrays import ByAge, by_mothers_age, by_sex_and_age
 from stablepop.network.batches import Batches
 from stablepop.network.cautions import warn_of_plan
-from stablepop.network.columns import LIFE_TABLE_FUNCTIONS
-from stablepop.network.labelled import as_xarray
+from stablepop.network.columns import FIGURES_BY_AGE
+from stablepop.network.labelled import as_xarray, with_censuses
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import NotAtHand, SpecLike, read_spec
-from stablepop.network.table_names import BY_POPULATION, KEYS, TABLES
+from stablepop.network.table_names import BY_POPULATION, CENSUS_TABLES, KEYS, SHARED_NAME, TABLES, owners_of
 
 if TYPE_CHECKING:
     import xarray
@@ -62,6 +62,8 @@ class Network(Result, ABC):
         if name not in self.tables:
             if name not in TABLES:
                 cause = suggest(name, self.tables)
+            elif name in CENSUS_TABLES:
+                cause = "Its spec has no [census], or the key tables leaves it out."
             elif self.tables == ("life_tables",):
                 cause = "Its spec has no [fertility], or the key tables leaves it out."
             else:
@@ -77,7 +79,7 @@ class Network(Result, ABC):
 
         Args:
             name: One of `tables`.
-            parameters: Join the columns of `populations` onto a distribution or the fertility rates.
+            parameters: Join on the columns of `populations`, and for `census_counts` those of `censuses` too.
 
         Examples:
             >>> generate("annex-iv-upward").scan("populations").select(pl.len()).collect().item()
@@ -85,8 +87,8 @@ class Network(Result, ABC):
         """
         self._check_name(name)
         table = self._scan(name)
-        if parameters and name in BY_POPULATION:
-            return table.join(self.scan("populations"), on="population_id", maintain_order="left")
+        for owner in owners_of(name, self.tables) if parameters else ():
+            table = table.join(self.scan(owner), on=KEYS[owner], suffix=SHARED_NAME, maintain_order="left")
         return table
 
     @public()
@@ -95,7 +97,7 @@ class Network(Result, ABC):
 
         Args:
             name: One of `tables`.
-            parameters: Join the columns of `populations` onto a distribution or the fertility rates.
+            parameters: Join on the columns of `populations`, and for `census_counts` those of `censuses` too.
 
         Examples:
             >>> shares = generate("annex-iv-upward").table("age_distributions", parameters=True)
@@ -104,12 +106,16 @@ class Network(Result, ABC):
         """
         return self.scan(name, parameters=parameters).collect()
 
+    def _figures_of(self, name: str) -> list[str]:
+        present = self.scan(name).collect_schema()
+        return [each for each in FIGURES_BY_AGE if each in present and "age_start" in present]
+
     def _by_age(self, name: str, column: str | None = None) -> ByAge:
         parts = self._parts(name)
-        if name == "populations":
-            raise StablepopError('populations has no ages, so it makes no array. Use populations["r"].to_numpy().')
-        present = parts[0].collect_schema()
-        columns = [each for each in (*LIFE_TABLE_FUNCTIONS, "share", "asfr") if each in present]
+        columns = self._figures_of(name)
+        if not columns:
+            example = "r" if name == "populations" else "child_mortality"
+            raise StablepopError(f'{name} has no ages, so it makes no array. Use {name}["{example}"].to_numpy().')
         if column is not None and column not in columns:
             raise StablepopError(f'{name} has no figures "{column}". {suggest(column, columns)}')
         if name == "fertility_rates":
@@ -120,12 +126,12 @@ class Network(Result, ABC):
     def array(self, name: str, column: str | None = None) -> Array:
         """A table by age as a NumPy array of shape (population, sex, age), with the males first.
 
-        Row i has the `population_id` i or, for the life tables, that `life_table_id`. The fertility rates have the
+        Row i has the table's first id i, such as that `population_id` or `census_id`. The fertility rates have the
         shape (population, age), on the age groups that all the patterns make together.
 
         Args:
-            name: One of `tables`, other than "populations".
-            column: For the life tables, a function such as "lx". By default "nMx".
+            name: One of `tables`, other than "populations" and "censuses".
+            column: A function of the life tables, by default "nMx", or a census's count, by default "population".
 
         Examples:
             >>> generate("annex-iv-upward").array("age_distributions").shape
@@ -137,6 +143,7 @@ class Network(Result, ABC):
         """All the tables as an xarray Dataset. A grid has its axes as dimensions, and a sample has `population_id`.
 
         Its variables are the columns of `populations`, the functions of the life tables, and the other tables by name.
+        The columns of the censuses and their counts are named like `census_deaths`, and lie along `census_id`.
 
         Examples:
             >>> grid = generate({"mortality": {"e0": [45, 55]}, "fertility": {"tfr": [5, 6, 7]}}).to_xarray()
@@ -147,13 +154,16 @@ class Network(Result, ABC):
             raise StablepopError("to_xarray needs xarray. Install it, or stablepop with the extra [xarray].")
         arrays = {name: self._by_age(name) for name in self.tables if name in BY_POPULATION}
         if "life_tables" in self.tables:
-            present = self.scan("life_tables").collect_schema()
-            arrays |= {name: self._by_age("life_tables", name) for name in LIFE_TABLE_FUNCTIONS if name in present}
+            arrays |= {name: self._by_age("life_tables", name) for name in self._figures_of("life_tables")}
         try:
             plan = self._plan()
         except NotAtHand:  # without its models, a spec gives no axes
             plan = None
-        return as_xarray(self.name, plan, self.populations if "populations" in self.tables else None, arrays)
+        frames = {name: self.table(name) for name in ("populations", "censuses") if name in self.tables}
+        counted = self._figures_of("census_counts") if "census_counts" in self.tables else []
+        counts = {name: self._by_age("census_counts", name) for name in counted}
+        labelled = as_xarray(self.name, plan, frames.get("populations"), arrays)
+        return with_censuses(labelled, frames.get("censuses"), counts)
 
     @property
     def life_tables(self) -> pl.DataFrame:
@@ -179,6 +189,16 @@ class Network(Result, ABC):
     def fertility_rates(self) -> pl.DataFrame:
         """The fertility rate of each age group of women in each population, if the spec's `tables` names them."""
         return self.table("fertility_rates")
+
+    @property
+    def censuses(self) -> pl.DataFrame:
+        """One row for each simulated census, with its errors and the true mortality, if the spec has `[census]`."""
+        return self.table("censuses")
+
+    @property
+    def census_counts(self) -> pl.DataFrame:
+        """What each simulated census counts in each sex and age group."""
+        return self.table("census_counts")
 
 
 def plan_of(network: Network) -> Plan:

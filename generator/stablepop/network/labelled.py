@@ -113,3 +113,18 @@ def as_xarray(
     if "life_table_id" in labels and "life_table_id" in variables:
         variables["its_life_table_id"] = variables.pop("life_table_id")
     return xarray.Dataset(variables, labels, {"name": name})
+
+
+def with_censuses(
+    labelled: xarray.Dataset, censuses: pl.DataFrame | None, counts: Mapping[str, ByAge]
+) -> xarray.Dataset:
+    """With their columns and `counts` along `census_id`, under names that no population's column has."""
+    variables: dict[str, Any] = {}
+    labels: dict[str, Any] = {}
+    if censuses is not None:
+        labels["census_id"] = censuses["census_id"].to_numpy()
+        variables |= {f"census_{each.name}": ("census_id", each.to_numpy()) for each in censuses.drop("census_id")}
+    for name, each in counts.items():
+        labels |= {"census_id": np.arange(len(each.values)), "sex": np.array(each.sexes), "age": each.ages}
+        variables[f"census_{name}"] = ("census_id", "sex", "age"), each.values
+    return labelled.assign(variables).assign_coords(labels)

@@ -16,6 +16,7 @@ from stablepop.errors import check_choice, keywords
 from stablepop.models.finishing import hint_at_smoothing
 from stablepop.models.sexes import for_births
 from stablepop.network.age_groups import check_open_age, written_ages
+from stablepop.network.census.design import CensusDesign, census_design
 from stablepop.network.fertility_axes import FertilitySeries, fertility_series
 from stablepop.network.migration import migration_rates
 from stablepop.network.mortality_axes import MortalitySeries, mortality_series
@@ -30,6 +31,7 @@ BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay p
 PIECE_ROWS = 640_000  # rows of one distribution table that are held at once
 _BLOCK_CELLS = 200_000  # age groups of the life tables that are prepared at once
 _HEAVIER_PATHS = 4  # a path holds its single ages and its steps too, so it gets that much less of both
+_CENSUS_BLOCK = 1500  # populations. Each block has its own stream of chance, so released datasets rest on this
 _LOT_ROWS = 320_000  # rows of one table that are held in order to be shuffled: about 50 MB with the other tables
 
 
@@ -52,6 +54,7 @@ class Segment:
     people_ages: Array
     drawn: FertilitySeries | None = None
     """In a sample, the fertility that goes with each row."""
+    census: CensusDesign | None = None
 
     @property
     def groups(self) -> int:
@@ -98,6 +101,22 @@ class Plan:
     migration: dict[str, Array] | None
 
     @property
+    def census(self) -> CensusDesign | None:
+        return self.segments[0].census
+
+    @cached_property
+    def census_ages(self) -> Array:
+        """The single ages on which censuses are computed."""
+        if self.single_ages is not None:
+            return self.single_ages
+        last_ages = (max(each.ages[-1], each.mortality.template.ages[-1]) for each in self.segments)
+        return projection_ages(1, max(PLATEAU_AGE, *last_ages))
+
+    @property
+    def censuses(self) -> int:
+        return self.populations * self.census.per_population if self.census else 0
+
+    @property
     def is_sample(self) -> bool:
         return self.spec.document.sample is not None
 
@@ -124,6 +143,10 @@ class Plan:
         """The rows of a table. Under un1968, the age distributions have a few less."""
         if table == "populations":
             return self.populations
+        if table == "censuses":
+            return self.censuses
+        if table == "census_counts":
+            return self.rows_of("death_distributions") * self.censuses // self.populations
         if table == "fertility_rates":
             if self.is_sample:
                 patterns = [(each.drawn, 1) for each in self.segments if each.drawn]
@@ -146,7 +169,8 @@ class Plan:
 
     def work_in(self, segment: Segment, rows: int, columns: int) -> int:
         """Roughly how long these rows and columns take, counted in rows of a distribution."""
-        return rows * (max(columns, 1) * self.years.size * segment.groups + 3 * self._prepared_cells(segment))
+        each = 1 + (4 * self.census.per_population if self.census else 0)  # a row of counts has four times the bytes
+        return rows * (max(columns, 1) * self.years.size * segment.groups * each + 3 * self._prepared_cells(segment))
 
     def _cells(self, segment: Segment) -> int:
         """The age groups that are computed for one population, or one path through time."""
@@ -161,10 +185,16 @@ class Plan:
 
     def piece_size(self, segment: Segment) -> int:
         """How many populations, or paths through time, are computed at once."""
+        if self.census:
+            return self._block_size(segment)[0]
         return max(PIECE_ROWS // (self._cells(segment) * self._weight), 1)
 
     def _block_size(self, segment: Segment) -> tuple[int, int]:
         """The most populations or paths in a block, and the most rows."""
+        if self.census:
+            # A path holds each of its years. Replicates are computed in turn, but a shuffle holds them too.
+            held = max(int(self.years[-1]) + 1, self.years.size * self.census.per_population // 4)
+            return (cases := max(_CENSUS_BLOCK // held, 1)), cases
         most_rows = _BLOCK_CELLS // (self._prepared_cells(segment) * self._weight)
         return max(BLOCK_ROWS // self._cells(segment), 1), max(most_rows, 1)
 
@@ -172,7 +202,9 @@ class Plan:
     def is_heavy(self) -> bool:
         """Whether a block is mostly life tables, which take twice the memory of a block that is mostly populations."""
         first = next(self.blocks())
-        return 4 * len(first.rows) * self._prepared_cells(first.segment) * self._weight > _BLOCK_CELLS
+        return (
+            bool(self.census) or 4 * len(first.rows) * self._prepared_cells(first.segment) * self._weight > _BLOCK_CELLS
+        )
 
     def blocks(self) -> Iterator[Block]:
         """The blocks in the order of the segments. They depend on the spec alone."""
@@ -189,6 +221,8 @@ class Plan:
             return
         most_rows = min(min(self._block_size(each)) for each in self.segments)
         held = _LOT_ROWS // (self.years.size * max(each.groups for each in self.segments))
+        if self.census:
+            held = most_rows
         sizes = [each.mortality.grid.size for each in self.segments]
         for hands in dealt(self.spec, sizes, self.years.size, min(held, most_rows * len(sizes))):
             yield tuple(
@@ -216,6 +250,8 @@ class Plan:
 
     def check_size(self, max_populations: int) -> None:
         count, kind = (self.populations, "populations") if self.fertility else (self.life_tables, "life tables")
+        if count <= max_populations < self.censuses:
+            count, kind = self.censuses, "censuses"
         if count > max_populations:
             figure = f"{count:,}" if count < 1e18 else f"over 1e{len(str(count)) - 1}"
             cause = "sample.size gives" if self.is_sample else "the axes give"
@@ -226,20 +262,24 @@ class Plan:
             )
 
 
-def _segments(spec: Spec, runs: Sequence[tuple[MortalitySeries, FertilitySeries | None]]) -> Iterator[Segment]:
-    row = 0
-    for (series, drawn), ages in zip(runs, written_ages(spec, [each.template.ages for each, _ in runs]), strict=True):
+def _segments(
+    spec: Spec, runs: Sequence[tuple[MortalitySeries, FertilitySeries | None, CensusDesign | None]]
+) -> Iterator[Segment]:
+    row, groups = 0, written_ages(spec, [series.template.ages for series, _, _ in runs])
+    for (series, drawn, census), ages in zip(runs, groups, strict=True):
         template, people_ages = series.template, ages
         with spec.blaming():
             if spec.document.fertility is not None:
                 for_births(template, None, "mortality.file")
             if row == 0:
                 hint_at_smoothing(template.ages, ages, series.chosen, f"{spec.origin}: ")
+        if census and len(template.sexes) == 1:
+            raise spec.error("census needs both sexes, and mortality.file has life tables of females alone.")
         if (ages % 1).any():
             raise spec.error("ages is needed, as the life tables are not on whole ages.")
         if spec.document.method == "un1968" and spec.document.ages in (None, "abridged") and 5 in ages:
             people_ages = ages[(ages == 0) | (ages >= 5)]
-        yield Segment(series, row, ages, people_ages, drawn)
+        yield Segment(series, row, ages, people_ages, drawn, census)
         row += series.grid.size
 
 
@@ -266,11 +306,12 @@ def compile_plan(spec: Spec) -> Plan:
     with spec.blaming():
         check_choice(METHODS, method=document.method)
     moving = [key for key in ("time", "migration") if spec.value(key) is not None]
-    for key in [*moving, *(["indices"] if document.indices else [])]:
+    continuous_only = [*moving, *(["census"] if document.census else [])]
+    for key in [*continuous_only, *(["indices"] if document.indices else [])]:
         if document.fertility is None:
             raise spec.error(f"{key} needs a [fertility] table.")
-    if moving and document.method != "continuous":
-        raise spec.error(f'method = "{document.method}" has no [{moving[0]}]. Use "continuous".')
+    if continuous_only and document.method != "continuous":
+        raise spec.error(f'method = "{document.method}" has no [{continuous_only[0]}]. Use "continuous".')
     check_open_age(spec)
     tables, indices = chosen_tables(spec), _indices(spec)
     mortality, fertility = mortality_series(spec), fertility_series(spec)
@@ -280,7 +321,10 @@ def compile_plan(spec: Spec) -> Plan:
         raise spec.error(f"mortality.{name} and fertility.{name} would be one column. Rename your model's parameter.")
     if "fertility_rates" in tables and (odd := [each for each in fertility if (each.pattern.groups % 1).any()]):
         raise spec.error(f'tables: "fertility_rates" needs whole ages, and the pattern {odd[0].name} has others.')
-    runs = sampled(spec, mortality, fertility) if document.sample else [(each, None) for each in mortality]
+    census = census_design(spec)
+    runs = (
+        sampled(spec, mortality, fertility, census) if document.sample else [(each, None, census) for each in mortality]
+    )
     segments = list(_segments(spec, runs))
     single_ages = None
     if moving:

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stablepop.core.arrays import Array, floats
-from stablepop.core.characteristics import Population
 from stablepop.core.discounting import MAX_GROWTH_RATE
+from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 from stablepop.core.motion import MovingPopulation, paths
-from stablepop.core.projection import Rates, fertility_rates, fixed_point, step_rates
+from stablepop.core.projection import Migration, Rates, advance, fertility_rates, fixed_point, step_rates
 from stablepop.core.roots import damped_newton
 from stablepop.core.stable import StableModel, StablePopulations
+from stablepop.models.systems.gompertz import male_pattern
+from stablepop.network.census.truth import History, Truth, cohort_survivors, side_by_side, single_survivors, truth_of
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import TableBatch
 from stablepop.network.plan import Block, Plan, tiles
@@ -35,6 +37,8 @@ class Piece:
     """Those of the two distributions that are written."""
     fertility_rates: list[Array]
     """For each pattern, on its own ages, if they are written."""
+    truth: Truth | None = None
+    """What its censuses are made from."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,6 +59,7 @@ def _join(pieces: list[Piece]) -> Piece:
         {name: np.concatenate([column(piece, name) for piece in pieces], axis=1) for name in names},
         {table: np.concatenate([piece.shares[table] for piece in pieces], axis=1) for table in pieces[0].shares},
         [rates for piece in pieces for rates in piece.fertility_rates],
+        side_by_side([piece.truth for piece in pieces if piece.truth]),
     )
 
 
@@ -73,6 +78,8 @@ class _Prepared:
             plan = self.plan
             cuts = [age for index in plan.indices for age in index.breaks]
             breaks = np.union1d(self.block.segment.ages, cuts) if plan.single_ages is None else plan.single_ages
+            if plan.census:
+                breaks = np.union1d(breaks, plan.census_ages)
             method = plan.spec.document.method
             self._model = StableModel(
                 self._tables, pattern, method=method, sex_ratio_at_birth=self._ratio, breaks=breaks
@@ -85,13 +92,29 @@ class _Prepared:
         return floats(np.append(0, np.arange(self.plan.years[-1]) + 0.5))
 
     @cached_property
-    def survival(self) -> Rates:
+    def _yearly_tables(self) -> LifeTable:
         """With axes (time, row, 1), at each of `middles` or, if mortality stays the same, at the first."""
-        assert self.plan.single_ages is not None
         if self.plan.table_years.size == 1:
-            return step_rates(self._tables[None, :, 0], self.plan.single_ages, self._ratio[:, 0])
-        tables, _ = self.block.segment.mortality.tables(self.block.rows, self.middles)
-        return step_rates(tables[:, :, None], self.plan.single_ages, self._ratio[:, 0])
+            return self._tables[None, :, 0]
+        return self.block.segment.mortality.tables(self.block.rows, self.middles)[0][:, :, None]
+
+    @cached_property
+    def survival(self) -> Rates:
+        assert self.plan.single_ages is not None
+        return step_rates(self._yearly_tables, self.plan.single_ages, self._ratio[:, 0])
+
+    @cached_property
+    def survivors(self) -> Array:
+        """Those of each cohort, with axes (row, year, 1)."""
+        period = single_survivors(self._yearly_tables, self.plan.census_ages).nLx[..., :-1]
+        each_year = np.broadcast_to(period[-(self.middles.size - 1) :], (self.middles.size - 1, *period.shape[1:]))
+        return cohort_survivors(period[0], each_year).swapaxes(0, 1)
+
+    @cached_property
+    def fathers(self) -> Array:
+        """The shares of male fertility, (pattern, age)."""
+        assert self.plan.census is not None
+        return male_pattern(*self.plan.census.fathers.T).shares_by_age(1, self.plan.census_ages)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +140,13 @@ class _Run:
             f"±{MAX_GROWTH_RATE}, and above minus the death rate of the oldest ages."
         )
 
-    def _piece(self, limit: StablePopulations, population: Population, own: Values) -> Piece:
+    def _piece(
+        self,
+        limit: StablePopulations,
+        population: StablePopulations | MovingPopulation,
+        own: Values,
+        history: History | None = None,
+    ) -> Piece:
         """`limit` gives what the rates alone fix, and `population` what depends on the age distribution."""
         plan, segment = self.prepared.plan, self.prepared.block.segment
         values = {name: getattr(limit, name) for name in ("grr", "tfr", "nrr", "mean_age_of_childbearing")}
@@ -134,7 +163,11 @@ class _Run:
         if "fertility_rates" in plan.tables:
             by_age = limit.fertility_rates
             rates.append(np.broadcast_to(by_age, (*shape, by_age.shape[-1])).swapaxes(1, 2))
-        return Piece([(self.series, shape[2])], values, shares, rates)
+        truth = None
+        if plan.census:
+            census = {"years": plan.years, "ages": plan.census_ages, "fathers": self.prepared.fathers}
+            truth = truth_of(limit, population, history, **census, interval=plan.census.interval)
+        return Piece([(self.series, shape[2])], values, shares, rates, truth)
 
     def _stable(self, model: StableModel) -> StablePopulations:
         given, measure = self.values[self.series.measure], self.series.measure
@@ -171,16 +204,32 @@ class _Run:
         self._refuse_unless(error < 1e-10, "migration.scale")
         return np.exp(log_grr[..., 0])
 
-    def _project(self, grr: Array, migration: Array | None, key: str) -> tuple[Array, Array]:
+    def _project(self, grr: Array, migration: Array | None, key: str) -> tuple[Array, Array, History | None]:
         """The shares and sizes at each date, from the stable population of year 0. A year has its middle's rates."""
         plan, pattern, rates = self.prepared.plan, self.model.pattern, self._survival
         assert plan.single_ages is not None
         _, people = fixed_point(rates[0], fertility_rates(pattern, grr, plan.single_ages), migration)
         self._refuse_unless(np.isfinite(people[..., 0, 0]), key)
         later = grr_path(grr, self.values, self.prepared.middles[1:, None, None, None])
-        steps = rates[1:] if len(rates.survival) > 1 else rates
-        shares, sizes = paths(people, steps, pattern, later, migration, every=plan.spec.value("time.every") or 1)
-        return np.ascontiguousarray(shares[:, :, 0].swapaxes(0, 1)), sizes[:, :, 0].swapaxes(0, 1)
+        steps, every = rates[1:] if len(rates.survival) > 1 else rates, plan.spec.value("time.every") or 1
+        history = None
+        if plan.census and plan.years.size > 1:  # kin have lived through every year
+            shares, sizes = paths(people, steps, pattern, later, migration, every=1)
+            history = self._history(shares * sizes[..., None, None], steps, grr, later, migration)
+            shares, sizes = shares[::every], sizes[::every]
+        else:
+            shares, sizes = paths(people, steps, pattern, later, migration, every=every)
+        return np.ascontiguousarray(shares[:, :, 0].swapaxes(0, 1)), sizes[:, :, 0].swapaxes(0, 1), history
+
+    def _history(self, people: Array, steps: Rates, first_grr: Array, grr: Array, migration: Array | None) -> History:
+        """`people`, `steps` and `grr` have the years on their first axis."""
+        plan, deaths = self.prepared.plan, None
+        if plan.spec.value("census.interval"):
+            fertility = fertility_rates(self.model.pattern, grr, plan.census_ages)
+            moving = None if migration is None else Migration(migration, proportional=True)
+            deaths = advance(people[:-1], steps, fertility, moving).deaths[:, :, 0].swapaxes(0, 1)
+        yearly = grr_path(first_grr, self.values, np.arange(len(people))[:, None])
+        return History(people[:, :, 0].swapaxes(0, 1), self.prepared.survivors[self.rows], yearly, deaths)
 
     def moving(self, ages: Array) -> Piece:
         plan, years = self.prepared.plan, self.prepared.plan.years[:, None]
@@ -196,12 +245,12 @@ class _Run:
         if transition := recorded(plan.spec, GRR_KEYS):
             self._refuse_unless(limit.exist, "time.grr_decline" if "grr_decline" in transition else "time.final_grr")
         self._refuse_unless(limit.exist, key)
-        shares, size = self._project(grr, migration, key if migration is None else "migration.scale")
+        shares, size, history = self._project(grr, migration, key if migration is None else "migration.scale")
         population = MovingPopulation(ages, shares, limit, migration)
         own = {name: self.values[name] for name in self.values.keys() & {*self.series.parameters, *transition}}
         own |= {"intrinsic_r": limit.r, "initial_grr": grr, "initial_e0": start.e0, "year": years, "size": size}
         own |= {"migration_scale": self.values.get("scale", floats(0))}
-        return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate})
+        return self._piece(limit, population, own | {"net_migration_rate": population.net_migration_rate}, history)
 
 
 def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> list[tuple[FertilitySeries, Values, Pattern]]:

@@ -9,6 +9,7 @@ import numpy as np
 from stablepop.core.arrays import Index
 from stablepop.core.sampling import shuffled_order
 from stablepop.network.axes import Draws
+from stablepop.network.census.design import CensusDesign
 from stablepop.network.fertility_axes import FertilitySeries
 from stablepop.network.mortality_axes import MortalitySeries
 from stablepop.network.spec import Spec
@@ -18,9 +19,9 @@ _WINDOW = 1024  # populations that are shuffled among themselves. It fixes the o
 
 
 def sampled(
-    spec: Spec, mortality: Sequence[MortalitySeries], fertility: Sequence[FertilitySeries]
-) -> list[tuple[MortalitySeries, FertilitySeries | None]]:
-    """Each family with each pattern, and an equal run of the points, which the two read together."""
+    spec: Spec, mortality: Sequence[MortalitySeries], fertility: Sequence[FertilitySeries], census: CensusDesign | None
+) -> list[tuple[MortalitySeries, FertilitySeries | None, CensusDesign | None]]:
+    """Each family with each pattern, and an equal run of the points, which they and the census read together."""
     size, seed = spec.value("sample.size"), spec.value("sample.seed")
     patterns: Sequence[FertilitySeries | None] = fertility or (None,)
     pairs = list(itertools.product(mortality, patterns))
@@ -30,13 +31,17 @@ def sampled(
         raise spec.error(f"sample.size = {size} cannot cover {len(pairs):,} combinations of a family and a pattern.")
     grids = [each.grid for each in mortality] + [each.grid for each in fertility]
     varied = tuple(dict.fromkeys(name for grid in grids for name, axis in grid.axes.items() if axis.size > 1))
+    # The census takes later dimensions under names of its own, so that it moves no population.
+    errors = {f"census.{name}": axis for name, axis in census.grid.axes.items()} if census else {}
+    varied += tuple(name for name, axis in errors.items() if axis.size > 1)
     if not varied:
         raise spec.error("sample has nothing to draw. Give an axis a range, such as { from = 40, to = 70 }, or a list.")
     runs = []
     for i, (tables, pattern) in enumerate(pairs):
         points = range(size * i // len(pairs), size * (i + 1) // len(pairs))
         drawn = pattern and replace(pattern, grid=Draws(pattern.grid.axes, points, varied, seed))
-        runs.append((replace(tables, grid=Draws(tables.grid.axes, points, varied, seed)), drawn))
+        counted = census and census.drawn(Draws(census.grid.axes, points, varied, seed, "census."))
+        runs.append((replace(tables, grid=Draws(tables.grid.axes, points, varied, seed)), drawn, counted))
     return runs
 
 

@@ -75,6 +75,21 @@ class MigrationTable(_Table, frozen=True):
     scale: Values = 1.0
 
 
+class CensusTable(_Table, frozen=True):
+    size: Values = None
+    seed: int | None = None
+    replicates: int = 1
+    interval: int | None = None
+    fathers: list[list[float]] = field(default_factory=lambda: [[0.0, 1.0]])
+    coverage: Values = None
+    later_coverage: Values = None
+    missed_children: Values = None
+    heaping: Values = None
+    age_exaggeration: Values = None
+    death_completeness: Values = None
+    omitted_dead_children: Values = None
+
+
 class Creator(_Table, frozen=True):
     name: str
     organization: str | None = None
@@ -108,6 +123,7 @@ class Document(_Table, frozen=True):
     time: TimeTable | None = None
     migration: MigrationTable | None = None
     sample: SampleTable | None = None
+    census: CensusTable | None = None
     release: Release = Release()
 
 
@@ -135,6 +151,7 @@ def tables() -> dict[str, Any]:
         "time": TimeTable,
         "migration": MigrationTable,
         "sample": SampleTable,
+        "census": CensusTable,
         "release": Release,
         "release.creators": Creator,
     }

@@ -9,7 +9,7 @@ import polars as pl
 from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.models.signatures import public
-from stablepop.published import annex_i, annexes, chapters, life_tables, readings, venezuela
+from stablepop.published import annex_i, annexes, chapters, life_tables, readings, timaeus, venezuela
 from stablepop.published.cells import Layout
 
 BEYOND = "beyond_family"
@@ -123,6 +123,7 @@ def book_table(
 
     Args:
         number: The table's number in the book, such as "A.III.1" or "VII.2". `book_tables` lists them.
+            "timaeus-mothers" and "timaeus-fathers" give Timæus's (1992) coefficients, always beside print.
         sex: "male", "female" or "both".
         level: A mortality level, such as 40.
         grr: A gross reproduction rate.
@@ -134,10 +135,11 @@ def book_table(
         >>> book_table("VIII.1", level=60).frame.row(0)
         (60, 50.0, 41.0, 60.4)
     """
-    name = str(number).strip().upper()
-    if name not in LAYOUTS:
-        raise StablepopError(f'"{number}" is not a table that stablepop computes. Choose from {", ".join(LAYOUTS)}.')
-    layout = LAYOUTS[name]
+    known = LAYOUTS | timaeus.LAYOUTS
+    name = next((each for each in known if each.upper() == str(number).strip().upper()), None)
+    if name is None:
+        raise StablepopError(f'"{number}" is not a table that stablepop computes. Choose from {", ".join(known)}.')
+    layout, printed = known[name], printed or name in timaeus.LAYOUTS
     cells = layout.cells()
     options = {"page": page, "sex": sex, "level": level, "grr": grr, "growth_rate": growth_rate}
     for option, value in options.items():

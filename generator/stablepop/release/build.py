@@ -45,6 +45,8 @@ class Built(Result):
     """Bytes on disk; an estimate in a dry run."""
     unchanged: bool = False
     """Whether `only_changed` left the earlier files in place."""
+    censuses: int = 0
+    """The number of its simulated censuses."""
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -196,5 +198,5 @@ def build(
                 raise write_failure(target, error) from error
             for folder in {home, place.parent}:
                 remove_outdated_report(folder)
-        results.append(Built(target, plan.life_tables, plan.populations, size, unchanged))
+        results.append(Built(target, plan.life_tables, plan.populations, size, unchanged, plan.censuses))
     return results

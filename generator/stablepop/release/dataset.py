@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from stablepop.errors import StablepopError, StablepopWarning
 from stablepop.models.signatures import public
+from stablepop.network.columns import CENSUS_COUNTS
 from stablepop.network.generate import Network
 from stablepop.network.plan import Plan, compile_plan
 from stablepop.network.spec import read_spec
@@ -30,6 +31,8 @@ _NEEDED = {
     "populations": ("life_table_id", "label", "e0", "grr", "r", "birth_rate", "death_rate", "mean_age"),
     **dict.fromkeys(DISTRIBUTIONS, ("age_end", "share")),
     "fertility_rates": ("age_end", "asfr"),
+    "censuses": ("population_id", "child_mortality", "adult_mortality"),
+    "census_counts": ("age_end", *(each.name for each in CENSUS_COUNTS)),
 }
 
 

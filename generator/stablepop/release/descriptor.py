@@ -15,7 +15,7 @@ from stablepop.network.columns import Column, table_columns
 from stablepop.network.plan import Plan
 from stablepop.network.spec import Spec
 from stablepop.network.spec_files import STORED, entry_hash
-from stablepop.network.table_names import BY_POPULATION, KEYS, TABLES
+from stablepop.network.table_names import KEYS, OWNERS, TABLES
 from stablepop.release.credit import Credits
 from stablepop.release.hashes import hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, FORMAT_VERSION, SPEC
@@ -50,6 +50,7 @@ def describe(plan: Plan, credits: Credits, inputs: Mapping[str, Path | bytes]) -
             "method": method,
             "life_tables": plan.life_tables,
             "populations": plan.populations,
+            **({"censuses": plan.censuses} if plan.census else {}),
             "tables": list(plan.tables),
             "rules": {
                 **citations.rules(plan),
@@ -88,9 +89,9 @@ def _resource(file: Written, columns: Sequence[Column], tables: Sequence[str]) -
     ]
     schema: dict[str, Any] = {"fields": fields, "primaryKey": KEYS[file.table]}
     part = Path(file.path).stem.removeprefix("part") if "/" in file.path else ""
-    if file.table in BY_POPULATION and "populations" in tables:
-        reference = {"resource": f"populations{part}", "fields": ["population_id"]}
-        schema["foreignKeys"] = [{"fields": ["population_id"], "reference": reference}]
+    if (owner := OWNERS.get(file.table, "")) in tables:
+        reference = {"resource": f"{owner}{part}", "fields": KEYS[owner]}
+        schema["foreignKeys"] = [{"fields": KEYS[owner], "reference": reference}]
     elif file.table == "populations" and "life_tables" in tables and not part:  # it may lie in an earlier part
         reference = {"resource": "life_tables", "fields": ["life_table_id"]}
         schema["foreignKeys"] = [{"fields": ["life_table_id"], "reference": reference}]

@@ -7,7 +7,7 @@ import polars as pl
 
 from stablepop.errors import StablepopError
 from stablepop.network.spec_files import check_link, inside
-from stablepop.network.table_names import KEYS, TABLES
+from stablepop.network.table_names import CENSUS_TABLES, KEYS, TABLES
 from stablepop.release.dataset import StoredDataset
 from stablepop.release.hashes import hash_problem, read_hash_list, sha256_of
 from stablepop.release.layout import CHECKSUMS, DESCRIPTOR, TABLE_FILE
@@ -91,6 +91,28 @@ def _population_rules(names: list[str]) -> dict[str, pl.Expr]:
     return rules
 
 
+def _census_rules() -> dict[str, pl.Expr]:
+    truth = pl.all_horizontal(col(name).is_between(0, 1) for name in ("child_mortality", "adult_mortality"))
+    return {
+        "census_id counts up": (col("census_id").diff() == 1).fill_null(True),
+        "the true mortality lies between 0 and 1": truth,
+    }
+
+
+def _count_rules() -> dict[str, pl.Expr]:
+    def are_counts(*names: str) -> pl.Expr:
+        return pl.all_horizontal(col(name).is_finite() & (col(name) >= 0) for name in names)
+
+    is_male = col("sex") == "male"
+    return {
+        "no count is negative": are_counts("population", "deaths", "mother_alive", "father_alive")
+        & (is_male | are_counts("births", "children_born", "children_surviving")),
+        "no more children survive than were born": is_male | (col("children_surviving") <= col("children_born")),
+        "no more have a parent than are counted": pl.max_horizontal("mother_alive", "father_alive")
+        <= col("population"),
+    }
+
+
 def _checks(dataset: StoredDataset, table: str, file: Path) -> tuple[pl.LazyFrame, dict[str, pl.Expr]]:
     """A frame made from one file, and what must hold in each of its rows. Rules that need an absent table lapse."""
     rows = pl.scan_parquet(file, glob=False, hive_partitioning=False)
@@ -99,6 +121,8 @@ def _checks(dataset: StoredDataset, table: str, file: Path) -> tuple[pl.LazyFram
     if table == "populations":
         rows = _with_expectations(rows, dataset) if "life_tables" in dataset.tables else rows
         return rows, _population_rules(rows.collect_schema().names())
+    if table in CENSUS_TABLES:
+        return rows, _census_rules() if table == "censuses" else _count_rules()
     against_populations = {}
     if table == "fertility_rates":
         births = col("asfr") * (col("age_end") - col("age_start"))

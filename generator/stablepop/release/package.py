@@ -86,6 +86,7 @@ class Making(Struct, frozen=True):
     life_tables: int
     populations: int
     spec: Input
+    censuses: int = 0
     tables: list[str] = []
     """Before format 3, they follow from whether there are populations."""
     inputs: list[Input] = []

@@ -23,8 +23,11 @@ _CLOSE, _EXACT = 0.001, 0.0001
 _TOO_STABLE_TO_FALL = 0.005
 
 
-def method_name(method: str | None, child_mortality: float | None, assumptions: Mapping[str, object]) -> str:
-    """The method that is named, or else the one that suits the stable `assumptions` that are stated."""
+def method_name(method: str | None, known: Mapping[str, object], assumptions: Mapping[str, object]) -> str:
+    """The method that is named, or else the one that suits the stable `assumptions` that are stated.
+
+    `known` has the keywords that only the histories can use.
+    """
     stated = [
         name
         for name, value in assumptions.items()
@@ -39,11 +42,11 @@ def method_name(method: str | None, child_mortality: float | None, assumptions: 
         raise StablepopError(
             f"{keywords(stated[0])} is for a stable reading, and {setting('method', name)} takes no such assumption."
         )
-    if name != histories.NAME and child_mortality is not None:
+    if name != histories.NAME and (given := [key for key, value in known.items() if value is not None]):
         cause = setting("method", name) if method else keywords(stated[0])
         raise StablepopError(
             f"{cause} asks for a stable reading, which gets mortality from the growth rate and cannot use "
-            f"{keywords('child_mortality')}. Leave out one of them."
+            f"{keywords(given[0])}. Leave out one of them."
         )
     return name
 

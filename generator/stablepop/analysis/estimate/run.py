@@ -13,9 +13,12 @@ from stablepop.analysis.estimate.histories.constants import shipped
 from stablepop.analysis.estimate.methods import Estimator, method_name, stable_method
 from stablepop.analysis.estimate.reporting import as_estimate, as_table
 from stablepop.analysis.estimate.result import Estimate
+from stablepop.analysis.indirect.children import brass, recent_child_mortality
+from stablepop.analysis.indirect.common import DEFAULT_FAMILY, IndirectEstimate
 from stablepop.core.arrays import floats
-from stablepop.errors import check_range, warn, warn_unused
+from stablepop.errors import check_range, keywords, one_of, warn, warn_unused
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
+from stablepop.inputs.tables.table_file import joined_names
 from stablepop.models import keys
 from stablepop.models.call import Call
 from stablepop.models.declarations import Value
@@ -56,6 +59,7 @@ def estimate(
     *,
     growth_rate: float | None = None,
     child_mortality: float | None = None,
+    children: Sources | IndirectEstimate | None = None,
     year: float | Sequence[float] | None = None,
     select: Select = None,
     columns: Columns = None,
@@ -83,6 +87,8 @@ def estimate(
         growth_rate: The growth rate per person per year. Two censuses give their own. For a stable reading, leave
             migration out of it.
         child_mortality: The probability of dying before age 5 (5q0) in those years, as a fraction.
+        children: In its place, a file or frame of children born and surviving, or a result of `indirect_children`.
+            5q0 is the mean of the estimates from mothers aged 20–34, for a file in the cd-west family.
         year: The date of each census, or the years to pick from a series. It overrides a file's own year, with a
             warning. One census of a series takes its growth rate from those before and after it.
         select: The rows to use, such as {"country": "Mali"}.
@@ -108,10 +114,19 @@ def estimate(
     """
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
-    name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
+    children = None if isinstance(children, list | tuple) and not children else children
+    one_of("child mortality", child_mortality=child_mortality, children=children)
+    known = {"child_mortality": child_mortality, "children": children}
+    name = method_name(method, known, {**models, **files, "e0_gain": e0_gain})
     options = ReadOptions(columns, header_rows, data_rows, add_up)
+    files["children"] = None if isinstance(children, IndirectEstimate) else children
     call = Call({"census": census, **files}, select, options, sex_ratio_at_birth, **models)
     case = one_case(call["census"], call.selection("census"), _years(year), growth_rate)
+    if isinstance(children, IndirectEstimate):
+        child_mortality = recent_child_mortality(children, keywords("children"))
+    elif children is not None:
+        found = brass(call, "children", Call({}, None, ReadOptions()).families([DEFAULT_FAMILY])[0])
+        child_mortality = recent_child_mortality(found, joined_names(call["children"]))
     uncertainty = _uncertainty([case], growth_rate_uncertainty, children_uncertainty)
     stable = stable_method(name, call, uncertainty, e0_gain, case.year)
     (readings,) = Estimator(name, stable, shipped()).read(_informed([case], name, child_mortality))
@@ -173,7 +188,7 @@ def estimate_all(
     """
     models = {"family": family, "pattern": pattern, **parameters}
     files = {"mortality": mortality, "fertility": fertility}
-    name = method_name(method, child_mortality, {**models, **files, "e0_gain": e0_gain})
+    name = method_name(method, {"child_mortality": child_mortality}, {**models, **files, "e0_gain": e0_gain})
     options = ReadOptions(columns, header_rows, data_rows, add_up)
     call = Call({"census": census, **files}, select, options, sex_ratio_at_birth, **models)
     cases = all_cases(call["census"], call.selection("census"), _years(year), growth_rate)

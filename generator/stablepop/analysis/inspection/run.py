@@ -15,6 +15,7 @@ from stablepop.inputs.layout.sheet import Crowd, Sheet
 from stablepop.inputs.measures.counts import QUANTITIES, counts_of, counts_reader
 from stablepop.inputs.measures.fertility import FERTILITY, fertility_of
 from stablepop.inputs.measures.indicators import INDICATORS, indicators_of
+from stablepop.inputs.measures.kin import CHILDREN, MOTHERS_AGES, ORPHANHOOD, children_of, parents_of
 from stablepop.inputs.measures.mortality import MORTALITY, mortality_of
 from stablepop.inputs.notes import Note, Refusal
 from stablepop.inputs.source import (
@@ -56,10 +57,22 @@ def _indicators(tables: list[Table]) -> _Shape:
     return list(dict.fromkeys(record.sex for record in indicators_of(tables))), []
 
 
+def _children(tables: list[Table]) -> _Shape:
+    records = list(map(children_of, tables))
+    return [records[0].sex], [age_label(age, age + 5) for age in MOTHERS_AGES[: records[0].parity.size]]
+
+
+def _parents(tables: list[Table]) -> _Shape:
+    records = list(map(parents_of, tables))
+    return tables[0].sexes, [age_label(age, age + 5) for age in records[0].ages]
+
+
 _READERS: dict[str, tuple[Reader, Callable[[list[Table]], _Shape]]] = {
     **{quantity: (counts_reader(quantity), partial(_counts, quantity)) for quantity in QUANTITIES},
     "life table": (MORTALITY, _mortality),
     "fertility": (FERTILITY, _fertility),
+    "children born and surviving": (CHILDREN, _children),
+    "parents alive": (ORPHANHOOD, _parents),
     "series by year": (INDICATORS, _indicators),
 }
 

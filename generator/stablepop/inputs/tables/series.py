@@ -20,7 +20,7 @@ from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.numbers import SIGNS, NumberReader, is_blank, is_number
 from stablepop.inputs.text.times import YEAR, Time, day_comes_first, parse_time, serial_date
 
-_YEARS = ("ax", "ex", "e0")
+_SMALL = ("ax", "ex", "e0", "mean_born", "mean_surviving", "mean_dead")  # measures that never run into thousands
 _IN_PEOPLE = re.compile(r"\((?:in |number of )?(?:persons|people|personnes|personas|pessoas)\)", re.IGNORECASE)
 
 
@@ -190,7 +190,7 @@ def _in_units(
     """Counts as people, and rates as per person. The column comes back with the unit that its cells showed."""
     heading = column.heading
     rate = heading.measure in RATES
-    large = heading.per > 1000 if rate else heading.measure not in _YEARS and not heading.share
+    large = heading.per > 1000 if rate else heading.measure not in _SMALL and not heading.share
     numbers = reader.read(column.cells, column.unselected or column.cells, heading.text, counts=large)
     heading, numbers = with_row_pers(sheet, column, numbers, notes)
     column = column.headed(heading)

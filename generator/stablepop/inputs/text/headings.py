@@ -162,6 +162,8 @@ def _of_figures(text: str, slug: str) -> Heading:
     phrase, is_per_woman = " ".join(words_of(rest)), per > 1 or as_written
     if known.MATERNITY.fullmatch(phrase) or (is_per_woman and known.MATERNITY_IF_PER_WOMAN.fullmatch(phrase)):
         measure, words = "maternity", []
+    if kin := _of_kin(words_of(rest), is_share=bool(shares), is_per_woman=bool(is_per_woman)):
+        measure, words = kin
     if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
     if is_times_1000 and measure in known.COUNTS:
@@ -194,6 +196,20 @@ def _of_figures(text: str, slug: str) -> Heading:
         qualifier=" ".join(unknown),
         cohort=bool(time and known.COHORT.search(rest)),
     )
+
+
+def _of_kin(words: list[str], *, is_share: bool, is_per_woman: bool) -> tuple[str, list[str]] | None:
+    """The measure of a heading that says nothing else, and its words for a sex."""
+    words = [word for word in words if not known.KIN_FILLER.fullmatch(word)]
+    sexes = [word for word in words if word in SEX_OF_WORD]
+    sexes += [sex for word, sex in (("sons", "male"), ("daughters", "female")) if word in words]
+    phrase = " ".join(word for word in words if word not in SEX_OF_WORD)
+    if is_share and phrase == "dead":
+        return "children_dead", sexes
+    for measure, pattern in known.KIN.items():
+        if re.fullmatch(pattern, phrase):
+            return measure.replace("children", "mean") if is_per_woman else measure, sexes
+    return None
 
 
 def _take_time(text: str) -> tuple[Time | None, str]:

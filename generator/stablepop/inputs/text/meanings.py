@@ -15,8 +15,10 @@ _ROLES = {"ignore": "ignored", "ignored": "ignored", "skip": "ignored", "key": "
 PART, SUBTOTAL = "part", "subtotal"  # what a label is to `add_up`
 _CHOICES = (
     "Choose from age, age_start, age_end, sex, year, country, label, family, level, indicator, key, weight, ignore; "
-    "or from population, deaths, migration, births, mx, qx, lx, nLx, nax, ex, asfr, maternity, tfr, e0. These may "
-    "have or be replaced by male, female, both, a year, an age group, thousands, millions, units, percent or per 1000."
+    "or from population, deaths, migration, births, mx, qx, lx, nLx, nax, ex, asfr, maternity, tfr, e0, "
+    "children_born, children_surviving, children_dead, mean_born, mean_surviving, mother_alive, father_alive. "
+    "These may have or be replaced by male, female, both, a year, an age group, thousands, millions, units, percent "
+    "or per 1000."
 )
 
 

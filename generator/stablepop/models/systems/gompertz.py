@@ -24,32 +24,45 @@ def _gompits(standard: str) -> Array:
     return arrays.floats(columns("gompertz_standard", standard)[0])
 
 
+def _shares(alpha: Array, beta: Array, gompits: Array) -> Array:
+    """At each single age from 10."""
+    reached = np.exp(-np.exp(-arrays.floats(alpha)[..., None] - arrays.floats(beta)[..., None] * gompits))
+    return np.diff(reached, prepend=0, append=1)
+
+
 def _pattern(gompertz_alpha: Array, gompertz_beta: Array, standard: str = "booth") -> Pattern:
-    alpha, beta = arrays.floats(gompertz_alpha)[..., None], arrays.floats(gompertz_beta)[..., None]
-    reached = np.exp(-np.exp(-alpha - beta * _gompits(standard)))
-    return maternity.Pattern("gompertz", np.arange(10.0, 51), np.diff(reached, prepend=0, append=1))
+    shares = _shares(gompertz_alpha, gompertz_beta, _gompits(standard))
+    return maternity.Pattern("gompertz", np.arange(10.0, 51), shares)
 
 
+def male_pattern(alpha: Array, beta: Array) -> Pattern:
+    """On the standard of Paget and Timæus (1994), as transcribed in the R package oRphanhood."""
+    shares = _shares(alpha, beta, columns("gompertz_male_standard", "gompit")[0])
+    return maternity.Pattern("fathers", np.arange(10.0, 81), shares)
+
+
+ALPHA = Parameter(
+    "gompertz_alpha",
+    "Above 0, childbearing is earlier than in the standard.",
+    limits=(-2, 2),
+    default=0.0,
+    alias="alpha",
+)
+BETA = Parameter(
+    "gompertz_beta",
+    "Above 1, childbearing is narrower than in the standard.",
+    limits=(0.5, 3),
+    default=1.0,
+    alias="beta",
+)
 MODELS = (
     ModelPattern(
         name="gompertz",
         aliases=("relational-gompertz",),
         description="The relational Gompertz model, on Booth's standard or Zaba's",
         parameters=(
-            Parameter(
-                "gompertz_alpha",
-                "Above 0, childbearing is earlier than in the standard.",
-                limits=(-2, 2),
-                default=0.0,
-                alias="alpha",
-            ),
-            Parameter(
-                "gompertz_beta",
-                "Above 1, childbearing is narrower than in the standard.",
-                limits=(0.5, 3),
-                default=1.0,
-                alias="beta",
-            ),
+            ALPHA,
+            BETA,
             Parameter(
                 "standard",
                 "The standard of the relational Gompertz model.",

@@ -203,3 +203,30 @@ def match(old: StoredDataset, new: StoredDataset, *, of_populations: bool) -> Ma
     ]
     listed = listed.drop(same, strict=False).sort("change", _ID)
     return Matching(old_ids, int(is_added.sum()), int(is_removed.sum()), listed, across)
+
+
+def _census_keys(dataset: StoredDataset) -> list[tuple[Any, ...]]:
+    """What tells apart the censuses of one population: their errors and the replicate.
+
+    Errors that are drawn in a sample are compared as figures instead.
+    """
+    design = plan_of(dataset).census
+    assert design is not None
+    number, replicate = np.divmod(np.arange(design.per_population), design.replicates)
+    errors = {} if design.is_drawn else design.completed(design.grid.at(number))
+    return _with_constants(errors | {"replicate": replicate}, number.size, {}).fill_nan(None).rows()
+
+
+def match_censuses(old: StoredDataset, new: StoredDataset, populations: Index) -> tuple[Index, int, int]:
+    """For each new census the old id or −1, from those of the `populations`; and how many these gained and lost."""
+    try:
+        before, after = _census_keys(old), _census_keys(new)
+    except SpecError:  # they can only go by their order
+        counts = (each.package.stablepop for each in (old, new))
+        before, after = ([(number,) for number in range(each.censuses // each.populations)] for each in counts)
+    places = {key: number for number, key in enumerate(before)}
+    numbers = np.array([places.get(key, -1) for key in after])
+    is_matched = (populations[:, None] >= 0) & (numbers >= 0)
+    shared, common = int((populations >= 0).sum()), int((numbers >= 0).sum())
+    old_ids = np.where(is_matched, populations[:, None] * len(before) + numbers, -1).ravel()
+    return old_ids, shared * (len(after) - common), shared * (len(before) - common)

@@ -12,9 +12,10 @@ import polars as pl
 from stablepop.display import Result
 from stablepop.errors import StablepopError
 from stablepop.models.signatures import public
+from stablepop.network.table_names import CENSUS_TABLES
 from stablepop.release.bag import PAYLOAD, is_bag, unpacked
 from stablepop.release.dataset import StoredDataset
-from stablepop.release.diff.matching import Matching, match
+from stablepop.release.diff.matching import Matching, match, match_censuses
 from stablepop.release.diff.numbers import ColumnDifference, compare_table
 from stablepop.release.diff.records import Change, changes_between
 from stablepop.release.layout import find_datasets
@@ -84,6 +85,11 @@ def compare_numbers(old: StoredDataset, new: StoredDataset) -> Numbers:
     numbers = Numbers(main, "populations" if of_populations else "life tables")
     if any(counts) and not all(counts):
         numbers.changes.append(Change("tables", "number of populations", *(f"{count:,}" for count in counts)))
+    if set(shared) & set(CENSUS_TABLES):
+        census_ids, added, removed = match_censuses(old, new, main.old_ids)
+        if added or removed:
+            alone = (f"{count:,} that the other lacks" if count else None for count in (removed, added))
+            numbers.changes.append(Change("tables", "censuses of the matched populations", *alone))
     for table in shared:
         matching = match(old, new, of_populations=False) if table == "life_tables" and of_populations else main
         if (matching.added or matching.removed) and not (main.added or main.removed):
@@ -91,7 +97,7 @@ def compare_numbers(old: StoredDataset, new: StoredDataset) -> Numbers:
                 f"{count:,} that the other lacks" if count else None for count in (matching.removed, matching.added)
             )
             numbers.changes.append(Change("tables", "life tables", *alone))
-        columns, groups = compare_table(old, new, table, matching.old_ids)
+        columns, groups = compare_table(old, new, table, census_ids if table in CENSUS_TABLES else matching.old_ids)
         numbers.columns += columns
         if groups:
             numbers.changes.append(Change("age groups", table, *groups))

@@ -1,0 +1,277 @@
+"""What a census asks about kin: children born and surviving by the mother's age, and parents alive by the child's."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stablepop.core.ages import SEXES, age_label
+from stablepop.core.arrays import Array, floats
+from stablepop.inputs.layout.sheet import Column
+from stablepop.inputs.notes import Kind, Refusal, by_columns
+from stablepop.inputs.tables.age_groups import age_groups, refuse_first, without_spare_blanks
+from stablepop.inputs.tables.gathering import Table
+from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
+from stablepop.inputs.tables.series import AgeValues
+from stablepop.inputs.text import vocabulary as known
+from stablepop.inputs.text.words import words_of
+
+MOTHERS_AGES, RESPONDENTS_AGES = np.arange(15.0, 50, 5), np.arange(5.0, 50, 5)
+PARENTS = ("mother", "father")
+_MOST_CHILDREN = 15  # per woman. The Hutterites had about 10
+_FEWEST_CHILDREN = 0.05  # per woman aged 25–29. No country has had under 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class KinRecord:
+    name: str
+    source: str
+    keys: dict[str, str]
+    year: float | None
+    period: tuple[float, float] | None
+    births: Array | None
+    """Last year's, at the `MOTHERS_AGES` that the table has."""
+
+
+@dataclass(frozen=True, eq=False)
+class ChildrenRecord(KinRecord):
+    """For each of the first `MOTHERS_AGES`."""
+
+    sex: str
+    """The children's."""
+    parity: Array
+    dead: Array
+    """As a share of those born. It is NaN where none were."""
+
+
+@dataclass(frozen=True, eq=False)
+class ParentsRecord(KinRecord):
+    ages: Array
+    """A run of `RESPONDENTS_AGES`."""
+    alive: dict[str, Array]
+    """By parent, the share of the respondents whose parent is alive."""
+
+
+def _pick(measures: tuple[str, ...], columns: list[Column]) -> list[Column]:
+    """The columns of these answers, with those of the people who gave them and of last year's births."""
+    answers = [column for measure in measures for column in plainest(of_measure(columns, measure))]
+    if not answers:
+        return []
+    respondents = [each for each in columns if known.RESPONDENTS.fullmatch(" ".join(words_of(each.heading.text)))]
+    people = [each.headed(replace(each.heading, qualifier="")) for each in respondents if not each.heading.measure]
+    people = people or [each for each in of_measure(columns, "population") if not each.heading.per_person]
+    births = [each for each in of_measure(columns, "births") if not each.heading.per_person]
+    return [
+        *answers,
+        *plainest(people or unnamed(columns), "population"),
+        *(each.headed(replace(each.heading, qualifier="")) for each in plainest(births)[:1]),
+    ]
+
+
+CHILDREN = Reader(
+    'children ever born (headed "children_born" or "mean_born")',
+    "children_born",
+    [lambda columns: _pick(known.CHILDREN, columns)],
+)
+ORPHANHOOD = Reader(
+    'people whose parent is alive (headed "mother_alive" or "father_alive")',
+    "mother_alive",
+    [lambda columns: _pick(known.PARENTS, columns)],
+)
+
+
+def _by_five_years(series: AgeValues, starts: Array, *, can_add: bool = True) -> dict[float, float]:
+    """The figure of each five-year group that the series' own groups make up exactly. Other ages are not needed."""
+    series = without_spare_blanks(series)
+    groups = age_groups(series)
+    if groups.skip:
+        raise series.refusal(*groups.skip)
+    last_width = groups.starts[-1] - groups.starts[-2] if groups.starts.size > 1 else 5
+    edges = np.append(groups.starts, groups.starts[-1] + last_width if math.isnan(groups.end) else groups.end)
+    found = {}
+    for start in (each for each in starts.tolist() if each in edges and each + 5 in edges):
+        rows = groups.chosen[(groups.starts >= start) & (groups.starts < start + 5)]
+        if rows.size > 1 and not can_add:
+            cause = f'"{series.heading.text}" is per person, so it needs five-year groups or the number of people.'
+            raise series.refusal(int(rows[0]), cause)
+        refuse_first(series, rows, np.isnan(series.values[rows]), "is blank.")
+        refuse_first(series, rows, series.values[rows] < 0, "is negative.")
+        found[start] = float(series.values[rows].sum())
+    return found
+
+
+def _at(series: AgeValues, ages: Array, *, can_add: bool = True) -> Array:
+    found = _by_five_years(series, ages, can_add=can_add)
+    if missing := [age for age in ages if age not in found]:
+        cause = (
+            f'"{series.heading.text}" has no group {age_label(missing[0], missing[0] + 5)}, nor ages that make it up.'
+        )
+        raise Refusal(series.places[0][0], cause + series.whose)
+    return floats(list(found.values()))
+
+
+def _per_person(series: AgeValues, people: AgeValues | None, ages: Array) -> Array:
+    """Means or proportions by five-year group. Those of single ages are weighted by the `people`."""
+    series = replace(series, values=series.values / series.heading.divisor)
+    if people is None or people.labels != series.labels:
+        return _at(series, ages, can_add=False)
+    return _ratio(_at(replace(series, values=series.values * people.values), ages), _at(people, ages))
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    return floats(part / np.where(whole > 0, whole, np.nan))
+
+
+def _ages_of(table: Table, series: AgeValues, possible: Array) -> Array:
+    """From the first to the last of the `possible` groups that the series has."""
+    found = list(_by_five_years(replace(series, values=np.zeros_like(series.values)), possible))
+    if not found:
+        raise table.refusal(f'"{series.heading.text}" needs five-year or single ages from {possible[0]:g} to 49.')
+    return floats(possible[(possible >= found[0]) & (possible <= found[-1])])
+
+
+def _of_women(table: Table, measure: str) -> AgeValues | None:
+    """Beside men, figures of no stated sex are not the women's."""
+    sexes = ("female",) if "population" in table.series.get("male", {}) else ("female", "both")
+    return next((table.series[sex][measure] for sex in sexes if measure in table.series.get(sex, {})), None)
+
+
+def _record(table: Table) -> dict[str, object]:
+    series = _of_women(table, "births") or table.series.get("both", {}).get("births")
+    births = None
+    if series and np.isfinite(series.values).any():
+        # An office leaves the births blank at ages that have none.
+        found = _by_five_years(replace(series, values=np.nan_to_num(series.values)), MOTHERS_AGES)
+        births = floats(list(found.values())) if len(found) == MOTHERS_AGES.size else None
+    names = ("name", "source", "keys", "year", "period")
+    return {name: getattr(table, name) for name in names} | {"births": births}
+
+
+def _either(series: dict[str, AgeValues], what: str) -> AgeValues | None:
+    return series.get(f"children_{what}") or series.get(f"mean_{what}")
+
+
+def _children_sexes(table: Table, wanted: str | None) -> tuple[str, list[str]]:
+    """The children's sex, and those of the series that make it up. A column of sexes may be the respondents'."""
+    born = {sex: found for sex, series in table.series.items() if (found := _either(series, "born"))}
+    if not born:
+        raise table.refusal('there is no column of children ever born (headed "children_born" or "mean_born").')
+    if "male" in born and not np.nansum(born["male"].values):
+        del born["male"]  # men are not asked
+    if list(born) == ["female"] and born["female"].heading.sex is None:
+        has_men = "population" in table.series.get("male", {})
+        if has_men and wanted in SEXES:
+            raise table.refusal("its sexes are the respondents', so it does not tell sons from daughters.")
+        return wanted or "both", ["female"]
+    sex = wanted or (next(iter(born)) if len(born) == 1 else "both")
+    if sex not in born and not (sex == "both" and len(born) == 2):
+        raise table.refusal(f"it does not give {sex} children{' together' if sex == 'both' else ' apart'}.")
+    return sex, [sex] if sex in born else list(SEXES)
+
+
+def _per_woman(series: AgeValues, women: AgeValues | None, ages: Array) -> Array:
+    if series.heading.measure.startswith("mean_") or series.heading.per_person:
+        return _per_person(series, women, ages)
+    if women is not None:
+        return _ratio(_at(series, ages), _at(women, ages))
+    if np.nanmax(series.values) > _MOST_CHILDREN:
+        cause = f'"{series.heading.text}" counts children, but there is no column of women (headed "women").'
+        raise Refusal(series.places[0][0], cause)
+    return _at(series, ages, can_add=False)
+
+
+def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
+    """Both per woman."""
+    series, women = table.series[sex], _of_women(table, "population") or table.series[sex].get("population")
+    ever, dead, surviving = (_either(series, what) for what in ("born", "dead", "surviving"))
+    assert ever is not None
+    born = _per_woman(ever, women, ages)
+    if not _FEWEST_CHILDREN <= born[2] <= _MOST_CHILDREN:
+        cause = (
+            f'"{ever.heading.text}" gives {born[2]:.3g} children per woman aged 25–29. Check its unit and the women\'s.'
+        )
+        means = {
+            each.title: each.heading.measure.replace("children", "mean") for each in (ever, dead, surviving) if each
+        }
+        raise table.refusal(cause, by_columns("If they are means, give", means) if born[2] < 1 else None)
+
+    def part(each: AgeValues) -> Array:
+        return born * _per_person(each, None, ages) if each.heading.is_relative else _per_woman(each, women, ages)
+
+    if surviving is None:
+        if dead is None:
+            raise table.refusal('there is no column headed "children_surviving" or "children_dead".')
+        return floats([born, part(dead)])
+    lost = born - part(surviving)
+    if dead is not None and not np.allclose(part(dead), lost, rtol=0, atol=0.011, equal_nan=True):  # two decimals
+        text = f'"{dead.heading.text}" is not those born less "{surviving.heading.text}", and was set aside.'
+        table.note(Kind.DISAGREEMENT, text)
+    return floats([born, lost])
+
+
+def children_of(table: Table, sex: str | None = None) -> ChildrenRecord:
+    """Of the children of one sex, or by default of all that the table has."""
+    sex, parts = _children_sexes(table, sex)
+    born = _either(table.series[parts[0]], "born")
+    assert born is not None
+    # The three youngest groups give the multipliers of all.
+    last = max(_ages_of(table, born, MOTHERS_AGES)[-1], MOTHERS_AGES[2])
+    parity, dead = np.sum([_born_and_dead(table, each, MOTHERS_AGES[last >= MOTHERS_AGES]) for each in parts], axis=0)
+    return ChildrenRecord(**_record(table), sex=sex, parity=parity, dead=_ratio(dead, parity))  # type: ignore[arg-type]
+
+
+def _alive_and_asked(table: Table, sex: str, parent: str, ages: Array) -> tuple[Array, Array | None]:
+    """The share whose parent is alive, and the number who answered if it is known."""
+    series = table.series[sex]
+    alive, dead, people = series.get(f"{parent}_alive"), series.get(f"{parent}_dead"), series.get("population")
+    asked = _at(people, ages) if people else None
+    if alive and dead:  # those who did not know are in neither
+        living, lost = (_at(each, ages, can_add=not each.heading.is_relative) for each in (alive, dead))
+        are_counts = not alive.heading.is_relative and np.nanmax(alive.values) > 1
+        return _ratio(living, living + lost), living + lost if are_counts else asked
+    given = alive or dead
+    assert given is not None
+    # Figures around 1 are proportions, even if a slip puts one above it, unless the people are as few.
+    largest = np.nanmax(given.values)
+    is_small = largest < 2 and (people is None or np.nanmax(people.values) > 2 * largest)
+    if given.heading.per_person or is_small:
+        share = _per_person(given, people, ages)
+    elif asked is None:
+        cause = f'"{given.heading.text}" counts people, but there is no column headed "respondents".'
+        raise table.refusal(cause, by_columns("If it is in per cent, give", {given.title: "percent"}))
+    else:
+        share = _ratio(_at(given, ages), asked)
+    return share if alive else 1 - share, asked
+
+
+def parents_of(table: Table) -> ParentsRecord:
+    """The answers of men and women are taken together."""
+    alive, ages = {}, None
+    for parent in PARENTS:
+        found = {
+            sex: each
+            for sex, series in table.series.items()
+            if (each := series.get(f"{parent}_alive") or series.get(f"{parent}_dead"))
+        }
+        if not found:
+            continue
+        sexes = ["both"] if "both" in found else list(found)
+        if sexes == ["both"] and "population" not in table.series["both"]:
+            table = _with_all_respondents(table)
+        ages = _ages_of(table, found[sexes[0]], RESPONDENTS_AGES) if ages is None else ages
+        parts = [_alive_and_asked(table, sex, parent, ages) for sex in sexes]
+        weights = floats([np.ones(ages.size) if asked is None else asked for _, asked in parts])
+        shares = np.nan_to_num([share for share, _ in parts])
+        alive[parent] = parts[0][0] if len(parts) == 1 else _ratio((shares * weights).sum(0), weights.sum(0))
+    if ages is None:
+        raise table.refusal(f"there is no column of {ORPHANHOOD.wanted}.")
+    return ParentsRecord(**_record(table), ages=ages, alive=alive)  # type: ignore[arg-type]
+
+
+def _with_all_respondents(table: Table) -> Table:
+    """Beside answers of no stated sex, the respondents are the men and women that the table has."""
+    people = [table.series[sex]["population"] for sex in SEXES if "population" in table.series.get(sex, {})]
+    if not people or people[0].labels != people[-1].labels:
+        return table
+    everyone = replace(people[0], values=np.sum([each.values for each in people], axis=0))
+    return replace(table, series=table.series | {"both": table.series["both"] | {"population": everyone}})

@@ -1,0 +1,1 @@
+"""`[census]`: the census that each population would give."""
