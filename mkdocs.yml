@@ -47,12 +47,14 @@ nav:
       - own-models.md
       - datasets.md
       - training.md
+      - censuses.md
       - releases.md
       - published-tables.md
   - Analyse:
       - stable-population.md
       - input-files.md
       - estimate.md
+      - indirect.md
       - project.md
       - potential.md
       - decompose.md

@@ -53,6 +53,15 @@ gompertz_alpha = { from = -0.5, to = 0.5 }
 gompertz_beta = { from = 0.8, to = 1.4 }
 """
 NO_LIFE_TABLES = 'tables = ["populations", "age_distributions", "death_distributions"]'
+CENSUS_POPULATIONS = {
+    "A grid of 100 e0 × 1,000 GRR": grid(100, 1000),
+    "A sample of 100,000": SAMPLE.replace("200000", "100000"),
+}
+CENSUSES = {
+    ", without `[census]`": "",
+    ", with `[census]`": "[census]\n",
+    ", with `[census]`, chance and errors": "[census]\nsize = 10000\nheaping = 0.1\ndeath_completeness = 0.7\n",
+}
 
 REFERENCE = Build("1,000 e0 × 1,000 GRR, the reference job", grid(1000, 1000))
 BUILDS = (
@@ -74,6 +83,11 @@ BUILDS = (
     Build("A sample of 200,000, `log-quad` and `gompertz`", SAMPLE),
     Build("The same sample without `life_tables`", NO_LIFE_TABLES + SAMPLE, earlier_spec=SAMPLE),
     Build("The same sample, shuffled", SAMPLE.replace("seed = 1", "seed = 1\nshuffle = true"), quick=False),
+    *(
+        Build(f"{name}{words}", spec + census, quick=False)
+        for name, spec in CENSUS_POPULATIONS.items()
+        for words, census in CENSUSES.items()
+    ),
 )
 
 _MANY_CENSUSES = """

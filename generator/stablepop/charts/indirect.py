@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from stablepop.analysis.indirect.common import IndirectEstimate
 from stablepop.charts.figures import legend_below, plain, stroke
-from stablepop.charts.style import GREY, PENS, SEX_PENS
+from stablepop.charts.style import PENS, SEX_PENS
 from stablepop.errors import StablepopError
 
 if TYPE_CHECKING:
@@ -29,10 +29,13 @@ def draw_indirect(figure: Figure, result: IndirectEstimate) -> None:
     axes = figure.subplots()
     for name, pen, own in (line for line in lines if line[2].height):
         dates, deaths = (result.year or 0) - own["years_before"], 1000 * own[index]
-        axes.plot(dates, deaths, **stroke(pen), marker="o", markersize=4, label=name)
-        for age, *place in zip(own["age_start"], dates, deaths, strict=True):
-            look = {"ha": "center", "fontsize": 7, "color": GREY, "textcoords": "offset points"}
-            axes.annotate(str(age), tuple(place), (0, 6), **look)  # type: ignore[arg-type]
+        style = stroke(pen)
+        axes.plot(dates, deaths, **style, marker="o", markersize=4, label=name)
+        offset = (0, -11 if name == "Fathers" else 6)  # the two lines often lie close
+        for age, date, value in zip(own["age_start"], dates, deaths, strict=True):
+            axes.annotate(
+                str(age), (date, value), offset, textcoords="offset points", ha="center", size=7, color=style["color"]
+            )
     whose, title = ("mothers", "before age 5") if result.sex else ("respondents", "between ages 15 and 60")
     axes.set(
         title=f"Probability of dying {title}",

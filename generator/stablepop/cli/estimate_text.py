@@ -42,7 +42,7 @@ def _histories_basis(result: Estimate) -> Iterator[str]:
         yield f"Read against fitted histories, with {_growth(result)}."
         yield "Without --child-mortality, e0 is mostly inferred from how fertility and mortality have gone together."
     else:
-        yield f"Read against fitted histories, with {_growth(result)} and child mortality {result.child_mortality:g}."
+        yield f"Read against fitted histories, with {_growth(result)} and child mortality {result.child_mortality:.4g}."
 
 
 def _stable_basis(result: Estimate) -> Iterator[str]:

@@ -29,6 +29,11 @@ CHECKSUMS = {
     "fertility_patterns.csv": "b55b99ac5ce6cfe6",
     "gompertz_standard.csv": "b59aaa9e8a6acf8f",
     "log_quadratic.csv": "86548a97ba98490d",
+    "gompertz_male_standard.csv": "00556e6e2869f431",
+    "palloni_heligman.csv": "14fe4d9806dce98d",
+    "timaeus_fathers.csv": "61285115762b9a80",
+    "timaeus_mothers.csv": "963bdb9e2d12aeb4",
+    "trussell.csv": "efb4f37fbaf82e6b",
     "un1982_average_patterns.csv": "edd034070db5ff1f",
     "un1982_components.csv": "1dae30956d786927",
 }

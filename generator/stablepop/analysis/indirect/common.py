@@ -1,7 +1,7 @@
 """What the two methods share: their result, and the family of life tables that gives one index for all ages."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -60,7 +60,10 @@ class Index:
 
     @cached_property
     def _tables(self) -> LifeTable:
-        return self.family.tables_at(np.linspace(*self.family.limits, _LEVELS))
+        family = self.family
+        if (family.family or "").startswith("un-"):  # their ages 2 and 3 are then those that MORTPAK has
+            family = replace(family, finish={"graduation": "smooth"})
+        return family.tables_at(np.linspace(*family.limits, _LEVELS))
 
     def _dying(self, start: float, end: float) -> Array:
         return probability_of_dying(self._tables, start, end, self.sex, USUAL_SEX_RATIO)

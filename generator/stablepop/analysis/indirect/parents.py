@@ -18,6 +18,7 @@ from stablepop.errors import StablepopError, check_range, keywords, warn, warn_u
 from stablepop.inputs.measures.kin import ORPHANHOOD, ParentsRecord, parents_of
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
+from stablepop.models.mortality import Mortality
 from stablepop.models.signatures import public
 from stablepop.models.systems.common import columns as coefficients
 
@@ -48,7 +49,9 @@ def _years_before(start: float, exposure: Array, alive: Array) -> Array:
     return floats(np.where(has_turned, np.nan, years))
 
 
-def _of_parent(record: ParentsRecord, parent: str, mean_age: float, index: Index) -> pl.DataFrame:
+def _of_parent(
+    record: ParentsRecord, parent: str, mean_age: float, family: Mortality, match_level: bool
+) -> pl.DataFrame:
     low, high = _FITTED_AGES[parent]
     if not low <= mean_age <= high:
         warn(f"the coefficients for {parent}s were fitted to mean ages of {low} to {high}, and this is {mean_age:.1f}.")
@@ -69,8 +72,9 @@ def _of_parent(record: ParentsRecord, parent: str, mean_age: float, index: Index
         years = _years_before(mean_age, n - 2.5, own)
     cause = f"the survival of {parent}s comes out beyond 0 to 1, as it does where mortality is very low."
     survival = without(survival, (survival >= 1) | (survival <= 0), ages, record.name, cause)
+    index = Index(family, ("male" if is_father else "female") if match_level else "both", (15, 60), match_level)
     adult = floats([index.of(1 - each, *span) for each, *span in zip(survival, start, end, strict=True)])
-    without(adult, np.isnan(adult) > np.isnan(survival), ages, record.name, f"{index.family.name} has no such table.")
+    without(adult, np.isnan(adult) > np.isnan(survival), ages, record.name, f"{family.name} has no such table.")
     table = {
         "parent": [parent] * n.size,
         "age_start": ages.astype(int),
@@ -128,10 +132,10 @@ def indirect_parents(
         mean_age_of_childbearing: The mean age of mothers at a birth. By default it comes from a column of last
             year's `births`. For a file of fathers alone it may be theirs.
         mean_age_of_fathers: The same of fathers.
-        family: The family of life tables that turns each survival into 45q15. Its tables of both sexes are used.
+        family: The family of life tables that turns each survival into 45q15.
         year: The date of the census, such as 1997.8. By default the file's.
-        match_level: Read 45q15 from the family's table that has each survival. By default the logits of its table
-            with e0 = 60 are shifted.
+        match_level: Read 45q15 from the family's table of the parent's sex that has each survival. By default the
+            logits of its table of both sexes with e0 = 60 are shifted.
         select: The rows to use, such as {"sex": "male"}.
         columns: The meaning of any heading that is not understood.
         header_rows: The rows of the headings, such as "4-6", where the reader cannot tell.
@@ -145,13 +149,10 @@ def indirect_parents(
     """
     check_range(15, 60, mean_age_of_childbearing=mean_age_of_childbearing, mean_age_of_fathers=mean_age_of_fathers)
     call = Call({"file": file}, select, ReadOptions(columns, header_rows, data_rows, add_up), family=family)
-    index = Index(the_family(call), "both", (15, 60), match_level)
-    chosen = call.selection("file", with_sex=call.sex != "both")
+    tables, chosen = the_family(call), call.selection("file", with_sex=call.sex != "both")
     record, year = the_record(call["file"], chosen, ORPHANHOOD, parents_of, year)
     ages = _mean_ages(record, mean_age_of_childbearing, mean_age_of_fathers)
-    table = pl.concat(_of_parent(record, parent, age, index) for parent, age in ages.items())
+    table = pl.concat(_of_parent(record, parent, age, tables, match_level) for parent, age in ages.items())
     dates = (pl.lit(year, pl.Float64) - pl.col("years_before")).alias("year")
     table = table.select(pl.exclude("adult_mortality"), dates, "adult_mortality")
-    return IndirectEstimate(
-        "timaeus", index.family.family or "", year, None, ages.get("mother"), ages.get("father"), table
-    )
+    return IndirectEstimate("timaeus", tables.family or "", year, None, ages.get("mother"), ages.get("father"), table)

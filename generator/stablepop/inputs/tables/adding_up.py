@@ -82,7 +82,7 @@ class _Adder:
 
     def sums(self, series: list[AgeValues]) -> list[AgeValues]:
         for one in series:
-            if one.heading.measure not in known.COUNTS or one.heading.per_person:
+            if one.heading.measure not in known.COUNTS + known.COUNTS_OF_KIN or one.heading.per_person:
                 raise Refusal(
                     one.places[0][0],
                     f'{keywords("add_up")} is for counts, and "{one.heading.text}" holds rates or shares, which '

@@ -124,6 +124,7 @@ KIN["mean_born"] += rf"|(?:{_MEAN} )?parity"
 KIN_FILLER = re.compile(r"number|no|of|total|with|whose|is|are|who|have|a|the|respondents|people|per|wom[ae]n")
 CHILDREN = tuple(name for name in KIN if name.startswith(("children", "mean")))
 PARENTS = tuple(name for name in KIN if name not in CHILDREN)
+COUNTS_OF_KIN = tuple(name for name in KIN if not name.startswith("mean"))
 RESPONDENTS = re.compile(r"(?:(?:all|total|number|no|of|male|female) )*respondents(?: total| males?| females?)?")
 COUNTS = ("population", "deaths", "births", "migration")
 LIFE_TABLE = ("mx", "qx", "lx", "Lx", "ax", "ex", "dx", "unread")

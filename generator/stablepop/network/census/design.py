@@ -18,6 +18,7 @@ FATHERS = "fathers"
 """The axis that counts through the patterns of male fertility."""
 _FRACTION, _ABOVE_ZERO = (0, 1), (0.01, 1)  # with less than a hundredth counted, a per cent was surely meant
 _LARGEST = 2 * 10**9  # people. NumPy's frozen binomial takes a 32-bit count on Windows
+_LONGEST_INTERVAL = 100  # years, after which nobody of the first census is left
 ERRORS = {
     each.name: each
     for each in (
@@ -112,10 +113,11 @@ def _check_interval(spec: Spec) -> None:
     if interval is None:
         if spec.value("census.later_coverage") is not None:
             raise spec.error("census.later_coverage is of a second census, so it needs census.interval.")
-    elif not 1 <= interval <= (longest := time.years if time else 100):
-        raise spec.error(
-            f"census.interval = {interval} is outside 1 to {longest}{', which is time.years' * bool(time)}."
-        )
+        return
+    longest = time.years if time else _LONGEST_INTERVAL
+    if not 1 <= interval <= longest:
+        why = ", which is time.years" if time else ""
+        raise spec.error(f"census.interval = {interval} is outside 1 to {longest}{why}.")
 
 
 def census_design(spec: Spec) -> CensusDesign | None:
