@@ -10,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from stablepop import (
+    Fertility,
     Mortality,
     StablepopError,
     StablepopWarning,
@@ -168,11 +169,18 @@ DEAD = col("children_born") - col("children_surviving")
     "frame",
     [
         COUNTS.reverse(),
+        COUNTS.with_columns(population=col("women") * col("age")),
+        COUNTS.select(
+            "age", "women", "children_born", (1000 * DEAD / col("children_born")).alias("Children dead per 1000")
+        ),
         COUNTS.select("age", "women", "children_born", children_dead=DEAD),
         COUNTS.rename({"women": "Number of women", "children_born": "Children ever born", "children_surviving": "CS"}),
         COUNTS.select("age", "women", "children_born", (100 * DEAD / col("children_born")).alias("Per cent dead")),
         COUNTS.select("age", (col("children_born", "children_surviving") / col("women")).name.suffix(" per woman")),
         COUNTS.select("age", col("children_born", "children_surviving") / col("women")),
+        COUNTS.with_columns(col("children_surviving") / col("children_born")).rename(
+            {"children_surviving": "Proportion surviving"}
+        ),
         COUNTS.select("age", (col("women") / 1000).alias("Women (thousands)"), "children_born", "children_surviving"),
         COUNTS.with_columns(sex=pl.lit("F")).rename({"women": "population"}),
         pl.concat(COUNTS.with_columns(col("age") + year, pl.exclude("age") / 5) for year in range(5)),
@@ -186,6 +194,7 @@ DEAD = col("children_born") - col("children_surviving")
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*were not understood")
 def test_children_in_any_form_give_the_same(frame):
     assert values(indirect_children(frame, family="north"), "qx") == pytest.approx(MALAWI_QX, abs=6e-5)
 
@@ -204,10 +213,17 @@ def test_means_with_a_decimal_comma_are_not_thousands(tmp_path):
     "frame",
     [
         ORPHANS,
+        ORPHANS.with_columns((col("mother_alive") / 1000).round(2).alias("Proportion with mother alive")),
         ORPHANS.select("age", "mother_alive", mother_dead=1000 - col("mother_alive"), respondents=1100),
         ORPHANS.select("age", "respondents", mother_dead=1000 - col("mother_alive")),
         ORPHANS.select("age", (col("mother_alive") / 10).alias("Mother alive (%)")),
         ORPHANS.with_columns(col("mother_alive") / 1000),
+        ORPHANS.select("age", "mother_alive", Total=1040, **{"Not stated": 40}),
+        ORPHANS.select(
+            "age", "mother_alive", respondents=1000 + col("age") % 10 / 5, **{"Mother unknown": col("age") % 10 / 5}
+        ),
+        ORPHANS.select("age", **{"Mother alive (%)": col("mother_alive") * 0.096, "Don't know (%)": 4.0}),
+        ORPHANS.select("age", col("mother_alive") / 1000, **{"Mother dead (%)": 100 - col("mother_alive") / 10}),
         ORPHANS.select("age", col("mother_alive") / 1000, n=col("age") + 5),
         ORPHANS.select("age", "mother_alive", males=400, females=600),
         pl.concat(
@@ -244,6 +260,11 @@ def test_a_proportion_that_cannot_be_true_is_warned_of_and_gives_no_estimate():
     ("call", "words"),
     [
         (lambda: indirect_children(COUNTS.with_columns(children_surviving=DEAD)), "swapped"),
+        (lambda: indirect_children(COUNTS.rename({"women": "Ever-married women"})), "counts all women"),
+        (lambda: indirect_children(changed(COUNTS, 25, children_surviving=139877)), "25–29 is far from"),
+        (lambda: indirect_children(COUNTS.with_columns(children_surviving="children_born")), "no child is dead"),
+        (lambda: indirect_children(COUNTS, family="un-general", mean_age_of_childbearing=44), "beyond"),
+        (lambda: indirect_children(COUNTS.with_columns(col("age").cast(str).replace("45", "45+"))), "from 45"),
         (lambda: indirect_children(changed(COUNTS, 45, women=250000)), "45–49 report fewer"),
         (lambda: indirect_children(COUNTS.with_columns(children_dead=DEAD * 2)), "set aside"),
         (lambda: indirect_children(COUNTS, mean_age_of_childbearing=27), "Trussell"),
@@ -270,6 +291,24 @@ def test_doubts_are_voiced(call, words):
         (lambda: indirect_children(COUNTS, family="un-general"), "mean_age_of_childbearing"),
         (lambda: indirect_children(COUNTS, sex="male"), "male children apart"),
         (lambda: indirect_children(COUNTS.drop("women")), "no column of women"),
+        (
+            lambda: indirect_children(
+                COUNTS.with_columns(children_surviving=DEAD / col("children_born")).rename(
+                    {"children_surviving": "Children dead"}
+                )
+            ),
+            "too small",
+        ),
+        (lambda: indirect_children(COUNTS.rename({"children_surviving": "Women with a dead child"})), "no column"),
+        (lambda: indirect_children(COUNTS.with_columns(births="children_born"), family="un-general"), "mean_age"),
+        (lambda: indirect_children(changed(MALAWI, 20, births_last_year=None), family="un-general"), "mean_age"),
+        (lambda: indirect_parents(ORPHANS.rename({"mother_alive": "No living mother"})), "no column"),
+        (
+            lambda: indirect_parents(
+                pl.concat(pl.read_csv(IRAQ).with_columns(region=pl.lit(r)) for r in "AB"), add_up="region"
+            ),
+            "cannot be added",
+        ),
         (lambda: indirect_children(COUNTS.drop("children_surviving")), "children_dead"),
         (lambda: indirect_children(COUNTS[1:]), "no group 15-19"),
         (lambda: indirect_children(COUNTS.filter(col("age") != 30)), "30–34 are missing"),
@@ -307,3 +346,37 @@ def test_the_commands_print_rows_and_draw(tmp_path):
     assert line.get_xydata()[2] == pytest.approx([1990.1, 96], abs=0.1)
     refused = CliRunner().invoke(main, ["estimate", str(PANAMA), "--all", "--children", str(PANAMA)])
     assert "--children does not go with --all" in refused.output
+
+
+def test_headings_on_two_rows(tmp_path):
+    file = tmp_path / "parents.csv"
+    file.write_text("Age,Total,Mother,\n,,Alive,Dead\n5-9,1040,970,30\n10-14,1040,950,50\n15-19,1040,920,80\n")
+    assert values(indirect_parents(file, mean_age_of_childbearing=27), "proportion_alive") == pytest.approx(
+        [0.97, 0.95, 0.92]
+    )
+
+
+def test_plain_births_are_by_the_age_at_the_birth():
+    plain = MALAWI.rename({"births_last_year": "births"})
+    assert indirect_children(plain, family="un-general").mean_age_of_childbearing == pytest.approx(26.72, abs=0.005)
+
+
+@pytest.mark.filterwarnings("ignore:.*age not stated")
+def test_an_estimate_takes_the_children_of_its_own_year():
+    census, early = (
+        EXAMPLES / "venezuela-1950.csv",
+        COUNTS.with_columns(year=1930, children_surviving=col("children_born") - 2 * DEAD),
+    )
+    both = pl.concat([early, COUNTS.with_columns(year=1950)])
+    found = estimate(census, growth_rate=0.03, year=1950, children=both).child_mortality
+    assert found == pytest.approx(values(indirect_children(COUNTS), "child_mortality")[1:4].mean())
+    with pytest.warns(StablepopWarning, match="dated 1930"):
+        estimate(census, growth_rate=0.03, year=1950, children=early)
+
+
+def test_other_readers_do_not_give_these_words_the_meaning_of_kin():
+    people = pl.DataFrame({"age": ["0-4", "5-14", "15+"], "population": [160, 250, 590]})
+    for key in ("CD", "parity"):
+        assert inspect_file(pl.concat(people.with_columns(pl.lit(label).alias(key)) for label in "AB")).tables == 2
+    rates = pl.DataFrame({"age": range(15, 50, 5), "children born per 1000 women": [100, 200, 200, 150, 100, 40, 10]})
+    assert Fertility.read(rates).tfr == pytest.approx(4)

@@ -46,4 +46,9 @@ def draw_indirect(figure: Figure, result: IndirectEstimate) -> None:
     axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     axes.ticklabel_format(axis="x", useOffset=False)
     legend_below(axes)
-    figure.supxlabel(plain(f"Labels: the first age of the {whose}' group. Family: {result.family}."), fontsize=8)
+    note = f"Labels: the first age of the {whose}' group. Family: {result.family}."
+    if result.sex:
+        note += " The estimate from age 15 is poor."
+    if rows.height < result.table.height:
+        note += "\nGroups with no estimate or no date are not drawn."
+    figure.supxlabel(plain(note), fontsize=8)

@@ -44,7 +44,7 @@ _shared_options = options.together(
 _last_options = options.together(options.select_options, options.output_options, plot_option)
 
 
-def _text(result: IndirectEstimate) -> str:
+def _text(result: IndirectEstimate, *, match_level: bool) -> str:
     ages = {"mothers": result.mean_age_of_childbearing, "fathers": result.mean_age_of_fathers}
     lines = [f"{_METHODS[result.method]}, in the {result.family} family."]
     lines += [f"The mean age of {parents} at a birth is {age:.2f}." for parents, age in ages.items() if age]
@@ -54,12 +54,16 @@ def _text(result: IndirectEstimate) -> str:
         notes += [_CHILDREN.get(result.sex, ""), "Mothers aged 15–19 give a poor estimate, even from perfect data."]
     else:
         notes = ["adult_mortality is 45q15. The oldest groups may have no date, as the formula for it turns back."]
+        if not match_level:
+            notes += [
+                "Its standard is of both sexes, which can give a false trend. --match-level uses the parent's sex."
+            ]
     return "\n".join([*lines, "", text_table(table, _FORMATS), "", *filter(None, notes)])
 
 
-def _deliver(result: IndirectEstimate, plot: Path | None, as_json: bool, out: Path | None) -> None:
+def _deliver(result: IndirectEstimate, plot: Path | None, as_json: bool, out: Path | None, match_level: bool) -> None:
     draw(result, plot)
-    deliver(lambda: _text(result), result.table, result.table, as_json, out)
+    deliver(lambda: _text(result, match_level=match_level), result.table, result.table, as_json, out)
 
 
 @click.group("indirect")
@@ -85,9 +89,9 @@ def command() -> None:
 def children(file: tuple[Path, ...], plot: Path | None, as_json: bool, out: Path | None, **given: Any) -> None:
     """Child mortality by Brass's method.
 
-    FILE has the columns age, women, children_born, and children_surviving or children_dead. Count all women, with
-    children or not. In place of counts it may have mean_born and mean_surviving. The UN's families also need the mean
-    age of childbearing.
+    FILE has the columns age, women, children_born, and children_surviving or children_dead. Count all women, not
+    only the married or the mothers. In place of counts it may have mean_born and mean_surviving. The UN's families
+    also need the mean age of childbearing.
 
     \b
     Example:
@@ -95,7 +99,7 @@ def children(file: tuple[Path, ...], plot: Path | None, as_json: bool, out: Path
     """
     from stablepop.analysis.indirect.children import indirect_children
 
-    _deliver(indirect_children(file, **given), plot, as_json, out)
+    _deliver(indirect_children(file, **given), plot, as_json, out, given["match_level"])
 
 
 @command.command()
@@ -114,4 +118,4 @@ def parents(file: tuple[Path, ...], plot: Path | None, as_json: bool, out: Path 
     """
     from stablepop.analysis.indirect.parents import indirect_parents
 
-    _deliver(indirect_parents(file, **given), plot, as_json, out)
+    _deliver(indirect_parents(file, **given), plot, as_json, out, given["match_level"])

@@ -14,7 +14,7 @@ from stablepop.analysis.estimate.methods import Estimator, method_name, stable_m
 from stablepop.analysis.estimate.reporting import as_estimate, as_table
 from stablepop.analysis.estimate.result import Estimate
 from stablepop.analysis.indirect.children import brass, recent_child_mortality
-from stablepop.analysis.indirect.common import DEFAULT_FAMILY, IndirectEstimate
+from stablepop.analysis.indirect.common import IndirectEstimate, the_family
 from stablepop.core.arrays import floats
 from stablepop.errors import check_range, keywords, one_of, warn, warn_unused
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
@@ -125,7 +125,8 @@ def estimate(
     if isinstance(children, IndirectEstimate):
         child_mortality = recent_child_mortality(children, keywords("children"))
     elif children is not None:
-        found = brass(call, "children", Call({}, None, ReadOptions()).families([DEFAULT_FAMILY])[0])
+        west = the_family(Call({}, None, ReadOptions()))
+        found = brass(call, "children", west, year=case.censuses[-1].year)
         child_mortality = recent_child_mortality(found, joined_names(call["children"]))
     uncertainty = _uncertainty([case], growth_rate_uncertainty, children_uncertainty)
     stable = stable_method(name, call, uncertainty, e0_gain, case.year)

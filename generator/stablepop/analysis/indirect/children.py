@@ -10,14 +10,14 @@ from stablepop.analysis.indirect.common import (
     Index,
     IndirectEstimate,
     groups_named,
-    mean_age_from_births,
     the_family,
     the_record,
     without,
 )
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, check_choice, check_range, keywords, one_of, warn, warn_unused
-from stablepop.inputs.measures.kin import CHILDREN, MOTHERS_AGES, ChildrenRecord, children_of
+from stablepop.inputs.measures.kin import MOTHERS_AGES, ChildrenRecord, children_of
+from stablepop.inputs.measures.kin_columns import CHILDREN
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.mortality import Mortality
@@ -27,6 +27,8 @@ from stablepop.models.systems.common import columns as coefficients
 _METHODS = {"cd": "trussell", "un": "palloni-heligman"}
 """By the first part of a family's name."""
 _RELIABLE = (20, 30)  # the first ages of the groups. The youngest mothers' children die more, and the oldest forget
+_STRAY = 2.5  # times the median of the groups. A fall of 10 % a year, or a sample's chance, stays within it
+_USUAL_MEAN_AGES = (22, 35)  # of mothers at a birth, in nearly all populations
 _CHANCE_FALL = 0.95  # parity may dip this far from one group to the next in a sample, or where fertility has risen
 
 
@@ -52,18 +54,30 @@ def _checked_dead(record: ChildrenRecord, ages: Array) -> Array:
     dead = without(dead, dead > 1, ages, name, "more children are dead than were born, which cannot be true.")
     if np.nanmedian(np.append(dead, 0)) > 0.5:
         warn(f"{name}: most children are dead. Check that the dead and the surviving are not swapped.")
+    if not np.nansum(dead):
+        warn(f"{name}: no child is dead. Check the column of the surviving or the dead.")
     return dead
+
+
+def _warn_of_strays(under_five: Array, ages: Array, name: str) -> None:
+    """The youngest mothers are left out, as their estimate is often far from the others'."""
+    found = under_five[1:][under_five[1:] > 0]
+    middle = np.median(found) if found.size else np.nan
+    if (strays := (ages > 15) & ((under_five > _STRAY * middle) | (under_five < middle / _STRAY))).any():
+        warn(f"{name}: the 5q0 of mothers aged {groups_named(ages[strays])} is far from the others'.")
 
 
 def _mean_age(record: ChildrenRecord, method: str, given: float | None) -> float | None:
     if method == "trussell":
         warn_unused("with Trussell's multipliers", mean_age_of_childbearing=given is not None)
         return None
-    if (mean_age := given or mean_age_from_births(record)) is None:
+    if (mean_age := given or record.mean_age_of_mothers) is None:
         raise StablepopError(
             f"{record.name}: the multipliers of the UN's families need {keywords('mean_age_of_childbearing')}, "
             'or a column of last year\'s "births" at ages 15–49.'
         )
+    if not _USUAL_MEAN_AGES[0] <= mean_age <= _USUAL_MEAN_AGES[1]:
+        warn(f"{record.name}: a mean age of childbearing of {mean_age:.1f} is beyond what the multipliers are for.")
     return mean_age
 
 
@@ -94,6 +108,7 @@ def brass(
     index = Index(family, record.sex, (0, 5), match_level)
     under_five = floats([index.of(each, 0, age) for each, age in zip(qx, x, strict=True)])
     without(under_five, np.isnan(under_five) > np.isnan(qx), ages, record.name, f"{family.name} has no such table.")
+    _warn_of_strays(under_five, ages, record.name)
     table = {
         "age_start": ages.astype(int),
         "parity": parity,
@@ -154,7 +169,7 @@ def indirect_children(
     Examples:
         >>> result = indirect_children("specs/examples/panama-1976-children.csv", year=1976.7)
         >>> result.table.select(pl.col("x", "qx", "year").round(3)).row(3)
-        (5, 0.072, 1970.06)
+        (5, 0.072, 1970.063)
     """
     if sex is not None:
         check_choice(("male", "female", "both"), sex=sex)

@@ -15,7 +15,7 @@ from stablepop.core.measures import probability_of_dying, sexes_together
 from stablepop.display import Result
 from stablepop.errors import StablepopError, check_range, keywords, warn
 from stablepop.inputs.measures.choosing import only
-from stablepop.inputs.measures.kin import MOTHERS_AGES, KinRecord
+from stablepop.inputs.measures.kin import KinRecord
 from stablepop.inputs.tables.gathering import Table, read_records
 from stablepop.inputs.tables.picking import Reader
 from stablepop.inputs.tables.table_file import TableFile
@@ -102,15 +102,8 @@ def the_record(
     check_range(0, 3000, year=year)
     record = only(read_records(files, select, reader, "place", record_of), year, "tables")
     if year is not None and record.year is not None and abs(year - record.year) >= 1:
-        warn(f"{record.name} is dated {record.year:g}, but {year:g} was given, and is used.")
+        warn(f"{record.name} is dated {record.year:g}, but the census is taken to be of {year:g}.")
     return record, record.year if year is None else year
-
-
-def mean_age_from_births(record: KinRecord) -> float | None:
-    """The mothers of last year's births were half a year younger at the birth than at the census."""
-    if record.births is None or not record.births.any():
-        return None
-    return float(np.average(MOTHERS_AGES + 2, weights=record.births))
 
 
 def groups_named(ages: Array) -> str:

@@ -8,14 +8,14 @@ from stablepop.analysis.indirect.common import (
     Index,
     IndirectEstimate,
     groups_named,
-    mean_age_from_births,
     the_family,
     the_record,
     without,
 )
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, check_range, keywords, warn, warn_unused
-from stablepop.inputs.measures.kin import ORPHANHOOD, ParentsRecord, parents_of
+from stablepop.inputs.measures.kin import ParentsRecord, parents_of
+from stablepop.inputs.measures.kin_columns import ORPHANHOOD
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
 from stablepop.models.mortality import Mortality
@@ -70,8 +70,9 @@ def _of_parent(
         years = _years_before(mean_age - _PREGNANCY, n + _PREGNANCY, np.sqrt(own * following))
     else:
         years = _years_before(mean_age, n - 2.5, own)
-    cause = f"the survival of {parent}s comes out beyond 0 to 1, as it does where mortality is very low."
-    survival = without(survival, (survival >= 1) | (survival <= 0), ages, record.name, cause)
+    cause = f"the survival of {parent}s comes out at 1 or more, as it can where mortality is very low."
+    survival = without(survival, survival >= 1, ages, record.name, cause)
+    survival = without(survival, survival <= 0, ages, record.name, f"too few {parent}s are alive to give an estimate.")
     index = Index(family, ("male" if is_father else "female") if match_level else "both", (15, 60), match_level)
     adult = floats([index.of(1 - each, *span) for each, *span in zip(survival, start, end, strict=True)])
     without(adult, np.isnan(adult) > np.isnan(survival), ages, record.name, f"{family.name} has no such table.")
@@ -94,7 +95,7 @@ def _mean_ages(record: ParentsRecord, childbearing: float | None, fathers: float
         warn_unused("beside the fathers' own age", mean_age_of_childbearing=bool(childbearing and fathers))
         found = {"father": fathers or childbearing}
     else:
-        found = {"mother": childbearing or mean_age_from_births(record)}
+        found = {"mother": childbearing or record.mean_age_of_mothers}
         if "father" in record.alive:
             found["father"] = fathers
         else:

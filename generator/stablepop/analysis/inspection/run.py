@@ -15,7 +15,8 @@ from stablepop.inputs.layout.sheet import Crowd, Sheet
 from stablepop.inputs.measures.counts import QUANTITIES, counts_of, counts_reader
 from stablepop.inputs.measures.fertility import FERTILITY, fertility_of
 from stablepop.inputs.measures.indicators import INDICATORS, indicators_of
-from stablepop.inputs.measures.kin import CHILDREN, MOTHERS_AGES, ORPHANHOOD, children_of, parents_of
+from stablepop.inputs.measures.kin import MOTHERS_AGES, children_of, parents_of
+from stablepop.inputs.measures.kin_columns import CHILDREN, ORPHANHOOD
 from stablepop.inputs.measures.mortality import MORTALITY, mortality_of
 from stablepop.inputs.notes import Note, Refusal
 from stablepop.inputs.source import (

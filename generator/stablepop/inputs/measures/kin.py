@@ -7,18 +7,17 @@ import numpy as np
 
 from stablepop.core.ages import SEXES, age_label
 from stablepop.core.arrays import Array, floats
-from stablepop.inputs.layout.sheet import Column
+from stablepop.errors import as_column
+from stablepop.inputs.measures.kin_columns import LAST_YEAR, ORPHANHOOD, phrase_of
 from stablepop.inputs.notes import Kind, Refusal, by_columns
 from stablepop.inputs.tables.age_groups import age_groups, refuse_first, without_spare_blanks
 from stablepop.inputs.tables.gathering import Table
-from stablepop.inputs.tables.picking import Reader, of_measure, plainest, unnamed
 from stablepop.inputs.tables.series import AgeValues
-from stablepop.inputs.text import vocabulary as known
-from stablepop.inputs.text.words import words_of
 
 MOTHERS_AGES, RESPONDENTS_AGES = np.arange(15.0, 50, 5), np.arange(5.0, 50, 5)
 PARENTS = ("mother", "father")
 _MOST_CHILDREN = 15  # per woman. The Hutterites had about 10
+_FEWEST_DEAD = 0.002  # of the children ever born. No country has had fewer
 _FEWEST_CHILDREN = 0.05  # per woman aged 25–29. No country has had under 0.1
 
 
@@ -29,8 +28,8 @@ class KinRecord:
     keys: dict[str, str]
     year: float | None
     period: tuple[float, float] | None
-    births: Array | None
-    """Last year's, at the `MOTHERS_AGES` that the table has."""
+    mean_age_of_mothers: float | None
+    """At the births of a year, if the table has them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,32 +51,10 @@ class ParentsRecord(KinRecord):
     """By parent, the share of the respondents whose parent is alive."""
 
 
-def _pick(measures: tuple[str, ...], columns: list[Column]) -> list[Column]:
-    """The columns of these answers, with those of the people who gave them and of last year's births."""
-    answers = [column for measure in measures for column in plainest(of_measure(columns, measure))]
-    if not answers:
-        return []
-    respondents = [each for each in columns if known.RESPONDENTS.fullmatch(" ".join(words_of(each.heading.text)))]
-    people = [each.headed(replace(each.heading, qualifier="")) for each in respondents if not each.heading.measure]
-    people = people or [each for each in of_measure(columns, "population") if not each.heading.per_person]
-    births = [each for each in of_measure(columns, "births") if not each.heading.per_person]
-    return [
-        *answers,
-        *plainest(people or unnamed(columns), "population"),
-        *(each.headed(replace(each.heading, qualifier="")) for each in plainest(births)[:1]),
-    ]
-
-
-CHILDREN = Reader(
-    'children ever born (headed "children_born" or "mean_born")',
-    "children_born",
-    [lambda columns: _pick(known.CHILDREN, columns)],
-)
-ORPHANHOOD = Reader(
-    'people whose parent is alive (headed "mother_alive" or "father_alive")',
-    "mother_alive",
-    [lambda columns: _pick(known.PARENTS, columns)],
-)
+def _largest(series: AgeValues) -> float:
+    """Of the age groups, without any total."""
+    series = without_spare_blanks(series)
+    return float(np.nan_to_num(series.values[age_groups(series).chosen]).max())
 
 
 def _by_five_years(series: AgeValues, starts: Array, *, can_add: bool = True) -> dict[float, float]:
@@ -127,6 +104,8 @@ def _ages_of(table: Table, series: AgeValues, possible: Array) -> Array:
     found = list(_by_five_years(replace(series, values=np.zeros_like(series.values)), possible))
     if not found:
         raise table.refusal(f'"{series.heading.text}" needs five-year or single ages from {possible[0]:g} to 49.')
+    if found[-1] < possible[-1] and age_groups(without_spare_blanks(series)).starts[-1] >= found[-1] + 5:
+        table.note(Kind.LEFT_OUT, f"the ages from {found[-1] + 5:g} are not in five-year groups, and were left out.")
     return floats(possible[(possible >= found[0]) & (possible <= found[-1])])
 
 
@@ -136,15 +115,25 @@ def _of_women(table: Table, measure: str) -> AgeValues | None:
     return next((table.series[sex][measure] for sex in sexes if measure in table.series.get(sex, {})), None)
 
 
-def _record(table: Table) -> dict[str, object]:
+def _mean_age_of_mothers(table: Table) -> float | None:
+    """None unless there are births that can be one year's, with a blank at most in the first and the last group."""
     series = _of_women(table, "births") or table.series.get("both", {}).get("births")
-    births = None
-    if series and np.isfinite(series.values).any():
-        # An office leaves the births blank at ages that have none.
-        found = _by_five_years(replace(series, values=np.nan_to_num(series.values)), MOTHERS_AGES)
-        births = floats(list(found.values())) if len(found) == MOTHERS_AGES.size else None
-    names = ("name", "source", "keys", "year", "period")
-    return {name: getattr(table, name) for name in names} | {"births": births}
+    if series is None:
+        return None
+    found = _by_five_years(replace(series, values=np.nan_to_num(series.values)), MOTHERS_AGES)
+    births = floats(list(found.values()))
+    # Nowhere do women over 45 have a quarter of the births of the most fertile group.
+    if births.size < MOTHERS_AGES.size or not births[1:-2].all() or births[-1] > births.max() / 4:
+        return None
+    # A census has the mother's present age. She was half a year younger at a birth of the last year.
+    middle = 2 if LAST_YEAR.search(phrase_of(series.heading)) else 2.5
+    return float(np.average(MOTHERS_AGES + middle, weights=births))
+
+
+def _shared_fields(
+    table: Table,
+) -> tuple[str, str, dict[str, str], float | None, tuple[float, float] | None, float | None]:
+    return table.name, table.source, table.keys, table.year, table.period, _mean_age_of_mothers(table)
 
 
 def _either(series: dict[str, AgeValues], what: str) -> AgeValues | None:
@@ -160,8 +149,8 @@ def _children_sexes(table: Table, wanted: str | None) -> tuple[str, list[str]]:
         del born["male"]  # men are not asked
     if list(born) == ["female"] and born["female"].heading.sex is None:
         has_men = "population" in table.series.get("male", {})
-        if has_men and wanted in SEXES:
-            raise table.refusal("its sexes are the respondents', so it does not tell sons from daughters.")
+        if wanted == "male" or (has_men and wanted == "female"):
+            raise table.refusal(f"it does not give {wanted} children apart. Its sex seems to be the respondents'.")
         return wanted or "both", ["female"]
     sex = wanted or (next(iter(born)) if len(born) == 1 else "both")
     if sex not in born and not (sex == "both" and len(born) == 2):
@@ -174,10 +163,26 @@ def _per_woman(series: AgeValues, women: AgeValues | None, ages: Array) -> Array
         return _per_person(series, women, ages)
     if women is not None:
         return _ratio(_at(series, ages), _at(women, ages))
-    if np.nanmax(series.values) > _MOST_CHILDREN:
+    if _largest(series) > _MOST_CHILDREN:
         cause = f'"{series.heading.text}" counts children, but there is no column of women (headed "women").'
         raise Refusal(series.places[0][0], cause)
     return _at(series, ages, can_add=False)
+
+
+def _check_same_kind(table: Table, part: AgeValues, born: AgeValues) -> None:
+    """Small fractions under the heading of a count may be means or proportions. Only the user knows which."""
+    measure = part.heading.measure
+    if measure.startswith("mean") or not (np.nan_to_num(part.values) % 1).any():
+        return
+    is_beside_means = born.heading.measure.startswith("mean") and _largest(part) < _MOST_CHILDREN
+    if is_beside_means or _largest(part) < _FEWEST_DEAD * _largest(born):
+        cause = (
+            f'"{part.heading.text}" is too small to count children. If it is their mean per woman, give '
+            f"{as_column(part.title, measure.replace('children', 'mean'))}."
+        )
+        raise table.refusal(
+            cause, by_columns("If it is a proportion of those born, give", {part.title: f"{measure} proportion"})
+        )
 
 
 def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
@@ -196,7 +201,10 @@ def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
         raise table.refusal(cause, by_columns("If they are means, give", means) if born[2] < 1 else None)
 
     def part(each: AgeValues) -> Array:
-        return born * _per_person(each, None, ages) if each.heading.is_relative else _per_woman(each, women, ages)
+        if each.heading.measure.startswith("children") and each.heading.per_person:
+            return born * _per_person(each, None, ages)
+        _check_same_kind(table, each, ever)
+        return _per_woman(each, women, ages)
 
     if surviving is None:
         if dead is None:
@@ -217,30 +225,44 @@ def children_of(table: Table, sex: str | None = None) -> ChildrenRecord:
     # The three youngest groups give the multipliers of all.
     last = max(_ages_of(table, born, MOTHERS_AGES)[-1], MOTHERS_AGES[2])
     parity, dead = np.sum([_born_and_dead(table, each, MOTHERS_AGES[last >= MOTHERS_AGES]) for each in parts], axis=0)
-    return ChildrenRecord(**_record(table), sex=sex, parity=parity, dead=_ratio(dead, parity))  # type: ignore[arg-type]
+    return ChildrenRecord(*_shared_fields(table), sex=sex, parity=parity, dead=_ratio(dead, parity))
+
+
+def _as_shares(table: Table, series: AgeValues, people: AgeValues | None, ages: Array) -> Array:
+    """Of the `people`, whether the series has counts or proportions."""
+    # Figures around 1 are proportions, even if a slip puts one above it, unless the people are as few.
+    largest = _largest(series)
+    if series.heading.per_person or (largest < 2 and (people is None or _largest(people) > 2 * largest)):
+        return _per_person(series, people, ages)
+    if people is None:
+        cause = f'"{series.heading.text}" counts people, but their total is not given. Head it "respondents".'
+        raise table.refusal(cause, by_columns("If it is in per cent, give", {series.title: "percent"}))
+    return _ratio(_at(series, ages), _at(people, ages))
 
 
 def _alive_and_asked(table: Table, sex: str, parent: str, ages: Array) -> tuple[Array, Array | None]:
-    """The share whose parent is alive, and the number who answered if it is known."""
+    """Of those who answered, the share whose parent is alive; and their number, if it is known."""
     series = table.series[sex]
     alive, dead, people = series.get(f"{parent}_alive"), series.get(f"{parent}_dead"), series.get("population")
     asked = _at(people, ages) if people else None
-    if alive and dead:  # those who did not know are in neither
-        living, lost = (_at(each, ages, can_add=not each.heading.is_relative) for each in (alive, dead))
-        are_counts = not alive.heading.is_relative and np.nanmax(alive.values) > 1
-        return _ratio(living, living + lost), living + lost if are_counts else asked
-    given = alive or dead
+    if alive and dead:
+        if not (alive.heading.per_person or dead.heading.per_person) and _largest(alive) > 1:
+            living, lost = _at(alive, ages), _at(dead, ages)
+            return _ratio(living, living + lost), living + lost
+        living, lost = (_as_shares(table, each, people, ages) for each in (alive, dead))
+        return _ratio(living, living + lost), asked
+    given, unknown = alive or dead, series.get(f"{parent}_unknown") or series.get("parent_unknown")
     assert given is not None
-    # Figures around 1 are proportions, even if a slip puts one above it, unless the people are as few.
-    largest = np.nanmax(given.values)
-    is_small = largest < 2 and (people is None or np.nanmax(people.values) > 2 * largest)
-    if given.heading.per_person or is_small:
-        share = _per_person(given, people, ages)
-    elif asked is None:
-        cause = f'"{given.heading.text}" counts people, but there is no column headed "respondents".'
-        raise table.refusal(cause, by_columns("If it is in per cent, give", {given.title: "percent"}))
-    else:
-        share = _ratio(_at(given, ages), asked)
+    share = _as_shares(table, given, people, ages)
+    if unknown:
+        unknown = replace(unknown, values=np.nan_to_num(unknown.values))
+        is_count = people and _largest(given) >= 2 and not (given.heading.per_person or unknown.heading.per_person)
+        silent = (
+            _ratio(_at(unknown, ages), asked)
+            if is_count and asked is not None
+            else _as_shares(table, unknown, people, ages)
+        )
+        share, asked = _ratio(share, 1 - silent), None if asked is None else asked * (1 - silent)
     return share if alive else 1 - share, asked
 
 
@@ -265,7 +287,7 @@ def parents_of(table: Table) -> ParentsRecord:
         alive[parent] = parts[0][0] if len(parts) == 1 else _ratio((shares * weights).sum(0), weights.sum(0))
     if ages is None:
         raise table.refusal(f"there is no column of {ORPHANHOOD.wanted}.")
-    return ParentsRecord(**_record(table), ages=ages, alive=alive)  # type: ignore[arg-type]
+    return ParentsRecord(*_shared_fields(table), ages=ages, alive=alive)
 
 
 def _with_all_respondents(table: Table) -> Table:

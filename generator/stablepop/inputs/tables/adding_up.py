@@ -82,7 +82,7 @@ class _Adder:
 
     def sums(self, series: list[AgeValues]) -> list[AgeValues]:
         for one in series:
-            if one.heading.measure not in known.COUNTS + known.COUNTS_OF_KIN or one.heading.per_person:
+            if not _are_counts(one):
                 raise Refusal(
                     one.places[0][0],
                     f'{keywords("add_up")} is for counts, and "{one.heading.text}" holds rates or shares, which '
@@ -198,11 +198,12 @@ class _Adder:
         """Each part's counts in the groups that all share. Beyond its own ages a part has nobody."""
         if not next(iter(parts.values())).labels[0]:
             return ("",), {part: floats([one.single_value()]) for part, one in parts.items()}
-        edges, counts = {}, {}
+        edges, counts, are_bare = {}, {}, True
         for part, one in parts.items():
             own: list[Note] = []
             starts, counts[part], end = checked_counts(one, own)
             edges[part] = np.append(starts, math.inf if math.isnan(end) else end)
+            are_bare &= math.isnan(end)
             self.notes += [replace(note, text=f'in "{part}", {note.text}', source=self.name) for note in own]
         every = reduce(np.union1d, edges.values())
         for part, own_edges in edges.items():
@@ -218,7 +219,17 @@ class _Adder:
         if shared.size < every.size:
             self._note("the parts have different age groups, so the groups that they share were used.", Kind.AGE_LABELS)
         labels = tuple(map(age_label, shared[:-1], shared[1:]))
+        if are_bare:  # a last group that was not written as open is not made so
+            labels = (*labels[:-1], f"{shared[-2]:g}")
         return labels, {part: counts[part] @ grouping(edges[part][:-1], shared[:-1]) for part in parts}
+
+
+def _are_counts(series: AgeValues) -> bool:
+    """Answers on kin may be proportions or means under the heading of a count. No mean reaches 15 children."""
+    values, heading = np.nan_to_num(series.values), series.heading
+    if heading.measure in known.COUNTS_OF_KIN:
+        return not heading.per_person and (values.max() >= 15 or not (values % 1).any())
+    return heading.measure in known.COUNTS and not heading.per_person
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from stablepop.errors import as_column
 from stablepop.inputs.layout.contents import MOST_LABELS
 from stablepop.inputs.layout.context import told_apart
 from stablepop.inputs.layout.sheet import Column, Sheet
@@ -60,6 +61,8 @@ def _no_column(sheet: Sheet, reader: Reader) -> NoColumnError:
     # A column that is understood as another measure is not offered.
     unknown = [column for column in sheet.with_role(*FIGURES) if column.is_numeric() and not column.heading.measure]
     titled = [column for column in sheet.with_role("value") if not parse_heading(column.heading.text).measure]
+    if reader.meaning in known.KIN:  # no column is offered, since the living and the dead look alike
+        return NoColumnError(sheet.grid.name, f"{cause} To name one, give {as_column('HEADING', reader.meaning)}.")
     if not unknown and titled and not sheet.publisher and reader.meaning != "value":
         meanings = dict.fromkeys(map(sheet.name_of, titled), reader.meaning)
         return NoColumnError(sheet.grid.name, cause, by_columns("If the title misleads, give", meanings))

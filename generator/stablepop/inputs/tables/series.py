@@ -20,7 +20,7 @@ from stablepop.inputs.text.meanings import EVERY_VALUE
 from stablepop.inputs.text.numbers import SIGNS, NumberReader, is_blank, is_number
 from stablepop.inputs.text.times import YEAR, Time, day_comes_first, parse_time, serial_date
 
-_SMALL = ("ax", "ex", "e0", "mean_born", "mean_surviving", "mean_dead")  # measures that never run into thousands
+_SMALL = ("ax", "ex", "e0", *known.MEANS_OF_KIN)  # measures that never run into thousands
 _IN_PEOPLE = re.compile(r"\((?:in |number of )?(?:persons|people|personnes|personas|pessoas)\)", re.IGNORECASE)
 
 

@@ -92,6 +92,12 @@ def per_of(text: str) -> float:
     return float(re.sub(r"\D", "", counted) or (1e5 if " " in counted else 1e3))
 
 
+def without_units(text: str) -> str:
+    """In lower case, and without the words for a rate, a share or a multiple."""
+    rest = known.AS_WRITTEN.sub(" ", known.PER.sub(" ", fold(_RUN_TOGETHER.sub(" ", text)).replace("_", " ")))
+    return known.SHARE.sub(" ", _take_multiple(rest)[1])
+
+
 def measures_in(text: str) -> list[str]:
     """Every measure that a text names."""
     rest, found = " ".join(words_of(known.PER.sub(" ", fold(text)))), []
@@ -162,8 +168,8 @@ def _of_figures(text: str, slug: str) -> Heading:
     phrase, is_per_woman = " ".join(words_of(rest)), per > 1 or as_written
     if known.MATERNITY.fullmatch(phrase) or (is_per_woman and known.MATERNITY_IF_PER_WOMAN.fullmatch(phrase)):
         measure, words = "maternity", []
-    if kin := _of_kin(words_of(rest), is_share=bool(shares), is_per_woman=bool(is_per_woman)):
-        measure, words = kin
+    if kin := next((name for name in known.KIN if name in text.casefold()), None):
+        measure, words = kin, [word for word in words_of(rest) if word not in kin.split("_")]
     if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
     if is_times_1000 and measure in known.COUNTS:
@@ -196,20 +202,6 @@ def _of_figures(text: str, slug: str) -> Heading:
         qualifier=" ".join(unknown),
         cohort=bool(time and known.COHORT.search(rest)),
     )
-
-
-def _of_kin(words: list[str], *, is_share: bool, is_per_woman: bool) -> tuple[str, list[str]] | None:
-    """The measure of a heading that says nothing else, and its words for a sex."""
-    words = [word for word in words if not known.KIN_FILLER.fullmatch(word)]
-    sexes = [word for word in words if word in SEX_OF_WORD]
-    sexes += [sex for word, sex in (("sons", "male"), ("daughters", "female")) if word in words]
-    phrase = " ".join(word for word in words if word not in SEX_OF_WORD)
-    if is_share and phrase == "dead":
-        return "children_dead", sexes
-    for measure, pattern in known.KIN.items():
-        if re.fullmatch(pattern, phrase):
-            return measure.replace("children", "mean") if is_per_woman else measure, sexes
-    return None
 
 
 def _take_time(text: str) -> tuple[Time | None, str]:

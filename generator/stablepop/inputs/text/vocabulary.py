@@ -104,28 +104,14 @@ MATERNITY = re.compile(
     rf"maternity(?: function| schedule)?(?: m ?[ax])?|(?:asfr|fertility(?: rates?)?|{_N}f ?x) (?:of |for )?{_GIRLS}"
 )
 MATERNITY_IF_PER_WOMAN = re.compile(rf"{_GIRLS}(?: wom[ae]n)?(?: per year)?")
-# Whole headings of the answers on kin, without the words for a sex and those of `KIN_FILLER`.
-_CHILDREN, _MEAN = r"(?:children|child|sons|daughters)", r"(?:mean|average|avg)"
-_BORN, _ALIVE, _DEAD = r"(?:ever )?born(?: alive)?", r"(?:still )?(?:surviving|alive|living)", r"(?:dead|died|deceased)"
-_FATES = {"born": (_BORN, "ceb"), "surviving": (_ALIVE, "cs"), "dead": (_DEAD, "cd")}
-KIN = {
-    **{f"children_{name}": rf"{_CHILDREN} {how}|{how} {_CHILDREN}|{short}" for name, (how, short) in _FATES.items()},
-    **{
-        f"mean_{name}": rf"{_MEAN} (?:(?:{_CHILDREN} )?{how}|{how} {_CHILDREN}|{short})"
-        for name, (how, short) in _FATES.items()
-    },
-    **{
-        f"{parent}_{name}": rf"{parent}s? {how}|{how} {parent}s?"
-        for parent in ("mother", "father")
-        for name, how in (("alive", _ALIVE), ("dead", _DEAD))
-    },
-}
-KIN["mean_born"] += rf"|(?:{_MEAN} )?parity"
-KIN_FILLER = re.compile(r"number|no|of|total|with|whose|is|are|who|have|a|the|respondents|people|per|wom[ae]n")
-CHILDREN = tuple(name for name in KIN if name.startswith(("children", "mean")))
-PARENTS = tuple(name for name in KIN if name not in CHILDREN)
-COUNTS_OF_KIN = tuple(name for name in KIN if not name.startswith("mean"))
-RESPONDENTS = re.compile(r"(?:(?:all|total|number|no|of|male|female) )*respondents(?: total| males?| females?)?")
+# The answers on kin, by the names that the user may give them. `kin_columns` knows their other headings.
+MEANS_OF_KIN = ("mean_born", "mean_surviving", "mean_dead")
+COUNTS_OF_KIN = (
+    *("children_born", "children_surviving", "children_dead"),
+    *(f"{parent}_{answer}" for parent in ("mother", "father") for answer in ("alive", "dead", "unknown")),
+    "parent_unknown",
+)
+KIN = (*MEANS_OF_KIN, *COUNTS_OF_KIN)
 COUNTS = ("population", "deaths", "births", "migration")
 LIFE_TABLE = ("mx", "qx", "lx", "Lx", "ax", "ex", "dx", "unread")
 GENERIC = re.compile(
