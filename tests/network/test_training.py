@@ -9,12 +9,12 @@ import pytest
 import stablepop
 from stablepop import StablepopError, StablepopWarning, generate
 from stablepop.network import plan
-from stablepop.network.table_names import TABLES
 from stablepop.release import parquet
 
+TABLES = ["life_tables", "populations", "age_distributions", "death_distributions", "fertility_rates"]
 GRID = {
     "open_age": 80,
-    "tables": list(TABLES),
+    "tables": TABLES,
     "mortality": {"family": ["cd-west", "log-quad"], "e0": [40, 55, 70]},
     "fertility": {"pattern": ["late", "gompertz"], "tfr": [2, 6]},
 }
@@ -118,7 +118,7 @@ def test_a_shuffle_moves_whole_populations_and_changes_none(time):
     before, after = (
         each.populations.sort("label", "pattern", "tfr", maintain_order=True) for each in (plain, shuffled)
     )
-    for table, key in (*((name, "population_id") for name in list(TABLES)[2:]), ("life_tables", "life_table_id")):
+    for table, key in (*((name, "population_id") for name in TABLES[2:]), ("life_tables", "life_table_id")):
         old, new = plain.array(table)[before[key].to_numpy()], shuffled.array(table)[after[key].to_numpy()]
         np.testing.assert_allclose(new, old, rtol=1e-10)
 

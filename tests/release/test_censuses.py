@@ -4,7 +4,17 @@ import numpy as np
 import polars as pl
 import pytest
 
-from stablepop import StablepopError, StablepopWarning, build, diff, estimate, export, indirect_children, open_dataset
+from stablepop import (
+    StablepopError,
+    StablepopWarning,
+    build,
+    diff,
+    estimate,
+    export,
+    indirect_children,
+    open_dataset,
+    verify,
+)
 from stablepop.release.integrity import _count_rules, examine
 
 SPEC = {"name": "some", "mortality": {"family": "west", "e0": [50, 60]}, "fertility": {"tfr": 6}}
@@ -97,3 +107,15 @@ def test_sheets_are_wide_and_take_the_errors_and_the_truth(tmp_path):
     first = rows.filter(census_id=0, function="population")
     assert first.select(pl.sum_horizontal(first.columns[first.columns.index("function") + 1 :]).sum()).item() == 100
     assert first["size", "size_of_population", "e0"].row(0) == (100, 1, pytest.approx(50))
+
+
+@pytest.mark.filterwarnings("ignore:.*DataCite")
+@pytest.mark.parametrize("table", ["censuses", "census_counts"])
+def test_either_table_alone_is_verified_exported_and_reported(tmp_path, table):
+    dataset = built(tmp_path, {"tables": [table]}, size=100)
+    assert open_dataset(dataset).tables == (table,)
+    assert len(export(dataset, tmp_path / "csv", wide=True)) == 1
+    (deposit,) = export(dataset, tmp_path / "all.zip")
+    assert verify(deposit, rebuild=True).ok
+    assert diff(dataset, deposit).ok
+    assert open_dataset(dataset).to_xarray().sizes["census_id"] == 2

@@ -81,8 +81,8 @@ def _pages(table: BookTable, *, markdown: bool) -> str:
 
 def _list(tables: pl.DataFrame, *, markdown: bool) -> str:
     others = (
-        "See also `stablepop show stable` for Coale and Demeny's page,\n"
-        "`stablepop show timaeus-mothers` and `timaeus-fathers` for the coefficients of Timæus (1992),\n"
+        "See also `stablepop show stable` for Coale and Demeny's page, "
+        "`stablepop show timaeus-mothers` and `timaeus-fathers` for the coefficients of Timæus (1992), "
         "and `stablepop decompose stolnitz` for the tables of Stolnitz (1956)."
     )
     return f"{_grid(tables, {}, markdown=markdown)}\n\n{others}"
