@@ -42,6 +42,8 @@ def _used(weights: Array) -> slice:
 
 def _weighted(weights: Array, windows: Array) -> Array:
     """Σ weight(y) · window(x, y) over y, for each x."""
+    if windows.ndim == 2:
+        return floats(weights @ np.ascontiguousarray(windows).T)
     if weights.ndim == windows.ndim - 1 > 1 and windows.shape[-3] == 1 < weights.shape[-2]:
         # Many populations share a life table, so this is a true matrix product.
         return floats(weights @ np.ascontiguousarray(windows[..., 0, :, :]).mT)

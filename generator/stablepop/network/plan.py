@@ -31,7 +31,9 @@ BLOCK_ROWS = 1_250_000  # rows of one distribution table; long enough to repay p
 PIECE_ROWS = 640_000  # rows of one distribution table that are held at once
 _BLOCK_CELLS = 200_000  # age groups of the life tables that are prepared at once
 _HEAVIER_PATHS = 4  # a path holds its single ages and its steps too, so it gets that much less of both
-_CENSUS_BLOCK = 1500  # populations. Each block has its own stream of chance, so released datasets rest on this
+# With `[census]`: the populations in a block, its life tables, and the populations that are computed at once.
+# Each piece has its own stream of chance, so released datasets rest on these.
+_CENSUS_BLOCK, _CENSUS_ROWS, _CENSUS_PIECE = 12_000, 1200, 2000
 _LOT_ROWS = 320_000  # rows of one table that are held in order to be shuffled: about 50 MB with the other tables
 
 
@@ -183,18 +185,22 @@ class Plan:
     def _weight(self) -> int:
         return 1 if self.single_ages is None else _HEAVIER_PATHS
 
+    @property
+    def _census_weight(self) -> int:
+        """A path holds each of its years. Replicates are computed in turn, but a shuffle holds them too."""
+        assert self.census is not None
+        return max(int(self.years[-1]) + 1, self.years.size * self.census.per_population // 4)
+
     def piece_size(self, segment: Segment) -> int:
         """How many populations, or paths through time, are computed at once."""
         if self.census:
-            return self._block_size(segment)[0]
+            return max(_CENSUS_PIECE // self._census_weight, 1)
         return max(PIECE_ROWS // (self._cells(segment) * self._weight), 1)
 
     def _block_size(self, segment: Segment) -> tuple[int, int]:
         """The most populations or paths in a block, and the most rows."""
         if self.census:
-            # A path holds each of its years. Replicates are computed in turn, but a shuffle holds them too.
-            held = max(int(self.years[-1]) + 1, self.years.size * self.census.per_population // 4)
-            return (cases := max(_CENSUS_BLOCK // held, 1)), cases
+            return max(_CENSUS_BLOCK // self._census_weight, 1), max(_CENSUS_ROWS // self._census_weight, 1)
         most_rows = _BLOCK_CELLS // (self._prepared_cells(segment) * self._weight)
         return max(BLOCK_ROWS // self._cells(segment), 1), max(most_rows, 1)
 

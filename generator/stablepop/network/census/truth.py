@@ -163,7 +163,7 @@ def truth_of(
     interval: int | None,
 ) -> Truth:
     """`limit` has the rates of each date. `fathers` are (pattern, age): the shares of male fertility."""
-    people = population.people(ages)
+    people = np.ascontiguousarray(population.people(ages))  # all the counts take its layout
     births = _births(limit.model.pattern, limit.grr, people[..., FEMALE, :], ages)
     counts = {
         "population": people,
