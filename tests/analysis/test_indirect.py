@@ -380,3 +380,10 @@ def test_other_readers_do_not_give_these_words_the_meaning_of_kin():
         assert inspect_file(pl.concat(people.with_columns(pl.lit(label).alias(key)) for label in "AB")).tables == 2
     rates = pl.DataFrame({"age": range(15, 50, 5), "children born per 1000 women": [100, 200, 200, 150, 100, 40, 10]})
     assert Fertility.read(rates).tfr == pytest.approx(4)
+
+
+def test_a_few_orphans_are_counts_and_not_proportions():
+    few = pl.DataFrame({"age": [5, 10, 15], "respondents": [40, 25, 20], "mother_dead": [1, 1, 1]})
+    assert values(indirect_parents(few, mean_age_of_childbearing=27), "proportion_alive") == pytest.approx(
+        [0.975, 0.96, 0.95]
+    )

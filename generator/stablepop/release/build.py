@@ -153,7 +153,7 @@ def build(
             like the TOML. With none, the 1968 annexes are built.
         out: The folder in which each dataset gets a folder of its name.
         dry_run: Check the specs and estimate the sizes, without writing.
-        threads: The number of threads. By default, one for each core, up to 8.
+        threads: The number of threads. By default, one for each core, up to 8 as memory allows.
         max_populations: A larger network is refused.
         progress: Draw a bar on standard error.
         only_changed: Recompute a dataset that is already there, and leave its files alone if its spec, inputs and

@@ -40,7 +40,8 @@ class Written:
 def estimated_bytes(plan: Plan) -> int:
     """The size of a plan's dataset. Nearly all of it is floats, which are stored as they are."""
     per_population = 72 + 8 * len(plan.indices) + (0 if plan.single_ages is None else 64)
-    per_row = {"life_tables": 58, "populations": per_population, "censuses": 120, "census_counts": 45}
+    per_count = 61 if plan.spec.value("census.interval") else 45
+    per_row = {"life_tables": 58, "populations": per_population, "censuses": 120, "census_counts": per_count}
     return 25_000 + sum(round(per_row.get(table, 8.25) * plan.rows_of(table)) for table in plan.tables)
 
 

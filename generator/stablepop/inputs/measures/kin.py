@@ -57,6 +57,10 @@ def _largest(series: AgeValues) -> float:
     return float(np.nan_to_num(series.values[age_groups(series).chosen]).max())
 
 
+def _has_fractions(series: AgeValues) -> bool:
+    return bool((np.nan_to_num(series.values) % 1).any())
+
+
 def _by_five_years(series: AgeValues, starts: Array, *, can_add: bool = True) -> dict[float, float]:
     """The figure of each five-year group that the series' own groups make up exactly. Other ages are not needed."""
     series = without_spare_blanks(series)
@@ -172,7 +176,7 @@ def _per_woman(series: AgeValues, women: AgeValues | None, ages: Array) -> Array
 def _check_same_kind(table: Table, part: AgeValues, born: AgeValues) -> None:
     """Small fractions under the heading of a count may be means or proportions. Only the user knows which."""
     measure = part.heading.measure
-    if measure.startswith("mean") or not (np.nan_to_num(part.values) % 1).any():
+    if measure.startswith("mean") or not _has_fractions(part):
         return
     is_beside_means = born.heading.measure.startswith("mean") and _largest(part) < _MOST_CHILDREN
     if is_beside_means or _largest(part) < _FEWEST_DEAD * _largest(born):
@@ -230,9 +234,10 @@ def children_of(table: Table, sex: str | None = None) -> ChildrenRecord:
 
 def _as_shares(table: Table, series: AgeValues, people: AgeValues | None, ages: Array) -> Array:
     """Of the `people`, whether the series has counts or proportions."""
-    # Figures around 1 are proportions, even if a slip puts one above it, unless the people are as few.
+    # Fractions around 1 are proportions, even if a slip puts one above it, unless the people are as few.
     largest = _largest(series)
-    if series.heading.per_person or (largest < 2 and (people is None or _largest(people) > 2 * largest)):
+    is_small = largest < 2 and (people is None or (_has_fractions(series) and _largest(people) > 2 * largest))
+    if series.heading.per_person or is_small:
         return _per_person(series, people, ages)
     if people is None:
         cause = f'"{series.heading.text}" counts people, but their total is not given. Head it "respondents".'
@@ -282,6 +287,8 @@ def parents_of(table: Table) -> ParentsRecord:
             table = _with_all_respondents(table)
         ages = _ages_of(table, found[sexes[0]], RESPONDENTS_AGES) if ages is None else ages
         parts = [_alive_and_asked(table, sex, parent, ages) for sex in sexes]
+        if len(parts) > 1 and any(asked is None for _, asked in parts):
+            table.note(Kind.SEX, "there is no column of respondents, so men's and women's answers weigh the same.")
         weights = floats([np.ones(ages.size) if asked is None else asked for _, asked in parts])
         shares = np.nan_to_num([share for share, _ in parts])
         alive[parent] = parts[0][0] if len(parts) == 1 else _ratio((shares * weights).sum(0), weights.sum(0))
