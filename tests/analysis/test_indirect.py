@@ -169,6 +169,12 @@ DEAD = col("children_born") - col("children_surviving")
     "frame",
     [
         COUNTS.reverse(),
+        pl.concat(
+            COUNTS.select(
+                col("age") + year, "women", "children_born", (DEAD / col("children_born")).alias("Proportion dead")
+            )
+            for year in range(5)
+        ),
         COUNTS.with_columns(population=col("women") * col("age")),
         COUNTS.select(
             "age", "women", "children_born", (1000 * DEAD / col("children_born")).alias("Children dead per 1000")
@@ -213,6 +219,8 @@ def test_means_with_a_decimal_comma_are_not_thousands(tmp_path):
     "frame",
     [
         ORPHANS,
+        ORPHANS.select("age", "mother_alive", Total=1100, **{"Not stated": 50, "Don't know": 50}),
+        ORPHANS.select("age", "mother_alive", Total=1100, **{"Not stated": 60, "Mother unknown": 40}),
         ORPHANS.with_columns((col("mother_alive") / 1000).round(2).alias("Proportion with mother alive")),
         ORPHANS.select("age", "mother_alive", mother_dead=1000 - col("mother_alive"), respondents=1100),
         ORPHANS.select("age", "respondents", mother_dead=1000 - col("mother_alive")),
@@ -270,6 +278,7 @@ def test_a_proportion_that_cannot_be_true_is_warned_of_and_gives_no_estimate():
         (lambda: indirect_children(COUNTS, mean_age_of_childbearing=27), "Trussell"),
         (lambda: indirect_children(COUNTS.with_columns(year=2008), year=1998), "dated 2008"),
         (lambda: indirect_parents(changed(ORPHANS, 30, mother_alive=990), mean_age_of_childbearing=28), "than younger"),
+        (lambda: indirect_parents(ORPHANS.with_columns(mother_dead=900), mean_age_of_childbearing=28), "do not add up"),
         (lambda: indirect_parents(ORPHANS, mean_age_of_childbearing=23), "fitted to mean ages"),
         (lambda: indirect_parents(changed(ORPHANS, 5, mother_alive=1000), mean_age_of_childbearing=28), "very low"),
         (
@@ -297,7 +306,7 @@ def test_doubts_are_voiced(call, words):
                     {"children_surviving": "Children dead"}
                 )
             ),
-            "too small",
+            "does not seem to count",
         ),
         (lambda: indirect_children(COUNTS.rename({"children_surviving": "Women with a dead child"})), "no column"),
         (lambda: indirect_children(COUNTS.with_columns(births="children_born"), family="un-general"), "mean_age"),
@@ -315,6 +324,16 @@ def test_doubts_are_voiced(call, words):
         (lambda: indirect_children(changed(COUNTS, 30, women=None)), "blank"),
         (lambda: indirect_children(COUNTS.with_columns(col("^ch.*$") / col("women"))), "If they are means"),
         (lambda: indirect_children(pl.concat(COUNTS.with_columns(region=pl.lit(r)) for r in "AB")), "region"),
+        (lambda: indirect_parents(ORPHANS.rename({"mother_alive": "mother_alive_no"})), "no column"),
+        (lambda: indirect_parents(ORPHANS.select("age", **{"Mother alive (%)": 90.0, "Not stated": 0.5})), "its unit"),
+        (
+            lambda: indirect_children(
+                MALAWI.rename({"births_last_year": "births last year dead"}), family="un-general"
+            ),
+            "mean_age",
+        ),
+        (lambda: indirect_children(changed(MALAWI, 15, births_last_year=None), family="un-general"), "mean_age"),
+        (lambda: indirect_children(COUNTS.with_columns(col("^ch.*$") / col("women"), women=30)), "If they are means"),
         (lambda: indirect_parents(ORPHANS), "mean_age_of_childbearing"),
         (lambda: indirect_parents(ORPHANS.drop("respondents"), mean_age_of_childbearing=28), "respondents"),
         (lambda: indirect_parents(COUNTS, mean_age_of_childbearing=28), "mother_alive"),
@@ -323,7 +342,7 @@ def test_doubts_are_voiced(call, words):
         (lambda: estimate(EXAMPLES / "venezuela-1950.csv", children=indirect_children(PANAMA, sex="male")), "both"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*age not stated")
+@pytest.mark.filterwarnings("ignore:.*age not stated", "ignore:.*were not understood")
 def test_what_cannot_be_done_is_refused(call, words):
     with pytest.raises(StablepopError, match=words):
         call()

@@ -16,7 +16,7 @@ from stablepop.analysis.indirect.common import (
 )
 from stablepop.core.arrays import Array, floats
 from stablepop.errors import StablepopError, check_choice, check_range, keywords, one_of, warn, warn_unused
-from stablepop.inputs.measures.kin import MOTHERS_AGES, ChildrenRecord, children_of
+from stablepop.inputs.measures.kin import FEWEST_DEAD, MOTHERS_AGES, ChildrenRecord, children_of
 from stablepop.inputs.measures.kin_columns import CHILDREN
 from stablepop.inputs.source import AddUp, Columns, ReadOptions, RowNumbers, Select, Sources
 from stablepop.models.call import Call
@@ -56,6 +56,8 @@ def _checked_dead(record: ChildrenRecord, ages: Array) -> Array:
         warn(f"{name}: most children are dead. Check that the dead and the surviving are not swapped.")
     if not np.nansum(dead):
         warn(f"{name}: no child is dead. Check the column of the surviving or the dead.")
+    elif np.nanmax(dead) < FEWEST_DEAD:
+        warn(f"{name}: hardly any child is dead. Check the unit of the surviving or the dead.")
     return dead
 
 

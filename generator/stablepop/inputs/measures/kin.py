@@ -17,7 +17,8 @@ from stablepop.inputs.tables.series import AgeValues
 MOTHERS_AGES, RESPONDENTS_AGES = np.arange(15.0, 50, 5), np.arange(5.0, 50, 5)
 PARENTS = ("mother", "father")
 _MOST_CHILDREN = 15  # per woman. The Hutterites had about 10
-_FEWEST_DEAD = 0.002  # of the children ever born. No country has had fewer
+FEWEST_DEAD = 0.002  # of the children ever born. No country has had fewer
+_ANSWERED = (0.8, 1.02)  # of the respondents. Some do not know, and rounding adds a little
 _FEWEST_CHILDREN = 0.05  # per woman aged 25–29. No country has had under 0.1
 
 
@@ -120,14 +121,16 @@ def _of_women(table: Table, measure: str) -> AgeValues | None:
 
 
 def _mean_age_of_mothers(table: Table) -> float | None:
-    """None unless there are births that can be one year's, with a blank at most in the first and the last group."""
+    """None unless there are births that can be one year's, with a blank at most at 45–49."""
     series = _of_women(table, "births") or table.series.get("both", {}).get("births")
     if series is None:
         return None
-    found = _by_five_years(replace(series, values=np.nan_to_num(series.values)), MOTHERS_AGES)
+    faults = _by_five_years(replace(series, values=(~(series.values >= 0)).astype(float)), MOTHERS_AGES)
+    found = _by_five_years(replace(series, values=np.nan_to_num(series.values).clip(0)), MOTHERS_AGES)
     births = floats(list(found.values()))
-    # Nowhere do women over 45 have a quarter of the births of the most fertile group.
-    if births.size < MOTHERS_AGES.size or not births[1:-2].all() or births[-1] > births.max() / 4:
+    if births.size < MOTHERS_AGES.size or any(list(faults.values())[:-1]) or not births.any():
+        return None
+    if births[-1] > births.max() / 4:  # nowhere do women over 45 have so many of a year's births
         return None
     # A census has the mother's present age. She was half a year younger at a birth of the last year.
     middle = 2 if LAST_YEAR.search(phrase_of(series.heading)) else 2.5
@@ -179,9 +182,10 @@ def _check_same_kind(table: Table, part: AgeValues, born: AgeValues) -> None:
     if measure.startswith("mean") or not _has_fractions(part):
         return
     is_beside_means = born.heading.measure.startswith("mean") and _largest(part) < _MOST_CHILDREN
-    if is_beside_means or _largest(part) < _FEWEST_DEAD * _largest(born):
+    is_beside_counts = not _has_fractions(born) and _largest(part) <= 100  # it may be in per cent
+    if is_beside_means or is_beside_counts or _largest(part) < FEWEST_DEAD * _largest(born):
         cause = (
-            f'"{part.heading.text}" is too small to count children. If it is their mean per woman, give '
+            f'"{part.heading.text}" does not seem to count children. If it is their mean per woman, give '
             f"{as_column(part.title, measure.replace('children', 'mean'))}."
         )
         raise table.refusal(
@@ -195,7 +199,11 @@ def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
     ever, dead, surviving = (_either(series, what) for what in ("born", "dead", "surviving"))
     assert ever is not None
     born = _per_woman(ever, women, ages)
-    if not _FEWEST_CHILDREN <= born[2] <= _MOST_CHILDREN:
+    if np.isnan(born[2]):
+        raise table.refusal("the method needs women aged 25–29, and there are none.")
+    are_means = women and _has_fractions(ever) and not _has_fractions(women) and _largest(ever) < _MOST_CHILDREN
+    is_counted = ever.heading.measure == "children_born" and not ever.heading.per_person
+    if (are_means and is_counted) or not _FEWEST_CHILDREN <= born[2] <= _MOST_CHILDREN:
         cause = (
             f'"{ever.heading.text}" gives {born[2]:.3g} children per woman aged 25–29. Check its unit and the women\'s.'
         )
@@ -206,7 +214,7 @@ def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
 
     def part(each: AgeValues) -> Array:
         if each.heading.measure.startswith("children") and each.heading.per_person:
-            return born * _per_person(each, None, ages)
+            return born * _per_person(each, ever if women and is_counted else None, ages)
         _check_same_kind(table, each, ever)
         return _per_woman(each, women, ages)
 
@@ -245,30 +253,43 @@ def _as_shares(table: Table, series: AgeValues, people: AgeValues | None, ages: 
     return _ratio(_at(series, ages), _at(people, ages))
 
 
+def _share_unknown(table: Table, unknown: AgeValues, answer: AgeValues, people: AgeValues | None, ages: Array) -> Array:
+    """A column of those who did not know, which is in the unit of the `answer` unless it states its own."""
+    unknown = replace(unknown, values=np.nan_to_num(unknown.values))
+    if answer.heading.per_person and not unknown.heading.per_person:
+        cause = f'"{unknown.heading.text}" does not state its unit, as "{answer.heading.text}" does.'
+        raise table.refusal(cause, by_columns("If it is in per cent, give", {unknown.title: "parent_unknown percent"}))
+    if people and _largest(answer) >= 2 and not unknown.heading.per_person:
+        return _ratio(_at(unknown, ages), _at(people, ages))
+    return _as_shares(table, unknown, people, ages)
+
+
 def _alive_and_asked(table: Table, sex: str, parent: str, ages: Array) -> tuple[Array, Array | None]:
     """Of those who answered, the share whose parent is alive; and their number, if it is known."""
     series = table.series[sex]
     alive, dead, people = series.get(f"{parent}_alive"), series.get(f"{parent}_dead"), series.get("population")
     asked = _at(people, ages) if people else None
     if alive and dead:
-        if not (alive.heading.per_person or dead.heading.per_person) and _largest(alive) > 1:
+        if people is None and not (alive.heading.per_person or dead.heading.per_person) and _largest(alive) > 1:
             living, lost = _at(alive, ages), _at(dead, ages)
             return _ratio(living, living + lost), living + lost
         living, lost = (_as_shares(table, each, people, ages) for each in (alive, dead))
-        return _ratio(living, living + lost), asked
-    given, unknown = alive or dead, series.get(f"{parent}_unknown") or series.get("parent_unknown")
-    assert given is not None
-    share = _as_shares(table, given, people, ages)
-    if unknown:
-        unknown = replace(unknown, values=np.nan_to_num(unknown.values))
-        is_count = people and _largest(given) >= 2 and not (given.heading.per_person or unknown.heading.per_person)
-        silent = (
-            _ratio(_at(unknown, ages), asked)
-            if is_count and asked is not None
-            else _as_shares(table, unknown, people, ages)
-        )
-        share, asked = _ratio(share, 1 - silent), None if asked is None else asked * (1 - silent)
-    return share if alive else 1 - share, asked
+        if ((living + lost < _ANSWERED[0]) | (living + lost > _ANSWERED[1])).any():
+            text = (
+                f'"{alive.heading.text}" and "{dead.heading.text}" do not add up to the respondents. Check their units.'
+            )
+            table.note(Kind.DISAGREEMENT, text)
+        answered = living + lost
+    else:
+        given = alive or dead
+        assert given is not None
+        unknown = [each for name, each in series.items() if name.startswith((f"{parent}_unknown", "parent_unknown"))]
+        answered = np.ones(ages.size) - sum(_share_unknown(table, each, given, people, ages) for each in unknown)
+        share = _as_shares(table, given, people, ages)
+        living = share if alive else answered - share
+        if sex != "both" and not unknown and any("unknown" in name for name in table.series.get("both", {})):
+            raise table.refusal(f'those who did not know are not given by sex, as "{given.heading.text}" is.')
+    return _ratio(living, answered), None if asked is None else asked * np.nan_to_num(answered)
 
 
 def parents_of(table: Table) -> ParentsRecord:
@@ -285,7 +306,8 @@ def parents_of(table: Table) -> ParentsRecord:
         sexes = ["both"] if "both" in found else list(found)
         if sexes == ["both"] and "population" not in table.series["both"]:
             table = _with_all_respondents(table)
-        ages = _ages_of(table, found[sexes[0]], RESPONDENTS_AGES) if ages is None else ages
+        if ages is None:
+            ages = max((_ages_of(table, found[sex], RESPONDENTS_AGES) for sex in sexes), key=len)
         parts = [_alive_and_asked(table, sex, parent, ages) for sex in sexes]
         if len(parts) > 1 and any(asked is None for _, asked in parts):
             table.note(Kind.SEX, "there is no column of respondents, so men's and women's answers weigh the same.")

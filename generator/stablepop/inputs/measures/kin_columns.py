@@ -32,6 +32,7 @@ _OF_PARENTS = {
     for name, how in (("alive", _ALIVE), ("dead", _DEAD), ("unknown", rf"(?:s )?(?:status |survival )?{_UNKNOWN}"))
 } | {"parent_unknown": rf"{_UNKNOWN}(?: {_UNKNOWN})?"}
 LAST_YEAR = re.compile(r"\b(?:(?:last|past|previous|preceding) (?:year|12 months|twelve months)|year before)\b")
+_LAST_YEARS_BIRTHS = re.compile(rf"(?:live )?births (?:in |during )?{LAST_YEAR.pattern}(?: census| survey)?")
 _NOT_ALL_WOMEN = re.compile(
     r"\b(?:(?:ever|currently) married|married women|women in union|women with children|parous women"
     r"|since first (?:birth|marriage)|duration of marriage|marriage duration)\b"
@@ -83,7 +84,7 @@ def _with_people(answers: list[Column], columns: list[Column], *, of_women: bool
     named = of_measure(counts, "population")
     people = [each for each in named if each.heading.by_user] or people or named or unnamed(counts)
     births = of_measure(counts, "births")
-    births = [each for each in births if LAST_YEAR.search(phrase_of(each.heading))] or [
+    births = [each for each in births if _LAST_YEARS_BIRTHS.fullmatch(phrase_of(each.heading))] or [
         each for each in births if not each.heading.qualifier
     ]
     asked = plainest((each for each in people if not each.heading.age), "population")
@@ -110,6 +111,12 @@ def _pick_parents(columns: list[Column]) -> list[Column]:
     answers = _answers(columns, _OF_PARENTS)
     if all(each.heading.measure.endswith("unknown") for each in answers):
         return []
+    seen: set[tuple[str, str | None]] = set()
+    for place, column in enumerate(answers):
+        heading = column.heading
+        if heading.measure.endswith("unknown") and (heading.measure, heading.sex) in seen:
+            answers[place] = _as(column, f"{heading.measure}_{place}")  # "don't know" beside "not stated"
+        seen.add((heading.measure, heading.sex))
     return _with_people(answers, columns, of_women=False)
 
 

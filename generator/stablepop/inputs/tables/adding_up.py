@@ -219,7 +219,7 @@ class _Adder:
         if shared.size < every.size:
             self._note("the parts have different age groups, so the groups that they share were used.", Kind.AGE_LABELS)
         labels = tuple(map(age_label, shared[:-1], shared[1:]))
-        if are_bare:  # a last group that was not written as open is not made so
+        if are_bare and shared[-2] == every[-2]:  # a last group that was not written as open is not made so
             labels = (*labels[:-1], f"{shared[-2]:g}")
         return labels, {part: counts[part] @ grouping(edges[part][:-1], shared[:-1]) for part in parts}
 

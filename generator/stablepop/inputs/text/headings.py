@@ -168,7 +168,7 @@ def _of_figures(text: str, slug: str) -> Heading:
     phrase, is_per_woman = " ".join(words_of(rest)), per > 1 or as_written
     if known.MATERNITY.fullmatch(phrase) or (is_per_woman and known.MATERNITY_IF_PER_WOMAN.fullmatch(phrase)):
         measure, words = "maternity", []
-    if kin := next((name for name in known.KIN if name in text.casefold()), None):
+    if (kin := next((name for name in known.KIN if name in text.casefold()), None)) and "no" not in words_of(rest):
         measure, words = kin, [word for word in words_of(rest) if word not in kin.split("_")]
     if measure == "lx" and re.search(r"L\W{0,2}x", text):
         measure = "Lx"
