@@ -16,7 +16,7 @@ from stablepop.core.interpolation import MonotoneCubic
 from stablepop.core.life_table import LifeTable
 from stablepop.core.maternity import Pattern
 
-_PREGNANCY = 0.75  # years
+PREGNANCY = 0.75  # years
 
 
 def graduated_shares(pattern: Pattern, grr: Array, ages: Array) -> Array:
@@ -96,7 +96,7 @@ def _extended(survivors: Array) -> Array:
 
 def since_conception(last_years_survival: Array) -> Array:
     """The share of the men who conceived a child that live to its birth, from their survival over the past year."""
-    return floats(last_years_survival**_PREGNANCY)
+    return floats(last_years_survival**PREGNANCY)
 
 
 def parent_alive(births: Array, survivors: Array, alive_at_birth: Array | float = 1.0) -> Array:

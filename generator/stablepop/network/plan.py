@@ -141,6 +141,14 @@ class Plan:
     def populations(self) -> int:
         return self.life_tables // self.table_years.size * self.width * self.years.size
 
+    def series_in(self, columns: range) -> Iterator[tuple[FertilitySeries, range]]:
+        """The patterns that these columns of a grid hold, each with their rows in its own grid."""
+        first = 0
+        for series in self.fertility:
+            if own := range(max(columns.start - first, 0), min(columns.stop - first, series.grid.size)):
+                yield series, own
+            first += series.grid.size
+
     def rows_of(self, table: str) -> int:
         """The rows of a table. Under un1968, the age distributions have a few less."""
         if table == "populations":

@@ -254,14 +254,11 @@ class _Run:
 
 
 def _by_pattern(plan: Plan, block: Block, rows: range, columns: range) -> list[tuple[FertilitySeries, Values, Pattern]]:
-    found, offset = [], 0
     if drawn := block.segment.drawn:
         values = drawn.grid.take(block.rows[rows.start : rows.stop])
-        found.append((drawn, {name: each[:, None, None] for name, each in values.items()}))
-    for series in [] if drawn else plan.fertility:
-        if own := range(max(columns.start - offset, 0), min(columns.stop - offset, series.grid.size)):
-            found.append((series, series.grid.take(own)))
-        offset += series.grid.size
+        found = [(drawn, {name: each[:, None, None] for name, each in values.items()})]
+    else:
+        found = [(series, series.grid.take(own)) for series, own in plan.series_in(columns)]
     return [(series, values, series.pattern_for(values)) for series, values in found]
 
 

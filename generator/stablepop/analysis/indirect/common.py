@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -65,14 +65,20 @@ class Index:
             family = replace(family, finish={"graduation": "smooth"})
         return family.tables_at(np.linspace(*family.limits, _LEVELS))
 
-    def _dying(self, start: float, end: float) -> Array:
-        return probability_of_dying(self._tables, start, end, self.sex, USUAL_SEX_RATIO)
+    @cached_property
+    def _dying(self) -> Callable[[float, float], Array]:
+        """Between two ages, in each of the tables. Every group asks again for the index's own ages."""
+        tables, sex = self._tables, self.sex
+        return cache(lambda start, end: probability_of_dying(tables, start, end, sex, USUAL_SEX_RATIO))
+
+    @cached_property
+    def _e0(self) -> Array:
+        return sexes_together(self._tables, USUAL_SEX_RATIO).ex[..., 0, 0]
 
     def _standard_odds(self, age: float) -> float:
         """Of dying before an age, in the table whose e0 is the standard's."""
-        e0 = sexes_together(self._tables, USUAL_SEX_RATIO).ex[..., 0, 0]
-        order = np.argsort(e0)
-        dying = float(np.interp(STANDARD_E0, e0[order], self._dying(0, age)[order])) if age else 0.0
+        order = np.argsort(self._e0)
+        dying = float(np.interp(STANDARD_E0, self._e0[order], self._dying(0, age)[order])) if age else 0.0
         return dying / (1 - dying)
 
     def of(self, dying: float, start: float, end: float) -> float:

@@ -13,6 +13,7 @@ from stablepop.analysis.indirect.common import (
     without,
 )
 from stablepop.core.arrays import Array, floats
+from stablepop.core.kin import PREGNANCY
 from stablepop.errors import StablepopError, check_range, keywords, warn, warn_unused
 from stablepop.inputs.measures.kin import ParentsRecord, parents_of
 from stablepop.inputs.measures.kin_columns import ORPHANHOOD
@@ -24,7 +25,6 @@ from stablepop.models.systems.common import columns as coefficients
 
 _FITTED_AGES = {"mother": (23.5, 31.5), "father": (29.3, 40.3)}  # the mean ages in Timæus's (1992) populations
 _CHANCE_RISE = 0.01  # in the share with a parent alive, from one group to the next
-_PREGNANCY = 0.75  # years
 _LAST_AGE = 80  # of Brass's formula for the date
 
 
@@ -67,7 +67,7 @@ def _of_parent(
     if is_father:
         following = alive[1 : n.size + 1]
         survival += d[0] * following
-        years = _years_before(mean_age - _PREGNANCY, n + _PREGNANCY, np.sqrt(own * following))
+        years = _years_before(mean_age - PREGNANCY, n + PREGNANCY, np.sqrt(own * following))
     else:
         years = _years_before(mean_age, n - 2.5, own)
     cause = f"the survival of {parent}s comes out at 1 or more, as it can where mortality is very low."

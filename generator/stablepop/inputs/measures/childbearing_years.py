@@ -67,10 +67,9 @@ def _years_of(table: Table) -> ChildbearingYears:
     groups = age_groups(series)
     if groups.skip:
         raise series.refusal(*groups.skip)
-    nLx, starts = series.values[groups.chosen], groups.starts
+    nLx, edges = series.values[groups.chosen], groups.edges
     refuse_first(series, groups.chosen, np.isnan(nLx), "is blank.")
     refuse_first(series, groups.chosen, nLx <= 0, "must be above zero.")
-    edges = np.append(starts, 2 * starts[-1] - starts[-2] if math.isnan(groups.end) else groups.end)
     alive = nLx / np.diff(edges)
     rising = "is higher, for each year of its group, than at the age before. Survivors cannot rise."
     refuse_first(series, groups.chosen[1:], np.diff(alive) > 1e-12 * alive[1:], rising)

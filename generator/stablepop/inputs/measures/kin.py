@@ -1,6 +1,5 @@
 """What a census asks about kin: children born and surviving by the mother's age, and parents alive by the child's."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,19 +57,13 @@ def _largest(series: AgeValues) -> float:
     return float(np.nan_to_num(series.values[age_groups(series).chosen]).max())
 
 
-def _has_fractions(series: AgeValues) -> bool:
-    return bool((np.nan_to_num(series.values) % 1).any())
-
-
 def _by_five_years(series: AgeValues, starts: Array, *, can_add: bool = True) -> dict[float, float]:
     """The figure of each five-year group that the series' own groups make up exactly. Other ages are not needed."""
     series = without_spare_blanks(series)
     groups = age_groups(series)
     if groups.skip:
         raise series.refusal(*groups.skip)
-    last_width = groups.starts[-1] - groups.starts[-2] if groups.starts.size > 1 else 5
-    edges = np.append(groups.starts, groups.starts[-1] + last_width if math.isnan(groups.end) else groups.end)
-    found = {}
+    edges, found = groups.edges, {}
     for start in (each for each in starts.tolist() if each in edges and each + 5 in edges):
         rows = groups.chosen[(groups.starts >= start) & (groups.starts < start + 5)]
         if rows.size > 1 and not can_add:
@@ -179,10 +172,10 @@ def _per_woman(series: AgeValues, women: AgeValues | None, ages: Array) -> Array
 def _check_same_kind(table: Table, part: AgeValues, born: AgeValues) -> None:
     """Small fractions under the heading of a count may be means or proportions. Only the user knows which."""
     measure = part.heading.measure
-    if measure.startswith("mean") or not _has_fractions(part):
+    if measure.startswith("mean") or not part.has_fractions:
         return
     is_beside_means = born.heading.measure.startswith("mean") and _largest(part) < _MOST_CHILDREN
-    is_beside_counts = not _has_fractions(born) and _largest(part) <= 100  # it may be in per cent
+    is_beside_counts = not born.has_fractions and _largest(part) <= 100  # it may be in per cent
     if is_beside_means or is_beside_counts or _largest(part) < FEWEST_DEAD * _largest(born):
         cause = (
             f'"{part.heading.text}" does not seem to count children. If it is their mean per woman, give '
@@ -201,7 +194,7 @@ def _born_and_dead(table: Table, sex: str, ages: Array) -> Array:
     born = _per_woman(ever, women, ages)
     if np.isnan(born[2]):
         raise table.refusal("the method needs women aged 25–29, and there are none.")
-    are_means = women and _has_fractions(ever) and not _has_fractions(women) and _largest(ever) < _MOST_CHILDREN
+    are_means = women and ever.has_fractions and not women.has_fractions and _largest(ever) < _MOST_CHILDREN
     is_counted = ever.heading.measure == "children_born" and not ever.heading.per_person
     if (are_means and is_counted) or not _FEWEST_CHILDREN <= born[2] <= _MOST_CHILDREN:
         cause = (
@@ -244,7 +237,7 @@ def _as_shares(table: Table, series: AgeValues, people: AgeValues | None, ages: 
     """Of the `people`, whether the series has counts or proportions."""
     # Fractions around 1 are proportions, even if a slip puts one above it, unless the people are as few.
     largest = _largest(series)
-    is_small = largest < 2 and (people is None or (_has_fractions(series) and _largest(people) > 2 * largest))
+    is_small = largest < 2 and (people is None or (series.has_fractions and _largest(people) > 2 * largest))
     if series.heading.per_person or is_small:
         return _per_person(series, people, ages)
     if people is None:

@@ -226,9 +226,9 @@ class _Adder:
 
 def _are_counts(series: AgeValues) -> bool:
     """Answers on kin may be proportions or means under the heading of a count. No mean reaches 15 children."""
-    values, heading = np.nan_to_num(series.values), series.heading
+    heading = series.heading
     if heading.measure in known.COUNTS_OF_KIN:
-        return not heading.per_person and (values.max() >= 15 or not (values % 1).any())
+        return not heading.per_person and (np.nan_to_num(series.values).max() >= 15 or not series.has_fractions)
     return heading.measure in known.COUNTS and not heading.per_person
 
 

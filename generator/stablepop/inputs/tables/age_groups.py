@@ -32,6 +32,12 @@ class AgeGroups:
     unstated: list[int]
     skip: tuple[int, str] | None  # where evenly spaced bare ages jump, and a sentence on it
 
+    @property
+    def edges(self) -> Array:
+        """The starts and the end. A last group with a bare age is as wide as the one before, or else five years."""
+        last_width = self.starts[-1] - self.starts[-2] if self.starts.size > 1 else 5
+        return np.append(self.starts, self.starts[-1] + last_width if math.isnan(self.end) else self.end)
+
 
 class _BrokenRunError(Exception):
     """The position at which the ages break off, and why."""

@@ -69,6 +69,10 @@ class AgeValues:
             words.append(self.sex)
         return f" This is in the rows for {', '.join(words)}." if words else ""
 
+    @property
+    def has_fractions(self) -> bool:
+        return bool((np.nan_to_num(self.values) % 1).any())
+
     def only(self, indices: list[int]) -> "AgeValues":
         return replace(
             self,

@@ -54,12 +54,13 @@ def cohort_survivors(first: Array, each_year: Array) -> Array:
     survivors[0] = first
     for year, period in enumerate(each_year):
         survivors[year + 1, ..., 0] = period[..., 0]
-        survivors[year + 1, ..., 1:] = survivors[year, ..., :-1] * _last_years_survival(period)[..., 1:]
+        survivors[year + 1, ..., 1:] = survivors[year, ..., :-1] * _last_years_survival(period, period)[..., 1:]
     return survivors
 
 
-def _last_years_survival(period: Array) -> Array:
-    return floats(period / np.maximum(np.roll(period, 1, axis=-1), period).clip(1e-300))
+def _last_years_survival(survivors: Array, a_year_before: Array) -> Array:
+    """Of those at each age, who were then a year younger."""
+    return floats(survivors / np.maximum(np.roll(a_year_before, 1, axis=-1), survivors).clip(1e-300))
 
 
 def _births(pattern: Pattern, grr: Array, women: Array, ages: Array) -> Array:
@@ -88,7 +89,7 @@ class _Past:
         men, women = np.moveaxis(self.people, -2, 0)
         of_men, of_women = np.moveaxis(self.survivors, -2, 0)
         a_year_before = np.concatenate([of_men[..., 1:, :], of_men[..., -1:, :]], axis=-2)
-        living = kin.since_conception(of_men / np.maximum(np.roll(a_year_before, 1, axis=-1), of_men).clip(1e-300))
+        living = kin.since_conception(_last_years_survival(of_men, a_year_before))
         return {
             "children_born": born[..., None, :],
             "children_surviving": surviving[..., None, :],

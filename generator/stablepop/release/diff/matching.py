@@ -74,11 +74,7 @@ def _fertility_axes(plan: Plan, series: FertilitySeries, rows: range) -> pl.Data
 
 def _columns_of(plan: Plan, block: Block) -> pl.DataFrame:
     """The axes of a grid's fertility columns."""
-    frames, first = [], 0
-    for series in plan.fertility:
-        if own := range(max(block.columns.start - first, 0), min(block.columns.stop - first, series.grid.size)):
-            frames.append(_fertility_axes(plan, series, own))
-        first += series.grid.size
+    frames = [_fertility_axes(plan, series, own) for series, own in plan.series_in(block.columns)]
     return pl.concat(frames, how="diagonal")
 
 

@@ -77,6 +77,10 @@ class Numbers:
         return bool(is_other_set) or not all(each.agrees for each in self.columns)
 
 
+def _unmatched(what: str, removed: int, added: int) -> Change:
+    return Change("tables", what, *(f"{count:,} that the other lacks" if count else None for count in (removed, added)))
+
+
 def compare_numbers(old: StoredDataset, new: StoredDataset) -> Numbers:
     shared = [table for table in new.tables if table in old.tables]
     counts = [each.package.stablepop.populations for each in (old, new)]
@@ -88,15 +92,11 @@ def compare_numbers(old: StoredDataset, new: StoredDataset) -> Numbers:
     if set(shared) & set(CENSUS_TABLES):
         census_ids, added, removed = match_censuses(old, new, main.old_ids)
         if added or removed:
-            alone = (f"{count:,} that the other lacks" if count else None for count in (removed, added))
-            numbers.changes.append(Change("tables", "censuses of the matched populations", *alone))
+            numbers.changes.append(_unmatched("censuses of the matched populations", removed, added))
     for table in shared:
         matching = match(old, new, of_populations=False) if table == "life_tables" and of_populations else main
         if (matching.added or matching.removed) and not (main.added or main.removed):
-            alone = (
-                f"{count:,} that the other lacks" if count else None for count in (matching.removed, matching.added)
-            )
-            numbers.changes.append(Change("tables", "life tables", *alone))
+            numbers.changes.append(_unmatched("life tables", matching.removed, matching.added))
         columns, groups = compare_table(old, new, table, census_ids if table in CENSUS_TABLES else matching.old_ids)
         numbers.columns += columns
         if groups:
